@@ -1,0 +1,142 @@
+package domain
+
+import (
+	"cmp"
+	"maps"
+	"reflect"
+)
+
+// DefaultLevel is a distributor's level unless it is given another.
+const DefaultLevel = "Default"
+
+// OpenAccount opens an account, with its first credit and, unless it is a standard one, its own key.
+type OpenAccount struct {
+	Kind   AccountKind
+	Person Person
+	Terms  AccountTerms
+	Credit int64
+	Key    *IssueKey
+}
+
+// AccountOpened is the start of an account.
+type AccountOpened struct {
+	Kind AccountKind `json:"kind"`
+	Person
+	Terms AccountTerms `json:"terms"`
+}
+
+func (c OpenAccount) decide(a *Account, now Moment) ([]Event, error) {
+	if a.Opened() {
+		return nil, ErrAccountExists
+	}
+	if c.Kind == Distributor {
+		c.Terms.Level = cmp.Or(c.Terms.Level, DefaultLevel)
+	}
+	if err := cmp.Or(c.Terms.check(c.Kind), checkCount("credit", &c.Credit)); err != nil {
+		return nil, err
+	}
+	opened := &AccountOpened{c.Kind, c.Person, c.Terms}
+	events := []Event{opened}
+	if c.Credit > 0 {
+		events = append(events, &CreditGranted{Amount: c.Credit, Balance: c.Credit, TotalCredit: c.Credit})
+	}
+	if c.Key == nil {
+		return events, nil
+	}
+	fresh := &Account{ID: a.ID}
+	opened.evolve(fresh, now)
+	issued, err := c.Key.decide(fresh, now)
+	if err != nil {
+		return nil, err
+	}
+	return append(events, issued...), nil
+}
+
+func (e *AccountOpened) evolve(a *Account, at Moment) {
+	a.Kind, a.Status, a.Person, a.Terms, a.CreatedAt = e.Kind, Active, e.Person, e.Terms, at.Time.UTC()
+}
+
+// ChangeAccount renames an account or changes its terms.
+type ChangeAccount struct {
+	Name  Change[Sealed]
+	Patch AccountPatch
+}
+
+// AccountChanged gives the account's name and all its terms as they now stand.
+type AccountChanged struct {
+	Name  Sealed       `json:"name,omitzero"`
+	Terms AccountTerms `json:"terms"`
+}
+
+func (c ChangeAccount) decide(a *Account, _ Moment) ([]Event, error) {
+	changed := AccountChanged{c.Name.Or(a.Person.Name), c.Patch.Apply(a.Terms)}
+	if err := cmp.Or(a.checkNotErased(), changed.Terms.check(a.Kind)); err != nil {
+		return nil, err
+	}
+	if reflect.DeepEqual(changed, AccountChanged{a.Person.Name, a.Terms}) {
+		return nil, nil
+	}
+	return []Event{&changed}, nil
+}
+
+func (e *AccountChanged) evolve(a *Account, _ Moment) { a.Person.Name, a.Terms = e.Name, e.Terms }
+
+// SwitchAccount enables or disables an account, and with it all of its keys.
+type SwitchAccount struct{ Enabled bool }
+
+type (
+	// AccountDisabled stops all of an account's keys.
+	AccountDisabled struct{}
+	// AccountEnabled undoes [AccountDisabled].
+	AccountEnabled struct{}
+)
+
+func (c SwitchAccount) decide(a *Account, _ Moment) ([]Event, error) {
+	switch {
+	case a.Status == Erased:
+		return nil, ErrAccountErased
+	case c.Enabled == (a.Status == Active):
+		return nil, nil
+	case c.Enabled:
+		return []Event{&AccountEnabled{}}, nil
+	}
+	return []Event{&AccountDisabled{}}, nil
+}
+
+func (*AccountDisabled) evolve(a *Account, _ Moment) { a.Status = Disabled }
+func (*AccountEnabled) evolve(a *Account, _ Moment)  { a.Status = Active }
+
+// EraseAccount ends an account for good. Its amounts stay; its data key is then destroyed.
+type EraseAccount struct{}
+
+// AccountErased stops an account's keys and drops what it knew of its holder.
+type AccountErased struct {
+	// Names are the unique names whose claims must go. They are sealed, so they go with the data key.
+	Names []Name `json:"names,omitzero"`
+}
+
+func (EraseAccount) decide(a *Account, _ Moment) ([]Event, error) {
+	if a.Status == Erased {
+		return nil, nil
+	}
+	names := a.HeldNames()
+	for _, past := range a.KeyNames {
+		names = append(names, Name{PartnerKeyName, past})
+	}
+	return []Event{&AccountErased{names}}, nil
+}
+
+func (*AccountErased) evolve(a *Account, _ Moment) {
+	a.Status, a.Person, a.KeyNames = Erased, Person{}, nil
+	for id, key := range maps.Collect(a.Keys.All()) {
+		key.Name, key.Metadata, key.Credential.Secret, key.Retiring = "", "", "", nil
+		if key.Status != Deleted {
+			key.Status = Erased
+		}
+		a.Keys.set(id, key)
+	}
+	for number, order := range maps.Collect(a.Orders.All()) {
+		order.Link, order.ItemID = "", ""
+		a.Orders.set(number, order)
+	}
+}

@@ -1,0 +1,51 @@
+package domain
+
+import "cmp"
+
+// defaultAllocation is a sub key's quota when neither it nor its distributor states one.
+const defaultAllocation = 1000
+
+// subKeyDefaults fills in the level and the quota of a new sub key that names none.
+func (a *Account) subKeyDefaults(terms KeyTerms) KeyTerms {
+	rest := int64(defaultAllocation)
+	if total := a.Terms.MonthlyQuota; total != nil {
+		rest = max(*total-a.Allocated, 0)
+	}
+	terms.MonthlyQuota = cmp.Or(terms.MonthlyQuota, a.levelQuota(terms.Level))
+	if terms.MonthlyQuota == nil && rest > 0 {
+		terms.MonthlyQuota = &rest
+	}
+	terms.Level = cmp.Or(terms.Level, a.Terms.Level)
+	return terms
+}
+
+func (a *Account) levelQuota(name string) *int64 {
+	level, _ := a.Levels.Get(name)
+	return level.MonthlyQuota
+}
+
+// checkAllocation says whether a key may take these terms. A new key has no id yet.
+func (a *Account) checkAllocation(key Key, terms KeyTerms) error {
+	if key.Kind != SubKey {
+		if terms.Level != "" {
+			return InvalidField("level", "is only for a distributor's sub key")
+		}
+		return nil
+	}
+	_, configured := a.Levels.Get(terms.Level)
+	raise := orZero(terms.MonthlyQuota) - key.allocation()
+	total := a.Terms.MonthlyQuota
+	switch {
+	case !configured && terms.Level != a.Terms.Level && terms.Level != key.Terms.Level:
+		return InvalidField("level", "%s", ErrLevelNotFound.Problem)
+	case terms.MonthlyQuota == nil && key.ID == "":
+		return ErrOverallocated.with("has no default, since the distributor has nothing left to allocate")
+	case orZero(terms.MonthlyQuota) < 1:
+		return InvalidField("monthlyQuota", "must be at least 1 for a sub key")
+	case raise > MaxCount-a.Allocated:
+		return ErrOverallocated.with("must keep the sum of all allocations below 2^53")
+	case raise > 0 && total != nil && !a.Terms.Oversell && raise > *total-a.Allocated:
+		return ErrOverallocated.with("needs %d more, and the distributor has %d left to allocate", raise, max(*total-a.Allocated, 0))
+	}
+	return nil
+}

@@ -1,0 +1,145 @@
+package domain
+
+import (
+	"cmp"
+	"maps"
+	"net/url"
+	"path"
+	"reflect"
+	"slices"
+	"strings"
+)
+
+const maxEndpoints = 10_000
+
+// Endpoint says what a call to some part of the protected API asks for.
+type Endpoint struct {
+	ID string `json:"id"`
+	// Path is a prefix of whole segments, decoded.
+	Path     string    `json:"path,omitzero"`
+	Resource string    `json:"resource,omitzero"`
+	Action   string    `json:"action,omitzero"`
+	Credits  int64     `json:"credits,omitzero"`
+	Upstream *Upstream `json:"upstream,omitzero"`
+}
+
+// Upstream is where Keyledger itself sends an invoked call.
+type Upstream struct {
+	Method string `json:"method"`
+	URL    string `json:"url"`
+}
+
+// Ask returns what a call to the endpoint asks for.
+func (e Endpoint) Ask() Ask { return Ask{Credits: e.Credits, Resource: e.Resource, Action: e.Action} }
+
+func (e Endpoint) check() error {
+	if e.Path != "" && (e.Path[0] != '/' || e.Path != path.Clean(e.Path) || strings.ContainsAny(e.Path, `?#%;\`)) {
+		return InvalidField("path", "must start with / and be plain decoded segments, with no dots for segments and no query")
+	}
+	return cmp.Or(CheckName("id", e.ID), CheckText("path", e.Path, MaxText), CheckLabel("resource", e.Resource),
+		CheckLabel("action", e.Action), checkCount("credits", &e.Credits), e.Upstream.check())
+}
+
+func (u *Upstream) check() error {
+	if u == nil {
+		return nil
+	}
+	target, err := url.Parse(u.URL)
+	switch {
+	case !slices.Contains([]string{"GET", "POST", "PUT", "PATCH", "DELETE"}, u.Method):
+		return InvalidField("upstream.method", "must be GET, POST, PUT, PATCH or DELETE")
+	case err != nil || target.Hostname() == "" || (target.Scheme != "http" && target.Scheme != "https"):
+		return InvalidField("upstream.url", "must be an http or https URL")
+	case target.User != nil:
+		return InvalidField("upstream.url", "must not hold a user name or password, since the history keeps it in the clear")
+	}
+	return CheckText("upstream.url", u.URL, MaxText)
+}
+
+// Endpoints is the endpoint catalogue. It is immutable.
+type Endpoints struct {
+	byID   map[string]Endpoint
+	byPath map[string]string
+}
+
+type (
+	// EndpointSet gives an endpoint as it now stands.
+	EndpointSet struct{ Endpoint }
+	// EndpointDeleted is the end of an endpoint.
+	EndpointDeleted struct {
+		ID string `json:"id"`
+	}
+)
+
+// Get returns the endpoint with this id.
+func (c Endpoints) Get(id string) (Endpoint, bool) {
+	endpoint, ok := c.byID[id]
+	return endpoint, ok
+}
+
+// IDs returns the id of every endpoint, in order.
+func (c Endpoints) IDs() []string { return slices.Sorted(maps.Keys(c.byID)) }
+
+// Match returns the endpoint with the longest path that covers a cleaned path. While no endpoint
+// has a path, everything matches one that asks for nothing.
+func (c Endpoints) Match(cleaned string) (Endpoint, bool) {
+	for prefix := cleaned; ; prefix = prefix[:max(strings.LastIndexByte(prefix, '/'), 0)] {
+		if id, ok := c.byPath[cmp.Or(prefix, "/")]; ok {
+			return c.byID[id], true
+		}
+		if prefix == "" {
+			return Endpoint{}, len(c.byPath) == 0
+		}
+	}
+}
+
+// Set decides the creation or replacement of an endpoint.
+func (c Endpoints) Set(endpoint Endpoint) ([]Event, error) {
+	if len(endpoint.Path) > 1 {
+		endpoint.Path = strings.TrimSuffix(endpoint.Path, "/")
+	}
+	if up := endpoint.Upstream; up != nil {
+		endpoint.Upstream = &Upstream{strings.ToUpper(cmp.Or(up.Method, "POST")), up.URL}
+	}
+	if err := endpoint.check(); err != nil {
+		return nil, err
+	}
+	current, exists := c.byID[endpoint.ID]
+	switch other, taken := c.byPath[endpoint.Path]; {
+	case taken && other != endpoint.ID:
+		return nil, &Error{Conflict, "PATH_TAKEN", "path", "already belongs to the endpoint " + other}
+	case !exists && len(c.byID) >= maxEndpoints:
+		return nil, InvalidField("id", "would be one more than the %d endpoints allowed", maxEndpoints)
+	case reflect.DeepEqual(current, endpoint):
+		return nil, nil
+	}
+	return []Event{&EndpointSet{endpoint}}, nil
+}
+
+// Delete decides the removal of an endpoint.
+func (c Endpoints) Delete(id string) ([]Event, error) {
+	if _, exists := c.byID[id]; !exists {
+		return nil, ErrEndpointNotFound
+	}
+	return []Event{&EndpointDeleted{id}}, nil
+}
+
+// Evolve returns the catalogue after some events of its stream.
+func (c Endpoints) Evolve(events []Event) Endpoints {
+	next := Endpoints{map[string]Endpoint{}, map[string]string{}}
+	maps.Copy(next.byID, c.byID)
+	for _, event := range events {
+		switch e := event.(type) {
+		case *EndpointSet:
+			next.byID[e.ID] = e.Endpoint
+		case *EndpointDeleted:
+			delete(next.byID, e.ID)
+		}
+	}
+	for id, endpoint := range next.byID {
+		if endpoint.Path != "" {
+			next.byPath[endpoint.Path] = id
+		}
+	}
+	return next
+}

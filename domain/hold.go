@@ -1,0 +1,71 @@
+package domain
+
+import "time"
+
+// DefaultHoldSeconds is how long a hold lasts unless its request says otherwise.
+const DefaultHoldSeconds = 600
+
+const maxHoldSeconds = 7 * 24 * 60 * 60
+
+// HoldRequest asks to set money aside for a call whose cost is not known yet.
+type HoldRequest struct {
+	ID         HoldID
+	Amount     Money
+	TTLSeconds int64
+}
+
+// Hold is money set aside until usage settles it, it is released or it expires.
+type Hold struct {
+	ID        HoldID    `json:"id"`
+	KeyID     KeyID     `json:"keyId"`
+	Amount    Money     `json:"amount"`
+	ExpiresAt time.Time `json:"expiresAt"`
+}
+
+func (h Hold) expiry() time.Time { return h.ExpiresAt }
+
+func (r *HoldRequest) check() error {
+	switch {
+	case r == nil:
+		return nil
+	case r.Amount.Sign() <= 0:
+		return InvalidField("hold.amount", "must be more than 0")
+	case r.TTLSeconds < 1 || r.TTLSeconds > maxHoldSeconds:
+		return InvalidField("hold.ttlSeconds", "must be from 1 to %d", maxHoldSeconds)
+	}
+	return checkAmount("hold.amount", &r.Amount)
+}
+
+func (r *HoldRequest) place(key KeyID, now time.Time) *Hold {
+	return &Hold{r.ID, key, r.Amount, now.Add(time.Duration(r.TTLSeconds) * time.Second).UTC()}
+}
+
+// ReleaseHold frees a hold. One that has already ended needs nothing.
+type ReleaseHold struct{ ID HoldID }
+
+// HoldReleased ends a hold with no charge.
+type HoldReleased struct {
+	HoldID HoldID `json:"holdId"`
+}
+
+func (c ReleaseHold) decide(a *Account, _ Moment) ([]Event, error) {
+	if _, open := a.Holds.Get(c.ID); !open {
+		return nil, nil
+	}
+	return []Event{&HoldReleased{c.ID}}, nil
+}
+
+func (e *HoldReleased) evolve(a *Account, _ Moment) { a.endHold(e.HoldID) }
+
+func (a *Account) endHold(id HoldID) {
+	hold, open := a.Holds.Get(id)
+	if !open {
+		return
+	}
+	a.Holds.remove(id)
+	a.Meter.Held = a.Meter.Held.Sub(hold.Amount)
+	a.editKey(hold.KeyID, func(key Key) Key {
+		key.Meter.Held = key.Meter.Held.Sub(hold.Amount)
+		return key
+	})
+}

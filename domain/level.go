@@ -1,0 +1,84 @@
+package domain
+
+import (
+	"cmp"
+	"reflect"
+)
+
+const maxLevels = 1000
+
+// Level is a distributor's template for sub keys. Nil is no limit, as in [Limits].
+type Level struct {
+	// MonthlyQuota is only a default, copied when a key takes the level.
+	MonthlyQuota  *int64      `json:"monthlyQuota,omitzero"`
+	RatePerMinute *int64      `json:"ratePerMinute,omitzero"`
+	MaxTimeRange  *int64      `json:"maxTimeRange,omitzero"`
+	Permissions   Permissions `json:"permissions,omitzero"`
+}
+
+// LevelOf returns what a key's level imposes now. A level with no configuration permits nothing,
+// unless it is the distributor's own.
+func (a *Account) LevelOf(key *Key) Level {
+	level, configured := a.Levels.Get(key.Terms.Level)
+	if !configured && key.Kind == SubKey && key.Terms.Level != a.Terms.Level {
+		level.Permissions = Permissions{}
+	}
+	return level
+}
+
+// SetLevel creates or replaces a level.
+type SetLevel struct {
+	Name  string
+	Level Level
+}
+
+// LevelSet gives a level as it now stands.
+type LevelSet struct {
+	Name string `json:"name"`
+	Level
+}
+
+func (c SetLevel) decide(a *Account, _ Moment) ([]Event, error) {
+	err := cmp.Or(a.checkDistributor(), CheckName("level", c.Name), checkCount("monthlyQuota", c.Level.MonthlyQuota),
+		checkCount("ratePerMinute", c.Level.RatePerMinute), checkCount("maxTimeRange", c.Level.MaxTimeRange),
+		c.Level.Permissions.check())
+	current, exists := a.Levels.Get(c.Name)
+	switch {
+	case err != nil:
+		return nil, err
+	case exists && reflect.DeepEqual(current, c.Level):
+		return nil, nil
+	case !exists && a.Levels.Len() >= maxLevels:
+		return nil, InvalidField("level", "would be one more than the %d allowed", maxLevels)
+	}
+	return []Event{&LevelSet{c.Name, c.Level}}, nil
+}
+
+func (e *LevelSet) evolve(a *Account, _ Moment) { a.Levels.set(e.Name, e.Level) }
+
+// DeleteLevel removes a level. Keys that have it are then permitted nothing.
+type DeleteLevel struct{ Name string }
+
+// LevelDeleted is the end of a level.
+type LevelDeleted struct {
+	Name string `json:"name"`
+}
+
+func (c DeleteLevel) decide(a *Account, _ Moment) ([]Event, error) {
+	if err := a.checkDistributor(); err != nil {
+		return nil, err
+	}
+	if _, exists := a.Levels.Get(c.Name); !exists {
+		return nil, ErrLevelNotFound
+	}
+	return []Event{&LevelDeleted{c.Name}}, nil
+}
+
+func (e *LevelDeleted) evolve(a *Account, _ Moment) { a.Levels.remove(e.Name) }
+
+func (a *Account) checkDistributor() error {
+	if a.Kind != Distributor {
+		return ErrWrongKind.with("only a distributor has levels")
+	}
+	return a.checkNotErased()
+}

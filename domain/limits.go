@@ -1,0 +1,120 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// Period is the span over which a cost limit counts.
+type Period string
+
+// The periods. An empty one means PeriodTotal.
+const (
+	PeriodTotal Period = "total"
+	PeriodMonth Period = "month"
+	PeriodDay   Period = "day"
+)
+
+// Limits are those that both an account and a key can carry. Nil is no limit; zero allows nothing.
+type Limits struct {
+	MonthlyQuota *int64      `json:"monthlyQuota,omitzero"`
+	CostLimit    *Money      `json:"costLimit,omitzero"`
+	CostPeriod   Period      `json:"costPeriod,omitzero"`
+	Permissions  Permissions `json:"permissions,omitzero"`
+}
+
+func (l Limits) check() error {
+	if !slices.Contains([]Period{"", PeriodTotal, PeriodMonth, PeriodDay}, l.CostPeriod) {
+		return InvalidField("costPeriod", "must be total, month or day")
+	}
+	return cmp.Or(checkCount("monthlyQuota", l.MonthlyQuota), checkAmount("costLimit", l.CostLimit), l.Permissions.check())
+}
+
+// AccountTerms is all that an operator can set on an account, but for its name.
+type AccountTerms struct {
+	Limits
+	MaxKeys *int64 `json:"maxKeys,omitzero"`
+	// Level is a distributor's own, and the default for its sub keys.
+	Level string `json:"level,omitzero"`
+	// Oversell lets a distributor allocate more than its quota, which still caps what is used.
+	Oversell bool `json:"oversell,omitzero"`
+}
+
+func (t AccountTerms) check(kind AccountKind) error {
+	if err := cmp.Or(t.Limits.check(), checkCount("maxKeys", t.MaxKeys)); err != nil {
+		return err
+	}
+	const zeroIsUnlimited = "must be at least 1 for a distributor, whose own API reads 0 as no limit"
+	switch distributor := kind == Distributor; {
+	case !distributor && t.Level != "":
+		return InvalidField("level", "is only for a distributor")
+	case !distributor && t.Oversell:
+		return InvalidField("oversell", "is only for a distributor")
+	case !distributor:
+		return nil
+	case isZero(t.MonthlyQuota):
+		return InvalidField("monthlyQuota", zeroIsUnlimited)
+	case isZero(t.MaxKeys):
+		return InvalidField("maxKeys", zeroIsUnlimited)
+	}
+	return CheckName("level", t.Level)
+}
+
+// KeyTerms is all that can be set on a key, but for its name and metadata.
+type KeyTerms struct {
+	Limits
+	RatePerMinute *int64 `json:"ratePerMinute,omitzero"`
+	// MaxTimeRange is the most seconds that one query may span.
+	MaxTimeRange *int64     `json:"maxTimeRange,omitzero"`
+	ExpiresAt    *time.Time `json:"expiresAt,omitzero"`
+	// Level is a sub key's.
+	Level string `json:"level,omitzero"`
+}
+
+func (t KeyTerms) check() error {
+	return cmp.Or(t.Limits.check(), checkCount("ratePerMinute", t.RatePerMinute),
+		checkCount("maxTimeRange", t.MaxTimeRange), checkTime("expiresAt", t.ExpiresAt))
+}
+
+// Permission allows some actions on a resource. No actions means all of them.
+type Permission struct {
+	Resource string   `json:"resource"`
+	Actions  []string `json:"actions,omitzero"`
+}
+
+// Permissions lists what is allowed. Nil allows everything; an empty list allows nothing.
+type Permissions []Permission
+
+func (p Permissions) allow(resource, action string) bool {
+	return p == nil || slices.ContainsFunc(p, func(granted Permission) bool {
+		return granted.Resource == resource && (len(granted.Actions) == 0 || slices.Contains(granted.Actions, action))
+	})
+}
+
+func (p Permissions) check() error {
+	entries := len(p)
+	for _, granted := range p {
+		if entries += len(granted.Actions); entries > MaxBatch {
+			return InvalidField("permissions", "must name at most %d resources and actions", MaxBatch)
+		}
+		if err := CheckName("permissions.resource", granted.Resource); err != nil {
+			return err
+		}
+		for _, action := range granted.Actions {
+			if err := CheckName("permissions.actions", action); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func isZero(limit *int64) bool { return limit != nil && *limit == 0 }
+
+func orZero(limit *int64) int64 {
+	if limit == nil {
+		return 0
+	}
+	return *limit
+}

@@ -1,0 +1,63 @@
+package domain
+
+import "time"
+
+// Change is one field of a patch: left as it is, or set to Value, which may be nil.
+type Change[T any] struct {
+	Set   bool
+	Value T
+}
+
+// To returns the change that sets a field to value.
+func To[T any](value T) Change[T] { return Change[T]{true, value} }
+
+// Or returns the field's value after the change.
+func (c Change[T]) Or(current T) T {
+	if c.Set {
+		return c.Value
+	}
+	return current
+}
+
+// LimitsPatch changes some [Limits].
+type LimitsPatch struct {
+	MonthlyQuota Change[*int64]
+	CostLimit    Change[*Money]
+	CostPeriod   Change[Period]
+	Permissions  Change[Permissions]
+}
+
+func (p LimitsPatch) apply(l Limits) Limits {
+	return Limits{p.MonthlyQuota.Or(l.MonthlyQuota), p.CostLimit.Or(l.CostLimit), p.CostPeriod.Or(l.CostPeriod), p.Permissions.Or(l.Permissions)}
+}
+
+// AccountPatch changes some [AccountTerms].
+type AccountPatch struct {
+	LimitsPatch
+	MaxKeys  Change[*int64]
+	Level    Change[string]
+	Oversell Change[bool]
+}
+
+// Apply returns the terms after the patch.
+func (p AccountPatch) Apply(t AccountTerms) AccountTerms {
+	return AccountTerms{p.apply(t.Limits), p.MaxKeys.Or(t.MaxKeys), p.Level.Or(t.Level), p.Oversell.Or(t.Oversell)}
+}
+
+// KeyPatch changes some [KeyTerms].
+type KeyPatch struct {
+	LimitsPatch
+	RatePerMinute Change[*int64]
+	MaxTimeRange  Change[*int64]
+	ExpiresAt     Change[*time.Time]
+	Level         Change[string]
+}
+
+// Apply returns the terms after the patch.
+func (p KeyPatch) Apply(t KeyTerms) KeyTerms {
+	t = KeyTerms{p.apply(t.Limits), p.RatePerMinute.Or(t.RatePerMinute), p.MaxTimeRange.Or(t.MaxTimeRange), p.ExpiresAt.Or(t.ExpiresAt), p.Level.Or(t.Level)}
+	if t.ExpiresAt != nil {
+		t.ExpiresAt = new(t.ExpiresAt.UTC())
+	}
+	return t
+}

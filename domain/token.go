@@ -1,0 +1,80 @@
+package domain
+
+import (
+	"slices"
+	"time"
+)
+
+const maxOperatorTokens = 1000
+
+// TokenPrefix starts every named token, so that other text is refused with no look at the log.
+const TokenPrefix = "klt_"
+
+// Role is what an operator's token may do.
+type Role string
+
+// The roles.
+const (
+	Admin   Role = "admin"
+	Gateway Role = "gateway"
+	Auditor Role = "auditor"
+)
+
+// Token is a named operator token. Only its keyed hash is kept.
+type Token struct {
+	ID        string    `json:"id"`
+	Name      string    `json:"name"`
+	Role      Role      `json:"role"`
+	Digest    string    `json:"digest"`
+	CreatedAt time.Time `json:"createdAt"`
+}
+
+// Actor returns how events name the token.
+func (t Token) Actor() Actor { return Actor("token:" + t.ID + ":" + t.Name) }
+
+// OperatorTokens are the named tokens that have not been revoked, oldest first. It is immutable.
+type OperatorTokens []Token
+
+type (
+	// TokenIssued is the start of a token.
+	TokenIssued struct{ Token }
+	// TokenRevoked is the end of a token.
+	TokenRevoked struct {
+		ID string `json:"id"`
+	}
+)
+
+// Issue decides a new token.
+func (t OperatorTokens) Issue(token Token) ([]Event, error) {
+	switch err := CheckName("name", token.Name); {
+	case err != nil:
+		return nil, err
+	case token.Role != Admin && token.Role != Gateway && token.Role != Auditor:
+		return nil, InvalidField("role", "must be admin, gateway or auditor")
+	case len(t) >= maxOperatorTokens:
+		return nil, InvalidField("", "there are already %d tokens; revoke one first", maxOperatorTokens)
+	}
+	return []Event{&TokenIssued{token}}, nil
+}
+
+// Revoke decides the end of a token.
+func (t OperatorTokens) Revoke(id string) ([]Event, error) {
+	if !slices.ContainsFunc(t, func(token Token) bool { return token.ID == id }) {
+		return nil, ErrTokenNotFound
+	}
+	return []Event{&TokenRevoked{id}}, nil
+}
+
+// Evolve returns the tokens after some events of their stream.
+func (t OperatorTokens) Evolve(events []Event) OperatorTokens {
+	t = slices.Clone(t)
+	for _, event := range events {
+		switch e := event.(type) {
+		case *TokenIssued:
+			t = append(t, e.Token)
+		case *TokenRevoked:
+			t = slices.DeleteFunc(t, func(token Token) bool { return token.ID == e.ID })
+		}
+	}
+	return t
+}

@@ -1,0 +1,110 @@
+package domain
+
+import "time"
+
+// Code is the outcome of a request for admission.
+type Code string
+
+// The codes, in the order in which they are checked.
+const (
+	CodeNotFound           Code = "NOT_FOUND"
+	CodeBadSignature       Code = "BAD_SIGNATURE"
+	CodeStaleTimestamp     Code = "STALE_TIMESTAMP"
+	CodeReplayed           Code = "REPLAYED"
+	CodePending            Code = "PENDING"
+	CodeDisabled           Code = "DISABLED"
+	CodeExpired            Code = "EXPIRED"
+	CodeForbidden          Code = "FORBIDDEN"
+	CodeTimeRangeExceeded  Code = "TIME_RANGE_EXCEEDED"
+	CodeUnpricedModel      Code = "UNPRICED_MODEL"
+	CodeQuotaExceeded      Code = "QUOTA_EXCEEDED"
+	CodeInsufficientCredit Code = "INSUFFICIENT_CREDIT"
+	CodeCostLimitExceeded  Code = "COST_LIMIT_EXCEEDED"
+	CodeRateLimited        Code = "RATE_LIMITED"
+	CodeValid              Code = "VALID"
+)
+
+// Scope says whose limit refused a request.
+type Scope string
+
+// The scopes.
+const (
+	ByKey     Scope = "key"
+	ByAccount Scope = "account"
+)
+
+// Refusal is why a request was not admitted.
+type Refusal struct {
+	Code      Code
+	LimitedBy Scope
+	// RetryAfter is set where waiting is enough.
+	RetryAfter time.Duration
+}
+
+func (r *Refusal) Error() string { return "request refused: " + string(r.Code) }
+
+// RetryAfterSeconds rounds the wait up, so that a caller who obeys it is not early.
+func (r *Refusal) RetryAfterSeconds() int64 {
+	return int64((r.RetryAfter + time.Second - 1) / time.Second)
+}
+
+// Verdict is the whole answer to a request for admission.
+type Verdict struct {
+	// Refusal has the code [CodeValid] when there is none.
+	Refusal
+	// KeyID is empty unless the caller proved that it holds the key.
+	KeyID     KeyID
+	HoldID    HoldID
+	Remaining Remaining
+}
+
+// Remaining is the tighter of what a key and its account have left. Nil is no limit.
+type Remaining struct {
+	Quota  *int64 `json:"quota,omitzero"`
+	Credit int64  `json:"credit"`
+	Cost   *Money `json:"cost,omitzero"`
+}
+
+// Remaining returns what a key has left today.
+func (a *Account) Remaining(id KeyID, today Day) Remaining {
+	key, _ := a.Keys.Get(id)
+	return a.remaining(&key, today, 0, 0, Money{})
+}
+
+func (a *Account) remaining(key *Key, today Day, requests, credits int64, held Money) Remaining {
+	left := Remaining{Credit: a.Credit - credits}
+	for _, b := range a.budgets(key) {
+		if b.MonthlyQuota != nil {
+			if quota := max(b.quotaLeft(today)-requests, 0); left.Quota == nil || quota < *left.Quota {
+				left.Quota = new(quota)
+			}
+		}
+		if b.CostLimit != nil {
+			cost := b.costLeft(today).Sub(held)
+			if cost.Sign() < 0 {
+				cost = Money{}
+			}
+			if left.Cost == nil || cost.Compare(*left.Cost) < 0 {
+				left.Cost = new(cost)
+			}
+		}
+	}
+	return left
+}
+
+// budget is one of the two sets of limits that a request must pass, with what is used of it.
+type budget struct {
+	*Limits
+	meter *Meter
+	scope Scope
+}
+
+func (a *Account) budgets(key *Key) [2]budget {
+	return [...]budget{{&key.Terms.Limits, &key.Meter, ByKey}, {&a.Terms.Limits, &a.Meter, ByAccount}}
+}
+
+func (b budget) quotaLeft(today Day) int64 { return *b.MonthlyQuota - b.meter.Requests(today) }
+
+func (b budget) costLeft(today Day) Money {
+	return b.CostLimit.Sub(b.meter.Cost(b.CostPeriod, today)).Sub(b.meter.Held)
+}
