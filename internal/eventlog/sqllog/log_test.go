@@ -1,0 +1,24 @@
+package sqllog_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/internal/eventlog"
+	"keyledger/internal/eventlog/logtest"
+	"keyledger/internal/eventlog/sqllog"
+	"keyledger/internal/sqldb"
+	"keyledger/internal/testrig"
+)
+
+func TestConformance(t *testing.T) {
+	testrig.EachDB(t, func(t *testing.T, open func() *sqldb.DB) {
+		logtest.Run(t, func() eventlog.Log {
+			log, err := sqllog.Open(t.Context(), open())
+			require.NoError(t, err)
+			t.Cleanup(func() { require.NoError(t, log.Close()) })
+			return log
+		})
+	})
+}

@@ -1,0 +1,110 @@
+// Package seal keeps secrets and personal data out of the log's clear text.
+//
+// Each account has a data key that seals its text, and one more key makes every keyed hash. The
+// master key only wraps those keys, so it can be replaced without touching history, and destroying
+// a data key erases its account's person and nothing else.
+package seal
+
+import (
+	"context"
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+)
+
+const (
+	keyBytes = 32
+	wrapType = "KeyWrapped"
+	// maxWraps is far more replacements of the master key than any ledger will see.
+	maxWraps = 1000
+)
+
+// ErrWrongMasterKey means that a key in the log is wrapped by another master key.
+var ErrWrongMasterKey = errors.New("the master key is not this log's own; set KEYLEDGER_MASTER_KEY to the one that it was created with, or last given")
+
+// MasterKey wraps the keys that are kept in the log.
+type MasterKey struct {
+	id   string
+	aead cipher.AEAD
+}
+
+// GenerateMasterKey returns a new master key in the form that [ParseMasterKey] reads.
+func GenerateMasterKey() string { return base64.StdEncoding.EncodeToString(randomKey()) }
+
+// ParseMasterKey reads 32 bytes in base64.
+func ParseMasterKey(text string) (MasterKey, error) {
+	raw, err := base64.StdEncoding.DecodeString(strings.TrimSpace(text))
+	if err != nil || len(raw) != keyBytes {
+		return MasterKey{}, errors.New("must be 32 bytes in base64, as `openssl rand -base64 32` prints")
+	}
+	fingerprint := sha256.Sum256(append([]byte("keyledger master key "), raw...))
+	return MasterKey{hex.EncodeToString(fingerprint[:8]), newAEAD(raw)}, nil
+}
+
+// wrap is the stored form of a key. The stream's name is authenticated, so a wrap cannot be moved.
+type wrap struct {
+	MasterKey string `json:"masterKey"`
+	Wrapped   []byte `json:"wrapped"`
+}
+
+func (m MasterKey) store(ctx context.Context, log eventlog.Log, stream string, revision int64, key []byte) error {
+	data, err := json.Marshal(wrap{m.id, m.aead.Seal(nil, nil, key, []byte(stream))})
+	if err != nil {
+		return err
+	}
+	return eventlog.AppendSurely(ctx, log, stream, revision, []eventlog.Record{{ID: history.NewID(), Type: wrapType, Data: data}})
+}
+
+// load returns the key in a stream, or nil if there is no such stream.
+func (m MasterKey) load(ctx context.Context, log eventlog.Log, stream string) ([]byte, error) {
+	wraps, err := log.Read(ctx, stream, 0, maxWraps)
+	if err != nil || len(wraps) == 0 {
+		return nil, err
+	}
+	for _, stored := range slices.Backward(wraps) {
+		var w wrap
+		if err := json.Unmarshal(stored.Data, &w); err != nil {
+			return nil, fmt.Errorf("read %s: %w", stream, err)
+		}
+		if w.MasterKey != m.id {
+			continue
+		}
+		key, err := m.aead.Open(nil, nil, w.Wrapped, []byte(stream))
+		if err != nil {
+			return nil, fmt.Errorf("unwrap %s: %w", stream, err)
+		}
+		return key, nil
+	}
+	return nil, ErrWrongMasterKey
+}
+
+func randomKey() []byte {
+	key := make([]byte, keyBytes)
+	rand.Read(key)
+	return key
+}
+
+// newAEAD returns AES-256-GCM with a random nonce in front of each ciphertext.
+func newAEAD(key []byte) cipher.AEAD {
+	block, err := aes.NewCipher(key)
+	if err != nil {
+		panic(err) // Every key here has a valid length.
+	}
+	aead, err := cipher.NewGCMWithRandomNonce(block)
+	if err != nil {
+		panic(err)
+	}
+	return aead
+}

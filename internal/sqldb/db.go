@@ -1,0 +1,91 @@
+// Package sqldb opens SQLite and PostgreSQL behind one small interface, so that the same SQL, with ?
+// for parameters, runs on both.
+package sqldb
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+
+	"github.com/jmoiron/sqlx"
+)
+
+// DB is an open database.
+type DB struct {
+	// On SQLite, writers is one connection, so that writes queue here and not on the file's lock.
+	readers, writers *sqlx.DB
+	postgres         *postgres
+}
+
+// Postgres reports whether the database is PostgreSQL, for the little SQL that has to differ.
+func (db *DB) Postgres() bool { return db.postgres != nil }
+
+// Close closes every connection.
+func (db *DB) Close() error { return errors.Join(db.readers.Close(), db.writers.Close()) }
+
+// Write runs fn in a transaction, and commits unless fn fails. An error from the commit itself leaves
+// the outcome unknown.
+func (db *DB) Write(ctx context.Context, fn func(*Tx) error) error {
+	var options sql.TxOptions
+	if db.Postgres() {
+		options.Isolation = sql.LevelReadCommitted
+	}
+	return db.transact(ctx, db.writers, &options, fn)
+}
+
+// Read runs fn on one snapshot of the database.
+func (db *DB) Read(ctx context.Context, fn func(*Tx) error) error {
+	options := sql.TxOptions{ReadOnly: true}
+	if db.Postgres() {
+		options.Isolation = sql.LevelRepeatableRead
+	}
+	return db.transact(ctx, db.readers, &options, fn)
+}
+
+// Query runs one read with no transaction around it. fn may be run again, on a fresh connection.
+func (db *DB) Query(ctx context.Context, fn func(*Tx) error) error {
+	conn, err := db.connect(ctx, db.readers, func(quiet context.Context, conn *sqlx.Conn) error {
+		return fn(&Tx{quiet, conn, db})
+	})
+	if err != nil {
+		return err
+	}
+	return conn.Close()
+}
+
+func (db *DB) transact(ctx context.Context, pool *sqlx.DB, options *sql.TxOptions, fn func(*Tx) error) error {
+	var tx *sqlx.Tx
+	conn, err := db.connect(ctx, pool, func(quiet context.Context, conn *sqlx.Conn) (err error) {
+		tx, err = conn.BeginTxx(quiet, options)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	defer tx.Rollback() //nolint:errcheck // It fails only when the transaction has already ended.
+	if err := fn(&Tx{context.WithoutCancel(ctx), tx, db}); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// connect takes a connection on which first succeeds, passing over those that died in the pool. ctx
+// bounds only the wait: cancelling a statement costs both drivers a goroutine, and lib/pq cannot
+// interrupt a frozen server anyway, so statements are bounded by timeouts on the connection.
+func (db *DB) connect(ctx context.Context, pool *sqlx.DB, first func(context.Context, *sqlx.Conn) error) (*sqlx.Conn, error) {
+	for attempt := 0; ; attempt++ {
+		conn, err := pool.Connx(ctx)
+		if err != nil {
+			return nil, fmt.Errorf("reach the database: %w", err)
+		}
+		if err = first(context.WithoutCancel(ctx), conn); err == nil {
+			return conn, nil
+		}
+		_ = conn.Close()
+		if !db.Postgres() || !connectionLost(err) || attempt == maxConnections {
+			return nil, err
+		}
+	}
+}

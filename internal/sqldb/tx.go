@@ -1,0 +1,125 @@
+package sqldb
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/jmoiron/sqlx"
+)
+
+// Tx runs statements on one connection.
+type Tx struct {
+	ctx  context.Context
+	conn interface {
+		sqlx.QueryerContext
+		sqlx.ExecerContext
+	}
+	db *DB
+}
+
+// Postgres reports whether the database is PostgreSQL.
+func (tx *Tx) Postgres() bool { return tx.db.Postgres() }
+
+func (tx *Tx) bind(query string) string {
+	if tx.Postgres() {
+		return sqlx.Rebind(sqlx.DOLLAR, query)
+	}
+	return query
+}
+
+// Exec runs a statement.
+func (tx *Tx) Exec(query string, args ...any) error {
+	_, err := tx.conn.ExecContext(tx.ctx, tx.bind(query), args...)
+	return err
+}
+
+// Changed runs a statement and returns how many rows it changed.
+func (tx *Tx) Changed(query string, args ...any) (int64, error) {
+	result, err := tx.conn.ExecContext(tx.ctx, tx.bind(query), args...)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
+}
+
+// Get scans the first row into dest, and reports whether there was one.
+func (tx *Tx) Get(dest any, query string, args ...any) (found bool, err error) {
+	err = sqlx.GetContext(tx.ctx, tx.conn, dest, tx.bind(query), args...)
+	if errors.Is(err, sql.ErrNoRows) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// Select scans every row into the slice that dest points to.
+func (tx *Tx) Select(dest any, query string, args ...any) error {
+	return sqlx.SelectContext(tx.ctx, tx.conn, dest, tx.bind(query), args...)
+}
+
+// Each calls scan for every row, holding only one in memory. scan must not use the transaction.
+func (tx *Tx) Each(scan func(*sqlx.Rows) error, query string, args ...any) error {
+	rows, err := tx.conn.QueryxContext(tx.ctx, tx.bind(query), args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := scan(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+// ListTable is SQL for a table with the text column "value", whose rows come from one [List] parameter.
+func (tx *Tx) ListTable() string {
+	if tx.Postgres() {
+		return "json_array_elements_text(?::json)"
+	}
+	return "json_each(?)"
+}
+
+// List makes one parameter of any number of strings, for [Tx.ListTable].
+func List[S ~string](values []S) string {
+	text, _ := json.Marshal(values) // Only invalid UTF-8 fails, and the statement then fails too.
+	return string(text)
+}
+
+// Bulk describes an insert of many rows.
+type Bulk struct {
+	// Into is the table with its columns: "keys (id, name)".
+	Into string
+	// OnConflict, if set, is the whole ON CONFLICT clause. No two rows of one insert may then share a key.
+	OnConflict string
+}
+
+// Insert writes rows whose values are laid end to end.
+func (tx *Tx) Insert(bulk Bulk, values []any) error {
+	width := strings.Count(bulk.Into, ",") + 1
+	row := "(?" + strings.Repeat(",?", width-1) + ")"
+	for len(values) > 0 {
+		rows := tx.rowsPerStatement(len(values) / width)
+		query := "INSERT INTO " + bulk.Into + " VALUES " + row + strings.Repeat(","+row, rows-1) + " " + bulk.OnConflict
+		if err := tx.Exec(query, values[:rows*width]...); err != nil {
+			return err
+		}
+		values = values[rows*width:]
+	}
+	return nil
+}
+
+// rowsPerStatement trades round trips, which PostgreSQL pays for, against compiling, which SQLite does.
+func (tx *Tx) rowsPerStatement(rows int) int {
+	switch {
+	case tx.Postgres():
+		return min(rows, 256)
+	case rows >= 16:
+		return 16
+	case rows >= 4:
+		return 4
+	}
+	return 1
+}
