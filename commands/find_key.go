@@ -1,0 +1,114 @@
+package commands
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+)
+
+const (
+	maxKnownKeys = 200_000
+	// Look-ups of keys not in memory take turns, so a flood of unknown ones leaves the log to the rest.
+	maxLookups        = 4
+	maxWaitingLookups = 1024
+)
+
+// keyFinder remembers which key each credential belongs to. That never changes, so it is never stale.
+// Whether the credential still works is for the account to say.
+type keyFinder struct {
+	known   *otter.Cache[string, domain.KeyID]
+	turns   chan struct{}
+	waiting atomic.Int64
+}
+
+func newKeyFinder() *keyFinder {
+	return &keyFinder{
+		known: otter.Must(&otter.Options[string, domain.KeyID]{MaximumSize: maxKnownKeys}),
+		turns: make(chan struct{}, maxLookups),
+	}
+}
+
+// findKey returns the key that a credential has ever belonged to, or [domain.ErrKeyNotFound].
+func (l *Ledger) findKey(ctx context.Context, credential name) (domain.KeyID, error) {
+	if id, known := l.keys.known.GetIfPresent(credential.digest); known {
+		return id, nil
+	}
+	c, err := l.readClaimInTurn(ctx, credential)
+	if err != nil {
+		return "", err
+	}
+	var id domain.KeyID
+	if c != nil {
+		err = l.runner.Do(ctx, runner.Job{Account: c.Account, Lane: credential.digest, Decide: func(t *runner.Turn) error {
+			id, _ = t.Account.Lookups.Get(credential.lookup)
+			return nil
+		}})
+	}
+	switch {
+	case err != nil:
+		return "", err
+	case id == "":
+		return "", domain.ErrKeyNotFound
+	}
+	l.keys.known.Set(credential.digest, id)
+	return id, nil
+}
+
+func (l *Ledger) readClaimInTurn(ctx context.Context, n name) (*claim, error) {
+	defer l.keys.waiting.Add(-1)
+	if l.keys.waiting.Add(1) > maxWaitingLookups {
+		return nil, ErrBusy
+	}
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	select {
+	case l.keys.turns <- struct{}{}:
+		defer func() { <-l.keys.turns }()
+		return l.readClaim(ctx, n)
+	case <-ctx.Done():
+		return nil, ErrBusy
+	}
+}
+
+// Signer returns the holder of an access key, or [domain.ErrKeyNotFound].
+func (l *Ledger) Signer(ctx context.Context, accessKey string) (signer domain.Signer, err error) {
+	credential := l.nameOf(domain.AccessKeyName, accessKey)
+	id, err := l.findKey(ctx, credential)
+	if err != nil {
+		return signer, err
+	}
+	// It waits in the key's lane, since the caller has not proved anything yet.
+	err = l.runner.Do(ctx, runner.Job{Account: id.Account(), Lane: string(id), Decide: func(t *runner.Turn) error {
+		key, _ := t.Account.Keys.Get(id)
+		signer = domain.Signer{
+			KeyID: id, KeyKind: key.Kind, KeyStatus: key.Status, ExpiresAt: key.Terms.ExpiresAt,
+			AccountKind: t.Account.Kind, AccountStatus: t.Account.Status,
+		}
+		if signer.Secrets, err = openSecrets(t, credential); err == nil && len(signer.Secrets) == 0 {
+			return domain.ErrKeyNotFound
+		}
+		return err
+	}})
+	return signer, err
+}
+
+// openSecrets returns the secrets that sign for an access key now.
+func openSecrets(t *runner.Turn, accessKey name) ([]string, error) {
+	working := t.Account.Credentials(accessKey.lookup, t.Now.Time)
+	secrets := make([]string, 0, len(working))
+	for _, credential := range working {
+		secret, err := t.Open(credential.Secret)
+		if err != nil {
+			return nil, err
+		}
+		if secret != "" {
+			secrets = append(secrets, secret)
+		}
+	}
+	return secrets, nil
+}

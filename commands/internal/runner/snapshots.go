@@ -1,0 +1,136 @@
+package runner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"strconv"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"keyledger/domain"
+	"keyledger/internal/snapshot"
+)
+
+const (
+	// snapshotFormat changes with the shape of [domain.Account], which discards every older snapshot.
+	snapshotFormat = "snapshot/1"
+	maxSaves       = 64
+	// maxUnindexedKeys is how many idempotency keys an account holds before it waits for the index.
+	maxUnindexedKeys = 20_000
+	// Each stateStep of a large account's state spaces its snapshots out, so their cost an event stays level.
+	stateStep = 64 << 10
+)
+
+// index knows every idempotency key of a stream: the store has those of the first covered events, and
+// memory has the rest.
+type index struct {
+	covered int64
+	recent  snapshot.Revisions
+	saving  *save
+
+	dueAt      int64
+	stateBytes int
+}
+
+// save is a snapshot on its way to the store, with the keys that it adds.
+type save struct {
+	length int64
+	keys   snapshot.Revisions
+	done   chan error
+}
+
+func (x *index) note(key string, revision int64) {
+	if x.recent == nil {
+		x.recent = snapshot.Revisions{}
+	}
+	x.recent[key] = revision
+}
+
+func (a *account) proof(s snapshot.Snapshot) string {
+	return a.runner.Vault.Digest(snapshotFormat, string(s.Account), strconv.FormatInt(s.Tip.Length, 10), s.Tip.Hash.String(), s.State)
+}
+
+func (a *account) scheduleSave(stateBytes int) {
+	a.index.stateBytes = stateBytes
+	a.index.dueAt = a.tip.Length + a.runner.SnapshotEvery*int64(1+stateBytes/stateStep)
+}
+
+func (a *account) loadSnapshot(ctx context.Context) error {
+	saved, found, err := a.runner.Snapshots.Load(ctx, a.id)
+	if err != nil || !found {
+		return err
+	}
+	sound, err := saved.Tip.BorneOut(ctx, a.runner.Log, a.stream)
+	if err != nil {
+		return err
+	}
+	state := &domain.Account{}
+	if !sound || saved.Proof != a.proof(saved) || json.Unmarshal([]byte(saved.State), state) != nil {
+		a.runner.Logger.WarnContext(ctx, "discarding a snapshot that the log does not bear out", "account", a.id)
+		return a.runner.Snapshots.Drop(ctx, a.id)
+	}
+	a.state, a.tip, a.index.covered = state, saved.Tip, saved.Tip.Length
+	a.scheduleSave(len(saved.State))
+	return nil
+}
+
+// saveIfDue writes a snapshot in the background, so that no request waits for the store.
+func (a *account) saveIfDue() {
+	if a.index.saving != nil || (a.tip.Length < a.index.dueAt && len(a.index.recent) < maxUnindexedKeys) {
+		return
+	}
+	select {
+	case a.runner.saves <- struct{}{}:
+	default:
+		return
+	}
+	state, err := json.Marshal(a.state)
+	saved := snapshot.Snapshot{Account: a.id, Tip: a.tip, State: string(state)}
+	saved.Proof = a.proof(saved)
+	s, covered := &save{a.tip.Length, a.index.recent, make(chan error, 1)}, a.index.covered
+	a.index.saving, a.index.recent = s, nil
+	a.scheduleSave(len(state))
+	go func(r *Runner) {
+		defer func() { <-r.saves }()
+		ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+		defer cancel()
+		if err == nil {
+			err = r.Snapshots.Save(ctx, saved, covered, s.keys)
+		}
+		s.done <- err
+	}(a.runner)
+}
+
+// collectSave takes note of a save that has ended. It waits for one only when memory is full.
+func (a *account) collectSave(ctx context.Context) error {
+	full := len(a.index.recent) >= maxUnindexedKeys
+	if full && !a.behind {
+		a.saveIfDue()
+	}
+	s := a.index.saving
+	if s == nil || (!full && len(s.done) == 0) {
+		return nil
+	}
+	var err error
+	select {
+	case err = <-s.done:
+	case <-ctx.Done():
+		return fmt.Errorf("wait for the idempotency index: %w", ctx.Err())
+	}
+	if a.index.saving = nil; err == nil {
+		a.index.covered = s.length
+		return nil
+	}
+	if len(s.keys) > 0 {
+		maps.Copy(s.keys, a.index.recent)
+		a.index.recent = s.keys
+	}
+	if full || errors.Is(err, snapshot.ErrUncovered) {
+		return fmt.Errorf("save a snapshot: %w", err)
+	}
+	a.runner.Logger.WarnContext(ctx, "a snapshot was not saved", "account", a.id, "error", err)
+	return nil
+}

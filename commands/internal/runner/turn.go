@@ -1,0 +1,108 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+
+	"keyledger/domain"
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+	"keyledger/internal/seal"
+)
+
+// Turn is a job's time with its account. Nothing in it may be kept, or changed but through Do.
+type Turn struct {
+	// Account includes the effects of the commands before this one in the batch.
+	Account *domain.Account
+	Now     domain.Moment
+
+	ctx      context.Context
+	vault    *seal.Vault
+	stream   string
+	actor    domain.Actor
+	tip      history.Tip
+	records  []eventlog.Record
+	size     int
+	recalled map[string]*history.Envelope
+	appended map[string]*history.Envelope
+}
+
+// Try returns the error that a command would give, and changes nothing.
+func (t *Turn) Try(command domain.Command) error {
+	_, err := domain.Decide(t.Account, command, t.Now)
+	return err
+}
+
+// Do decides a command, and adds its events to the batch and to the account.
+func (t *Turn) Do(command domain.Command) error {
+	_, err := t.DoOnce(history.Idempotency{}, command)
+	return err
+}
+
+// DoOnce is Do, and files the first event under an idempotency key, if there is one, for
+// [Turn.Earlier]. It returns that event, or nil if the command had nothing to do.
+func (t *Turn) DoOnce(once history.Idempotency, command domain.Command) (domain.Event, error) {
+	events, err := domain.Decide(t.Account, command, t.Now)
+	if err != nil || len(events) == 0 {
+		return nil, err
+	}
+	revision, before := t.tip.Length, len(t.records)
+	if t.records, err = t.tip.Encode(t.records, t.stream, history.Cause{At: t.Now, Actor: t.actor, Idempotency: once}, events); err != nil {
+		return nil, err
+	}
+	t.size += eventlog.Size(t.records[before:])
+	for _, event := range events {
+		domain.Evolve(t.Account, event.(domain.AccountEvent), t.Now)
+	}
+	if once.Key != "" {
+		if t.appended == nil {
+			t.appended = map[string]*history.Envelope{}
+		}
+		t.appended[once.Key] = &history.Envelope{Revision: revision, Idempotency: once, Data: events[0]}
+	}
+	return events[0], nil
+}
+
+// Earlier returns the event that was filed under a key in the job's Recall, or nil. It returns
+// [domain.ErrIdempotencyReused] if that was for other input.
+func (t *Turn) Earlier(once history.Idempotency) (domain.Event, error) {
+	earlier, found := t.appended[once.Key]
+	if !found {
+		earlier, found = t.recalled[once.Key]
+	}
+	switch {
+	case !found:
+		return nil, nil
+	case earlier.Idempotency.Input != once.Input:
+		return nil, domain.ErrIdempotencyReused
+	}
+	return earlier.Data, nil
+}
+
+// DataKey returns the key that seals the account's text. It returns a refusal for an account that
+// does not exist or has been erased.
+func (t *Turn) DataKey() (*seal.DataKey, error) {
+	switch {
+	case !t.Account.Opened():
+		return nil, domain.ErrAccountNotFound
+	case t.Account.Status == domain.Erased:
+		return nil, domain.ErrAccountErased
+	}
+	key, err := t.vault.DataKey(t.ctx, t.Account.ID)
+	if err == nil && key == nil {
+		err = fmt.Errorf("the data key of %s is missing from the log", t.Account.ID)
+	}
+	return key, err
+}
+
+// Open unseals some of the account's text. An erased account's reads as empty.
+func (t *Turn) Open(sealed domain.Sealed) (string, error) {
+	if sealed == "" || t.Account.Status == domain.Erased {
+		return "", nil
+	}
+	key, err := t.DataKey()
+	if err != nil {
+		return "", err
+	}
+	return key.Open(sealed)
+}

@@ -1,0 +1,109 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+	"keyledger/internal/seal"
+)
+
+// NewAccount describes an account that an operator opens.
+type NewAccount struct {
+	Name string
+	// Kind is standard, which is the default, or distributor.
+	Kind   domain.AccountKind
+	Credit int64
+	Terms  domain.AccountTerms
+}
+
+// OpenedAccount is a new account, with its own key if its kind has one.
+type OpenedAccount struct {
+	domain.AccountView
+	KeyID  domain.KeyID
+	Secret Secret
+}
+
+// OpenAccount opens a standard account, or a distributor with its master key.
+func (l *Ledger) OpenAccount(ctx context.Context, by domain.Actor, account NewAccount) (OpenedAccount, error) {
+	kind := cmp.Or(account.Kind, domain.Standard)
+	if kind != domain.Standard && kind != domain.Distributor {
+		return OpenedAccount{}, domain.InvalidField("kind", "must be standard or distributor; the other kinds are made by their own APIs")
+	}
+	if err := domain.CheckName("name", account.Name); err != nil {
+		return OpenedAccount{}, err
+	}
+	return l.open(ctx, by, opening{kind: kind, name: account.Name, credit: account.Credit, terms: account.Terms})
+}
+
+// opening describes an account of any kind, in the clear. Its text has been checked.
+type opening struct {
+	kind                             domain.AccountKind
+	name, email, login, passwordHash string
+	credit                           int64
+	terms                            domain.AccountTerms
+	// The rest is for the account's own key, which has the account's name.
+	keyTerms domain.KeyTerms
+	labels   domain.Labels
+	// secret is made here unless it is given.
+	secret Secret
+	// unique lists the personal names that the account must be alone in holding.
+	unique []name
+}
+
+// open opens an account. It returns [domain.ErrNameTaken] if one of its names, or its given key, is in use.
+func (l *Ledger) open(ctx context.Context, by domain.Actor, o opening) (opened OpenedAccount, err error) {
+	now, err := l.catalog.Now(ctx)
+	if err != nil {
+		return opened, err
+	}
+	id := domain.NewAccountID(entropy())
+	dataKey, names := seal.NewDataKey(id), o.unique
+	command := domain.OpenAccount{Kind: o.kind, Terms: o.terms, Credit: o.credit, Person: domain.Person{
+		Name: dataKey.Seal(o.name), Email: dataKey.Seal(o.email), Login: dataKey.Seal(o.login), PasswordHash: dataKey.Seal(o.passwordHash),
+	}}
+	if o.kind != domain.Standard {
+		opened.KeyID, opened.Secret = id.NewKeyID(entropy()), cmp.Or(o.secret, newSecret(o.kind, o.kind.KeyKind(), now.Time))
+		credential, lookup := l.protect(opened.Secret, dataKey)
+		names = append(names, lookup)
+		command.Key = &domain.IssueKey{
+			ID: opened.KeyID, Kind: o.kind.KeyKind(), Name: command.Person.Name, Labels: o.labels, Credential: credential, Terms: o.keyTerms,
+		}
+	}
+	// Bad input must leave nothing behind, not even a claim.
+	if _, err := domain.Decide(&domain.Account{ID: id}, command, now); err != nil {
+		return opened, err
+	}
+	c := &claimant{by: by, account: id}
+	if err := l.prepare(ctx, c, dataKey, names); err != nil {
+		return opened, err
+	}
+	err = l.runner.Do(ctx, runner.Job{Account: id, Actor: by, Decide: func(t *runner.Turn) (err error) {
+		if err = c.check(t); err == nil {
+			opened.AccountView, err = accountAfter(t, command)
+		}
+		return err
+	}})
+	return opened, err
+}
+
+// prepare writes what must be in the log before an account is: its claims and its data key.
+func (l *Ledger) prepare(ctx context.Context, c *claimant, dataKey *seal.DataKey, names []name) error {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	for i, n := range names {
+		err := l.claim(ctx, c, n)
+		if errors.Is(err, domain.ErrNameTaken) {
+			for _, claimed := range names[:i] {
+				_ = l.release(ctx, c.account, claimed) // If this fails, the next claimant removes it.
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return l.vault.Store(ctx, dataKey)
+}

@@ -1,0 +1,145 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+	"keyledger/internal/history"
+	"keyledger/internal/signature"
+)
+
+// Request asks for admission. Its caller is known by the first of Proof, KeyID and Bearer that is set.
+type Request struct {
+	Proof *signature.Proof
+	// KeyID is for a caller who has been authenticated some other way, such as by a session.
+	KeyID  domain.KeyID
+	Bearer string
+
+	domain.Ask
+	// Hold needs no ID.
+	Hold           *domain.HoldRequest
+	IdempotencyKey string
+}
+
+// Verify checks every rule and, if all pass, durably counts the request. A refusal is a verdict and
+// not an error, and changes nothing.
+func (l *Ledger) Verify(ctx context.Context, by domain.Actor, request Request) (domain.Verdict, error) {
+	v := &verification{Request: request, command: domain.Admit{Ask: request.Ask, Hold: request.Hold, Repeatable: request.IdempotencyKey != ""}}
+	if err := cmp.Or(v.command.Check(), domain.CheckLabel("Idempotency-Key", request.IdempotencyKey)); err != nil {
+		return domain.Verdict{}, err
+	}
+	id, err := l.identify(ctx, v)
+	if errors.Is(err, domain.ErrKeyNotFound) {
+		return domain.Verdict{Refusal: domain.Refusal{Code: domain.CodeNotFound}}, nil
+	} else if err != nil {
+		return domain.Verdict{}, err
+	}
+	job := runner.Job{Account: id.Account(), Actor: by, Lane: string(id), Decide: v.decide}
+	if v.command.KeyID = id; request.Hold != nil {
+		v.command.Hold = &domain.HoldRequest{ID: job.Account.NewHoldID(entropy()), Amount: request.Hold.Amount, TTLSeconds: request.Hold.TTLSeconds}
+	}
+	if request.Model != "" {
+		prices, err := l.catalog.Prices.Current(ctx)
+		if err != nil {
+			return domain.Verdict{}, err
+		}
+		v.command.Pricing = prices.Price(request.Model).Pricing()
+	}
+	if request.IdempotencyKey != "" {
+		v.once = history.Idempotency{Key: "verify:" + string(id) + ":" + request.IdempotencyKey, Input: l.vault.Digest("verify", request.content()...)}
+		job.Recall = []string{v.once.Key}
+	}
+	if err := l.runner.Do(ctx, job); err != nil {
+		return domain.Verdict{}, err
+	}
+	return v.verdict, nil
+}
+
+// content is the input that a repeat must match. Its spelling is part of the stored format.
+func (r Request) content() []string {
+	parts := []string{fmt.Sprint(r.Credits), r.Resource, r.Action, fmt.Sprint(r.TimeRange), r.Model}
+	if r.Hold != nil {
+		parts = append(parts, r.Hold.Amount.String(), fmt.Sprint(r.Hold.TTLSeconds))
+	}
+	return parts
+}
+
+// verification is one request on its way through its account's queue.
+type verification struct {
+	Request
+	credential name
+	command    domain.Admit
+	once       history.Idempotency
+	verdict    domain.Verdict
+}
+
+func (l *Ledger) identify(ctx context.Context, v *verification) (domain.KeyID, error) {
+	switch {
+	case v.Proof != nil:
+		v.credential = l.nameOf(domain.AccessKeyName, v.Proof.AccessKey)
+	case v.KeyID.Account().Valid():
+		return v.KeyID, nil
+	default:
+		v.credential = l.nameOf(domain.BearerKeyName, v.Bearer)
+	}
+	return l.findKey(ctx, v.credential)
+}
+
+func (v *verification) decide(t *runner.Turn) error {
+	v.verdict = domain.Verdict{}
+	var admitted *domain.RequestAdmitted
+	err := v.authenticate(t)
+	if err == nil {
+		admitted, err = v.admit(t)
+		v.verdict.KeyID, v.verdict.Remaining = v.command.KeyID, t.Account.Remaining(v.command.KeyID, t.Now.Day)
+	}
+	if refusal, refused := errors.AsType[*domain.Refusal](err); refused {
+		v.verdict.Refusal = *refusal
+		return nil
+	} else if err != nil {
+		return err
+	}
+	v.verdict.Code = domain.CodeValid
+	if admitted.Hold != nil {
+		v.verdict.HoldID = admitted.Hold.ID
+	}
+	if admitted.Remaining != nil {
+		v.verdict.Remaining = *admitted.Remaining
+	}
+	return nil
+}
+
+// authenticate checks the credential against the account as it is now.
+func (v *verification) authenticate(t *runner.Turn) error {
+	if v.Proof == nil {
+		if !t.Account.Opened() || (v.credential.lookup != "" && t.Account.Credentials(v.credential.lookup, t.Now.Time) == nil) {
+			return &domain.Refusal{Code: domain.CodeNotFound}
+		}
+		return nil
+	}
+	secrets, err := openSecrets(t, v.credential)
+	if err != nil {
+		return err
+	}
+	nonce, refusal := v.Proof.Check(secrets, t.Now.Time)
+	if v.command.Nonce = nonce; refusal != nil {
+		return refusal
+	}
+	return nil
+}
+
+// admit returns the event that lets the request in: a new one, or the first one if this is a repeat.
+func (v *verification) admit(t *runner.Turn) (*domain.RequestAdmitted, error) {
+	event, err := t.Earlier(v.once)
+	if err == nil && event == nil {
+		event, err = t.DoOnce(v.once, &v.command)
+	} else if refusal := t.Account.Standing(v.command.KeyID, t.Now.Time); refusal != nil {
+		return nil, refusal
+	}
+	admitted, _ := event.(*domain.RequestAdmitted)
+	return admitted, err
+}
