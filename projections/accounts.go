@@ -1,0 +1,126 @@
+package projections
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"keyledger/domain"
+	"keyledger/internal/sqldb"
+)
+
+var (
+	accountsModel = model{projectAccounts, []string{"accounts"}}
+	insertAccount = &sqldb.Bulk{Into: "accounts (id, seq, kind, status, name, search, email, terms, created_at)"}
+)
+
+func projectAccounts(b *batch) error {
+	const setStatus = `UPDATE accounts SET status = ? WHERE id = ?`
+	for _, e := range b.events {
+		switch data := e.Data.(type) {
+		case *domain.AccountOpened:
+			name := b.open(e.account, data.Name)
+			b.insert(insertAccount, e.account, e.Position, data.Kind, domain.Active, name, fold(name),
+				b.open(e.account, data.Email), b.encode(data.Terms), e.At.UnixMicro())
+		case *domain.AccountChanged:
+			name := b.open(e.account, data.Name)
+			b.exec(`UPDATE accounts SET name = ?, search = ?, terms = ? WHERE id = ?`, name, fold(name), b.encode(data.Terms), e.account)
+		case *domain.AccountDisabled:
+			b.exec(setStatus, domain.Disabled, e.account)
+		case *domain.AccountEnabled:
+			b.exec(setStatus, domain.Active, e.account)
+		case *domain.AccountErased:
+			b.exec(`UPDATE accounts SET status = ?, name = '', search = '', email = '' WHERE id = ?`, domain.Erased, e.account)
+		}
+	}
+	return nil
+}
+
+const selectAccounts = `SELECT a.id, a.seq, a.kind, a.status, a.name, a.terms, a.created_at,
+	coalesce(c.balance, 0) AS credit, coalesce(c.total_credit, 0) AS total_credit,
+	(SELECT count(*) FROM keys k WHERE k.account_id = a.id AND k.kind <> 'master' AND k.status <> 'deleted') AS key_count
+	FROM accounts a LEFT JOIN credit_entries c ON c.account_id = a.id
+		AND c.revision = (SELECT max(revision) FROM credit_entries WHERE account_id = a.id)`
+
+type accountRow struct {
+	ID          domain.AccountID
+	Seq         int64
+	Kind        domain.AccountKind
+	Status      domain.Status
+	Name        string
+	Terms       []byte
+	CreatedAt   int64 `db:"created_at"`
+	Credit      int64
+	TotalCredit int64 `db:"total_credit"`
+	KeyCount    int64 `db:"key_count"`
+}
+
+// accounts selects the accounts, called a, that the rest of a query picks.
+func (r reader) accounts(limit int, rest string, args ...any) (page Page[domain.AccountView], err error) {
+	var rows []accountRow
+	if err := r.Select(&rows, selectAccounts+rest, args...); err != nil {
+		return page, err
+	}
+	ids := make([]string, len(rows))
+	for i, row := range rows {
+		ids[i] = string(row.ID)
+	}
+	spending, err := r.spending("account_id", ids)
+	if err != nil {
+		return page, err
+	}
+	return pageOf(rows, limit, func(row accountRow) string { return strconv.FormatInt(row.Seq, 10) }, func(row accountRow) (domain.AccountView, error) {
+		view := domain.AccountView{
+			ID: row.ID, Name: row.Name, Kind: row.Kind, Status: row.Status, Credit: row.Credit, TotalCredit: row.TotalCredit,
+			KeyCount: row.KeyCount, CreatedAt: time.UnixMicro(row.CreatedAt).UTC(),
+		}
+		err := json.Unmarshal(row.Terms, &view.Terms)
+		view.Spent = spending[string(row.ID)].in(view.Terms.CostPeriod)
+		return view, err
+	})
+}
+
+func (r reader) account(id domain.AccountID) (domain.AccountView, error) {
+	if !id.Valid() {
+		return domain.AccountView{}, domain.ErrAccountNotFound
+	}
+	page, err := r.accounts(1, ` WHERE a.id = ?`, id)
+	return only(page, err, domain.ErrAccountNotFound)
+}
+
+// Account returns one account.
+func (m *Models) Account(ctx context.Context, id domain.AccountID) (view domain.AccountView, err error) {
+	err = m.read(ctx, func(r reader) error {
+		view, err = r.account(id)
+		return err
+	})
+	return view, err
+}
+
+// AccountFilter narrows a list of accounts. An empty field lets all through.
+type AccountFilter struct {
+	Kind   domain.AccountKind
+	Status domain.Status
+	// Name is part of the name, in any letter case.
+	Name string
+}
+
+// Accounts lists accounts, oldest first.
+func (m *Models) Accounts(ctx context.Context, filter AccountFilter, paging Paging) (page Page[domain.AccountView], err error) {
+	after, err := paging.number()
+	if err != nil {
+		return page, err
+	}
+	err = m.read(ctx, func(r reader) error {
+		var c conditions
+		c.add("a.seq > ?", after)
+		c.addIf("a.kind = ?", string(filter.Kind))
+		c.addIf("a.status = ?", string(filter.Status))
+		c.addIf(r.contains("a.search"), fold(filter.Name))
+		page, err = r.accounts(paging.Limit, c.where()+` ORDER BY a.seq LIMIT ?`, append(c.args, paging.Limit+1)...)
+		return err
+	})
+	return page, err
+}

@@ -1,0 +1,108 @@
+package projections
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+	"keyledger/internal/sqldb"
+)
+
+// checkpoint is how far the read models have come.
+type checkpoint struct {
+	// Position may lie past the last event applied, over claims and events that are not Keyledger's.
+	Position      eventlog.Position `db:"position"`
+	EventPosition eventlog.Position `db:"event_position"`
+	Stream        string            `db:"stream"`
+	Length        int64             `db:"length"`
+	Hash          string            `db:"hash"`
+}
+
+func (c checkpoint) after(events []*history.Event, end eventlog.Position) checkpoint {
+	if len(events) > 0 {
+		last := events[len(events)-1]
+		c = checkpoint{0, last.Position, last.Stream, last.Revision + 1, last.Hash.String()}
+	}
+	c.Position = end
+	return c
+}
+
+func readCheckpoint(tx *sqldb.Tx, lock bool) (c checkpoint, err error) {
+	query := `SELECT position, event_position, stream, length, hash FROM checkpoint`
+	if lock && tx.Postgres() { // On SQLite a write already has the whole file.
+		query += ` FOR UPDATE`
+	}
+	found, err := tx.Get(&c, query)
+	if err == nil && !found {
+		err = errors.New("the table checkpoint has lost its row")
+	}
+	return c, err
+}
+
+func (c checkpoint) write(tx *sqldb.Tx) error {
+	return tx.Exec(`UPDATE checkpoint SET position = ?, event_position = ?, stream = ?, length = ?, hash = ?, fault = ''`,
+		c.Position, c.EventPosition, c.Stream, c.Length, c.Hash)
+}
+
+// loadCheckpoint also reports whether the log bears the checkpoint out. It does not after an older
+// backup has been restored, or when the database was built from another log.
+func (m *Models) loadCheckpoint(ctx context.Context) (c checkpoint, sound bool, err error) {
+	err = m.db.Query(ctx, func(tx *sqldb.Tx) error {
+		c, err = readCheckpoint(tx, false)
+		return err
+	})
+	if err != nil {
+		return c, false, fmt.Errorf("read the checkpoint: %w", err)
+	}
+	if c.Position > c.EventPosition {
+		if head, err := m.log.Head(ctx); err != nil || head < c.Position {
+			return c, false, err
+		}
+	}
+	if c.Length == 0 {
+		return c, true, nil
+	}
+	there, err := m.log.Read(ctx, c.Stream, c.Length-1, 1)
+	return c, len(there) == 1 && there[0].Position == c.EventPosition && there[0].Hash.String() == c.Hash, err
+}
+
+// errOvertaken means that another projector has moved the checkpoint, and nothing was written.
+var errOvertaken = errors.New("the checkpoint has moved")
+
+// advance writes rows and moves the checkpoint in one transaction, if the checkpoint is still where
+// the caller found it. That is what makes each event count exactly once, with any number of projectors.
+func (m *Models) advance(ctx context.Context, from, to checkpoint, write func(*sqldb.Tx) error) error {
+	return m.db.Write(ctx, func(tx *sqldb.Tx) error {
+		current, err := readCheckpoint(tx, true)
+		if err != nil {
+			return err
+		}
+		if current != from {
+			return errOvertaken
+		}
+		if err := write(tx); err != nil {
+			return err
+		}
+		return to.write(tx)
+	})
+}
+
+func (m *Models) discard(ctx context.Context, from checkpoint) error {
+	return m.advance(ctx, from, checkpoint{}, func(tx *sqldb.Tx) error {
+		for _, model := range readModels {
+			for _, table := range model.tables {
+				// TRUNCATE takes no longer for a large table. SQLite makes a bare DELETE the same thing.
+				empty := "DELETE FROM "
+				if tx.Postgres() {
+					empty = "TRUNCATE "
+				}
+				if err := tx.Exec(empty + table); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}

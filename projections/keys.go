@@ -1,0 +1,136 @@
+package projections
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"keyledger/domain"
+	"keyledger/internal/sqldb"
+)
+
+var (
+	keysModel = model{projectKeys, []string{"keys"}}
+	insertKey = &sqldb.Bulk{Into: "keys (id, account_id, seq, kind, status, name, search, metadata, hint, access_key, tag, bound_to, terms, created_at)"}
+)
+
+func projectKeys(b *batch) error {
+	const setStatus = `UPDATE keys SET status = ? WHERE id = ?`
+	for _, e := range b.events {
+		switch data := e.Data.(type) {
+		case *domain.KeyIssued:
+			name := b.open(e.account, data.Name)
+			b.insert(insertKey, data.KeyID, e.account, e.Position, data.Kind, data.Status, name, fold(name), b.open(e.account, data.Metadata),
+				data.Credential.Hint, data.Credential.AccessKey, data.Labels.Tag, data.Labels.BoundTo, b.encode(data.Terms), e.At.UnixMicro())
+		case *domain.KeyChanged:
+			name := b.open(e.account, data.Name)
+			b.exec(`UPDATE keys SET name = ?, search = ?, metadata = ?, terms = ? WHERE id = ?`,
+				name, fold(name), b.open(e.account, data.Metadata), b.encode(data.Terms), data.KeyID)
+		case *domain.KeyRotated:
+			b.exec(`UPDATE keys SET hint = ?, access_key = ? WHERE id = ?`, data.Credential.Hint, data.Credential.AccessKey, data.KeyID)
+		case *domain.KeyApproved:
+			b.exec(setStatus, domain.Active, data.KeyID)
+		case *domain.KeyEnabled:
+			b.exec(setStatus, domain.Active, data.KeyID)
+		case *domain.KeyDisabled:
+			b.exec(setStatus, domain.Disabled, data.KeyID)
+		case *domain.KeyReturnedToPending:
+			b.exec(setStatus, domain.Pending, data.KeyID)
+		case *domain.KeyDeleted:
+			b.exec(`UPDATE keys SET status = 'deleted', name = '', search = '', metadata = '' WHERE id = ?`, data.KeyID)
+		case *domain.AccountErased:
+			b.exec(`UPDATE keys SET status = 'erased', name = '', search = '', metadata = '' WHERE account_id = ? AND status <> 'deleted'`, e.account)
+		}
+	}
+	return nil
+}
+
+const selectKeys = `SELECT k.id, k.seq, k.kind, k.status, k.name, k.metadata, k.hint, k.access_key, k.tag, k.bound_to, k.terms, k.created_at FROM keys k`
+
+// liveKey is the condition that every query on keys needs. A deleted key's row stays for its usage.
+const liveKey = "k.status <> 'deleted'"
+
+type keyRow struct {
+	ID                        domain.KeyID
+	Seq                       int64
+	Kind                      domain.KeyKind
+	Status                    domain.Status
+	Name, Metadata, Hint, Tag string
+	AccessKey                 string `db:"access_key"`
+	BoundTo                   string `db:"bound_to"`
+	Terms                     []byte
+	CreatedAt                 int64 `db:"created_at"`
+}
+
+// keys selects the keys, called k, that the rest of a query picks.
+func (r reader) keys(limit int, rest string, args ...any) (page Page[domain.KeyView], err error) {
+	var rows []keyRow
+	if err := r.Select(&rows, selectKeys+rest, args...); err != nil {
+		return page, err
+	}
+	ids := make([]string, len(rows))
+	for i, row := range rows {
+		ids[i] = string(row.ID)
+	}
+	spending, err := r.spending("key_id", ids)
+	if err != nil {
+		return page, err
+	}
+	return pageOf(rows, limit, func(row keyRow) string { return strconv.FormatInt(row.Seq, 10) }, func(row keyRow) (domain.KeyView, error) {
+		view := domain.KeyView{
+			ID: row.ID, Name: row.Name, Metadata: row.Metadata, Kind: row.Kind, Status: row.Status, Hint: row.Hint, AccessKey: row.AccessKey,
+			Labels: domain.Labels{Tag: row.Tag, BoundTo: row.BoundTo}, CreatedAt: time.UnixMicro(row.CreatedAt).UTC(),
+		}
+		err := json.Unmarshal(row.Terms, &view.Terms)
+		view.Spent = spending[string(row.ID)].in(view.Terms.CostPeriod)
+		return view, err
+	})
+}
+
+// key selects the one live key, called k, that meets a condition.
+func (r reader) key(condition string, args ...any) (domain.KeyView, error) {
+	page, err := r.keys(1, ` WHERE `+liveKey+` AND `+condition, args...)
+	return only(page, err, domain.ErrKeyNotFound)
+}
+
+// Key returns one key.
+func (m *Models) Key(ctx context.Context, id domain.KeyID) (view domain.KeyView, err error) {
+	err = m.read(ctx, func(r reader) error {
+		view, err = r.key(`k.id = ?`, id)
+		return err
+	})
+	return view, err
+}
+
+// KeyFilter narrows a list of keys. An empty field lets all through.
+type KeyFilter struct {
+	Account domain.AccountID
+	Status  domain.Status
+	// Name is part of the name, in any letter case.
+	Name string
+}
+
+// Keys lists keys, oldest first.
+func (m *Models) Keys(ctx context.Context, filter KeyFilter, paging Paging) (page Page[domain.KeyView], err error) {
+	after, err := paging.number()
+	if err != nil {
+		return page, err
+	}
+	err = m.read(ctx, func(r reader) error {
+		if filter.Account != "" {
+			if _, err := r.account(filter.Account); err != nil {
+				return err
+			}
+		}
+		var c conditions
+		c.add(liveKey+" AND k.seq > ?", after)
+		c.addIf("k.account_id = ?", string(filter.Account))
+		c.addIf("k.status = ?", string(filter.Status))
+		c.addIf(r.contains("k.search"), fold(filter.Name))
+		page, err = r.keys(paging.Limit, c.where()+` ORDER BY k.seq LIMIT ?`, append(c.args, paging.Limit+1)...)
+		return err
+	})
+	return page, err
+}

@@ -1,0 +1,3 @@
+package projections
+
+var levelsModel = model{project: func(*batch) error { return nil }}

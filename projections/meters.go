@@ -1,0 +1,101 @@
+package projections
+
+import (
+	"keyledger/domain"
+	"keyledger/internal/sqldb"
+)
+
+// ledgerOwner owns the meters that sum all accounts.
+const ledgerOwner = "ledger"
+
+var (
+	metersModel = model{projectMeters, []string{"meters"}}
+	addRequests = &sqldb.Bulk{
+		Into:       "meters (owner_id, day, requests, cost)",
+		OnConflict: "ON CONFLICT (owner_id, day) DO UPDATE SET requests = meters.requests + excluded.requests",
+	}
+	addCost = &sqldb.Bulk{
+		Into:       "meters (owner_id, day, requests, cost)",
+		OnConflict: "ON CONFLICT (owner_id, day) DO UPDATE SET cost = money_add(meters.cost, excluded.cost)",
+	}
+)
+
+type meterID struct {
+	owner string
+	day   domain.Day
+}
+
+// rollUp adds each key's figure to its account's and to the ledger's.
+func rollUp[T any](byKey map[meterID]T, add func(T, T) T) map[meterID]T {
+	all := make(map[meterID]T, 2*len(byKey)+1)
+	for id, figure := range byKey {
+		for _, owner := range [...]string{id.owner, string(domain.KeyID(id.owner).Account()), ledgerOwner} {
+			all[meterID{owner, id.day}] = add(all[meterID{owner, id.day}], figure)
+		}
+	}
+	return all
+}
+
+func projectMeters(b *batch) error {
+	requests, costs := map[meterID]int64{}, map[meterID]domain.Money{}
+	charge := func(key domain.KeyID, day domain.Day, cost domain.Money) {
+		costs[meterID{string(key), day}] = costs[meterID{string(key), day}].Add(cost)
+	}
+	for _, e := range b.events {
+		switch data := e.Data.(type) {
+		case *domain.RequestAdmitted:
+			requests[meterID{string(data.KeyID), e.Day}]++
+		case *domain.UsageRecorded:
+			if data.Cost != nil {
+				charge(data.KeyID, data.Day, *data.Cost)
+			}
+		case *domain.UsagePriced:
+			charge(data.KeyID, data.Day, data.Cost)
+		}
+	}
+	for id, count := range rollUp(requests, func(a, b int64) int64 { return a + b }) {
+		b.insert(addRequests, id.owner, string(id.day), count, "0")
+	}
+	for id, cost := range rollUp(costs, domain.Money.Add) {
+		b.insert(addCost, id.owner, string(id.day), int64(0), cost.String())
+	}
+	return nil
+}
+
+// spending is what a key or an account has used, in each period that a limit can count over.
+type spending struct {
+	Owner                   string
+	Requests                int64
+	Total, Month, Day, Held domain.Money
+}
+
+func (s spending) in(period domain.Period) domain.Spent {
+	spent := domain.Spent{UsedQuota: s.Requests, Cost: s.Total, HeldCost: s.Held}
+	switch period {
+	case domain.PeriodMonth:
+		spent.Cost = s.Month
+	case domain.PeriodDay:
+		spent.Cost = s.Day
+	default:
+	}
+	return spent
+}
+
+// spending returns what some keys, or some accounts, have used. holdColumn is how a hold names them.
+func (r reader) spending(holdColumn string, owners []string) (map[string]spending, error) {
+	const inMonth = ` FROM meters WHERE owner_id = value AND day BETWEEN ? AND ?`
+	first, last := r.now.Day.Month()+"-01", r.now.Day.Month()+"-31"
+	var rows []spending
+	err := r.Select(&rows, `SELECT value AS owner,
+		(SELECT coalesce(sum(requests), 0)`+inMonth+`) AS requests,
+		(SELECT money_sum(cost)`+inMonth+`) AS month,
+		(SELECT cost FROM meters WHERE owner_id = value AND day = ?) AS day,
+		(SELECT money_sum(cost) FROM meters WHERE owner_id = value) AS total,
+		(SELECT money_sum(amount) FROM holds WHERE `+holdColumn+` = value AND expires_at > ?) AS held
+		FROM `+r.ListTable(), first, last, first, last, r.now.Day, r.now.Time.UnixMicro(), sqldb.List(owners))
+	byOwner := make(map[string]spending, len(rows))
+	for _, row := range rows {
+		byOwner[row.Owner] = row
+	}
+	return byOwner, err
+}

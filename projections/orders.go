@@ -1,0 +1,3 @@
+package projections
+
+var ordersModel = model{project: func(*batch) error { return nil }}

@@ -1,0 +1,133 @@
+package projections
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/ThreeDotsLabs/watermill"
+	"github.com/ThreeDotsLabs/watermill/message"
+	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+	"keyledger/internal/sqldb"
+)
+
+// wakeChannel is where a query in one process asks a projector in another to hurry.
+const wakeChannel = "keyledger_wanted"
+
+// ErrStuck means that a projector has met events that it cannot apply.
+var ErrStuck = errors.New("the projector has stopped")
+
+// Project keeps the read models up to date until ctx ends. It outlasts any failure of a store, and
+// never skips an event: at one that it cannot apply it stays, and fails [Models.Ready], until it can.
+func (m *Models) Project(ctx context.Context) error {
+	router, err := message.NewRouter(message.RouterConfig{}, watermill.NopLogger{})
+	if err != nil {
+		return err
+	}
+	m.projecting.Store(true)
+	defer m.projecting.Store(false)
+	go m.db.Listen(ctx, wakeChannel, m.wake)
+
+	feed := &subscriber{models: m}
+	defer feed.Close()
+	router.AddMiddleware(m.reportFailures, middleware.Recoverer)
+	router.AddConsumerHandler("read-models", "log", feed, func(msg *message.Message) error {
+		next := msg.Context().Value(deliveryKey{}).(delivery)
+		// If another projector was first, the subscriber finds that out from the checkpoint.
+		if err := m.apply(msg.Context(), next.from, next.to, next.events); !errors.Is(err, errOvertaken) {
+			return err
+		}
+		return nil
+	})
+	return router.Run(ctx)
+}
+
+func (m *Models) wake() {
+	select {
+	case m.wanted <- struct{}{}:
+	default:
+	}
+}
+
+// unappliable is a failure at the events after a position, as against one to reach the log.
+type unappliable struct {
+	error
+	after eventlog.Position
+}
+
+func (m *Models) reportFailures(next message.HandlerFunc) message.HandlerFunc {
+	return func(msg *message.Message) ([]*message.Message, error) {
+		produced, err := next(msg)
+		if err != nil {
+			m.report(msg.Context(), &unappliable{err, msg.Context().Value(deliveryKey{}).(delivery).from.Position})
+		}
+		return produced, err
+	}
+}
+
+// report logs a failure. One at a batch is also kept beside the checkpoint, for every node's readiness
+// to see, until the checkpoint moves.
+func (m *Models) report(ctx context.Context, failure error) {
+	if ctx.Err() != nil {
+		return
+	}
+	m.logger.ErrorContext(ctx, "the projector cannot go on, and will try again", "error", failure)
+	if stuck, ok := errors.AsType[*unappliable](failure); ok {
+		// If the database is what failed, readiness fails without this.
+		_ = m.db.Write(ctx, func(tx *sqldb.Tx) error {
+			return tx.Exec(`UPDATE checkpoint SET fault = ? WHERE position = ?`, failure.Error(), stuck.after)
+		})
+	}
+}
+
+// Ready returns an error if the database cannot be reached, or a projector is stuck.
+func (m *Models) Ready(ctx context.Context) error {
+	var fault string
+	err := m.db.Query(ctx, func(tx *sqldb.Tx) error {
+		_, err := tx.Get(&fault, `SELECT fault FROM checkpoint`)
+		return err
+	})
+	if err == nil && fault != "" {
+		err = fmt.Errorf("%w: %s", ErrStuck, fault)
+	}
+	return err
+}
+
+// Lag returns the age of the oldest event that the read models do not have yet, or zero.
+func (m *Models) Lag(ctx context.Context) (time.Duration, error) {
+	position, err := m.reached.Get(ctx)
+	if err != nil {
+		return 0, err
+	}
+	page, err := m.log.ReadAll(ctx, max(position, 0), 16)
+	if err != nil {
+		return 0, err
+	}
+	waiting, err := history.DecodeAll(page.Events)
+	if err != nil || len(waiting) == 0 {
+		return 0, err
+	}
+	now, err := m.catalog.Now(ctx)
+	return max(now.Time.Sub(waiting[0].At), 0), err
+}
+
+func (m *Models) registerMetrics(registry prometheus.Registerer) {
+	promauto.With(registry).NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "keyledger_projection_lag_seconds", Help: "Age of the oldest event not yet in the read models; +Inf if that cannot be told.",
+	}, func() float64 {
+		ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
+		defer cancel()
+		lag, err := m.Lag(ctx)
+		if err != nil {
+			return math.Inf(1)
+		}
+		return lag.Seconds()
+	})
+}

@@ -1,0 +1,3 @@
+package projections
+
+var quotasModel = model{project: func(*batch) error { return nil }}

@@ -1,0 +1,98 @@
+package projections
+
+import (
+	"context"
+	"math"
+
+	"github.com/go-json-experiment/json"
+
+	"keyledger/domain"
+	"keyledger/internal/sqldb"
+)
+
+// never is the end of a secret that has not been replaced.
+const never = int64(math.MaxInt64)
+
+var (
+	secretsModel = model{projectSecrets, []string{"key_secrets"}}
+	insertSecret = &sqldb.Bulk{Into: "key_secrets (key_id, revision, account_id, access_key, secret, issued_at, ends_at)"}
+)
+
+func projectSecrets(b *batch) error {
+	add := func(e event, key domain.KeyID, credential domain.Credential) {
+		if credential.AccessKey != "" {
+			b.insert(insertSecret, key, e.Revision, e.account, credential.AccessKey, credential.Secret, e.At.UnixMicro(), never)
+		}
+	}
+	for _, e := range b.events {
+		switch data := e.Data.(type) {
+		case *domain.KeyIssued:
+			add(e, data.KeyID, data.Credential)
+		case *domain.KeyRotated:
+			end := data.GraceUntil.UnixMicro()
+			b.exec(`UPDATE key_secrets SET ends_at = ? WHERE key_id = ? AND ends_at > ?`, end, data.KeyID, end)
+			b.exec(`DELETE FROM key_secrets WHERE key_id = ? AND ends_at <= ?`, data.KeyID, e.At.UnixMicro())
+			add(e, data.KeyID, data.Credential)
+		case *domain.KeyDeleted:
+			b.exec(`DELETE FROM key_secrets WHERE key_id = ?`, data.KeyID)
+		case *domain.AccountErased:
+			b.exec(`DELETE FROM key_secrets WHERE account_id = ?`, e.account)
+		}
+	}
+	return nil
+}
+
+// Signer returns the holder of an access key, or [domain.ErrKeyNotFound].
+func (m *Models) Signer(ctx context.Context, accessKey string) (signer domain.Signer, err error) {
+	if domain.CheckName("accessKey", accessKey) != nil {
+		return signer, domain.ErrKeyNotFound
+	}
+	var rows []struct {
+		ID            domain.KeyID
+		Kind          domain.KeyKind
+		Status        domain.Status
+		Terms         []byte
+		AccountKind   domain.AccountKind `db:"account_kind"`
+		AccountStatus domain.Status      `db:"account_status"`
+		Secret        domain.Sealed
+	}
+	err = m.read(ctx, func(r reader) error {
+		return r.Select(&rows, `SELECT k.id, k.kind, k.status, k.terms, a.kind AS account_kind, a.status AS account_status, s.secret
+			FROM key_secrets s JOIN keys k ON k.id = s.key_id JOIN accounts a ON a.id = s.account_id
+			WHERE s.access_key = ? AND s.ends_at > ?`, accessKey, r.now.Time.UnixMicro())
+	})
+	if err != nil {
+		return signer, err
+	} else if len(rows) == 0 {
+		return signer, domain.ErrKeyNotFound
+	}
+	key := rows[0]
+	var terms domain.KeyTerms
+	if err := json.Unmarshal(key.Terms, &terms); err != nil {
+		return signer, err
+	}
+	signer = domain.Signer{
+		KeyID: key.ID, KeyKind: key.Kind, KeyStatus: key.Status, ExpiresAt: terms.ExpiresAt, AccountKind: key.AccountKind, AccountStatus: key.AccountStatus,
+	}
+	for _, row := range rows {
+		secret, err := m.openSecret(ctx, key.ID, row.Secret)
+		if err != nil {
+			return signer, err
+		}
+		signer.Secrets = append(signer.Secrets, secret)
+	}
+	return signer, nil
+}
+
+// openSecret never returns an empty secret, with which anyone could sign.
+func (m *Models) openSecret(ctx context.Context, key domain.KeyID, sealed domain.Sealed) (string, error) {
+	dataKey, err := m.vault.DataKey(ctx, key.Account())
+	if err != nil {
+		return "", err
+	}
+	secret, err := dataKey.Open(sealed)
+	if err == nil && secret == "" {
+		err = domain.ErrKeyNotFound
+	}
+	return secret, err
+}

@@ -1,0 +1,176 @@
+package projections
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/ThreeDotsLabs/watermill/message"
+
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+)
+
+const (
+	pageSize = 10_000
+	// recheckEvery is how often an idle subscriber looks whether its checkpoint still stands.
+	recheckEvery = 2 * time.Second
+	retryAfter   = 250 * time.Millisecond
+	// While no query waits, the subscriber rests for a multiple of its last batch's time. Larger
+	// batches fold into fewer rows, which leaves the processor to the write side.
+	restFactor = 20
+	maxRest    = time.Second
+)
+
+// delivery is what a message carries. It travels in the message's context, since both ends are in one
+// process and a payload would only be encoded to be decoded.
+type delivery struct {
+	from, to checkpoint
+	events   []*history.Event
+}
+
+type deliveryKey struct{}
+
+// subscriber is a watermill subscriber that tails the log from the read models' checkpoint. One message
+// is one batch of whole commands, and the next is not sent until it is acknowledged. After a nack the
+// same events come again.
+type subscriber struct {
+	models *Models
+	stop   context.CancelFunc
+	done   sync.WaitGroup
+
+	feed eventlog.Subscription
+	// at is the checkpoint that feed continues from, and partial what it has given of the next command.
+	at      checkpoint
+	partial []*history.Event
+}
+
+func (s *subscriber) Subscribe(ctx context.Context, _ string) (<-chan *message.Message, error) {
+	ctx, s.stop = context.WithCancel(ctx)
+	messages := make(chan *message.Message)
+	s.done.Go(func() {
+		defer close(messages)
+		defer s.unsubscribe()
+		for ctx.Err() == nil {
+			rest, err := s.step(ctx, messages)
+			wanted := s.models.wanted
+			if err != nil {
+				s.models.report(ctx, err)
+				rest, wanted = retryAfter, nil
+			}
+			select {
+			case <-time.After(rest):
+			case <-wanted:
+			case <-ctx.Done():
+			}
+		}
+	})
+	return messages, nil
+}
+
+func (s *subscriber) Close() error {
+	if s.stop != nil {
+		s.stop()
+	}
+	s.done.Wait()
+	return nil
+}
+
+func (s *subscriber) unsubscribe() {
+	if s.feed != nil {
+		s.feed.Close()
+	}
+	s.feed, s.partial = nil, nil
+}
+
+// step delivers at most one batch, and returns how long to rest.
+func (s *subscriber) step(ctx context.Context, messages chan<- *message.Message) (time.Duration, error) {
+	if err := s.resume(ctx); err != nil {
+		return 0, err
+	}
+	waiting, cancel := context.WithTimeout(ctx, recheckEvery)
+	defer cancel()
+	page, err := s.feed.Next(waiting, pageSize)
+	if err != nil {
+		if waiting.Err() != nil {
+			err = nil
+		}
+		return 0, err
+	}
+	began := time.Now()
+	next, err := s.collect(page)
+	if err != nil {
+		s.unsubscribe()
+		return 0, err
+	}
+	if next.to != next.from && !s.deliver(ctx, messages, next) {
+		s.unsubscribe()
+		return retryAfter, nil
+	}
+	if s.at = next.to; len(page.Events) == pageSize {
+		return 0, nil
+	}
+	return min(restFactor*time.Since(began), maxRest), nil
+}
+
+// resume makes the feed continue from the stored checkpoint, wherever that now is.
+func (s *subscriber) resume(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
+	defer cancel()
+	stored, sound, err := s.models.loadCheckpoint(ctx)
+	if err != nil {
+		return err
+	}
+	if !sound {
+		s.models.logger.WarnContext(ctx, "the log does not bear the read models out; building them again")
+		s.unsubscribe()
+		if err := s.models.discard(ctx, stored); err != nil && !errors.Is(err, errOvertaken) {
+			return err
+		}
+		stored = checkpoint{}
+	}
+	if s.feed == nil || stored != s.at {
+		s.unsubscribe()
+		// Only the last event is vouched for. What lay beyond it is read again, in case it has changed.
+		s.feed, s.at = s.models.log.Subscribe(stored.EventPosition), stored
+	}
+	return nil
+}
+
+// collect decodes a page, and holds back a command that the page has cut in two.
+func (s *subscriber) collect(page eventlog.Page) (delivery, error) {
+	decoded, err := history.DecodeAll(page.Events)
+	if err != nil {
+		return delivery{}, &unappliable{err, s.at.Position}
+	}
+	events, end := append(s.partial, decoded...), page.End
+	whole := len(events)
+	for whole > 0 && !events[whole-1].End {
+		whole--
+	}
+	if events, s.partial = events[:whole:whole], events[whole:]; len(s.partial) == 0 {
+		s.partial = nil
+	} else if end = s.at.Position; whole > 0 {
+		end = events[whole-1].Position
+	}
+	return delivery{s.at, s.at.after(events, max(end, s.at.Position)), events}, nil
+}
+
+func (s *subscriber) deliver(ctx context.Context, messages chan<- *message.Message, next delivery) (acked bool) {
+	msg := message.NewMessage(strconv.FormatInt(int64(next.to.Position), 10), nil)
+	msg.SetContext(context.WithValue(ctx, deliveryKey{}, next))
+	select {
+	case messages <- msg:
+	case <-ctx.Done():
+		return false
+	}
+	select {
+	case <-msg.Acked():
+		return true
+	case <-msg.Nacked():
+	case <-ctx.Done():
+	}
+	return false
+}
