@@ -1,0 +1,108 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - durationcheck
+    - errorlint
+    - forbidigo
+    - gocritic
+    - gosec
+    - intrange
+    - misspell
+    - modernize
+    - noctx
+    - nolintlint
+    - revive
+    - rowserrcheck
+    - unconvert
+    - usestdlibvars
+  settings:
+    # The layout in docs/architecture.md.
+    depguard:
+      rules:
+        domain:
+          files: ["**/domain/*.go", "!$test"]
+          deny:
+            - { pkg: keyledger, desc: the domain imports nothing of ours }
+            - { pkg: os, desc: the domain does no I/O }
+            - { pkg: net/http, desc: the domain does no I/O }
+            - { pkg: database, desc: the domain does no I/O }
+            - { pkg: crypto/rand, desc: randomness arrives in the command }
+            - { pkg: math/rand, desc: randomness arrives in the command }
+        commands:
+          files: ["**/commands/**", "!$test"]
+          deny:
+            - { pkg: keyledger/projections, desc: commands decide from the log alone }
+            - { pkg: keyledger/internal/sqldb, desc: commands use ports }
+            - { pkg: keyledger/readapi, desc: APIs depend on commands }
+            - { pkg: keyledger/writeapi, desc: APIs depend on commands }
+        projections:
+          files: ["**/projections/**", "!$test"]
+          deny:
+            - { pkg: keyledger/commands, desc: projections only read the log }
+            - { pkg: keyledger/readapi, desc: APIs depend on projections }
+            - { pkg: keyledger/writeapi, desc: APIs depend on projections }
+        writeapi:
+          files: ["**/writeapi/**", "!$test"]
+          deny:
+            - { pkg: keyledger/readapi, desc: the two sides run as separate services }
+            - { pkg: keyledger/projections, desc: the write side decides from the log alone }
+        readapi:
+          files: ["**/readapi/**", "!$test"]
+          deny:
+            - { pkg: keyledger/writeapi, desc: the two sides run as separate services }
+            - { pkg: keyledger/commands, desc: the read side changes nothing }
+        adapters:
+          files: ["$all", "!$test", "!**/internal/node/**", "!**/internal/testrig/**"]
+          deny:
+            - { pkg: keyledger/internal/eventlog/sqllog, desc: only the wiring names a store's adapter }
+            - { pkg: keyledger/internal/eventlog/esdblog, desc: only the wiring names a store's adapter }
+            - { pkg: keyledger/internal/snapshot/sqlsnapshot, desc: only the wiring names a store's adapter }
+        test-rigs:
+          files: ["$all", "!$test", "!**/internal/testrig/**", "!**/logtest/**"]
+          deny:
+            - { pkg: keyledger/internal/testrig, desc: test rigs are never linked into the product }
+    forbidigo:
+      forbid:
+        - { pattern: '^time\.(Now|Since|Until)$', msg: time arrives in the command }
+    gosec:
+      excludes:
+        - G115 # Integer conversions: inputs are bounded where they enter, and money wraps on purpose.
+        - G204 # Running a program by name: only tests and scripts do.
+        - G304 # Opening a file by name: that is what the operator asked for.
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    revive:
+      rules:
+        - name: exported
+        - name: package-comments
+        - name: var-naming
+        - name: receiver-naming
+        - name: error-naming
+        - name: errorf
+        - name: indent-error-flow
+        - name: unreachable-code
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      - { linters: [forbidigo], path-except: '^domain/' }
+      - { linters: [gosec], path: '(_test\.go|internal/testrig/)' }
+      # These implement one interface, which has the comment.
+      - { linters: [revive], path: '^domain/events\.go', text: 'EventType should have comment' }
+      # Jitter, shuffles and sample data need no secure randomness.
+      - { linters: [gosec], text: G404 }
+
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [keyledger]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

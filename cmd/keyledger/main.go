@@ -1,0 +1,98 @@
+// Command keyledger issues API keys, admits requests, meters usage and keeps a history that can be replayed.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"log/slog"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+	"github.com/joho/godotenv"
+)
+
+type cli struct {
+	Version kong.VersionFlag `help:"Print the version." env:"-"`
+
+	Serve     serveCommand     `cmd:"" help:"Run the service."`
+	Demo      demoCommand      `cmd:"" help:"Serve a throwaway ledger with a month of sample history."`
+	Usage     usageCommands    `cmd:"" help:"Send usage to a server."`
+	Prices    pricesCommands   `cmd:"" help:"Send prices to a server."`
+	Audit     auditCommands    `cmd:"" help:"Check and export the history."`
+	Rebuild   rebuildCommand   `cmd:"" help:"Build the read models again from the log."`
+	Backup    backupCommand    `cmd:"" help:"Copy the whole log to a file."`
+	Restore   restoreCommand   `cmd:"" help:"Fill an empty store from a backup."`
+	MasterKey masterKeyCommand `cmd:"" help:"Look after the master key."`
+	Timezone  timezoneCommand  `cmd:"" help:"Show or change the zone in which days and months begin."`
+}
+
+// process is what a command is given of its surroundings.
+type process struct {
+	ctx            context.Context
+	stdout, stderr io.Writer
+}
+
+func (p *process) logger() *slog.Logger { return slog.New(slog.NewJSONHandler(p.stderr, nil)) }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	if err := dispatch(&process{ctx, stdout, stderr}, args); err != nil {
+		fmt.Fprintln(stderr, "keyledger:", strings.ReplaceAll(err.Error(), "\n", "; "))
+		return 1
+	}
+	return 0
+}
+
+func dispatch(p *process, args []string) error {
+	if err := loadDotEnv(); err != nil {
+		return err
+	}
+	exited := false
+	parser, err := kong.New(&cli{}, kong.Name("keyledger"), kong.DefaultEnvars("KEYLEDGER"), kong.Vars{"version": "keyledger " + version()},
+		kong.Description("Issues API keys, admits requests, meters usage and keeps a history that can be replayed. Start with `keyledger serve`."),
+		kong.Writers(p.stdout, p.stderr), kong.Exit(func(int) { exited = true }), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+	if err != nil {
+		return err
+	}
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	switch {
+	case exited:
+		return nil
+	case err != nil:
+		return fmt.Errorf("%w (see keyledger --help)", err)
+	}
+	return command.Run(p)
+}
+
+// loadDotEnv adds the settings in ./.env to those that the environment does not have.
+func loadDotEnv() error {
+	err := godotenv.Load()
+	if _, unreadable := errors.AsType[*fs.PathError](err); err != nil && !unreadable {
+		return errors.New(".env must hold lines of NAME=value") // The parser's own error quotes the file.
+	} else if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
+}
+
+func version() string {
+	if build, ok := debug.ReadBuildInfo(); ok {
+		return build.Main.Version + ", built with " + build.GoVersion
+	}
+	return "(unknown)"
+}

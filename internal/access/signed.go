@@ -1,0 +1,49 @@
+package access
+
+import (
+	"context"
+	"errors"
+
+	"keyledger/domain"
+	"keyledger/internal/signature"
+	"keyledger/internal/sqldb"
+)
+
+// Signers finds the holder of an access key. The write side and the read side each have one.
+type Signers interface {
+	Signer(ctx context.Context, accessKey string) (domain.Signer, error)
+}
+
+// Unproven returns the error for a signature that was refused with this code.
+func Unproven(code domain.Code) error {
+	problem := map[domain.Code]string{
+		domain.CodeNotFound:       "the access key is not valid",
+		domain.CodeBadSignature:   "the signature is not valid",
+		domain.CodeStaleTimestamp: "the timestamp is too far from the server's time",
+		domain.CodeReplayed:       "the signature has already been used",
+	}[code]
+	return &domain.Error{Kind: domain.Unauthenticated, Code: string(code), Problem: problem}
+}
+
+// Authenticate checks the signature on a management request, and uses it up on every node. It proves
+// who the signer is; what that signer may do is for the caller to decide.
+func (s *Store) Authenticate(ctx context.Context, signers Signers, proof *signature.Proof) (domain.Signer, error) {
+	signer, err := signers.Signer(ctx, proof.AccessKey)
+	if err != nil && !errors.Is(err, domain.ErrKeyNotFound) {
+		return domain.Signer{}, err
+	} else if err != nil {
+		signer = domain.Signer{}
+	}
+	nonce, refusal := proof.Check(signer.Secrets, s.clock())
+	if refusal != nil {
+		return domain.Signer{}, Unproven(refusal.Code)
+	}
+	signer.Secrets = nil
+	return signer, s.write(ctx, func(tx *sqldb.Tx) error {
+		added, err := tx.Changed(`INSERT INTO used_signatures VALUES (?, ?) ON CONFLICT DO NOTHING`, nonce.ID, nonce.Until.UnixMicro())
+		if err == nil && added == 0 {
+			return Unproven(domain.CodeReplayed)
+		}
+		return err
+	})
+}

@@ -1,0 +1,6 @@
+package console
+
+import "keyledger/internal/httpio"
+
+// Routes returns the routes.
+func Routes() []httpio.Route { return nil }

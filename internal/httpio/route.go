@@ -1,0 +1,110 @@
+// Package httpio holds what every API does the same way: routing, reading input within limits, and
+// turning errors into statuses.
+package httpio
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/gorilla/mux"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"keyledger/domain"
+)
+
+// Route is one entry of an API.
+type Route struct {
+	// Method is empty for any method.
+	Method string
+	// Path is a gorilla/mux template. With Subtree, every path below it matches too.
+	Path    string
+	Subtree bool
+	// When, if set, lets two routes share a method and path. It must leave the body to be read again.
+	When func(*http.Request) bool
+	// Serve answers, or returns an error without having written anything.
+	Serve func(http.ResponseWriter, *http.Request) error
+	// Fail writes an error in the API's own form.
+	Fail func(http.ResponseWriter, error)
+}
+
+// Errors for a request that matches no route.
+var (
+	ErrNoRoute  = &domain.Error{Kind: domain.NotFound, Code: "NO_SUCH_ROUTE", Problem: "there is no such route on this service"}
+	ErrNoMethod = &domain.Error{Kind: domain.NotFound, Code: "METHOD_NOT_ALLOWED", Problem: "this route does not take that method on this service"}
+)
+
+// NewRouter serves routes, which are tried in order. fail answers for those that are missing. Logs and
+// metrics name a request by its route's template, never by its URL, which may hold a key or a signature.
+func NewRouter(routes []Route, fail func(http.ResponseWriter, error), logger *slog.Logger, registry prometheus.Registerer) http.Handler {
+	durations := promauto.With(registry).NewHistogramVec(prometheus.HistogramOpts{
+		Name: "keyledger_http_request_duration_seconds", Help: "Time to answer a request.", Buckets: prometheus.ExponentialBuckets(0.0005, 3, 10),
+	}, []string{"route", "status"})
+	// A redirect to the cleaned path would turn a POST into a GET, and forward auth must see the raw one.
+	router := mux.NewRouter().SkipClean(true).UseEncodedPath()
+	router.NotFoundHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fail(w, ErrNoRoute) })
+	router.MethodNotAllowedHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fail(w, ErrNoMethod) })
+	for _, route := range routes {
+		entries := []*mux.Route{router.Path(route.Path)}
+		if route.Subtree {
+			entries = append(entries, router.PathPrefix(route.Path+"/"))
+		}
+		for _, entry := range entries {
+			if route.Method != "" {
+				entry.Methods(route.Method)
+			}
+			if route.When != nil {
+				// mux goes on to other matchers after the method has failed.
+				entry.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool { return r.Method == route.Method && route.When(r) })
+			}
+			entry.Handler(&handler{route, route.Method + " " + route.Path, logger, durations})
+		}
+	}
+	return router
+}
+
+type handler struct {
+	Route
+	name      string
+	logger    *slog.Logger
+	durations *prometheus.HistogramVec
+}
+
+func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	began, reply := time.Now(), &statusWriter{ResponseWriter: w}
+	if err := h.Serve(reply, r); err != nil {
+		if domain.KindOf(err) == domain.Failed && !errors.Is(err, context.Canceled) {
+			h.logger.ErrorContext(r.Context(), "a request failed", "route", h.name, "error", err)
+		}
+		if reply.status != 0 {
+			panic(http.ErrAbortHandler) // A reply that broke off must not look whole.
+		}
+		h.Fail(reply, err)
+	}
+	status := "200"
+	if reply.status > http.StatusOK {
+		status = strconv.Itoa(reply.status)
+	}
+	h.durations.WithLabelValues(h.name, status).Observe(time.Since(began).Seconds())
+}
+
+type statusWriter struct {
+	http.ResponseWriter
+	status int
+}
+
+func (w *statusWriter) WriteHeader(status int) {
+	w.status = status
+	w.ResponseWriter.WriteHeader(status)
+}
+
+func (w *statusWriter) Write(p []byte) (int, error) {
+	w.status = max(w.status, http.StatusOK)
+	return w.ResponseWriter.Write(p)
+}
+
+func (w *statusWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }

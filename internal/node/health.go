@@ -1,0 +1,55 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"keyledger/internal/coalesce"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+	"keyledger/projections"
+)
+
+// healthRoutes need no token, so readiness is checked once for all who are asking, and says no more
+// than yes or no. The cause is in the log.
+func (n *Node) healthRoutes(ready func(context.Context) error) []httpio.Route {
+	readiness := coalesce.New(func(ctx context.Context) (struct{}, error) { return struct{}{}, ready(ctx) })
+	metrics := promhttp.HandlerFor(n.metrics, promhttp.HandlerOpts{MaxRequestsInFlight: 4})
+	ok := func(w http.ResponseWriter, _ *http.Request) error {
+		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+		_, _ = io.WriteString(w, "ok")
+		return nil
+	}
+	return []httpio.Route{
+		{Method: http.MethodGet, Path: "/healthz", Fail: native.Fail, Serve: ok},
+		{Method: http.MethodGet, Path: "/readyz", Fail: native.Fail, Serve: func(w http.ResponseWriter, r *http.Request) error {
+			ctx, cancel := context.WithTimeout(r.Context(), 3*time.Second)
+			defer cancel()
+			if _, err := readiness.Get(ctx); err != nil {
+				return err
+			}
+			return ok(w, r)
+		}},
+		{Method: http.MethodGet, Path: "/metrics", Fail: native.Fail, Serve: func(w http.ResponseWriter, r *http.Request) error {
+			metrics.ServeHTTP(w, r)
+			return nil
+		}},
+	}
+}
+
+func (n *Node) storesReady(ctx context.Context) error {
+	if _, err := n.stores.Log.Head(ctx); err != nil {
+		return err
+	}
+	err := n.models.Ready(ctx)
+	// A writer admits requests exactly whatever the projector does, and must stay in service.
+	if n.config.Role == Write && errors.Is(err, projections.ErrStuck) {
+		return nil
+	}
+	return err
+}

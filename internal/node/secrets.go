@@ -1,0 +1,146 @@
+package node
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/joho/godotenv"
+
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+	"keyledger/internal/seal"
+)
+
+// Secrets are what a node is trusted with. An empty token or secret lets no one in.
+type Secrets struct {
+	MasterKey                              string
+	AdminToken, GatewayToken, AuditorToken string
+	PartnerSecret                          string
+	AdminPasswordMD5                       string
+}
+
+type secret struct {
+	variable string
+	value    *string
+	generate func() string
+}
+
+func (s *Secrets) generated() []secret {
+	token := func() string { return rand.Text() + rand.Text() }
+	return []secret{
+		{"KEYLEDGER_MASTER_KEY", &s.MasterKey, seal.GenerateMasterKey},
+		{"KEYLEDGER_ADMIN_TOKEN", &s.AdminToken, token},
+		{"KEYLEDGER_GATEWAY_TOKEN", &s.GatewayToken, token},
+		{"KEYLEDGER_AUDITOR_TOKEN", &s.AuditorToken, token},
+		{"PARTNER_API_SECRET", &s.PartnerSecret, token},
+	}
+}
+
+// SecretsFrom reads the secrets that are set in an environment.
+func SecretsFrom(getenv func(string) string) Secrets {
+	s := Secrets{AdminPasswordMD5: getenv("ADMIN_PASSWORD_MD5")}
+	for _, secret := range s.generated() {
+		*secret.value = getenv(secret.variable)
+	}
+	s.PartnerSecret = cmp.Or(s.PartnerSecret, getenv("JWT_SECRET"))
+	return s
+}
+
+// SecretsFile is where an embedded store keeps the secrets that were generated for it.
+func (s Storage) SecretsFile() string { return filepath.Join(s.Data, "secrets.env") }
+
+// WithKept fills in the secrets that are not set from those that an embedded store keeps.
+func (s Secrets) WithKept(storage Storage) (Secrets, error) {
+	if !storage.Embedded() {
+		return s, nil
+	}
+	text, err := os.ReadFile(storage.SecretsFile())
+	if errors.Is(err, fs.ErrNotExist) {
+		return s, nil
+	} else if err != nil {
+		return s, err
+	}
+	kept, err := godotenv.UnmarshalBytes(text)
+	if err != nil { // The parser's own error quotes the file.
+		return s, fmt.Errorf("%s must hold lines of NAME=value", storage.SecretsFile())
+	}
+	for _, secret := range s.generated() {
+		*secret.value = cmp.Or(*secret.value, kept[secret.variable])
+	}
+	return s, nil
+}
+
+// Master returns the master key, or says how to set it.
+func (s Secrets) Master() (seal.MasterKey, error) {
+	if s.MasterKey == "" {
+		return seal.MasterKey{}, errors.New("set KEYLEDGER_MASTER_KEY to this ledger's master key; for a new ledger, make one with `openssl rand -base64 32`")
+	}
+	master, err := seal.ParseMasterKey(s.MasterKey)
+	if err != nil {
+		return master, fmt.Errorf("KEYLEDGER_MASTER_KEY %w", err)
+	}
+	return master, nil
+}
+
+// complete generates and keeps whatever an embedded store still lacks.
+func (s Secrets) complete(ctx context.Context, storage Storage, log eventlog.Log) (Secrets, error) {
+	// The log is looked at first: whoever gave it a keyring had kept the master key by then.
+	_, hasKeyring, err := log.Last(ctx, history.KeyringStream)
+	if err != nil {
+		return s, err
+	}
+	if s, err = s.WithKept(storage); err != nil || !storage.Embedded() || (hasKeyring && s.MasterKey == "") {
+		return s, err
+	}
+	var lines strings.Builder
+	for _, secret := range s.generated() {
+		if *secret.value == "" {
+			fmt.Fprintf(&lines, "%s=%s\n", secret.variable, secret.generate())
+		}
+	}
+	if lines.Len() == 0 {
+		return s, nil
+	}
+	if err := keep(storage.SecretsFile(), lines.String()); err != nil {
+		return s, fmt.Errorf("keep the generated secrets: %w", err)
+	}
+	return s.WithKept(storage)
+}
+
+// keep adds lines to the file, all at once and on disk, since the log is lost without its master key.
+// If two processes make the file together, the first one's stands.
+func keep(path, lines string) error {
+	existing, err := os.ReadFile(path)
+	publish := os.Rename
+	if errors.Is(err, fs.ErrNotExist) {
+		existing, publish = []byte("# Made by Keyledger. Back the master key up: the log cannot be read without it."), os.Link
+	} else if err != nil {
+		return err
+	}
+	draft, err := os.CreateTemp(filepath.Dir(path), ".secrets-")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	_, err = draft.WriteString(strings.TrimRight(string(existing), "\n") + "\n" + lines)
+	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+		return err
+	}
+	if err := publish(draft.Name(), path); err != nil && !errors.Is(err, fs.ErrExist) {
+		// Some file systems have no links.
+		if err := os.Rename(draft.Name(), path); err != nil {
+			return err
+		}
+	}
+	if folder, err := os.Open(filepath.Dir(path)); err == nil {
+		_ = errors.Join(folder.Sync(), folder.Close()) // Not every system can sync a folder.
+	}
+	return nil
+}

@@ -1,0 +1,6 @@
+package openapi
+
+import "keyledger/internal/httpio"
+
+// Routes returns the routes.
+func Routes() []httpio.Route { return nil }

@@ -1,0 +1,8 @@
+package server
+
+import (
+	"net/http"
+	"testing"
+)
+
+func checkAgainstDescription(testing.TB, *http.Request, Reply) {}

@@ -1,0 +1,17 @@
+package approval
+
+import (
+	"keyledger/internal/access"
+	"keyledger/internal/httpio"
+	"keyledger/projections"
+)
+
+// API is what the routes work with.
+type API struct {
+	Models *projections.Models
+	Tokens *access.Tokens
+	Access *access.Store
+}
+
+// Routes returns the routes.
+func (a API) Routes() []httpio.Route { return nil }

@@ -1,0 +1,47 @@
+package native
+
+import (
+	"cmp"
+	"net/http"
+
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+	"keyledger/projections"
+)
+
+func (a API) listAccounts(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	query, paging, queryErr := listQuery(r, "kind", "status", "name")
+	kind, kindErr := native.OneOf(query, "kind", domain.Standard, domain.Distributor, domain.Partner, domain.Applicant, domain.User, domain.Merchant)
+	status, statusErr := native.OneOf(query, "status", domain.Active, domain.Disabled, domain.Erased)
+	if err := cmp.Or(queryErr, kindErr, statusErr); err != nil {
+		return err
+	}
+	page, err := a.Models.Accounts(r.Context(), projections.AccountFilter{Kind: kind, Status: status, Name: query.Get("name")}, paging)
+	if err != nil {
+		return err
+	}
+	return native.WriteList(w, page.Items, page.Next, native.AccountOf)
+}
+
+func (a API) getAccount(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	query, err := native.Query(r, "at")
+	if err != nil {
+		return err
+	}
+	var account domain.AccountView
+	id := domain.AccountID(httpio.Var(r, "id"))
+	switch at, valid := parseTime(query.Get("at")); {
+	case valid:
+		account, err = a.Models.AccountAt(r.Context(), id, at)
+	case query.Has("at"):
+		err = domain.InvalidField("at", "must be an RFC 3339 time, such as 2026-01-31T09:00:00Z")
+	default:
+		account, err = a.Models.Account(r.Context(), id)
+	}
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, native.AccountOf(account))
+}

@@ -1,0 +1,69 @@
+// Package native serves the routes of /v1 that only read.
+package native
+
+import (
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/catalog"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+	"keyledger/projections"
+)
+
+// API is what the routes work with.
+type API struct {
+	Models  *projections.Models
+	Tokens  *access.Tokens
+	Catalog *catalog.Catalog
+}
+
+// Routes returns the routes.
+func (a API) Routes() []httpio.Route {
+	return slices.Concat([]httpio.Route{
+		a.route("/v1/accounts", a.listAccounts),
+		a.route("/v1/accounts/{id}", a.getAccount),
+		a.route("/v1/accounts/{id}/keys", a.listKeys),
+		a.route("/v1/keys", a.listKeys),
+		a.route("/v1/keys/{id}", a.getKey),
+		a.route("/v1/keys/{id}/usage", a.keyUsage),
+		a.route("/v1/events", a.listEvents),
+		a.route("/v1/tokens", a.listTokens),
+	}, a.priceRoutes(), a.endpointRoutes(), a.orderRoutes(), a.overviewRoutes())
+}
+
+// route returns a route for admins and auditors, and for the other roles given.
+func (a API) route(path string, serve native.Handler, others ...domain.Role) httpio.Route {
+	return native.Route(a.Tokens, http.MethodGet, path, serve, append(others, domain.Auditor)...)
+}
+
+// listQuery reads a list's filters and paging.
+func listQuery(r *http.Request, filters ...string) (url.Values, projections.Paging, error) {
+	query, limit, err := native.ListQuery(r, filters...)
+	return query, projections.Paging{After: query.Get("after"), Limit: limit}, err
+}
+
+// writeSorted answers with one page of a list that is in memory, in the order of its items' names.
+func writeSorted[T, Item any](w http.ResponseWriter, paging projections.Paging, items []T, name func(T) string, form func(T) Item) error {
+	start, found := slices.BinarySearchFunc(items, paging.After, func(item T, after string) int { return strings.Compare(name(item), after) })
+	if found {
+		start++
+	}
+	next := ""
+	if items = items[start:]; len(items) > paging.Limit {
+		items = items[:paging.Limit]
+		next = name(items[paging.Limit-1])
+	}
+	return native.WriteList(w, items, next, form)
+}
+
+// parseTime reads an RFC 3339 time from a query, where an offset's plus sign often arrives as a space.
+func parseTime(text string) (time.Time, bool) {
+	t, err := time.Parse(time.RFC3339Nano, strings.ReplaceAll(text, " ", "+"))
+	return t, err == nil
+}

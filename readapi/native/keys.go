@@ -1,0 +1,38 @@
+package native
+
+import (
+	"cmp"
+	"net/http"
+
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+	"keyledger/projections"
+)
+
+// listKeys lists the keys of the account in the path, or of all accounts if the route has none.
+func (a API) listKeys(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	query, paging, queryErr := listQuery(r, "status", "name")
+	status, statusErr := native.OneOf(query, "status", domain.Pending, domain.Active, domain.Disabled, domain.Erased)
+	if err := cmp.Or(queryErr, statusErr); err != nil {
+		return err
+	}
+	filter := projections.KeyFilter{Account: domain.AccountID(httpio.Var(r, "id")), Status: status, Name: query.Get("name")}
+	page, err := a.Models.Keys(r.Context(), filter, paging)
+	if err != nil {
+		return err
+	}
+	return native.WriteList(w, page.Items, page.Next, native.KeyOf)
+}
+
+func (a API) getKey(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	if _, err := native.Query(r); err != nil {
+		return err
+	}
+	key, err := a.Models.Key(r.Context(), domain.KeyID(httpio.Var(r, "id")))
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, native.KeyOf(key))
+}

@@ -1,0 +1,24 @@
+package native
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+)
+
+func (a API) listTokens(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	_, paging, err := listQuery(r)
+	if err != nil {
+		return err
+	}
+	tokens, err := a.Catalog.Tokens.Current(r.Context())
+	if err != nil {
+		return err
+	}
+	sorted := slices.SortedFunc(slices.Values(tokens), func(a, b domain.Token) int { return strings.Compare(a.ID, b.ID) })
+	return writeSorted(w, paging, sorted, func(t domain.Token) string { return t.ID }, native.TokenOf)
+}

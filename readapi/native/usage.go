@@ -1,0 +1,119 @@
+package native
+
+import (
+	"cmp"
+	"context"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+	"keyledger/projections"
+)
+
+type usageForm struct {
+	Day               domain.Day `json:"day"`
+	Model             string     `json:"model"`
+	Requests          int64      `json:"requests"`
+	InputTokens       int64      `json:"inputTokens"`
+	OutputTokens      int64      `json:"outputTokens"`
+	CacheCreateTokens int64      `json:"cacheCreateTokens"`
+	CacheReadTokens   int64      `json:"cacheReadTokens"`
+	// Cost is null, not zero, when none of the requests had a price.
+	Cost             *domain.Money `json:"cost"`
+	UnpricedRequests int64         `json:"unpricedRequests"`
+}
+
+func usageOf(u projections.UsageDay) usageForm {
+	form := usageForm{u.Day, u.Model, u.Requests, u.InputTokens, u.OutputTokens, u.CacheCreateTokens, u.CacheReadTokens, nil, u.UnpricedRequests}
+	if u.UnpricedRequests < u.Requests {
+		form.Cost = &u.Cost
+	}
+	return form
+}
+
+func (a API) keyUsage(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	query, paging, queryErr := listQuery(r, "from", "to", "format")
+	format, formatErr := native.OneOf(query, "format", "json", "csv")
+	from, fromErr := a.day(r.Context(), query, "from")
+	to, toErr := a.day(r.Context(), query, "to")
+	if err := cmp.Or(queryErr, formatErr, fromErr, toErr); err != nil {
+		return err
+	}
+	if to != "" && to < from {
+		return domain.InvalidField("to", "must not be before from")
+	}
+	read := func(paging projections.Paging) (projections.Page[projections.UsageDay], error) {
+		return a.Models.KeyUsage(r.Context(), domain.KeyID(httpio.Var(r, "id")), from, to, paging)
+	}
+	if format == "csv" {
+		return writeUsageCSV(w, read)
+	}
+	page, err := read(paging)
+	if err != nil {
+		return err
+	}
+	return native.WriteList(w, page.Items, page.Next, usageOf)
+}
+
+// day reads a date, or a time that stands for its day in the ledger's zone.
+func (a API) day(ctx context.Context, query url.Values, name string) (domain.Day, error) {
+	if day := domain.Day(query.Get(name)); day == "" || day.Valid() {
+		return day, nil
+	}
+	at, valid := parseTime(query.Get(name))
+	if !valid {
+		return "", domain.InvalidField(name, "must be a date such as 2026-01-31, or an RFC 3339 time")
+	}
+	calendar, err := a.Catalog.Calendar(ctx)
+	return calendar.At(at).Day, err
+}
+
+// writeUsageCSV sends every row, since a spreadsheet cannot ask for the next page.
+func writeUsageCSV(w http.ResponseWriter, read func(projections.Paging) (projections.Page[projections.UsageDay], error)) error {
+	page, err := read(projections.Paging{Limit: domain.MaxBatch})
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
+	w.Header().Set("Content-Disposition", `attachment; filename="usage.csv"`)
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	_, _ = io.WriteString(w, "day,model,requests,inputTokens,outputTokens,cacheCreateTokens,cacheReadTokens,cost,unpricedRequests\r\n")
+	out := csv.NewWriter(w)
+	out.UseCRLF = true
+	for {
+		for _, row := range page.Items {
+			u, cost := usageOf(row), ""
+			if u.Cost != nil {
+				cost = u.Cost.String()
+			}
+			_ = out.Write([]string{
+				string(u.Day), asText(u.Model), fmt.Sprint(u.Requests), fmt.Sprint(u.InputTokens), fmt.Sprint(u.OutputTokens),
+				fmt.Sprint(u.CacheCreateTokens), fmt.Sprint(u.CacheReadTokens), cost, fmt.Sprint(u.UnpricedRequests),
+			})
+		}
+		if out.Flush(); page.Next == "" || out.Error() != nil {
+			return nil
+		}
+		if page, err = read(projections.Paging{After: page.Next, Limit: domain.MaxBatch}); err != nil {
+			return err
+		}
+	}
+}
+
+// asText stops a spreadsheet from running a cell as a formula, also one that splits cells at semicolons.
+func asText(cell string) string {
+	parts := strings.Split(cell, ";")
+	for i, part := range parts {
+		if strings.IndexAny(strings.TrimLeft(part, ` "`), "=+-@＝＋－＠") == 0 {
+			parts[i] = "'" + part
+		}
+	}
+	return strings.Join(parts, ";")
+}

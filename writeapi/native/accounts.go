@@ -1,0 +1,102 @@
+package native
+
+import (
+	"net/http"
+
+	"keyledger/commands"
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+)
+
+func (a API) accountRoutes() []httpio.Route {
+	return []httpio.Route{
+		a.route(http.MethodPost, "/v1/accounts", a.openAccount),
+		a.route(http.MethodPatch, "/v1/accounts/{id}", onAccount(a.changeAccount)),
+		a.route(http.MethodPost, "/v1/accounts/{id}/credit", onAccount(a.adjustCredit)),
+		a.route(http.MethodPost, "/v1/accounts/{id}/disable", onAccount(a.switchAccount(false))),
+		a.route(http.MethodPost, "/v1/accounts/{id}/enable", onAccount(a.switchAccount(true))),
+		a.route(http.MethodPost, "/v1/accounts/{id}/erase", onAccount(a.eraseAccount)),
+	}
+}
+
+type accountBody struct {
+	limitsBody
+	Name     httpio.Optional[string] `json:"name"`
+	MaxKeys  httpio.Optional[*int64] `json:"maxKeys"`
+	Level    httpio.Optional[string] `json:"level"`
+	Oversell httpio.Optional[bool]   `json:"oversell"`
+}
+
+func (b accountBody) patch() domain.AccountPatch {
+	return domain.AccountPatch{LimitsPatch: b.limitsBody.patch(), MaxKeys: b.MaxKeys.Change(), Level: b.Level.Change(), Oversell: b.Oversell.Change()}
+}
+
+func (a API) openAccount(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	var body struct {
+		accountBody
+		Kind   domain.AccountKind `json:"kind"`
+		Credit int64              `json:"credit"`
+	}
+	if err := readBody(r, &body); err != nil {
+		return err
+	}
+	opened, err := a.Ledger.OpenAccount(r.Context(), by.Actor, commands.NewAccount{
+		Name: body.Name.Value, Kind: body.Kind, Credit: body.Credit, Terms: body.patch().Apply(domain.AccountTerms{}),
+	})
+	if err != nil {
+		return err
+	}
+	form := native.AccountOf(opened.AccountView)
+	form.AccessKey, form.SecretKey = opened.Secret.AccessKey, opened.Secret.SecretKey
+	return httpio.WriteJSON(w, http.StatusCreated, form)
+}
+
+// accountAction does something to the account in the path, which is then the reply.
+type accountAction func(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error)
+
+func onAccount(action accountAction) native.Handler {
+	return func(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+		account, err := action(r, by.Actor, domain.AccountID(httpio.Var(r, "id")))
+		if err != nil {
+			return err
+		}
+		return httpio.WriteJSON(w, http.StatusOK, native.AccountOf(account))
+	}
+}
+
+func (a API) changeAccount(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+	var body accountBody
+	if err := readBody(r, &body); err != nil {
+		return domain.AccountView{}, err
+	}
+	return a.Ledger.ChangeAccount(r.Context(), by, id, body.Name.Change(), body.patch())
+}
+
+func (a API) adjustCredit(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+	var body struct {
+		Amount int64  `json:"amount"`
+		Reason string `json:"reason"`
+	}
+	if err := readBody(r, &body); err != nil {
+		return domain.AccountView{}, err
+	}
+	return a.Ledger.AdjustCredit(r.Context(), by, id, commands.CreditChange{Amount: body.Amount, Reason: body.Reason, IdempotencyKey: r.Header.Get("Idempotency-Key")})
+}
+
+func (a API) switchAccount(enabled bool) accountAction {
+	return func(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+		if err := readNothing(r); err != nil {
+			return domain.AccountView{}, err
+		}
+		return a.Ledger.SwitchAccount(r.Context(), by, id, enabled)
+	}
+}
+
+func (a API) eraseAccount(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+	if err := readNothing(r); err != nil {
+		return domain.AccountView{}, err
+	}
+	return a.Ledger.EraseAccount(r.Context(), by, id)
+}

@@ -1,0 +1,5 @@
+package native
+
+import "keyledger/internal/httpio"
+
+func (a API) orderRoutes() []httpio.Route { return nil }
