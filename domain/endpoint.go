@@ -32,9 +32,23 @@ type Upstream struct {
 // Ask returns what a call to the endpoint asks for.
 func (e Endpoint) Ask() Ask { return Ask{Credits: e.Credits, Resource: e.Resource, Action: e.Action} }
 
+// Normal returns the endpoint as it is stored: no slash ends its path, and its upstream has a method.
+func (e Endpoint) Normal() Endpoint {
+	if len(e.Path) > 1 {
+		e.Path = strings.TrimSuffix(e.Path, "/")
+	}
+	if e.Upstream != nil {
+		e.Upstream = &Upstream{strings.ToUpper(cmp.Or(e.Upstream.Method, "POST")), e.Upstream.URL}
+	}
+	return e
+}
+
 func (e Endpoint) check() error {
 	if e.Path != "" && (e.Path[0] != '/' || e.Path != path.Clean(e.Path) || strings.ContainsAny(e.Path, `?#%;\`)) {
 		return InvalidField("path", "must start with / and be plain decoded segments, with no dots for segments and no query")
+	}
+	if strings.Contains(e.ID, "?") {
+		return InvalidField("id", "must be valid UTF-8, with no NUL or question mark")
 	}
 	return cmp.Or(CheckName("id", e.ID), CheckText("path", e.Path, MaxText), CheckLabel("resource", e.Resource),
 		CheckLabel("action", e.Action), checkCount("credits", &e.Credits), e.Upstream.check())
@@ -95,12 +109,7 @@ func (c Endpoints) Match(cleaned string) (Endpoint, bool) {
 
 // Set decides the creation or replacement of an endpoint.
 func (c Endpoints) Set(endpoint Endpoint) ([]Event, error) {
-	if len(endpoint.Path) > 1 {
-		endpoint.Path = strings.TrimSuffix(endpoint.Path, "/")
-	}
-	if up := endpoint.Upstream; up != nil {
-		endpoint.Upstream = &Upstream{strings.ToUpper(cmp.Or(up.Method, "POST")), up.URL}
-	}
+	endpoint = endpoint.Normal()
 	if err := endpoint.check(); err != nil {
 		return nil, err
 	}

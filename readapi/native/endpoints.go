@@ -1,5 +1,41 @@
 package native
 
-import "keyledger/internal/httpio"
+import (
+	"net/http"
 
-func (a API) endpointRoutes() []httpio.Route { return nil }
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+)
+
+func (a API) endpointRoutes() []httpio.Route {
+	return []httpio.Route{a.route("/v1/endpoints", a.listEndpoints), a.route("/v1/endpoints/{id}", a.getEndpoint)}
+}
+
+func (a API) listEndpoints(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	_, paging, err := listQuery(r)
+	if err != nil {
+		return err
+	}
+	endpoints, err := a.Catalog.Endpoints.Current(r.Context())
+	if err != nil {
+		return err
+	}
+	return writeSorted(w, paging, endpoints.IDs(), func(id string) string { return id }, func(id string) native.Endpoint {
+		endpoint, _ := endpoints.Get(id)
+		return native.EndpointOf(endpoint)
+	})
+}
+
+func (a API) getEndpoint(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	endpoints, err := a.Catalog.Endpoints.Current(r.Context())
+	if err != nil {
+		return err
+	}
+	endpoint, found := endpoints.Get(httpio.Var(r, "id"))
+	if !found {
+		return domain.ErrEndpointNotFound
+	}
+	return httpio.WriteJSON(w, http.StatusOK, native.EndpointOf(endpoint))
+}

@@ -1,5 +1,38 @@
 package native
 
-import "keyledger/internal/httpio"
+import (
+	"net/http"
 
-func (a API) endpointRoutes() []httpio.Route { return nil }
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+)
+
+func (a API) endpointRoutes() []httpio.Route {
+	return []httpio.Route{
+		a.route(http.MethodPut, "/v1/endpoints/{id}", a.setEndpoint),
+		a.route(http.MethodDelete, "/v1/endpoints/{id}", a.deleteEndpoint),
+	}
+}
+
+func (a API) setEndpoint(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	// The body may repeat the id, so that what was read can be put back.
+	id := httpio.Var(r, "id")
+	endpoint := domain.Endpoint{ID: id}
+	if err := readBody(r, &endpoint); err != nil {
+		return err
+	}
+	if endpoint.ID != id {
+		return domain.InvalidField("id", "must be the one in the URL")
+	}
+	stored, err := a.Ledger.SetEndpoint(r.Context(), by.Actor, endpoint)
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, native.EndpointOf(stored))
+}
+
+func (a API) deleteEndpoint(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	return noContent(w, a.Ledger.DeleteEndpoint(r.Context(), by.Actor, httpio.Var(r, "id")))
+}
