@@ -1,7 +1,12 @@
+// Package approval serves the routes of the approval API that only read.
 package approval
 
 import (
+	"net/http"
+
+	"keyledger/domain"
 	"keyledger/internal/access"
+	"keyledger/internal/dialect/approval"
 	"keyledger/internal/httpio"
 	"keyledger/projections"
 )
@@ -14,4 +19,30 @@ type API struct {
 }
 
 // Routes returns the routes.
-func (a API) Routes() []httpio.Route { return nil }
+func (a API) Routes() []httpio.Route {
+	return []httpio.Route{approval.Route("info", a.info), approval.Route("list", a.list)}
+}
+
+func (a API) gate() approval.Gate {
+	return approval.Gate{Tokens: a.Tokens, Access: a.Access, Signers: a.Models}
+}
+
+type keyInfo struct {
+	Status     approval.Status       `json:"status"`
+	Name       string                `json:"name"`
+	Email      string                `json:"email"`
+	Permission domain.PermissionMask `json:"permission"`
+}
+
+func infoOf(view domain.ApplicationView) keyInfo {
+	return keyInfo{approval.StatusOf(view.Status), view.Name, view.Email, view.Permission}
+}
+
+func (a API) info(_ http.Header, r *http.Request) (keyInfo, error) {
+	request, err := a.gate().OperatorOrHolder(r, domain.Gateway)
+	if err != nil {
+		return keyInfo{}, err
+	}
+	view, err := a.Models.Application(r.Context(), request.APIKey)
+	return infoOf(view), err
+}
