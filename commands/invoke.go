@@ -1,0 +1,153 @@
+package commands
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"time"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/history"
+	"keyledger/internal/signature"
+	"keyledger/internal/upstream"
+)
+
+const (
+	refundTries = 3
+	refundPause = 200 * time.Millisecond
+)
+
+var (
+	errNoPair    = &domain.Error{Kind: domain.Forbidden, Code: "NO_KEY", Problem: "the account has no key; generate one"}
+	errNotUser   = &domain.Error{Kind: domain.Forbidden, Code: "NOT_A_USER", Problem: "only a user's key can invoke an endpoint"}
+	errNotServed = &domain.Error{Kind: domain.Failed, Code: "UPSTREAM_FAILED", Problem: "the endpoint's upstream failed; no credit was spent"}
+)
+
+// Upstreams sends calls to endpoints' upstreams. An error means that the call was not served.
+type Upstreams interface {
+	Send(ctx context.Context, call upstream.Call) (upstream.Reply, error)
+}
+
+// Invocation is a user's call to an endpoint. Its caller is known by Proof or, without one, is the signed-in User.
+type Invocation struct {
+	Proof    *signature.Proof
+	User     domain.AccountID
+	Endpoint string
+	// Params is JSON, or empty.
+	Params string
+}
+
+// Invoke admits a call like any other request, then sends it to the endpoint's upstream. If that does
+// not serve it, the credits are refunded; the request still counts.
+func (l *Ledger) Invoke(ctx context.Context, upstreams Upstreams, invocation Invocation) (reply upstream.Reply, err error) {
+	key, err := l.invoker(ctx, invocation)
+	if err != nil {
+		return reply, err
+	}
+	endpoints, err := l.catalog.Endpoints.Current(ctx)
+	if err != nil {
+		return reply, err
+	}
+	endpoint, _ := endpoints.Get(invocation.Endpoint)
+	if endpoint.Upstream == nil {
+		return reply, domain.ErrEndpointNotFound
+	}
+	call, err := upstream.Prepare(*endpoint.Upstream, invocation.Params)
+	if err != nil {
+		return reply, err
+	}
+	// From here on a caller who hangs up changes nothing: it neither loses a refund nor earns one.
+	ctx = context.WithoutCancel(ctx)
+	verdict, err := l.Verify(ctx, byUser, Request{Proof: invocation.Proof, KeyID: key, Ask: endpoint.Ask()})
+	if err != nil {
+		return reply, err
+	} else if verdict.Code != domain.CodeValid {
+		return reply, notInvoked(&verdict.Refusal)
+	}
+	reply, failure := upstreams.Send(ctx, call)
+	if failure == nil {
+		return reply, nil
+	}
+	if err := l.refundCall(ctx, domain.RefundCall{KeyID: key, Credits: endpoint.Credits}); err != nil {
+		// It is not wrapped, so that it is logged as a failure even if it was a refusal.
+		return reply, fmt.Errorf("refund %d credits to %s for a failed call to the endpoint %q: %s", endpoint.Credits, key.Account(), endpoint.ID, err.Error())
+	}
+	return reply, fmt.Errorf("%w: endpoint %q: %w", errNotServed, endpoint.ID, failure)
+}
+
+// invoker returns the caller's key. It comes before all else, so that a stranger learns nothing of the endpoints.
+func (l *Ledger) invoker(ctx context.Context, invocation Invocation) (key domain.KeyID, err error) {
+	if invocation.Proof == nil {
+		err = l.asUser(ctx, invocation.User, func(t *runner.Turn) error {
+			key = t.Account.OwnKey
+			if _, live := t.Account.LiveKey(key); !live {
+				return errNoPair
+			}
+			return nil
+		})
+		return key, err
+	}
+	signer, err := l.Signer(ctx, invocation.Proof.AccessKey)
+	if err != nil && !errors.Is(err, domain.ErrKeyNotFound) {
+		return "", err
+	}
+	now, err := l.catalog.Now(ctx)
+	if err != nil {
+		return "", err
+	}
+	if _, refusal := invocation.Proof.Check(signer.Secrets, now.Time); refusal != nil {
+		return "", notInvoked(refusal)
+	}
+	if signer.AccountKind != domain.User {
+		return "", errNotUser
+	}
+	return signer.KeyID, nil
+}
+
+// refundCall is filed under a key of its own, so it can be tried again after an unknown outcome.
+func (l *Ledger) refundCall(ctx context.Context, refund domain.RefundCall) error {
+	if refund.Credits == 0 {
+		return nil
+	}
+	once := history.Idempotency{Key: "refund:" + rand.Text()}
+	for try := 1; ; try++ {
+		err := l.onAccount(ctx, byUser, refund.KeyID.Account(), func(t *runner.Turn) error {
+			done, err := t.Earlier(once)
+			if err == nil && done == nil {
+				_, err = t.DoOnce(once, refund)
+			}
+			return err
+		}, once.Key)
+		if err == nil || try == refundTries {
+			return err
+		}
+		time.Sleep(refundPause)
+	}
+}
+
+// notInvoked turns a refusal of admission into an error.
+func notInvoked(refusal *domain.Refusal) error {
+	kind, problem := domain.Throttled, ""
+	switch refusal.Code {
+	case domain.CodeNotFound, domain.CodeBadSignature, domain.CodeStaleTimestamp, domain.CodeReplayed:
+		return access.Unproven(refusal.Code)
+	case domain.CodeInsufficientCredit:
+		problem = "the account has too little credit"
+	case domain.CodeQuotaExceeded:
+		problem = "this month's quota is used up"
+	case domain.CodeCostLimitExceeded:
+		problem = "the cost limit has been reached"
+	case domain.CodeRateLimited:
+		problem = fmt.Sprintf("too many requests; try again in %d s", refusal.RetryAfterSeconds())
+	case domain.CodeDisabled, domain.CodePending:
+		return domain.ErrDisabled
+	case domain.CodeExpired:
+		kind, problem = domain.Forbidden, "the key has expired"
+	default:
+		kind, problem = domain.Forbidden, "the key is not permitted to call this endpoint"
+	}
+	return &domain.Error{Kind: kind, Code: string(refusal.Code), Problem: problem}
+}

@@ -1,0 +1,116 @@
+package domain
+
+import (
+	"cmp"
+	"strings"
+	"time"
+	"unicode/utf8"
+)
+
+const (
+	minLogin    = 4
+	minPassword = 8
+	maxPassword = 256
+)
+
+// Refusals of a user.
+var (
+	ErrNotSignedIn = &Error{Unauthenticated, "NOT_SIGNED_IN", "", "not signed in"}
+	// ErrWrongLogin does not say which of the two is wrong.
+	ErrWrongLogin = &Error{Invalid, "WRONG_LOGIN", "", "the name or the password is wrong"}
+
+	errNoLogin      = InvalidField("login", "or an e-mail address is required")
+	errUserDisabled = ErrDisabled.with("the account is disabled")
+)
+
+// UserTerms returns a new user's terms. Anyone can register, so they permit one resource. They are the
+// account's, and so hold for every pair that the user makes.
+func UserTerms() AccountTerms {
+	return AccountTerms{Limits: Limits{Permissions: Permissions{{Resource: "interfaces"}}}}
+}
+
+// UserCredentials are what a user signs in with: either name, and the password.
+type UserCredentials struct {
+	Login, Email, Password string
+}
+
+// Name returns the name that the user goes by.
+func (c UserCredentials) Name() string {
+	return cmp.Or(strings.TrimSpace(c.Login), strings.TrimSpace(c.Email))
+}
+
+// Check refuses what cannot be anyone's credentials.
+func (c UserCredentials) Check() error {
+	switch {
+	case c.Name() == "":
+		return errNoLogin
+	case c.Password == "":
+		return InvalidField("password", "is required")
+	}
+	return cmp.Or(CheckLabel("login", strings.TrimSpace(c.Login)), CheckLabel("email", strings.TrimSpace(c.Email)),
+		CheckText("password", c.Password, maxPassword))
+}
+
+// Registration is a request to become a user.
+type Registration struct {
+	UserCredentials
+	PasswordAgain string
+}
+
+// Clean returns the registration as it is stored.
+func (r Registration) Clean() (Registration, error) {
+	r.Login, r.Email = strings.TrimSpace(r.Login), strings.TrimSpace(r.Email)
+	switch err := r.Check(); {
+	case err != nil:
+		return r, err
+	case r.Login != "" && utf8.RuneCountInString(r.Login) < minLogin:
+		return r, InvalidField("login", "must be at least %d characters", minLogin)
+	case utf8.RuneCountInString(r.Password) < minPassword:
+		return r, InvalidField("password", "must be at least %d characters", minPassword)
+	case r.PasswordAgain != r.Password:
+		return r, InvalidField("passwordAgain", "must be the same as the password")
+	case r.Email != "":
+		return r, checkEmail(r.Email)
+	}
+	return r, nil
+}
+
+// CheckUser says whether an account of this kind and status can act through a session.
+func CheckUser(kind AccountKind, status Status) error {
+	switch {
+	case kind != User || status == Erased:
+		return ErrNotSignedIn
+	case status != Active:
+		return errUserDisabled
+	}
+	return nil
+}
+
+// UserPair is a user's signing pair. It is zero if an operator has deleted the user's key.
+type UserPair struct {
+	AccessKey, SecretKey string
+	MadeAt               time.Time
+}
+
+// MaskSecret hides all but the two ends of a user's secret.
+func MaskSecret(secret string) string {
+	const shown, stars = 4, 48
+	return secret[:shown] + strings.Repeat("*", stars) + secret[len(secret)-shown:]
+}
+
+// GeneratePair gives a user a new pair, and stops the old one at once. The key keeps its status, terms
+// and counters; a user who has none gets one with SpareID.
+type GeneratePair struct {
+	SpareID    KeyID
+	Credential Credential
+}
+
+func (c GeneratePair) decide(a *Account, now Moment) ([]Event, error) {
+	if err := CheckUser(a.Kind, a.Status); err != nil {
+		return nil, err
+	}
+	if _, live := a.LiveKey(a.OwnKey); live {
+		return RotateKey{ID: a.OwnKey, Credential: c.Credential}.decide(a, now)
+	}
+	return IssueKey{ID: c.SpareID, Kind: PairKey, Name: a.Person.Name, Credential: c.Credential}.decide(a, now)
+}

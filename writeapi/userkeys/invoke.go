@@ -1,0 +1,93 @@
+package userkeys
+
+import (
+	"errors"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"keyledger/commands"
+	"keyledger/domain"
+	"keyledger/internal/dialect/userkeys"
+	"keyledger/internal/httpio"
+	"keyledger/internal/signature"
+)
+
+type invoker struct {
+	API
+	upstreams commands.Upstreams
+}
+
+// endpointID is a string, or a number as it was spelt.
+type endpointID string
+
+func (id *endpointID) UnmarshalJSON(data []byte) error {
+	switch jsontext.Value(data).Kind() {
+	case '0':
+		*id = endpointID(data)
+		return nil
+	case '"', 'n':
+		return json.Unmarshal(data, (*string)(id))
+	default:
+		return errors.New("must be a string or a number")
+	}
+}
+
+func (i invoker) invoke(header http.Header, r *http.Request) (_ jsontext.Value, err error) {
+	var invocation commands.Invocation
+	// A signature that fails must not pass on the strength of a cookie that came with it.
+	if r.Header.Get("accessKey") != "" || r.Header.Get("sign") != "" {
+		invocation.Proof, err = readProof(r.Header)
+	} else {
+		invocation.User, err = userkeys.SignedIn(r, i.Access)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var body struct {
+		ID     endpointID `json:"id"`
+		Params string     `json:"userRequestParams"`
+	}
+	if err := httpio.ReadJSON(r, &body, httpio.IgnoreUnknown); err != nil {
+		return nil, err
+	}
+	invocation.Endpoint, invocation.Params = string(body.ID), body.Params
+	if err := domain.CheckName("id", invocation.Endpoint); err != nil {
+		return nil, err
+	}
+	if invocation.Proof != nil && !spells(r.Header.Get("body"), body.Params) {
+		return nil, unsigned("the body header must equal userRequestParams, as it stands or URL-encoded")
+	}
+	reply, err := i.Ledger.Invoke(r.Context(), i.upstreams, invocation)
+	if err != nil {
+		return nil, err
+	}
+	header.Set("Keyledger-Upstream-Status", strconv.Itoa(reply.Status))
+	return reply.Data, nil
+}
+
+func readProof(h http.Header) (*signature.Proof, error) {
+	for _, name := range []string{"accessKey", "nonce", "timestamp", "sign"} {
+		if h.Get(name) == "" || len(h.Values(name)) > 1 {
+			return nil, unsigned("a signed call needs the header " + name + ", once")
+		}
+	}
+	return signature.ForInvoke(h.Get("accessKey"), h.Get("nonce"), h.Get("timestamp"), h.Get("body"), h.Get("sign")), nil
+}
+
+// spells reports whether a header is the parameters. URL encoders differ on whether + is a space.
+func spells(header, params string) bool {
+	return header == params || slices.ContainsFunc([]func(string) (string, error){url.QueryUnescape, url.PathUnescape},
+		func(decode func(string) (string, error)) bool {
+			decoded, err := decode(header)
+			return err == nil && decoded == params
+		})
+}
+
+func unsigned(problem string) error {
+	return &domain.Error{Kind: domain.Unauthenticated, Code: string(domain.CodeBadSignature), Problem: problem}
+}

@@ -1,0 +1,65 @@
+package userkeys
+
+import (
+	"net/http"
+
+	"keyledger/domain"
+	"keyledger/internal/dialect/userkeys"
+	"keyledger/internal/httpio"
+)
+
+var errNoRegistration = &domain.Error{Kind: domain.Forbidden, Code: "NO_REGISTRATION", Problem: "registration is closed"}
+
+type credentials struct {
+	Login    string `json:"userAccount"`
+	Email    string `json:"userEmail"`
+	Password string `json:"userPassword"`
+}
+
+func (a API) register(_ http.Header, r *http.Request) (domain.AccountID, error) {
+	if a.NoRegistration {
+		return "", errNoRegistration
+	}
+	var body struct {
+		credentials
+		PasswordAgain string `json:"checkPassword"`
+	}
+	if err := httpio.ReadJSON(r, &body, httpio.IgnoreUnknown); err != nil {
+		return "", err
+	}
+	return a.Ledger.RegisterUser(r.Context(), domain.Registration{UserCredentials: domain.UserCredentials(body.credentials), PasswordAgain: body.PasswordAgain})
+}
+
+func (a API) signIn(header http.Header, r *http.Request) (none userkeys.User, err error) {
+	var body credentials
+	if err := httpio.ReadJSON(r, &body, httpio.IgnoreUnknown); err != nil {
+		return none, err
+	}
+	account, err := a.Ledger.SignIn(r.Context(), a.Access, a.Proxies.Client(r), domain.UserCredentials(body))
+	if err != nil {
+		return none, err
+	}
+	// The browser is about to forget the session that it has, and could then never end it.
+	if earlier := userkeys.Token(r); earlier != "" {
+		if err := a.Access.EndSession(r.Context(), earlier); err != nil {
+			return none, err
+		}
+	}
+	token, err := a.Access.StartSession(r.Context(), account.ID)
+	if err != nil {
+		return none, err
+	}
+	userkeys.SetCookie(header, token, a.Proxies.Secure(r))
+	return userkeys.UserOf(account), nil
+}
+
+func (a API) signOut(header http.Header, r *http.Request) (bool, error) {
+	if _, err := userkeys.SignedIn(r, a.Access); err != nil {
+		return false, err
+	}
+	if err := a.Access.EndSession(r.Context(), userkeys.Token(r)); err != nil {
+		return false, err
+	}
+	userkeys.SetCookie(header, "", a.Proxies.Secure(r))
+	return true, nil
+}
