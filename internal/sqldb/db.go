@@ -27,11 +27,7 @@ func (db *DB) Close() error { return errors.Join(db.readers.Close(), db.writers.
 // Write runs fn in a transaction, and commits unless fn fails. An error from the commit itself leaves
 // the outcome unknown.
 func (db *DB) Write(ctx context.Context, fn func(*Tx) error) error {
-	var options sql.TxOptions
-	if db.Postgres() {
-		options.Isolation = sql.LevelReadCommitted
-	}
-	return db.transact(ctx, db.writers, &options, fn)
+	return db.transact(ctx, db.writers, nil, fn)
 }
 
 // Read runs fn on one snapshot of the database.
@@ -45,7 +41,17 @@ func (db *DB) Read(ctx context.Context, fn func(*Tx) error) error {
 
 // Query runs one read with no transaction around it. fn may be run again, on a fresh connection.
 func (db *DB) Query(ctx context.Context, fn func(*Tx) error) error {
-	conn, err := db.connect(ctx, db.readers, func(quiet context.Context, conn *sqlx.Conn) error {
+	return db.alone(ctx, db.readers, fn)
+}
+
+// WriteAlone runs one statement as its own transaction. It must be safe to repeat: fn may be run again
+// after a connection is lost, though the first run may have committed.
+func (db *DB) WriteAlone(ctx context.Context, fn func(*Tx) error) error {
+	return db.alone(ctx, db.writers, fn)
+}
+
+func (db *DB) alone(ctx context.Context, pool *sqlx.DB, fn func(*Tx) error) error {
+	conn, err := db.connect(ctx, pool, func(quiet context.Context, conn *sqlx.Conn) error {
 		return fn(&Tx{quiet, conn, db})
 	})
 	if err != nil {

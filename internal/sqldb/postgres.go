@@ -42,6 +42,7 @@ func OpenPostgres(ctx context.Context, address string, patience Patience) (*DB, 
 	connector.Dialer(dialer{silence: limit + time.Second})
 	// A frozen node must not keep its locks, and a commit must reach the disk whatever the server's default.
 	setup := fmt.Sprintf(`SET statement_timeout = %d; SET idle_in_transaction_session_timeout = %d; SET jit = off;
+		SET default_transaction_isolation = 'read committed';
 		SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`,
 		limit.Milliseconds(), 2*limit.Milliseconds())
 	// Writers have a pool of their own, so that a flood of reads cannot keep a commit waiting.

@@ -52,7 +52,7 @@ func OpenSQLite(ctx context.Context, path string, durability Durability) (*DB, e
 	}
 	db := &DB{
 		readers: pool(preparing{Connector: connector}, "sqlite", sqliteReaders),
-		writers: pool(preparing{connector, "PRAGMA cache_size = -32768; PRAGMA temp_store = MEMORY"}, "sqlite", 1),
+		writers: pool(preparing{connector, "PRAGMA cache_size = -32768; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000"}, "sqlite", 1),
 	}
 	if err := db.writers.PingContext(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("open %s: %w", path, err), db.Close())
