@@ -15,7 +15,7 @@ const (
 
 // Canonical maps the providers' names for the standard tier to [TierStandard].
 func (t ServiceTier) Canonical() ServiceTier {
-	if t == "standard" || t == "default" {
+	if t == "standard" || t == "default" || t == "auto" {
 		return TierStandard
 	}
 	return t
@@ -38,11 +38,28 @@ type Rates struct {
 	CacheRead      *Money `json:"cacheRead,omitzero"`
 }
 
+// over returns r, with the rates that it does not state taken from base.
 func (r Rates) over(base Rates) Rates {
 	return Rates{
 		cmp.Or(r.Input, base.Input), cmp.Or(r.Output, base.Output), cmp.Or(r.CacheWrite, base.CacheWrite),
-		cmp.Or(r.CacheWriteHour, base.CacheWriteHour), cmp.Or(r.CacheRead, base.CacheRead),
+		// An inherited rate must not make the longer-lived cache the cheaper one.
+		cmp.Or(r.CacheWriteHour, atLeast(base.CacheWriteHour, r.CacheWrite)), cmp.Or(r.CacheRead, base.CacheRead),
 	}
+}
+
+func (r Rates) atLeast(floor Rates) Rates {
+	return Rates{
+		atLeast(r.Input, floor.Input), atLeast(r.Output, floor.Output), atLeast(r.CacheWrite, floor.CacheWrite),
+		atLeast(r.CacheWriteHour, floor.CacheWriteHour), atLeast(r.CacheRead, floor.CacheRead),
+	}
+}
+
+// atLeast raises a stated rate to a stated floor.
+func atLeast(rate, floor *Money) *Money {
+	if rate != nil && floor != nil && floor.Compare(*rate) > 0 {
+		return floor
+	}
+	return rate
 }
 
 // Band gives the rates for calls in a service tier whose input and cache tokens exceed Above.
@@ -52,22 +69,36 @@ type Band struct {
 	Rates
 }
 
-// Price is a model's bands, ordered by Above and then by tier. Each band that fits a call overrides
-// the rates that it states. An empty price is no price.
+// Compare gives the order of a price's bands: by Above, and then by tier with the standard one first.
+func (b Band) Compare(other Band) int {
+	return cmp.Or(cmp.Compare(b.Above, other.Above), cmp.Compare(b.Tier, other.Tier))
+}
+
+// Price is a model's bands, in order. An empty price is no price.
 type Price []Band
+
+// rates returns those for a call. Each band that fits overrides the rates that it states. Where a
+// service tier and a long context each state a rate and no band covers both, the higher one holds.
+func (p Price) rates(context int64, tier ServiceTier) Rates {
+	var standard, ofTier Rates
+	for _, band := range p {
+		switch {
+		case band.Above > 0 && context <= band.Above:
+		case band.Tier == TierStandard:
+			standard, ofTier = band.over(standard), ofTier.atLeast(band.Rates)
+		case band.Tier == tier:
+			ofTier = band.over(ofTier)
+		}
+	}
+	return ofTier.over(standard)
+}
 
 // Cost returns what the tokens cost, or nil if a class that was used has no rate.
 func (p Price) Cost(t Tokens, tier ServiceTier) *Money {
 	if len(p) == 0 {
 		return nil
 	}
-	var rates Rates
-	for _, band := range p {
-		fits := band.Above == 0 || t.Input+t.CacheWrite+t.CacheWriteHour+t.CacheRead > band.Above
-		if fits && (band.Tier == TierStandard || band.Tier == tier) {
-			rates = band.over(rates)
-		}
-	}
+	rates := p.rates(t.Input+t.CacheWrite+t.CacheWriteHour+t.CacheRead, tier)
 	write := cmp.Or(rates.CacheWrite, rates.Input)
 	var cost Money
 	for _, class := range [...]struct {
@@ -88,15 +119,16 @@ func (p Price) Cost(t Tokens, tier ServiceTier) *Money {
 
 // Pricing says whether calls at this price cost anything.
 func (p Price) Pricing() Pricing {
-	if len(p) == 0 {
-		return Unpriced
-	}
 	for _, band := range p {
 		for _, rate := range band.all() {
 			if rate != nil && rate.Sign() != 0 {
 				return Charged
 			}
 		}
+	}
+	// Every call has input, so zeros for the other classes alone do not make a model free.
+	if p.rates(0, TierStandard).Input == nil {
+		return Unpriced
 	}
 	return Free
 }

@@ -33,6 +33,9 @@ func (l PriceList) Price(model string) Price {
 	return builtInPrices[model]
 }
 
+// Imported reports whether a model's price was imported, rather than built in.
+func (l PriceList) Imported(model string) bool { return l.imported[model] != nil }
+
 // Models returns the name of every priced model, in order.
 func (l PriceList) Models() []string {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(l.imported)), maps.Keys(builtInPrices))
@@ -75,6 +78,9 @@ func (p Price) check(model string) error {
 	}
 	if len(p) == 0 || len(p) > bandsPerPart {
 		return InvalidField(model, "must have from 1 to %d price bands", bandsPerPart)
+	}
+	if !slices.IsSortedFunc(p, Band.Compare) {
+		return InvalidField(model, "must have its price bands in order")
 	}
 	for _, band := range p {
 		for _, rate := range band.all() {

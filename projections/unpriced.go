@@ -40,3 +40,22 @@ func (m *Models) EachUnpriced(ctx context.Context, wanted func(model string) boo
 		}
 	}
 }
+
+// UnpricedCount is the number of a model's usage records that have not been charged.
+type UnpricedCount struct {
+	Model   string
+	Records int64
+}
+
+// UnpricedCounts lists the models that have such records, by name.
+func (m *Models) UnpricedCounts(ctx context.Context, paging Paging) (page Page[UnpricedCount], err error) {
+	var rows []UnpricedCount
+	err = m.read(ctx, func(r reader) error {
+		return r.Select(&rows, `SELECT model, COUNT(*) AS records FROM unpriced_usage WHERE model > ? GROUP BY model ORDER BY model LIMIT ?`,
+			paging.After, paging.Limit+1)
+	})
+	if err != nil {
+		return page, err
+	}
+	return pageOf(rows, paging.Limit, func(row UnpricedCount) string { return row.Model }, func(row UnpricedCount) (UnpricedCount, error) { return row, nil })
+}

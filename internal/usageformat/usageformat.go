@@ -2,6 +2,7 @@
 package usageformat
 
 import (
+	"cmp"
 	"errors"
 
 	"keyledger/domain"
@@ -15,24 +16,39 @@ type Usage struct {
 	Tier domain.ServiceTier
 }
 
+// object is a usage object in one format.
+type object interface{ usage(*counter) Usage }
+
 // Read reads a usage object in the named format, which is native if the name is empty.
-func Read(format string, object []byte) (Usage, error) {
-	if format != "" && format != "native" {
-		return Usage{}, domain.InvalidField("format", "must be native")
+func Read(format string, text []byte) (Usage, error) {
+	var fields object
+	unknown := httpio.IgnoreUnknown // Providers add fields all the time.
+	switch format {
+	case "", "native":
+		fields, unknown = &native{}, httpio.RefuseUnknown
+	case "anthropic":
+		fields = &anthropic{}
+	case "openai-chat":
+		fields = &openAIChat{}
+	case "openai-responses":
+		fields = &openAIResponses{}
+	case "gemini":
+		fields = &gemini{}
+	default:
+		return Usage{}, domain.InvalidField("format", "must be native, anthropic, openai-chat, openai-responses or gemini")
 	}
-	var native struct {
-		Input       *int64 `json:"inputTokens"`
-		Output      *int64 `json:"outputTokens"`
-		CacheCreate *int64 `json:"cacheCreateTokens"`
-		CacheRead   *int64 `json:"cacheReadTokens"`
-	}
-	if err := httpio.Decode(object, &native, httpio.RefuseUnknown); err != nil {
+	if err := httpio.Decode(text, fields, unknown); err != nil {
 		return Usage{}, within(err)
 	}
-	if native.Input == nil && native.Output == nil && native.CacheCreate == nil && native.CacheRead == nil {
+	var counts counter
+	switch usage := fields.usage(&counts); {
+	case counts.err != nil:
+		return Usage{}, within(counts.err)
+	case !counts.found:
 		return Usage{}, domain.InvalidField("usage", "has none of the fields of its format")
+	default:
+		return usage, nil
 	}
-	return Usage{Tokens: domain.Tokens{Input: count(native.Input), Output: count(native.Output), CacheWrite: count(native.CacheCreate), CacheRead: count(native.CacheRead)}}, nil
 }
 
 // within names a field as part of the usage object.
@@ -47,9 +63,25 @@ func within(err error) error {
 	return domain.InvalidField("usage."+refusal.Field, "%s", refusal.Problem)
 }
 
-func count(tokens *int64) int64 {
+// counter checks each count under its own name, before a sum can hide it, and keeps the first fault.
+type counter struct {
+	found bool
+	err   error
+}
+
+func (c *counter) count(field string, tokens *int64) int64 {
 	if tokens == nil {
 		return 0
 	}
+	c.found, c.err = true, cmp.Or(c.err, domain.CheckTokens(field, *tokens))
 	return *tokens
+}
+
+// without returns a count less the cached tokens that it includes.
+func (c *counter) without(field string, tokens *int64, cached int64) int64 {
+	rest := c.count(field, tokens) - cached
+	if rest < 0 {
+		c.err = cmp.Or(c.err, domain.InvalidField(field, "must be at least the %d cached tokens that it includes", cached))
+	}
+	return rest
 }

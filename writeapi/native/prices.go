@@ -1,5 +1,47 @@
 package native
 
-import "keyledger/internal/httpio"
+import (
+	"net/http"
 
-func (a API) priceRoutes() []httpio.Route { return nil }
+	"keyledger/internal/access"
+	"keyledger/internal/httpio"
+	"keyledger/internal/litellm"
+)
+
+func (a API) priceRoutes() []httpio.Route {
+	return []httpio.Route{
+		a.route(http.MethodPut, "/v1/prices", a.importPrices),
+		a.route(http.MethodPost, "/v1/prices/apply", a.applyPrices),
+	}
+}
+
+func (a API) importPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	body, err := httpio.ReadBody(r, litellm.MaxBytes)
+	if err != nil {
+		return err
+	}
+	list, err := litellm.Read(body)
+	if err != nil {
+		return err
+	}
+	if err := a.Ledger.ImportPrices(r.Context(), by.Actor, list.Prices); err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, struct {
+		Models  int `json:"models"`
+		Skipped int `json:"skipped"`
+	}{len(list.Prices), list.Skipped})
+}
+
+func (a API) applyPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	if err := readNothing(r); err != nil {
+		return err
+	}
+	priced, err := a.Ledger.ApplyPrices(r.Context(), by.Actor, a.Unpriced)
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, struct {
+		Priced int `json:"priced"`
+	}{priced})
+}

@@ -1,0 +1,15 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"keyledger/domain"
+)
+
+// ImportPrices merges prices into the list, all at once or not at all. No past cost changes.
+func (l *Ledger) ImportPrices(ctx context.Context, by domain.Actor, prices map[string]domain.Price) error {
+	return l.catalog.Prices.Update(ctx, by, func(list domain.PriceList, _ time.Time) ([]domain.Event, error) {
+		return list.Merge(prices)
+	})
+}

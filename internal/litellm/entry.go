@@ -1,0 +1,129 @@
+package litellm
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"keyledger/domain"
+)
+
+// rateName matches a token price's name: its class, its threshold in thousands, and its service tier.
+var rateName = regexp.MustCompile(`^(input_cost_per_token(?:_cache_hit)?|output_cost_per_token|cache_read_input_token_cost|` +
+	`cache_creation_input_token_cost(?:_above_1hr)?)(?:_above_(0|[1-9]\d{0,8})k_tokens)?(?:_(batches|priority|flex))?$`)
+
+var tiers = map[string]domain.ServiceTier{"batches": domain.TierBatch, "priority": domain.TierPriority, "flex": domain.TierFlex}
+
+type fields map[string]jsontext.Value
+
+// bands gathers an entry's rates. Its keys are bands with no rates.
+type bands map[domain.Band]domain.Rates
+
+// readEntry returns the price in one model's object. where names that object in an error.
+func readEntry(where string, object jsontext.Value) (domain.Price, error) {
+	var entry fields
+	if err := json.Unmarshal(object, &entry); err != nil {
+		return nil, domain.InvalidField(where, "must be an object")
+	}
+	found := bands{}
+	if err := found.add(where, entry, 0); err != nil {
+		return nil, err
+	}
+	if err := found.addRanges(where+".tiered_pricing", entry["tiered_pricing"]); err != nil {
+		return nil, err
+	}
+	price := domain.Price(slices.SortedFunc(maps.Keys(found), domain.Band.Compare))
+	for i, band := range price {
+		price[i].Rates = found[band]
+	}
+	return price, nil
+}
+
+// add takes the token prices in an object, for calls above a number of tokens.
+func (b bands) add(where string, object fields, above int64) error {
+	// In this order input_cost_per_token_cache_hit comes after the usual name for its rate, which wins.
+	for _, name := range slices.Sorted(maps.Keys(object)) {
+		parts := rateName.FindStringSubmatch(name)
+		if parts == nil || object[name].Kind() == 'n' {
+			continue
+		}
+		rate, err := readRate(where+"."+name, object[name])
+		if err != nil {
+			return err
+		}
+		thousands, _ := strconv.ParseInt(parts[2], 10, 64) // It is 0 where there is no threshold.
+		band := domain.Band{Tier: tiers[parts[3]], Above: max(above, thousands*1000)}
+		b[band] = withRate(b[band], parts[1], &rate)
+	}
+	return nil
+}
+
+func withRate(rates domain.Rates, class string, rate *domain.Money) domain.Rates {
+	switch class {
+	case "input_cost_per_token":
+		rates.Input = rate
+	case "output_cost_per_token":
+		rates.Output = rate
+	case "cache_creation_input_token_cost":
+		rates.CacheWrite = rate
+	case "cache_creation_input_token_cost_above_1hr":
+		rates.CacheWriteHour = rate
+	case "cache_read_input_token_cost":
+		rates.CacheRead = rate
+	case "input_cost_per_token_cache_hit":
+		if rates.CacheRead == nil {
+			rates.CacheRead = rate
+		}
+	}
+	return rates
+}
+
+// addRanges takes a tiered_pricing list. A range lasts until the next begins, and the last has no end.
+func (b bands) addRanges(where string, list jsontext.Value) error {
+	var ranges []fields
+	if list != nil && json.Unmarshal(list, &ranges) != nil {
+		return domain.InvalidField(where, "must be an array of objects")
+	}
+	begun := map[int64]bool{}
+	for i, object := range ranges {
+		if !slices.ContainsFunc(slices.Collect(maps.Keys(object)), rateName.MatchString) {
+			continue // Search engines have tiers too, by the query.
+		}
+		where := where + "." + strconv.Itoa(i)
+		var span [2]float64 // The list writes counts such as 32000.0.
+		err := json.Unmarshal(object["range"], &span)
+		above := int64(span[0])
+		switch {
+		case err != nil || span[0] < 0 || span[0] >= min(span[1], domain.MaxCount) || float64(above) != span[0]:
+			return domain.InvalidField(where+".range", "must be two rising counts of tokens")
+		case begun[above]:
+			return domain.InvalidField(where+".range", "begins where another does")
+		}
+		begun[above] = true
+		if err := b.add(where, object, above); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readRate rounds off the float noise that some prices carry.
+func readRate(where string, value jsontext.Value) (domain.Money, error) {
+	text := strings.Trim(string(value), `"`)
+	rate, err := domain.ParseMoneyRounded(text)
+	_, inexact := domain.ParseMoney(text)
+	switch {
+	case err != nil:
+		return rate, domain.InvalidField(where, "%s", err)
+	case rate.Sign() < 0:
+		return rate, domain.InvalidField(where, "must not be negative")
+	case rate.Sign() == 0 && inexact != nil:
+		return rate, domain.InvalidField(where, "is too small for 12 decimal places, and would be free")
+	}
+	return rate, nil
+}
