@@ -74,6 +74,9 @@ func (u *Upstream) check() error {
 type Endpoints struct {
 	byID   map[string]Endpoint
 	byPath map[string]string
+	// loosePaths holds every path as a lenient upstream reads it, and depth is the most segments in one.
+	loosePaths map[string]bool
+	depth      int
 }
 
 type (
@@ -93,19 +96,6 @@ func (c Endpoints) Get(id string) (Endpoint, bool) {
 
 // IDs returns the id of every endpoint, in order.
 func (c Endpoints) IDs() []string { return slices.Sorted(maps.Keys(c.byID)) }
-
-// Match returns the endpoint with the longest path that covers a cleaned path. While no endpoint
-// has a path, everything matches one that asks for nothing.
-func (c Endpoints) Match(cleaned string) (Endpoint, bool) {
-	for prefix := cleaned; ; prefix = prefix[:max(strings.LastIndexByte(prefix, '/'), 0)] {
-		if id, ok := c.byPath[cmp.Or(prefix, "/")]; ok {
-			return c.byID[id], true
-		}
-		if prefix == "" {
-			return Endpoint{}, len(c.byPath) == 0
-		}
-	}
-}
 
 // Set decides the creation or replacement of an endpoint.
 func (c Endpoints) Set(endpoint Endpoint) ([]Event, error) {
@@ -135,7 +125,7 @@ func (c Endpoints) Delete(id string) ([]Event, error) {
 
 // Evolve returns the catalogue after some events of its stream.
 func (c Endpoints) Evolve(events []Event) Endpoints {
-	next := Endpoints{map[string]Endpoint{}, map[string]string{}}
+	next := Endpoints{byID: map[string]Endpoint{}, byPath: map[string]string{}, loosePaths: map[string]bool{}}
 	maps.Copy(next.byID, c.byID)
 	for _, event := range events {
 		switch e := event.(type) {
@@ -148,6 +138,10 @@ func (c Endpoints) Evolve(events []Event) Endpoints {
 	for id, endpoint := range next.byID {
 		if endpoint.Path != "" {
 			next.byPath[endpoint.Path] = id
+		}
+		if len(endpoint.Path) > len("/") {
+			next.loosePaths[loosely(endpoint.Path)] = true
+			next.depth = max(next.depth, strings.Count(endpoint.Path, "/"))
 		}
 	}
 	return next
