@@ -18,6 +18,8 @@ import (
 	"keyledger/internal/seal"
 )
 
+const masterKeyVariable = "KEYLEDGER_MASTER_KEY"
+
 // Secrets are what a node is trusted with. An empty token or secret lets no one in.
 type Secrets struct {
 	MasterKey                              string
@@ -35,7 +37,7 @@ type secret struct {
 func (s *Secrets) generated() []secret {
 	token := func() string { return rand.Text() + rand.Text() }
 	return []secret{
-		{"KEYLEDGER_MASTER_KEY", &s.MasterKey, seal.GenerateMasterKey},
+		{masterKeyVariable, &s.MasterKey, seal.GenerateMasterKey},
 		{"KEYLEDGER_ADMIN_TOKEN", &s.AdminToken, token},
 		{"KEYLEDGER_GATEWAY_TOKEN", &s.GatewayToken, token},
 		{"KEYLEDGER_AUDITOR_TOKEN", &s.AuditorToken, token},
@@ -124,12 +126,18 @@ func keep(path, lines string) error {
 	} else if err != nil {
 		return err
 	}
+	return writeSecret(path, strings.TrimRight(string(existing), "\n")+"\n"+lines, publish)
+}
+
+// writeSecret puts a private file in place, whole and on disk. With os.Link to publish it, a file that
+// is there already stands.
+func writeSecret(path, text string, publish func(draft, path string) error) error {
 	draft, err := os.CreateTemp(filepath.Dir(path), ".secrets-")
 	if err != nil {
 		return err
 	}
 	defer os.Remove(draft.Name())
-	_, err = draft.WriteString(strings.TrimRight(string(existing), "\n") + "\n" + lines)
+	_, err = draft.WriteString(text)
 	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
 		return err
 	}

@@ -59,12 +59,19 @@ type wrap struct {
 	Wrapped   []byte `json:"wrapped"`
 }
 
+// Fingerprint names the key without giving it away.
+func (m MasterKey) Fingerprint() string { return m.id }
+
 func (m MasterKey) store(ctx context.Context, log eventlog.Log, stream string, revision int64, key []byte) error {
-	data, err := json.Marshal(wrap{m.id, m.aead.Seal(nil, nil, key, []byte(stream))})
+	return appendJSON(ctx, log, stream, revision, wrapType, wrap{m.id, m.aead.Seal(nil, nil, key, []byte(stream))})
+}
+
+func appendJSON[T any](ctx context.Context, log eventlog.Log, stream string, revision int64, recordType string, content T) error {
+	data, err := json.Marshal(content)
 	if err != nil {
 		return err
 	}
-	return eventlog.AppendSurely(ctx, log, stream, revision, []eventlog.Record{{ID: history.NewID(), Type: wrapType, Data: data}})
+	return eventlog.AppendSurely(ctx, log, stream, revision, []eventlog.Record{{ID: history.NewID(), Type: recordType, Data: data}})
 }
 
 // load returns the key in a stream, or nil if there is no such stream.
@@ -73,21 +80,38 @@ func (m MasterKey) load(ctx context.Context, log eventlog.Log, stream string) ([
 	if err != nil || len(wraps) == 0 {
 		return nil, err
 	}
-	for _, stored := range slices.Backward(wraps) {
+	return m.unwrap(wraps...)
+}
+
+// unwrap returns the key that this master key wraps in one of a stream's records.
+func (m MasterKey) unwrap(records ...eventlog.Stored) ([]byte, error) {
+	for _, stored := range slices.Backward(records) {
+		if stored.Type != wrapType {
+			continue
+		}
 		var w wrap
 		if err := json.Unmarshal(stored.Data, &w); err != nil {
-			return nil, fmt.Errorf("read %s: %w", stream, err)
+			return nil, fmt.Errorf("read %s: %w", stored.Stream, err)
 		}
 		if w.MasterKey != m.id {
 			continue
 		}
-		key, err := m.aead.Open(nil, nil, w.Wrapped, []byte(stream))
+		key, err := m.aead.Open(nil, nil, w.Wrapped, []byte(stored.Stream))
 		if err != nil {
-			return nil, fmt.Errorf("unwrap %s: %w", stream, err)
+			return nil, fmt.Errorf("unwrap %s: %w", stored.Stream, err)
 		}
 		return key, nil
 	}
 	return nil, ErrWrongMasterKey
+}
+
+// Opens reports whether a record is a key that this master key wraps. A damaged wrap is an error.
+func (m MasterKey) Opens(record eventlog.Stored) (bool, error) {
+	_, err := m.unwrap(record)
+	if errors.Is(err, ErrWrongMasterKey) {
+		return false, nil
+	}
+	return err == nil, err
 }
 
 func randomKey() []byte {

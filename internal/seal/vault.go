@@ -16,6 +16,8 @@ const (
 	maxCachedKeys = 10_000
 	// cacheTime is how long a node that did not do an erasure may still hold the erased key in memory.
 	cacheTime = time.Minute
+	// maxAttempts bounds the tries at a data key's stream that something else is changing.
+	maxAttempts = 5
 )
 
 // ErrNoKeyring means that the log has never been served.
@@ -31,12 +33,13 @@ type Vault struct {
 
 // Open unlocks an existing log.
 func Open(ctx context.Context, log eventlog.Log, master MasterKey) (*Vault, error) {
-	hashKey, err := master.load(ctx, log, history.KeyringStream)
+	ring, err := readKeyring(ctx, log)
 	if err != nil {
 		return nil, err
 	}
-	if hashKey == nil {
-		return nil, ErrNoKeyring
+	hashKey, err := ring.unlock(master)
+	if err != nil {
+		return nil, err
 	}
 	return &Vault{newHasher(hashKey), log, master, otter.Must(&otter.Options[domain.AccountID, *DataKey]{
 		MaximumSize: maxCachedKeys, ExpiryCalculator: otter.ExpiryWriting[domain.AccountID, *DataKey](cacheTime),
@@ -56,10 +59,23 @@ func OpenOrCreate(ctx context.Context, log eventlog.Log, master MasterKey) (*Vau
 	return Open(ctx, log, master)
 }
 
-// Store puts a new account's data key in the log. It fails if the account's id is taken.
+// Master returns the key that the vault was opened with.
+func (v *Vault) Master() MasterKey { return v.master }
+
+// Store puts a new account's data key in the log. It fails if the account's id is taken, or if the
+// master key is on its way out.
 func (v *Vault) Store(ctx context.Context, key *DataKey) error {
 	if err := v.master.store(ctx, v.log, history.DataKeyStream(key.account), 0, key.raw); err != nil {
 		return err
+	}
+	// A replacement announces itself and then looks for keys; this writes a key and then looks for an
+	// announcement. So one of the two sees the other, and no account is left under the old key alone.
+	ring, err := readKeyring(ctx, v.log)
+	if err == nil {
+		err = ring.checkMayWrap(v.master)
+	}
+	if err != nil {
+		return errors.Join(err, v.Destroy(ctx, key.account))
 	}
 	v.cached.Set(key.account, key)
 	return nil
@@ -86,9 +102,14 @@ func (v *Vault) Forget(account domain.AccountID) { v.cached.Invalidate(account) 
 func (v *Vault) Destroy(ctx context.Context, account domain.AccountID) error {
 	defer v.Forget(account)
 	stream := history.DataKeyStream(account)
-	last, found, err := v.log.Last(ctx, stream)
-	if err != nil || !found {
-		return err
+	for attempt := 1; ; attempt++ {
+		last, found, err := v.log.Last(ctx, stream)
+		if err != nil || !found {
+			return err
+		}
+		// A conflict is a wrap that a replacement of the master key has just added.
+		if err := v.log.Erase(ctx, stream, last.ID); !errors.Is(err, eventlog.ErrConflict) || attempt == maxAttempts {
+			return err
+		}
 	}
-	return v.log.Erase(ctx, stream, last.ID)
 }
