@@ -4,9 +4,13 @@ import (
 	"context"
 	"time"
 
+	"github.com/go-json-experiment/json"
+
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/internal/eventlog"
 	"keyledger/internal/history"
+	"keyledger/internal/seal"
 )
 
 // erasure files an account's AccountErased event, so that an interrupted erasure can find it again.
@@ -33,19 +37,70 @@ func (l *Ledger) EraseAccount(ctx context.Context, by domain.Actor, id domain.Ac
 	return view, l.destroyPerson(ctx, id, erased.(*domain.AccountErased).Names)
 }
 
-func (l *Ledger) destroyPerson(ctx context.Context, id domain.AccountID, names []domain.Name) error {
-	dataKey, err := l.vault.DataKey(ctx, id)
-	if err != nil || dataKey == nil {
+// FinishErasure does what an interrupted [Ledger.EraseAccount] left undone, and reports whether there
+// was any. It never begins an erasure: an account that the log does not show as erased is left alone.
+func (l *Ledger) FinishErasure(ctx context.Context, id domain.AccountID) (resumed bool, err error) {
+	// The data key goes last, so an erasure is whole once that has gone.
+	if _, found, err := l.log.Last(ctx, history.DataKeyStream(id)); err != nil || !found {
+		l.vault.Forget(id)
+		return false, err
+	}
+	var erased domain.Event
+	err = l.onAccount(ctx, "", id, func(t *runner.Turn) (err error) {
+		erased, err = t.Earlier(erasure)
+		return err
+	}, erasure.Key)
+	if err != nil || erased == nil {
+		return false, err
+	}
+	return true, l.destroyPerson(ctx, id, erased.(*domain.AccountErased).Names)
+}
+
+func (l *Ledger) destroyPerson(ctx context.Context, id domain.AccountID, sealed []domain.Name) error {
+	names, err := l.openNames(ctx, id, sealed)
+	if err != nil {
 		return err
 	}
-	for _, held := range names {
-		text, err := dataKey.Open(held.Value)
-		if err != nil {
-			return err
-		}
-		if err := l.release(ctx, id, l.nameOf(held.Space, text)); err != nil {
+	for _, n := range names {
+		if err := l.release(ctx, id, n); err != nil {
 			return err
 		}
 	}
 	return l.vault.Destroy(ctx, id)
+}
+
+// openNames returns none once the data key has gone, by when the claims on them have gone too.
+func (l *Ledger) openNames(ctx context.Context, id domain.AccountID, sealed []domain.Name) (names []name, err error) {
+	if len(sealed) == 0 {
+		return nil, nil
+	}
+	dataKey, err := l.vault.DataKey(ctx, id)
+	if err != nil || dataKey == nil {
+		return nil, err
+	}
+	for _, held := range sealed {
+		text, err := dataKey.Open(held.Value)
+		if err != nil {
+			return nil, err
+		}
+		names = append(names, l.nameOf(held.Space, text))
+	}
+	return names, nil
+}
+
+// ClaimsToErase returns the streams of the claims that an account's erasure may still have to destroy,
+// given the names in its event.
+func ClaimsToErase(ctx context.Context, vault *seal.Vault, id domain.AccountID, sealed []domain.Name) (streams []string, err error) {
+	names, err := (&Ledger{vault: vault}).openNames(ctx, id, sealed)
+	for _, n := range names {
+		streams = append(streams, n.stream())
+	}
+	return streams, err
+}
+
+// Claimant returns the account that a record of a claim's stream points to.
+func Claimant(record eventlog.Record) (domain.AccountID, error) {
+	var c claim
+	err := json.Unmarshal(record.Data, &c)
+	return c.Account, err
 }
