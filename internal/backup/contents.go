@@ -1,0 +1,68 @@
+package backup
+
+import (
+	"fmt"
+
+	"keyledger/domain"
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+)
+
+// Summary says how much a backup holds.
+type Summary struct{ Events, Accounts int64 }
+
+func (s Summary) String() string {
+	return fmt.Sprintf("%d events of %d accounts", s.Events, s.Accounts)
+}
+
+// contents follows a history as it goes into or comes out of a file, and checks it on the way.
+type contents struct {
+	Summary
+	tips map[string]history.Tip
+	// live has each account that has been opened, and is false once it has been erased.
+	live map[domain.AccountID]bool
+	// unfinished is the stream whose command has more events to come, and commandBytes its size so far.
+	unfinished   string
+	commandBytes int
+}
+
+func newContents() contents {
+	return contents{tips: map[string]history.Tip{}, live: map[domain.AccountID]bool{}}
+}
+
+func (c *contents) follow(stored *eventlog.Stored) (*history.Event, error) {
+	tip := c.tips[stored.Stream]
+	if err := tip.Follow(stored); err != nil {
+		return nil, err
+	}
+	event, err := history.Decode(stored)
+	if err != nil {
+		return nil, err
+	}
+	if c.unfinished != "" && c.unfinished != stored.Stream {
+		return nil, c.checkWhole()
+	}
+	if c.commandBytes += stored.Size(); c.commandBytes > history.MaxCommandBytes {
+		return nil, fmt.Errorf("stream %s, revision %d: the command is too large", stored.Stream, stored.Revision)
+	}
+	if c.unfinished = stored.Stream; event.End {
+		c.unfinished, c.commandBytes = "", 0
+	}
+	c.tips[stored.Stream] = tip
+	c.Events++
+	switch account, _ := history.AccountOf(stored.Stream); event.Data.(type) {
+	case *domain.AccountOpened:
+		c.live[account] = true
+		c.Accounts++
+	case *domain.AccountErased:
+		c.live[account] = false
+	}
+	return event, nil
+}
+
+func (c *contents) checkWhole() error {
+	if c.unfinished != "" {
+		return fmt.Errorf("stream %s stops in the middle of a command", c.unfinished)
+	}
+	return nil
+}
