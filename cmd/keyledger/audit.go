@@ -1,3 +1,82 @@
 package main
 
-type auditCommands struct{}
+import (
+	"errors"
+	"io"
+	"os"
+
+	"keyledger/internal/audit"
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+)
+
+type auditCommands struct {
+	Verify     auditVerifyCommand     `cmd:"" help:"Replay the history, and check its hashes, its rules and the read models."`
+	Export     auditExportCommand     `cmd:"" help:"Write the history, one JSON event a line."`
+	Checkpoint auditCheckpointCommand `cmd:"" help:"Write a digest of the history so far, for an auditor to keep."`
+}
+
+// historyFlags are for a command that turns the whole history into a file.
+type historyFlags struct {
+	storageFlags
+	Output string `short:"o" help:"Write to this new file (default: standard output)." placeholder:"FILE"`
+}
+
+type auditExportCommand struct{ historyFlags }
+
+func (c *auditExportCommand) Run(p *process) error { return c.write(p, "Exporting", audit.Export) }
+
+type auditCheckpointCommand struct{ historyFlags }
+
+func (c *auditCheckpointCommand) Run(p *process) error {
+	return c.write(p, "Hashing", func(w io.Writer, pages history.Pages) error {
+		checkpoint, err := audit.TakeCheckpoint(pages)
+		if err != nil {
+			return err
+		}
+		return checkpoint.Write(w)
+	})
+}
+
+func (f historyFlags) write(p *process, what string, write func(io.Writer, history.Pages) error) error {
+	stores, err := f.openExisting(p)
+	if err != nil {
+		return err
+	}
+	defer stores.Close()
+	head, err := stores.Log.Head(p.ctx)
+	if err != nil {
+		return err
+	} else if head == 0 {
+		return audit.ErrNoHistory
+	}
+	reached, finish := p.logProgress(what, head)
+	defer finish()
+	pages := func(yield func([]eventlog.Stored, error) bool) {
+		for page, err := range history.Between(p.ctx, stores.Log, 0, head) {
+			if !yield(page, err) || err != nil {
+				return
+			}
+			reached(page[len(page)-1].Position)
+		}
+		finish()
+	}
+	if f.Output == "" {
+		return write(p.stdout, pages)
+	}
+	// An earlier checkpoint is evidence, so no file is overwritten; and half an export would pass for a whole one.
+	file, err := os.OpenFile(f.Output, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(write(file, pages), file.Close()); err != nil {
+		return errors.Join(err, os.Remove(f.Output))
+	}
+	return nil
+}
+
+// logProgress shows how far through a log some work has come. The log may grow meanwhile.
+func (p *process) logProgress(what string, head eventlog.Position) (reached func(eventlog.Position), finish func()) {
+	bar := p.progress(what, int64(head)+1)
+	return func(at eventlog.Position) { _ = bar.Set64(int64(min(at, head))) }, func() { _ = bar.Finish() }
+}

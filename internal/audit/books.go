@@ -1,0 +1,172 @@
+package audit
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"time"
+
+	"keyledger/domain"
+	"keyledger/internal/history"
+)
+
+// books is one account, replayed, beside the auditor's own sums.
+type books struct {
+	account    domain.Account
+	credit     credit
+	admissions int64
+	unpriced   int64
+}
+
+// check holds an event against the account as it stood, then applies it.
+func (b *books) check(e *history.Event) error {
+	a := &b.account
+	a.Advance(e.At)
+	if err := cmp.Or(b.checkEvent(e), b.credit.book(e)); err != nil {
+		return err
+	}
+	allocated := a.Allocated
+	e.Evolve(a)
+	switch total := a.Terms.MonthlyQuota; {
+	case a.Credit != b.credit.balance() || a.TotalCredit != b.credit.granted:
+		return fmt.Errorf("the account has %d credit, and granted − spent + refunded is %d", a.Credit, b.credit.balance())
+	case a.Allocated > allocated && total != nil && !a.Terms.Oversell && a.Allocated > *total:
+		return fmt.Errorf("it allocates %d requests a month in all, of the distributor's %d", a.Allocated, *total)
+	}
+	return nil
+}
+
+func (b *books) checkEvent(e *history.Event) error {
+	a := &b.account
+	switch e.Data.(type) {
+	case *domain.ClaimsFenced:
+		return nil
+	case *domain.AccountOpened:
+		return unless(!a.Opened(), "the account was already open")
+	}
+	if !a.Opened() {
+		return errors.New("the account was never opened")
+	}
+	switch data := e.Data.(type) {
+	case *domain.RequestAdmitted:
+		b.admissions++
+		return b.checkAdmission(data, e.Moment())
+	case *domain.HoldReleased:
+		_, open := a.Holds.Get(data.HoldID)
+		return unless(open, "it releases a hold that was not open")
+	case *domain.UsageRecorded:
+		if data.Cost == nil {
+			b.unpriced++
+		}
+		hold, open := a.Holds.Get(data.HoldID)
+		return cmp.Or(b.checkCharge(data.KeyID, data.Day, data.Cost),
+			unless(data.HoldID == "" || (open && hold.KeyID == data.KeyID), "it settles a hold that was not open on its key"))
+	case *domain.UsagePriced:
+		b.unpriced--
+		return cmp.Or(b.checkCharge(data.KeyID, data.Day, &data.Cost), unless(b.unpriced >= 0, "it prices usage, and none was waiting for a price"))
+	case *domain.KeyIssued:
+		return b.checkIssue(data, e.Moment())
+	case *domain.OrderPlaced, *domain.OrderProgressed, *domain.OrderClosed:
+		return b.checkOrder(e)
+	case *domain.AccountChanged, *domain.AccountEnabled, *domain.AccountDisabled, *domain.AccountErased:
+		return unless(a.Status != domain.Erased, "the account had been erased")
+	}
+	if id, ok := changedKey(e.Data); ok {
+		key, live := a.LiveKey(id)
+		return unless(live && key.Status != domain.Erased, "its key did not exist, or had been deleted or erased")
+	}
+	return nil
+}
+
+// checkAdmission decides the request again, by the rule that admitted it.
+func (b *books) checkAdmission(admitted *domain.RequestAdmitted, at domain.Moment) error {
+	request := domain.Admit{KeyID: admitted.KeyID, Ask: admitted.Ask, Pricing: admitted.Pricing, Nonce: admitted.Nonce, Repeatable: admitted.Remaining != nil}
+	if hold := admitted.Hold; hold != nil {
+		request.Hold = &domain.HoldRequest{ID: hold.ID, Amount: hold.Amount, TTLSeconds: int64(hold.ExpiresAt.Sub(at.Time) / time.Second)}
+	}
+	events, err := domain.Decide(&b.account, &request, at)
+	if refusal, refused := errors.AsType[*domain.Refusal](err); refused {
+		return fmt.Errorf("the request was admitted, and should have been refused with %s", refusal.Code)
+	} else if err != nil {
+		return fmt.Errorf("the request was admitted, and is not valid: %w", err)
+	}
+	decided := events[0].(*domain.RequestAdmitted)
+	if hold := admitted.Hold; hold != nil && (decided.Hold == nil || hold.KeyID != admitted.KeyID || hold.ID.Account() != b.account.ID) {
+		return errors.New("it has a hold that the request could not have placed")
+	}
+	return unless(admitted.Remaining == nil || reflect.DeepEqual(admitted.Remaining, decided.Remaining), "it misstates what was remaining")
+}
+
+func (b *books) checkCharge(key domain.KeyID, day domain.Day, cost *domain.Money) error {
+	_, known := b.account.Keys.Get(key)
+	return cmp.Or(unless(known, "its key is not one of the account's"), unless(day.Valid(), "the day of its usage is not a date"),
+		unless(cost == nil || cost.Sign() >= 0, "its cost is negative"))
+}
+
+func (b *books) checkIssue(issued *domain.KeyIssued, at domain.Moment) error {
+	if _, known := b.account.Keys.Get(issued.KeyID); known || issued.KeyID.Account() != b.account.ID {
+		return errors.New("its key's id is taken, or is another account's")
+	}
+	events, err := domain.Decide(&b.account, domain.IssueKey{ID: issued.KeyID, Kind: issued.Kind, Terms: issued.Terms}, at)
+	if err != nil {
+		return fmt.Errorf("the key should have been refused: %w", err)
+	}
+	return unless(events[0].(*domain.KeyIssued).Status == issued.Status, "the key starts with the wrong status")
+}
+
+func (b *books) checkOrder(e *history.Event) error {
+	progress := func(number domain.OrderNumber, delivered int64) (domain.Order, error) {
+		order, open := b.account.Orders.Get(number)
+		switch {
+		case !open:
+			return order, fmt.Errorf("order %d was not open", number)
+		case delivered < order.Delivered || delivered > order.Quantity:
+			return order, fmt.Errorf("order %d goes from %d to %d delivered, of %d", number, order.Delivered, delivered, order.Quantity)
+		}
+		return order, nil
+	}
+	switch data := e.Data.(type) {
+	case *domain.OrderPlaced:
+		if _, err := domain.Decide(&b.account, domain.PlaceOrder{Number: data.Number, KeyID: data.KeyID, Quantity: data.Quantity}, e.Moment()); err != nil {
+			return fmt.Errorf("the order should have been refused: %w", err)
+		}
+		return unless(data.Number > 0 && data.Delivered == 0 && data.Status == domain.OrderPending, "the order does not start as a new one")
+	case *domain.OrderProgressed:
+		_, err := progress(data.Number, data.Delivered)
+		return cmp.Or(err, unless(!data.Status.Closed(), "it gives an open order the status of a closed one"))
+	case *domain.OrderClosed:
+		order, err := progress(data.Number, data.Delivered)
+		return cmp.Or(err, unless(data.Quantity == order.Quantity, "it changes the order's quantity"),
+			unless(data.Status.Closed() && (data.Status != domain.OrderCompleted || data.Delivered == data.Quantity), "its status does not fit what was delivered"))
+	}
+	return nil
+}
+
+// changedKey returns the existing key that an event changes.
+func changedKey(event domain.Event) (domain.KeyID, bool) {
+	switch data := event.(type) {
+	case *domain.KeyChanged:
+		return data.KeyID, true
+	case *domain.KeyApproved:
+		return data.KeyID, true
+	case *domain.KeyDisabled:
+		return data.KeyID, true
+	case *domain.KeyEnabled:
+		return data.KeyID, true
+	case *domain.KeyReturnedToPending:
+		return data.KeyID, true
+	case *domain.KeyRotated:
+		return data.KeyID, true
+	case *domain.KeyDeleted:
+		return data.KeyID, true
+	}
+	return "", false
+}
+
+func unless(holds bool, problem string) error {
+	if holds {
+		return nil
+	}
+	return errors.New(problem)
+}

@@ -1,0 +1,25 @@
+package sqldb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"modernc.org/sqlite"
+)
+
+// OpenScratch opens an empty SQLite database that only its one connection can reach. SQLite spills it
+// to a temporary file with no name, so nothing is left of it however the process ends. It has no
+// journal: after a failed write it is good only for closing.
+func OpenScratch(ctx context.Context) (*DB, error) {
+	setUpSQLite()
+	connector, err := sqlite.NewConnector("file:")
+	if err != nil {
+		return nil, err
+	}
+	only := pool(preparing{connector, "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -32768"}, "sqlite", 1)
+	if err := only.PingContext(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("open a scratch database: %w", err), only.Close())
+	}
+	return &DB{readers: only, writers: only}, nil
+}

@@ -1,0 +1,167 @@
+package projections
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+	"keyledger/internal/sqldb"
+)
+
+const (
+	// maxPatches is how many wrong rows of a table are put right one by one. With more it is replaced.
+	maxPatches = 10_000
+	// patchRounds bounds the patching, since a running projector can copy a wrong figure into new rows.
+	patchRounds = 3
+	copyValues  = 1 << 14
+)
+
+// Rebuilt is what a rebuild did.
+type Rebuilt struct {
+	Events int64
+	// Corrected counts the rows that were wrong, missing or too many.
+	Corrected int64
+	// Replaced means that every table was written afresh.
+	Replaced bool
+}
+
+// patch puts a table right: the rows with these keys or, if there are too many to list, all of them.
+type patch struct {
+	keys  []row
+	whole bool
+}
+
+// Rebuild builds the read models again from the log, aside, and then makes the live ones equal to them.
+// Readers and projectors may run meanwhile: each change is one transaction under the checkpoint's lock.
+// It refuses a log with a broken hash chain, and leaves the models as the evidence that they then are.
+func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) (done Rebuilt, err error) {
+	tips := history.Tips{}
+	r, err := m.NewReplica(ctx, func(page []history.Entry) error {
+		for _, entry := range page {
+			if err := tips.Follow(entry.Stored); err != nil {
+				return err
+			}
+		}
+		done.Events += int64(len(page))
+		progress(page[len(page)-1].Position)
+		return nil
+	})
+	if err != nil {
+		return done, err
+	}
+	defer r.Close()
+	head, err := m.log.Head(ctx)
+	if err != nil {
+		return done, err
+	}
+	if err := r.advance(ctx, head); err != nil {
+		return done, err
+	}
+	if err := r.restoreSchema(ctx); err != nil {
+		return done, err
+	}
+	for round := 1; ; round++ {
+		patches, wrong, met, err := r.plan(ctx)
+		if err != nil {
+			return done, err
+		}
+		done.Corrected += wrong
+		if done.Replaced, err = r.swap(ctx, patches, !met || (wrong > 0 && round > patchRounds)); err != nil {
+			return done, err
+		}
+		if done.Replaced || wrong == 0 {
+			return done, m.db.Scrub(ctx)
+		}
+	}
+}
+
+// plan finds the wrong rows with no lock held.
+func (r *Replica) plan(ctx context.Context) (patches map[string]patch, wrong int64, met bool, err error) {
+	if err := r.approach(ctx); err != nil {
+		return nil, 0, false, err
+	}
+	patches = map[string]patch{}
+	met, err = r.survey(ctx, func(int64) {}, func(t table, have, want row) {
+		if wrong++; want == nil {
+			want = have
+		}
+		p := patches[t.name]
+		if p.whole = len(p.keys) == maxPatches; !p.whole {
+			p.keys = append(p.keys, want[:t.keySize])
+		}
+		patches[t.name] = p
+	})
+	if err == nil {
+		err = r.approach(ctx)
+	}
+	return patches, wrong, met, err
+}
+
+// swap writes the patches, or every table if told to or if the live checkpoint is of no use.
+func (r *Replica) swap(ctx context.Context, patches map[string]patch, all bool) (replaced bool, err error) {
+	err = r.live.db.Write(ctx, func(live *sqldb.Tx) error {
+		if live.Postgres() { // The row that projectors lock may be missing. Readers are not held up.
+			if err := live.Exec(`LOCK TABLE checkpoint IN EXCLUSIVE MODE`); err != nil {
+				return err
+			}
+		}
+		c, met, err := r.meet(ctx, live)
+		if err != nil {
+			return err
+		}
+		if replaced = all || !met; replaced {
+			c = r.at.after(nil, r.at.EventPosition)
+			if len(r.pending) == 0 {
+				c.Position = r.read
+			}
+		}
+		err = r.copy.db.Read(ctx, func(replica *sqldb.Tx) error {
+			for _, t := range r.tables {
+				p := patches[t.name]
+				if err := t.mend(ctx, live, replica, patch{p.keys, p.whole || replaced}); err != nil {
+					return fmt.Errorf("write the table %s: %w", t.name, err)
+				}
+			}
+			return nil
+		})
+		if err == nil {
+			err = live.Exec(`DELETE FROM checkpoint`)
+		}
+		if err != nil {
+			return err
+		}
+		return live.Exec(`INSERT INTO checkpoint (position, event_position, stream, length, hash, fault) VALUES (?, ?, ?, ?, ?, '')`,
+			c.Position, c.EventPosition, c.Stream, c.Length, c.Hash)
+	})
+	return replaced, err
+}
+
+// mend deletes and then copies. TRUNCATE would show a reader's older snapshot an empty table.
+func (t table) mend(ctx context.Context, live, replica *sqldb.Tx, p patch) error {
+	where, keys := t.whereKey(), slices.CompactFunc(p.keys, slices.Equal)
+	if p.whole {
+		where, keys = "", []row{nil}
+	}
+	for _, key := range keys {
+		if err := live.Exec("DELETE FROM "+t.name+where, key.args()...); err != nil {
+			return err
+		}
+	}
+	bulk := sqldb.Bulk{Into: t.name + " (" + t.allColumns() + ")"}
+	var values []any
+	for _, key := range keys {
+		for want, err := range t.rows(replica, where, key.args()...) {
+			if values = append(values, want.args()...); err == nil && len(values) >= copyValues {
+				if err = ctx.Err(); err == nil {
+					err, values = live.Insert(bulk, values), values[:0]
+				}
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return live.Insert(bulk, values)
+}

@@ -1,0 +1,137 @@
+package projections
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
+	"keyledger/internal/sqldb"
+)
+
+// replicaBatch is large because a batch's events fold into few rows.
+const replicaBatch = 25_000
+
+// Replica is a private copy of the read models, built from the log alone by the same projectors.
+type Replica struct {
+	live, copy *Models
+	tables     []table
+	witness    func([]history.Entry) error
+
+	// at is the last event projected. Beyond it, up to read, lie only the events in pending.
+	at      checkpoint
+	read    eventlog.Position
+	pending []*history.Event
+}
+
+// NewReplica returns an empty replica, which the caller closes. Each page of the log is shown to
+// witness before it is projected, and an error from witness stops the work.
+func (m *Models) NewReplica(ctx context.Context, witness func([]history.Entry) error) (*Replica, error) {
+	db, err := sqldb.OpenScratch(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r := &Replica{live: m, witness: witness}
+	if r.copy, err = Open(ctx, Config{DB: db, Log: m.log, Vault: m.vault, Catalog: m.catalog, Logger: m.logger}); err == nil {
+		err = db.Read(ctx, r.describeTables)
+	}
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return r, nil
+}
+
+// Close destroys the replica.
+func (r *Replica) Close() error { return r.copy.db.Close() }
+
+func (r *Replica) describeTables(tx *sqldb.Tx) error {
+	for _, model := range readModels {
+		for _, name := range model.tables {
+			t, err := describeTable(tx, name)
+			if err != nil {
+				return err
+			}
+			r.tables = append(r.tables, t)
+		}
+	}
+	return nil
+}
+
+// advance projects the whole commands up to a position. One batch is written while the next is read.
+func (r *Replica) advance(ctx context.Context, until eventlog.Position) error {
+	writer, ctx := errgroup.WithContext(ctx)
+	writer.SetLimit(1)
+	write := func() {
+		whole := len(r.pending)
+		for whole > 0 && !r.pending[whole-1].End {
+			whole--
+		}
+		if whole > 0 {
+			from, events := r.at, r.pending[:whole]
+			to := from.after(events, events[whole-1].Position)
+			r.at, r.pending = to, slices.Clone(r.pending[whole:])
+			writer.Go(func() error { return r.copy.apply(ctx, from, to, events) })
+		}
+	}
+	for page, err := range history.Decoded(history.Between(ctx, r.live.log, r.read, until)) {
+		if err == nil {
+			err = r.take(page)
+		}
+		if err != nil {
+			return cmp.Or(writer.Wait(), err)
+		}
+		if len(r.pending) >= replicaBatch {
+			write()
+		}
+	}
+	write()
+	r.read = max(r.read, until)
+	return writer.Wait()
+}
+
+func (r *Replica) take(page []history.Entry) error {
+	if err := r.witness(page); err != nil {
+		return err
+	}
+	for _, entry := range page {
+		if entry.Err != nil {
+			return entry.Err
+		}
+		r.pending = append(r.pending, entry.Event)
+	}
+	return nil
+}
+
+// meet advances to the live checkpoint that a transaction sees, and reports whether both then hold the
+// same events. They do not if the live one is behind, is damaged, or is not borne out by the log.
+func (r *Replica) meet(ctx context.Context, live *sqldb.Tx) (c checkpoint, met bool, err error) {
+	var rows []checkpoint
+	// A value of the wrong type is damage. If it is the database that failed, the next statement says so.
+	if live.Select(&rows, `SELECT position, event_position, stream, length, hash FROM checkpoint`) != nil || len(rows) != 1 {
+		return c, false, live.Exec(`SELECT 1 FROM checkpoint`)
+	}
+	c = rows[0]
+	head, err := r.live.log.Head(ctx)
+	if err == nil {
+		err = r.advance(ctx, min(c.Position, head))
+	}
+	return c, err == nil && c.EventPosition <= c.Position && c.Position <= head && c == r.at.after(nil, c.Position), err
+}
+
+// approach advances to where the live models are, twice since they move on meanwhile, so that little
+// is left to do inside a transaction on them.
+func (r *Replica) approach(ctx context.Context) error {
+	for range 2 {
+		// An unreadable checkpoint is for meet to judge.
+		if c, sound, _ := r.live.loadCheckpoint(ctx); sound {
+			if err := r.advance(ctx, c.Position); err != nil {
+				return err
+			}
+		}
+	}
+	return ctx.Err()
+}
