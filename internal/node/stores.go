@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"keyledger/internal/eventlog"
+	"keyledger/internal/eventlog/esdblog"
 	"keyledger/internal/eventlog/sqllog"
 	"keyledger/internal/sqldb"
 )
@@ -75,6 +76,8 @@ func (stores *Stores) openLog(ctx context.Context, s Storage, patience sqldb.Pat
 		db, err = sqldb.OpenPostgres(ctx, s.DB, patience)
 	case scheme == "postgres" || scheme == "postgresql":
 		db, err = sqldb.OpenPostgres(ctx, s.Log, patience)
+	case scheme == "esdb" || scheme == "esdb+discover":
+		return stores.keepLog(esdblog.Open(ctx, s.Log))
 	default:
 		return errors.New("--log must start with esdb://, esdb+discover:// or postgres://")
 	}
@@ -82,11 +85,15 @@ func (stores *Stores) openLog(ctx context.Context, s Storage, patience sqldb.Pat
 		return fmt.Errorf("open the log: %w", err)
 	}
 	stores.opened = append(stores.opened, db)
-	log, err := sqllog.Open(ctx, db)
-	if err == nil {
-		stores.Log, stores.opened = log, append(stores.opened, log)
+	return stores.keepLog(sqllog.Open(ctx, db))
+}
+
+func (stores *Stores) keepLog(log eventlog.Log, err error) error {
+	if err != nil {
+		return fmt.Errorf("open the log: %w", err)
 	}
-	return err
+	stores.Log, stores.opened = log, append(stores.opened, log)
+	return nil
 }
 
 // Close closes the stores.
