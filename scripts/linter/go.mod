@@ -1,4 +1,4 @@
-module keyledger/scripts/lint
+module keyledger/scripts/linter
 
 go 1.26.8
 
