@@ -32,12 +32,13 @@ func (a *Account) checkAllocation(key Key, terms KeyTerms) error {
 		}
 		return nil
 	}
-	_, configured := a.Levels.Get(terms.Level)
+	// A key may keep a level that has been deleted.
+	if err := a.checkLevel(terms.Level); err != nil && terms.Level != key.Terms.Level {
+		return err
+	}
 	raise := orZero(terms.MonthlyQuota) - key.allocation()
 	total := a.Terms.MonthlyQuota
 	switch {
-	case !configured && terms.Level != a.Terms.Level && terms.Level != key.Terms.Level:
-		return InvalidField("level", "%s", ErrLevelNotFound.Problem)
 	case terms.MonthlyQuota == nil && key.ID == "":
 		return ErrOverallocated.with("has no default, since the distributor has nothing left to allocate")
 	case orZero(terms.MonthlyQuota) < 1:
@@ -48,4 +49,30 @@ func (a *Account) checkAllocation(key Key, terms KeyTerms) error {
 		return ErrOverallocated.with("needs %d more, and the distributor has %d left to allocate", raise, max(*total-a.Allocated, 0))
 	}
 	return nil
+}
+
+// Reconciliation is a distributor's quota in one month.
+type Reconciliation struct {
+	Month string
+	// Total is nil for no limit.
+	Total     *int64
+	Allocated int64
+	// Used includes the requests of keys that have since been deleted.
+	Used int64
+}
+
+// Available returns what is left to allocate, which is negative when oversold, or nil for no limit.
+func (r Reconciliation) Available() *int64 {
+	if r.Total == nil {
+		return nil
+	}
+	return new(*r.Total - r.Allocated)
+}
+
+// Remaining returns how many more requests the total admits, or nil for no limit.
+func (r Reconciliation) Remaining() *int64 {
+	if r.Total == nil {
+		return nil
+	}
+	return new(max(*r.Total-r.Used, 0))
 }

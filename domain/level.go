@@ -26,6 +26,20 @@ func (a *Account) LevelOf(key *Key) Level {
 	return level
 }
 
+// Fill returns a key's terms with the level's rate and time range where it has none of its own.
+func (l Level) Fill(terms KeyTerms) KeyTerms {
+	terms.RatePerMinute, terms.MaxTimeRange = cmp.Or(terms.RatePerMinute, l.RatePerMinute), cmp.Or(terms.MaxTimeRange, l.MaxTimeRange)
+	return terms
+}
+
+// checkLevel says whether a sub key may be given this level.
+func (a *Account) checkLevel(name string) error {
+	if _, configured := a.Levels.Get(name); !configured && name != a.Terms.Level {
+		return InvalidField("level", "%s", ErrLevelNotFound.Problem)
+	}
+	return nil
+}
+
 // SetLevel creates or replaces a level.
 type SetLevel struct {
 	Name  string

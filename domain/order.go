@@ -57,7 +57,7 @@ func (c PlaceOrder) decide(a *Account, now Moment) ([]Event, error) {
 	case a.Standing(c.KeyID, now.Time) != nil:
 		return nil, ErrDisabled
 	case c.Quantity < 1:
-		return nil, InvalidField("quantity", "must be at least 1")
+		return nil, ErrInvalidQuantity
 	}
 	deducted, err := a.deduct(c.Quantity)
 	if err != nil {

@@ -1,3 +1,82 @@
 package projections
 
-var levelsModel = model{project: func(*batch) error { return nil }}
+import (
+	"context"
+
+	"github.com/go-json-experiment/json"
+
+	"keyledger/domain"
+)
+
+var levelsModel = model{projectLevels, []string{"levels"}}
+
+func projectLevels(b *batch) error {
+	const remove = `DELETE FROM levels WHERE account_id = ? AND name = ?`
+	for _, e := range b.events {
+		switch data := e.Data.(type) {
+		case *domain.LevelSet:
+			var permissions *string
+			if data.Permissions != nil {
+				permissions = new(b.encode(data.Permissions))
+			}
+			b.exec(remove, e.account, data.Name)
+			b.exec(`INSERT INTO levels (account_id, name, monthly_quota, rate_per_minute, max_time_range, permissions) VALUES (?, ?, ?, ?, ?, ?)`,
+				e.account, data.Name, data.MonthlyQuota, data.RatePerMinute, data.MaxTimeRange, permissions)
+		case *domain.LevelDeleted:
+			b.exec(remove, e.account, data.Name)
+		}
+	}
+	return nil
+}
+
+type levelRow struct {
+	Name          string
+	MonthlyQuota  *int64 `db:"monthly_quota"`
+	RatePerMinute *int64 `db:"rate_per_minute"`
+	MaxTimeRange  *int64 `db:"max_time_range"`
+	Permissions   []byte
+}
+
+func (row levelRow) limits() domain.Level {
+	return domain.Level{MonthlyQuota: row.MonthlyQuota, RatePerMinute: row.RatePerMinute, MaxTimeRange: row.MaxTimeRange}
+}
+
+// LevelNames returns the names of a distributor's levels, in the order of their bytes.
+func (m *Models) LevelNames(ctx context.Context, account domain.AccountID) (names []string, err error) {
+	err = m.read(ctx, func(r reader) error {
+		return r.Select(&names, `SELECT name FROM levels WHERE account_id = ? ORDER BY name`, account)
+	})
+	return names, err
+}
+
+// Level returns one of a distributor's levels.
+func (m *Models) Level(ctx context.Context, account domain.AccountID, name string) (level domain.Level, err error) {
+	err = m.read(ctx, func(r reader) error {
+		var row levelRow
+		found, err := r.Get(&row, `SELECT monthly_quota, rate_per_minute, max_time_range, permissions FROM levels WHERE account_id = ? AND name = ?`, account, name)
+		if err == nil && !found {
+			return domain.ErrLevelNotFound
+		}
+		if level = row.limits(); err != nil || row.Permissions == nil {
+			return err
+		}
+		return json.Unmarshal(row.Permissions, &level.Permissions)
+	})
+	return level, err
+}
+
+// fillFromLevels gives a distributor's keys the rate and time range that hold for them now.
+func (r reader) fillFromLevels(account domain.AccountID, keys []domain.KeyView) error {
+	var rows []levelRow
+	if err := r.Select(&rows, `SELECT name, rate_per_minute, max_time_range FROM levels WHERE account_id = ?`, account); err != nil {
+		return err
+	}
+	levels := make(map[string]domain.Level, len(rows))
+	for _, row := range rows {
+		levels[row.Name] = row.limits()
+	}
+	for i, key := range keys {
+		keys[i].Terms = levels[key.Terms.Level].Fill(key.Terms)
+	}
+	return nil
+}

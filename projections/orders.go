@@ -1,3 +1,114 @@
 package projections
 
-var ordersModel = model{project: func(*batch) error { return nil }}
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"keyledger/domain"
+	"keyledger/internal/sqldb"
+)
+
+var (
+	ordersModel = model{projectOrders, []string{"orders", "merchant_keys"}}
+	insertOrder = &sqldb.Bulk{Into: "orders (number, account_id, seq, link, item_id, quantity, delivered, start_count, status, created_at)"}
+)
+
+func projectOrders(b *batch) error {
+	const setProgress = `UPDATE orders SET delivered = ?, start_count = ?, status = ? WHERE number = ?`
+	for _, e := range b.events {
+		switch data := e.Data.(type) {
+		case *domain.OrderPlaced:
+			b.insert(insertOrder, int64(data.Number), e.account, e.Position, b.open(e.account, data.Link), b.open(e.account, data.ItemID),
+				data.Quantity, data.Delivered, data.StartCount, data.Status, data.CreatedAt.UnixMicro())
+		case *domain.OrderProgressed:
+			b.exec(setProgress, data.Delivered, data.StartCount, data.Status, int64(data.Number))
+		case *domain.OrderClosed:
+			b.exec(setProgress, data.Delivered, data.StartCount, data.Status, int64(data.Number))
+		case *domain.AccountErased:
+			b.exec(`UPDATE orders SET link = '', item_id = '' WHERE account_id = ?`, e.account)
+		}
+	}
+	projectMerchantKeys(b)
+	return nil
+}
+
+type orderRow struct {
+	Number              domain.OrderNumber
+	Account             domain.AccountID `db:"account_id"`
+	Seq                 int64
+	Link                string
+	ItemID              string `db:"item_id"`
+	Quantity, Delivered int64
+	StartCount          int64 `db:"start_count"`
+	Status              domain.OrderStatus
+	CreatedAt           int64 `db:"created_at"`
+}
+
+// orders selects the orders that the rest of a query, from its tables on, picks.
+func (r reader) orders(limit int, rest string, args ...any) (page Page[domain.OrderView], err error) {
+	var rows []orderRow
+	err = r.Select(&rows, `SELECT number, account_id, seq, link, item_id, quantity, delivered, start_count, status, created_at FROM `+rest, args...)
+	if err != nil {
+		return page, err
+	}
+	return pageOf(rows, limit, func(row orderRow) string { return strconv.FormatInt(row.Seq, 10) }, func(row orderRow) (domain.OrderView, error) {
+		return domain.OrderView{
+			Number: row.Number, Account: row.Account, Link: row.Link, ItemID: row.ItemID, Quantity: row.Quantity, Delivered: row.Delivered,
+			StartCount: row.StartCount, Status: row.Status, CreatedAt: time.UnixMicro(row.CreatedAt).UTC(),
+		}, nil
+	})
+}
+
+// Order returns one order, whoever placed it.
+func (m *Models) Order(ctx context.Context, number domain.OrderNumber) (view domain.OrderView, err error) {
+	err = m.read(ctx, func(r reader) error {
+		page, err := r.orders(1, `orders WHERE number = ?`, int64(number))
+		view, err = only(page, err, domain.ErrOrderNotFound)
+		return err
+	})
+	return view, err
+}
+
+// OrdersOf returns those of the orders with these numbers that are the account's own, in no order.
+func (m *Models) OrdersOf(ctx context.Context, account domain.AccountID, numbers []domain.OrderNumber) ([]domain.OrderView, error) {
+	texts := make([]string, len(numbers))
+	for i, number := range numbers {
+		texts[i] = number.String()
+	}
+	var page Page[domain.OrderView]
+	err := m.read(ctx, func(r reader) (err error) {
+		page, err = r.orders(len(numbers), r.ListTable()+` CROSS JOIN orders WHERE number = CAST(value AS BIGINT) AND account_id = ?`, sqldb.List(texts), account)
+		return err
+	})
+	return page.Items, err
+}
+
+// OrderFilter narrows a list of orders. An empty field lets all through.
+type OrderFilter struct {
+	Account domain.AccountID
+	Status  domain.OrderStatus
+}
+
+// Orders lists orders as they entered the log. That is not by number, which each node draws from its own
+// block, so a reader that follows the cursor misses none.
+func (m *Models) Orders(ctx context.Context, filter OrderFilter, paging Paging) (page Page[domain.OrderView], err error) {
+	after, err := paging.number()
+	if err != nil {
+		return page, err
+	}
+	err = m.read(ctx, func(r reader) error {
+		if filter.Account != "" {
+			if _, err := r.account(filter.Account); err != nil {
+				return err
+			}
+		}
+		var c conditions
+		c.add("seq > ?", after)
+		c.addIf("account_id = ?", string(filter.Account))
+		c.addIf("status = ?", string(filter.Status))
+		page, err = r.orders(paging.Limit, `orders`+c.where()+` ORDER BY seq LIMIT ?`, append(c.args, paging.Limit+1)...)
+		return err
+	})
+	return page, err
+}

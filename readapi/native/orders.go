@@ -1,5 +1,47 @@
 package native
 
-import "keyledger/internal/httpio"
+import (
+	"cmp"
+	"net/http"
 
-func (a API) orderRoutes() []httpio.Route { return nil }
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+	"keyledger/projections"
+)
+
+func (a API) orderRoutes() []httpio.Route {
+	return []httpio.Route{
+		a.route("/v1/orders", a.listOrders, domain.Gateway),
+		a.route("/v1/orders/{id}", a.getOrder, domain.Gateway),
+		a.route("/v1/accounts/{id}/quota", a.getQuota),
+	}
+}
+
+func (a API) listOrders(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	query, paging, queryErr := listQuery(r, "status", "account")
+	status, statusErr := native.OneOf(query, "status",
+		domain.OrderPending, domain.OrderInProgress, domain.OrderCompleted, domain.OrderPartial, domain.OrderCanceled)
+	if err := cmp.Or(queryErr, statusErr); err != nil {
+		return err
+	}
+	page, err := a.Models.Orders(r.Context(), projections.OrderFilter{Account: domain.AccountID(query.Get("account")), Status: status}, paging)
+	if err != nil {
+		return err
+	}
+	return native.WriteList(w, page.Items, page.Next, native.OrderOf)
+}
+
+func (a API) getOrder(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	_, queryErr := native.Query(r)
+	number, numberErr := native.OrderNumber(r)
+	if err := cmp.Or(queryErr, numberErr); err != nil {
+		return err
+	}
+	order, err := a.Models.Order(r.Context(), number)
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, native.OrderOf(order))
+}

@@ -1,5 +1,33 @@
 package native
 
-import "keyledger/internal/httpio"
+import (
+	"cmp"
+	"net/http"
 
-func (a API) orderRoutes() []httpio.Route { return nil }
+	"keyledger/commands"
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+)
+
+func (a API) orderRoutes() []httpio.Route {
+	return []httpio.Route{a.route(http.MethodPost, "/v1/orders/{id}/progress", a.reportProgress, domain.Gateway)}
+}
+
+func (a API) reportProgress(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	var body struct {
+		Delivered  *int64             `json:"delivered"`
+		StartCount *int64             `json:"startCount"`
+		Status     domain.OrderStatus `json:"status"`
+	}
+	number, err := native.OrderNumber(r)
+	if err := cmp.Or(err, readBody(r, &body)); err != nil {
+		return err
+	}
+	order, err := a.Ledger.ReportProgress(r.Context(), by.Actor, number, commands.Progress(body))
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, native.OrderOf(order))
+}

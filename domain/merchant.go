@@ -1,0 +1,79 @@
+package domain
+
+import (
+	"cmp"
+	"time"
+)
+
+// Refusals of a top-up.
+var (
+	ErrInvalidTopUp = &Error{Invalid, "INVALID_TOP_UP", "amount", "must be > 0"}
+	ErrKeyUnusable  = &Error{Conflict, "KEY_UNUSABLE", "key", "is another kind of key, or has been rotated, deleted or erased"}
+)
+
+// CheckMerchant says whether the holder of a working credential may use the orders API. It returns
+// [ErrKeyNotFound] for any other kind of key, and [ErrDisabled] for one that is stopped or has expired.
+func (s Signer) CheckMerchant(now time.Time) error {
+	switch refusal := s.Standing(now); {
+	case s.AccountKind != Merchant, refusal != nil && refusal.Code == CodeNotFound:
+		return ErrKeyNotFound
+	case refusal != nil:
+		return ErrDisabled
+	}
+	return nil
+}
+
+// CheckMerchant is [Signer.CheckMerchant] for the credential with this lookup.
+func (a *Account) CheckMerchant(lookup string, now time.Time) error {
+	if a.Credentials(lookup, now) == nil {
+		return ErrKeyNotFound
+	}
+	id, _ := a.Lookups.Get(lookup)
+	return a.holderOf(id).CheckMerchant(now)
+}
+
+func (a *Account) holderOf(id KeyID) Signer {
+	key, _ := a.Keys.Get(id)
+	return Signer{KeyID: id, KeyKind: key.Kind, KeyStatus: key.Status, ExpiresAt: key.Terms.ExpiresAt, AccountKind: a.Kind, AccountStatus: a.Status}
+}
+
+// TopUpMerchant grants a merchant credit, and enables it and its key.
+type TopUpMerchant struct {
+	// Lookup must be that of the key as it is now. One that was rotated out may have leaked.
+	Lookup string
+	Name   Change[Sealed]
+	Amount int64
+}
+
+// Check reports an amount that no merchant could be granted.
+func (c TopUpMerchant) Check() error {
+	if c.Amount < 1 {
+		return ErrInvalidTopUp
+	}
+	return checkCount("amount", &c.Amount)
+}
+
+func (c TopUpMerchant) decide(a *Account, now Moment) ([]Event, error) {
+	if err := cmp.Or(c.Check(), a.CheckTopUp(c.Lookup)); err != nil {
+		return nil, err
+	}
+	// No step depends on the events of another.
+	steps := []Command{AdjustCredit{Amount: c.Amount}, ChangeAccount{Name: c.Name}, SwitchAccount{true}, SwitchKeys{[]KeyID{a.OwnKey}, true}}
+	var events []Event
+	for _, step := range steps {
+		caused, err := step.decide(a, now)
+		if err != nil {
+			return nil, err
+		}
+		events = append(events, caused...)
+	}
+	return events, nil
+}
+
+// CheckTopUp says whether the account can be topped up by the credential with this lookup.
+func (a *Account) CheckTopUp(lookup string) error {
+	if key, live := a.LiveKey(a.OwnKey); a.Kind != Merchant || a.Status == Erased || !live || key.Credential.Lookup() != lookup {
+		return ErrKeyUnusable
+	}
+	return nil
+}

@@ -1,0 +1,36 @@
+package distributor
+
+import (
+	"cmp"
+
+	"keyledger/domain"
+	"keyledger/internal/dialect/distributor"
+	"keyledger/internal/httpio"
+)
+
+// levelFields are a level's own names for the limits that a sub key has too.
+var levelFields = map[string]string{
+	"monthlyQuota": "request_limits.max_request", "ratePerMinute": "request_limits.request_rate_limit",
+	"maxTimeRange": "request_limits.max_time_range", "permissions.resource": "permissions.resource_type",
+}
+
+func (a API) setLevel(call distributor.Call) error {
+	var body distributor.Level
+	name, err := call.Level()
+	if err := cmp.Or(err, readBody(call, &body)); err != nil {
+		return err
+	}
+	err = a.Ledger.SetLevel(call.Context(), distributor.Actor, call.Master, name, body.Domain())
+	if domain.KindOf(err) == domain.Invalid {
+		return domain.InvalidField("", "%s", httpio.Explain(err, levelFields))
+	}
+	return err
+}
+
+func (a API) deleteLevel(call distributor.Call) error {
+	name, err := call.Level()
+	if err != nil {
+		return err
+	}
+	return a.Ledger.DeleteLevel(call.Context(), distributor.Actor, call.Master, name)
+}
