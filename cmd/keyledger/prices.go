@@ -1,3 +1,69 @@
 package main
 
-type pricesCommands struct{}
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"keyledger/domain"
+	"keyledger/internal/textfile"
+)
+
+// maxPriceListBytes is what PUT /v1/prices takes.
+const maxPriceListBytes = 16 << 20
+
+type pricesCommands struct {
+	Import pricesImportCommand `cmd:"" help:"Merge a price list in LiteLLM's format into a server's."`
+}
+
+type pricesImportCommand struct {
+	File string `arg:"" help:"The JSON file, or - for standard input."`
+	remoteFlags
+	Encoding string `help:"The file's code page, where it is unclear." placeholder:"NAME"`
+}
+
+func (c *pricesImportCommand) Run(p *process) error {
+	list, err := c.read(p)
+	if err != nil {
+		return fmt.Errorf("%s: %w", c.File, err)
+	}
+	server, err := c.connect(domain.Admin)
+	if err != nil {
+		return err
+	}
+	merged, err := server.PutPrices(p.ctx, list)
+	if err != nil {
+		return err
+	}
+	return p.printResult(merged)
+}
+
+// read returns the list as UTF-8. It checks the syntax here, where an error can be given a line.
+func (c *pricesImportCommand) read(p *process) ([]byte, error) {
+	text, err := textfile.Open(p.ctx, c.File, c.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	list, err := io.ReadAll(io.LimitReader(text.Reader(p.ctx, io.Discard), maxPriceListBytes+1))
+	switch {
+	case err != nil:
+		return nil, err
+	case text.Doubt != nil:
+		return nil, text.Doubt
+	case len(list) > maxPriceListBytes:
+		return nil, fmt.Errorf("a price list must be at most %d MiB; import it in parts, which are merged", maxPriceListBytes>>20)
+	case jsontext.Value(list).Kind() != '{':
+		return nil, errors.New(`a price list must be a JSON object such as {"gpt-5": {"input_cost_per_token": 1.25e-06}}`)
+	}
+	// What a repeated name means is for the server to say.
+	err = json.Unmarshal(list, new(jsontext.Value), jsontext.AllowDuplicateNames(true))
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		return nil, fmt.Errorf("line %d is not valid JSON: %w", 1+bytes.Count(list[:syntax.ByteOffset], []byte("\n")), syntax.Err)
+	}
+	return list, err
+}
