@@ -12,7 +12,14 @@ import (
 type Summary struct{ Events, Accounts int64 }
 
 func (s Summary) String() string {
-	return fmt.Sprintf("%d events of %d accounts", s.Events, s.Accounts)
+	return count(s.Events, "event") + " of " + count(s.Accounts, "account")
+}
+
+func count(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
 }
 
 // contents follows a history as it goes into or comes out of a file, and checks it on the way.
