@@ -1,0 +1,115 @@
+package domain
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+)
+
+// distributorStory has the master key as its key, and the levels gold, with a quota of 50, and open, with none.
+func distributorStory(t *testing.T, total *int64, oversell bool) *story {
+	s := keyedStory(t, Distributor, AccountTerms{Limits: Limits{MonthlyQuota: total}, Oversell: oversell}, Credential{AccessKey: "master"})
+	s.given(SetLevel{"gold", Level{MonthlyQuota: limitOf(50)}}, SetLevel{"open", Level{}})
+	return s
+}
+
+func (s *story) allocate(level string, quota *int64) (Key, error) {
+	id := s.account.ID.NewKeyID(s.entropy())
+	terms := KeyTerms{Level: level, Limits: Limits{MonthlyQuota: quota}}
+	_, err := s.when(AllocateSubKeyQuota{Master: s.key, Key: IssueKey{ID: id, Credential: Credential{AccessKey: string(id)}, Terms: terms}})
+	key, _ := s.account.Keys.Get(id)
+	return key, err
+}
+
+func TestWhatQuotaANewSubKeyGets(t *testing.T) {
+	for name, c := range map[string]struct {
+		total, asked *int64
+		oversell     bool
+		level        string
+		want         int64
+		err          error
+	}{
+		"what it asks for":            {total: limitOf(100), asked: limitOf(70), level: "gold", want: 70},
+		"its level's":                 {total: limitOf(100), level: "gold", want: 50},
+		"the rest":                    {total: limitOf(100), want: 70},
+		"the rest, at an open level":  {total: limitOf(100), level: "open", want: 70},
+		"1,000 with no total":         {want: 1000},
+		"not more than is left":       {total: limitOf(100), asked: limitOf(71), err: ErrOverallocated},
+		"nor its level's, if more":    {total: limitOf(79), level: "gold", err: ErrOverallocated},
+		"more, if oversold":           {total: limitOf(100), asked: limitOf(500), oversell: true, want: 500},
+		"no default from nothing":     {total: limitOf(30), oversell: true, err: ErrOverallocated},
+		"not zero":                    {asked: limitOf(0), err: InvalidField("monthlyQuota", "")},
+		"not a sum past 2^53":         {asked: limitOf(MaxCount - 29), err: ErrOverallocated},
+		"nothing at an unknown level": {level: "lead", err: InvalidField("level", "")},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := distributorStory(t, c.total, c.oversell)
+			_, err := s.allocate("", limitOf(30))
+			require.NoError(t, err)
+			key, err := s.allocate(c.level, c.asked)
+			require.ErrorIs(t, err, c.err)
+			assert.Equal(t, c.want, key.allocation())
+			assert.Equal(t, 30+c.want, s.account.Allocated)
+		})
+	}
+}
+
+func TestAllocatedIsTheSumOfTheLiveKeysAndStaysWithinTheTotal(t *testing.T) {
+	rapid.Check(t, func(r *rapid.T) {
+		s := distributorStory(t, limitOf(100), false)
+		ids := []KeyID{s.key}
+		for range rapid.IntRange(1, 30).Draw(r, "commands") {
+			quota, id := rapid.Ptr(rapid.Int64Range(0, 70), true).Draw(r, "quota"), rapid.SampledFrom(ids).Draw(r, "key")
+			if rapid.Bool().Draw(r, "create") {
+				key, _ := s.allocate("", quota)
+				ids = append(ids, key.ID)
+			} else {
+				_, _ = s.when(rapid.SampledFrom([]Command{
+					DeleteKey{id}, SwitchKeys{IDs: []KeyID{id}}, ChangeKey{ID: id, Patch: KeyPatch{Level: To("gold")}},
+					ChangeKey{ID: id, Patch: KeyPatch{LimitsPatch: LimitsPatch{MonthlyQuota: To(quota)}}},
+				}).Draw(r, "command"))
+			}
+			var sum int64
+			for id, key := range s.account.Keys.All() {
+				if id != s.key && key.Status != Deleted {
+					sum += *key.Terms.MonthlyQuota
+				}
+			}
+			require.Equal(r, sum, s.account.Allocated)
+			require.LessOrEqual(r, sum, int64(100))
+		}
+	})
+}
+
+func TestADistributorThatIsStoppedAllocatesNothing(t *testing.T) {
+	s := distributorStory(t, nil, false)
+	s.given(SwitchAccount{Enabled: false})
+	_, err := s.allocate("", nil)
+	require.ErrorIs(t, err, ErrDisabled)
+}
+
+func TestAKeyKeepsADeletedLevelButCannotBeGivenIt(t *testing.T) {
+	s := distributorStory(t, nil, false)
+	key, err := s.allocate("gold", nil)
+	require.NoError(t, err)
+	s.given(DeleteLevel{"gold"}, ChangeSubKey{Change: ChangeKey{ID: key.ID, Name: To(Sealed("renamed"))}})
+	assert.Equal(t, CodeForbidden, s.admit(Admit{KeyID: key.ID}).Code)
+
+	_, err = s.when(ChangeSubKey{Change: ChangeKey{ID: key.ID, Patch: KeyPatch{Level: To("gold")}}})
+	require.EqualError(t, err, "level is not configured")
+	s.given(ChangeSubKey{Change: ChangeKey{ID: key.ID, Patch: KeyPatch{Level: To(DefaultLevel)}}})
+	assert.Equal(t, CodeValid, s.admit(Admit{KeyID: key.ID}).Code)
+}
+
+func TestTheNumberOfLevelsIsBounded(t *testing.T) {
+	s := distributorStory(t, nil, false)
+	for s.account.Levels.Len() < maxLevels {
+		s.given(SetLevel{Name: fmt.Sprint(s.account.Levels.Len())})
+	}
+	_, err := s.when(SetLevel{Name: "one more"})
+	require.EqualError(t, err, "level would be one more than the 1000 allowed")
+	s.given(SetLevel{Name: "gold"})
+}
