@@ -12,9 +12,10 @@ import (
 	"keyledger/projections"
 )
 
+const anyStatus approval.Status = -99
+
 const (
-	anyStatus    approval.Status = -99
-	defaultLimit                 = 20
+	defaultLimit = 20
 	// lastSecond ends the year 9999. A start after it is in milliseconds.
 	lastSecond = 253402300799
 )
