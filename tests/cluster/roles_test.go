@@ -2,10 +2,12 @@ package cluster_test
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 
+	"keyledger/internal/httpio"
 	"keyledger/internal/node"
 	"keyledger/internal/testrig/server"
 )
@@ -21,6 +23,11 @@ func TestSeparateServicesActAsOneBehindAFront(t *testing.T) {
 			for range 3 {
 				assert.Equal(t, account.spend(t, front.Client, 1), account.balance(t, front.Client))
 			}
+		})
+		t.Run("a body past the limit gets the service's refusal", func(t *testing.T) {
+			request := account.spending(1)
+			request.Body = strings.Repeat(" ", httpio.MaxBody+1)
+			front.Do(t, request).Expect(t, http.StatusRequestEntityTooLarge)
 		})
 		t.Run("each role serves only its own routes, and its health", func(t *testing.T) {
 			missing := []int{http.StatusNotFound, http.StatusMethodNotAllowed}

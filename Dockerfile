@@ -1,0 +1,16 @@
+FROM golang:1.26-alpine AS build
+WORKDIR /src
+COPY go.mod go.sum ./
+RUN go mod download
+COPY . .
+RUN CGO_ENABLED=0 go build -trimpath -ldflags='-s -w' -o /keyledger ./cmd/keyledger
+
+# Alpine brings root certificates, and a wget for health checks.
+FROM alpine:3.22
+RUN install -d -m 700 -o 65532 -g 65532 /data
+COPY --from=build /keyledger /usr/local/bin/keyledger
+USER 65532:65532
+ENV KEYLEDGER_DATA=/data KEYLEDGER_LISTEN=0.0.0.0:8080
+EXPOSE 8080
+ENTRYPOINT ["keyledger"]
+CMD ["serve"]
