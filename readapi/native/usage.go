@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"unicode"
 
 	"keyledger/domain"
 	"keyledger/internal/access"
@@ -48,6 +49,9 @@ func (a API) keyUsage(w http.ResponseWriter, r *http.Request, _ access.Operator)
 	}
 	if to != "" && to < from {
 		return domain.InvalidField("to", "must not be before from")
+	}
+	if format == "csv" && (query.Get("after") != "" || query.Get("limit") != "") {
+		return domain.InvalidField("format", "csv gives every row, and takes no after or limit; narrow it with from and to")
 	}
 	read := func(paging projections.Paging) (projections.Page[projections.UsageDay], error) {
 		return a.Models.KeyUsage(r.Context(), domain.KeyID(httpio.Var(r, "id")), from, to, paging)
@@ -111,9 +115,11 @@ func writeUsageCSV(w http.ResponseWriter, read func(projections.Paging) (project
 func asText(cell string) string {
 	parts := strings.Split(cell, ";")
 	for i, part := range parts {
-		if strings.IndexAny(strings.TrimLeft(part, ` "`), "=+-@＝＋－＠") == 0 {
+		if strings.IndexAny(strings.TrimLeftFunc(part, mayBeTrimmed), "=+-@＝＋－＠") == 0 {
 			parts[i] = "'" + part
 		}
 	}
 	return strings.Join(parts, ";")
 }
+
+func mayBeTrimmed(r rune) bool { return r == '"' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
