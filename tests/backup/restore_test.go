@@ -16,7 +16,9 @@ import (
 	"keyledger/internal/history"
 	"keyledger/internal/node"
 	"keyledger/internal/seal"
+	"keyledger/internal/sqldb"
 	"keyledger/internal/testrig"
+	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/people"
 	"keyledger/internal/testrig/server"
 )
@@ -112,7 +114,7 @@ func TestRestoreSaysWhatIsWrongBeforeItTouchesTheStore(t *testing.T) {
 func TestReadModelsThatAreAheadOfARestoredLogAreBuiltAgain(t *testing.T) {
 	s := server.Start(t, server.SQLite(t))
 	p := people.Standard(t, s)
-	stores, err := s.Storage.Open(t.Context(), 0)
+	stores, err := s.Storage.Open(t.Context(), sqldb.Maintaining)
 	require.NoError(t, err)
 	path := backUp(t, stores.Log)
 	require.NoError(t, stores.Close())
@@ -144,4 +146,14 @@ func TestProjectionsAdvanceAfterPostgresIsDumpedAndRestored(t *testing.T) {
 	require.Len(t, moved.Get(t, "/v1/accounts").List("items"), 2)
 	require.NotContains(t, moved.Logs(), "building them again")
 	keyledger(t, target, nil, "audit", "verify").Succeeds(t)
+}
+
+func TestTheDocumentedCommandsRun(t *testing.T) {
+	testrig.Program(t, "openssl")
+	s := server.Start(t, server.SQLite(t))
+	people.Standard(t, s)
+	const page = "docs/backup.md"
+	script := `keyledger() { "$BINARY" "$@"; }` + "\n" + docs.Block(t, page, "## Replacing the master key", "bash") + docs.Block(t, page, "# Backups and the master key", "bash")
+	said := docs.Run(t, "bash", script, "BINARY="+server.Command(t).Path, "KEYLEDGER_DATA="+s.Storage.Data, "KEYLEDGER_MASTER_KEY="+server.MasterKey)
+	require.Regexp(t, `(?s)is now the log's own.*Backed up \d+ events of 1 account.*Restored \d+ events of 1 account`, said)
 }

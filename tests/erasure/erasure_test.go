@@ -18,6 +18,7 @@ import (
 	"keyledger/internal/node"
 	"keyledger/internal/sqldb"
 	"keyledger/internal/testrig"
+	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/people"
 	"keyledger/internal/testrig/server"
 )
@@ -154,19 +155,24 @@ func forceSnapshot(t *testing.T, s *server.Server, stores *node.Stores, p *peopl
 	}, time.Minute, 10*time.Millisecond)
 }
 
-// SQLite moves rows between pages as a table grows and shrinks, which a few rows never make it do.
-func TestNoCopyOfAnErasedRowStaysInABusySQLiteFile(t *testing.T) {
+// SQLite moves rows between pages as a table changes, and now and then leaves a copy behind.
+func TestTheDocumentedVacuumLeavesNoCopyInSQLiteFiles(t *testing.T) {
+	testrig.Program(t, "sqlite3")
+	testrig.Program(t, "curl")
 	s := server.Start(t, server.SQLite(t))
-	stores := open(t, s.Storage)
-	everyone := testrig.Parallel(200, func(int) *people.Person { return people.Partner(t, s) })
-	s.Get(t, "/v1/accounts")
-	var traces []string
-	for i, p := range everyone {
-		if i%4 != 0 {
-			traces = append(append(traces, p.Personal...), wrapOf(t, stores, p.Account))
-			p.Erase(t, s)
-		}
-	}
-	s.Get(t, "/v1/accounts")
-	requireGoneFromDisk(t, s, traces)
+	stores, p := open(t, s.Storage), people.Partner(t, s)
+	s.Get(t, p.Path())
+	// A connection that does not overwrite what it deletes is sure to leave one.
+	docs.Run(t, "bash", `sqlite3 -cmd '.timeout 30000' "$VIEWS" 'PRAGMA secure_delete = OFF;
+		CREATE TABLE pages AS SELECT zeroblob(100000), name FROM accounts, generate_series(1, 20); DROP TABLE pages'`, "VIEWS="+filepath.Join(s.Storage.Data, "views.db"))
+	traces := append([]string{wrapOf(t, stores, p.Account)}, p.Personal...)
+	docs.Run(t, "bash", docs.Block(t, "docs/erasure.md", "# Erasure", "bash"), "KEYLEDGER_URL="+s.URL, "ACCOUNT="+p.Account, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
+	s.Get(t, p.Path())
+	s.Stop()
+	require.NoError(t, stores.Views.Scrub(t.Context()))
+	require.NotEmpty(t, holdsAny(onDisk(t, s.Storage), traces))
+
+	docs.Run(t, "bash", docs.Block(t, "docs/erasure.md", "## What disks still hold", "bash"), "KEYLEDGER_DATA="+s.Storage.Data)
+	require.Empty(t, holdsAny(onDisk(t, s.Storage), traces))
+	s.Another(t).Get(t, p.Path()).Has(t, server.JSON{"status": "erased", "credit": 3})
 }
