@@ -1,5 +1,133 @@
 package native
 
-import "keyledger/internal/httpio"
+import (
+	"net/http"
 
-func (a API) overviewRoutes() []httpio.Route { return nil }
+	"keyledger/domain"
+	"keyledger/internal/access"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+	"keyledger/projections"
+)
+
+// overviewRoutes are those that the console needs, beside the routes of accounts and keys.
+func (a API) overviewRoutes() []httpio.Route {
+	return []httpio.Route{
+		a.route("/v1/me", a.me),
+		a.route("/v1/lag", a.lag),
+		a.route("/v1/overview", a.overview),
+		a.route("/v1/applications", a.listApplications),
+		a.route("/v1/accounts/{id}/top-ups", a.listTopUps),
+	}
+}
+
+func (a API) me(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	if _, err := native.Query(r); err != nil {
+		return err
+	}
+	now, err := a.Catalog.Now(r.Context())
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, struct {
+		Role  domain.Role  `json:"role"`
+		Actor domain.Actor `json:"actor"`
+		// Today is the ledger's, which need not be the caller's.
+		Today domain.Day `json:"today"`
+	}{by.Role, by.Actor, now.Day})
+}
+
+// lag is not part of the overview, which like every query fails when the lag matters most.
+func (a API) lag(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	if _, err := native.Query(r); err != nil {
+		return err
+	}
+	lag, err := a.Models.Lag(r.Context())
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, struct {
+		Milliseconds int64 `json:"milliseconds"`
+	}{lag.Milliseconds()})
+}
+
+type (
+	activityForm struct {
+		Requests int64        `json:"requests"`
+		Cost     domain.Money `json:"cost"`
+	}
+	activeDayForm struct {
+		Day domain.Day `json:"day"`
+		activityForm
+	}
+	rankedAccountForm struct {
+		ID   domain.AccountID `json:"id"`
+		Name string           `json:"name"`
+		activityForm
+	}
+	rankedModelForm struct {
+		Model    string `json:"model"`
+		Requests int64  `json:"requests"`
+		// Cost is null, not zero, when none of the requests had a price.
+		Cost *domain.Money `json:"cost"`
+	}
+	unpricedModelForm struct {
+		Model   string `json:"model"`
+		Records int64  `json:"records"`
+	}
+	overviewForm struct {
+		Timezone            string              `json:"timezone"`
+		Days                []activeDayForm     `json:"days"`
+		Total               activityForm        `json:"total"`
+		WaitingApplications int64               `json:"waitingApplications"`
+		UnpricedRecords     int64               `json:"unpricedRecords"`
+		UnpricedModels      []unpricedModelForm `json:"unpricedModels"`
+		RankedSince         domain.Day          `json:"rankedSince"`
+		TopModels           []rankedModelForm   `json:"topModels"`
+		TopAccounts         []rankedAccountForm `json:"topAccounts"`
+		NearLimits          []native.Key        `json:"nearLimits"`
+		UncheckedKeys       int                 `json:"uncheckedKeys"`
+	}
+)
+
+func (a API) overview(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	if _, err := native.Query(r); err != nil {
+		return err
+	}
+	now, err := a.Catalog.Now(r.Context())
+	if err != nil {
+		return err
+	}
+	o, err := a.Models.Overview(r.Context())
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, overviewOf(o, now.Time.Location().String()))
+}
+
+func overviewOf(o projections.Overview, timezone string) overviewForm {
+	form := overviewForm{
+		Timezone: timezone, Total: activityForm(o.Total), WaitingApplications: o.WaitingApplications,
+		UnpricedRecords: o.UnpricedRecords, RankedSince: o.Since, UncheckedKeys: o.UncheckedKeys,
+	}
+	for _, day := range o.Days {
+		form.Days = append(form.Days, activeDayForm{day.Day, activityForm(day.Activity)})
+	}
+	for _, model := range o.UnpricedModels {
+		form.UnpricedModels = append(form.UnpricedModels, unpricedModelForm(model))
+	}
+	for _, model := range o.TopModels {
+		ranked := rankedModelForm{Model: model.Model, Requests: model.Requests}
+		if model.UnpricedRequests < model.Requests {
+			ranked.Cost = &model.Cost
+		}
+		form.TopModels = append(form.TopModels, ranked)
+	}
+	for _, account := range o.TopAccounts {
+		form.TopAccounts = append(form.TopAccounts, rankedAccountForm{account.ID, account.Name, activityForm(account.Activity)})
+	}
+	for _, key := range o.NearLimits {
+		form.NearLimits = append(form.NearLimits, native.KeyOf(key))
+	}
+	return form
+}

@@ -19,6 +19,7 @@ func (a API) keyRoutes() []httpio.Route {
 		a.route(http.MethodPost, "/v1/keys/{id}/disable", a.switchKey(false)),
 		a.route(http.MethodPost, "/v1/keys/{id}/enable", a.switchKey(true)),
 		a.route(http.MethodPost, "/v1/keys/{id}/rotate", a.rotateKey),
+		a.route(http.MethodGet, "/v1/outlook", a.outlook, domain.Auditor),
 	}
 }
 

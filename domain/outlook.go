@@ -1,0 +1,43 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Outlook returns why even the most modest request of a key would be refused now, or nil if there is
+// one that would pass. It only chooses that request; [Admit] judges it.
+func (a *Account) Outlook(id KeyID, now Moment) *Refusal {
+	key, live := a.LiveKey(id)
+	if !live {
+		return &Refusal{Code: CodeNotFound}
+	}
+	request := Admit{KeyID: id, Ask: a.permittedAsk(&key)}
+	refusal := request.refusal(a, &key, now)
+	// Where requests are paid for in credit, an empty balance stops them, although a free one would pass.
+	if refusal == nil && (a.TotalCredit > 0 || a.Kind == User) {
+		request.Credits = 1
+		refusal = request.refusal(a, &key, now)
+	}
+	return refusal
+}
+
+// permittedAsk returns a resource and action that the key, its level and its account all permit. If
+// there is any, one of the three lists names it. Otherwise it is the key's own first choice.
+func (a *Account) permittedAsk(key *Key) (first Ask) {
+	level := a.LevelOf(key)
+	for _, granted := range slices.Concat(key.Terms.Permissions, level.Permissions, a.Terms.Permissions) {
+		actions := granted.Actions
+		if len(actions) == 0 {
+			actions = []string{""}
+		}
+		for _, action := range actions {
+			ask := Ask{Resource: granted.Resource, Action: action}
+			if (Admit{Ask: ask}).outOfScope(a, key, level) == nil {
+				return ask
+			}
+			first = cmp.Or(first, ask)
+		}
+	}
+	return first
+}
