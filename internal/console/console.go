@@ -1,6 +1,69 @@
+// Package console serves the operators' console. It is only files: the pages call the same APIs as any
+// other client, with the operator's token, so they have no rule, session or cookie of their own.
 package console
 
-import "keyledger/internal/httpio"
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"fmt"
+	"net/http"
+	"path"
+	"strings"
+	"time"
+
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+)
+
+//go:embed static
+var static embed.FS
+
+// policy allows the console's own files and requests, and nothing else. With Trusted Types required and
+// no policy allowed to make one, the browser itself refuses to turn any text into markup.
+const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
+
+// contentTypes does not ask the system, whose table may call a script plain text.
+var contentTypes = map[string]string{
+	".html": "text/html; charset=utf-8",
+	".css":  "text/css; charset=utf-8",
+	".js":   "text/javascript; charset=utf-8",
+	".json": "application/json",
+	".svg":  "image/svg+xml",
+}
 
 // Routes returns the routes.
-func Routes() []httpio.Route { return nil }
+func Routes() []httpio.Route {
+	return []httpio.Route{
+		{Method: http.MethodGet, Path: "/", Serve: redirect, Fail: native.Fail},
+		{Method: http.MethodGet, Path: "/console", Subtree: true, Serve: serveFile, Fail: native.Fail},
+	}
+}
+
+func redirect(w http.ResponseWriter, r *http.Request) error {
+	http.Redirect(w, r, "/console", http.StatusFound)
+	return nil
+}
+
+func serveFile(w http.ResponseWriter, r *http.Request) error {
+	name := strings.TrimPrefix(r.URL.Path, "/console")
+	if name == "" || name == "/" {
+		name = "/index.html"
+	}
+	content, err := static.ReadFile("static" + name)
+	if err != nil {
+		return httpio.ErrNoRoute
+	}
+	header := w.Header()
+	header.Set("Content-Type", contentTypes[path.Ext(name)])
+	header.Set("Content-Security-Policy", policy)
+	header.Set("X-Content-Type-Options", "nosniff")
+	header.Set("Referrer-Policy", "no-referrer")
+	header.Set("Cross-Origin-Opener-Policy", "same-origin")
+	// A browser asks each time, so that it never mixes the modules of two releases.
+	header.Set("Cache-Control", "no-cache")
+	header.Set("ETag", fmt.Sprintf(`"%x"`, sha256.Sum256(content)))
+	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(content))
+	return nil
+}

@@ -1,0 +1,115 @@
+package console
+
+import (
+	"io/fs"
+	"log/slog"
+	"maps"
+	"net/http"
+	"net/http/httptest"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/go-json-experiment/json"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"keyledger/domain"
+	"keyledger/internal/dialect/native"
+	"keyledger/internal/httpio"
+)
+
+// files returns the text of each embedded file, by its path below /console.
+func files(t *testing.T) map[string]string {
+	all := map[string]string{}
+	require.NoError(t, fs.WalkDir(static, "static", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		text, err := static.ReadFile(name)
+		all[strings.TrimPrefix(name, "static")] = string(text)
+		return err
+	}))
+	return all
+}
+
+func stringsIn(t *testing.T, language string) (table map[string]string) {
+	require.NoError(t, json.Unmarshal([]byte(files(t)["/strings/"+language+".json"]), &table))
+	return table
+}
+
+func TestEveryFileIsServedUnderThePolicy(t *testing.T) {
+	router := httpio.NewRouter(Routes(), native.Fail, slog.New(slog.DiscardHandler), nil)
+	get := func(path, etag string) *httptest.ResponseRecorder {
+		request, reply := httptest.NewRequestWithContext(t.Context(), http.MethodGet, path, nil), httptest.NewRecorder()
+		request.Header.Set("If-None-Match", etag)
+		router.ServeHTTP(reply, request)
+		return reply
+	}
+	served := files(t)
+	served[""], served["/"] = served["/index.html"], served["/index.html"]
+	for name, text := range served {
+		reply := get("/console"+name, `"other"`)
+		require.Equal(t, text, reply.Body.String(), name)
+		require.NotEmpty(t, reply.Header().Get("Content-Type"), name)
+		require.Contains(t, reply.Header().Get("Content-Security-Policy"), "require-trusted-types-for 'script'")
+		require.NotRegexp(t, `unsafe|\*|https?:|data:`, reply.Header().Get("Content-Security-Policy"))
+		require.Equal(t, http.StatusNotModified, get("/console"+name, reply.Header().Get("ETag")).Code, name)
+	}
+	for _, missing := range []string{"/console/pages", "/console/nothing.js", "/console/../console.go", "/console/%2e%2e/static/main.js"} {
+		require.Equal(t, http.StatusNotFound, get(missing, "").Code, missing)
+	}
+	require.Equal(t, "/console", get("/", "").Header().Get("Location"))
+}
+
+func TestNoFileParsesMarkupOrNamesAnotherHost(t *testing.T) {
+	for name, text := range files(t) {
+		text = strings.ReplaceAll(text, "http://www.w3.org/2000/svg", "")
+		assert.NotRegexp(t, `(inner|outer|Adjacent)HTML|document\.write|DOMParser|https?://`, text, name)
+	}
+}
+
+func TestBothLanguagesHaveTheSameStringsAndParameters(t *testing.T) {
+	english, chinese := stringsIn(t, "en"), stringsIn(t, "zh")
+	require.ElementsMatch(t, slices.Collect(maps.Keys(english)), slices.Collect(maps.Keys(chinese)))
+	parameter := regexp.MustCompile(`\{\w+\}`)
+	for key, text := range english {
+		assert.NotEmpty(t, chinese[key], key)
+		for form := range strings.SplitSeq(text, "|") {
+			assert.ElementsMatch(t, parameter.FindAllString(form, -1), parameter.FindAllString(chinese[key], -1), key)
+		}
+	}
+}
+
+func TestEveryTypeOfEventHasASentence(t *testing.T) {
+	english := stringsIn(t, "en")
+	for _, name := range domain.EventTypes() {
+		assert.NotEmpty(t, english["event."+name], name)
+	}
+}
+
+func TestScriptsAndStringsAgree(t *testing.T) {
+	english, used := stringsIn(t, "en"), map[string]bool{}
+	// A key is written out, as in t('a.b'), or has one variable part, as in t(`a.${b}`).
+	call := regexp.MustCompile("\\b(?:t|rich|has)\\(['`]([^'`]+)['`]")
+	variable := regexp.MustCompile(`\$\{[^}]*\}?`)
+	for name, text := range files(t) {
+		if path.Ext(name) != ".js" {
+			continue
+		}
+		for _, match := range call.FindAllStringSubmatch(text, -1) {
+			pattern, found := variable.ReplaceAllString(match[1], "*"), false
+			for key := range english {
+				if matches, _ := path.Match(pattern, key); matches {
+					used[key], found = true, true
+				}
+			}
+			assert.True(t, found, "%s asks for %s, which is no string", name, match[1])
+		}
+	}
+	for key := range english {
+		assert.True(t, used[key] || strings.HasPrefix(key, "event."), "no script asks for %s", key)
+	}
+}

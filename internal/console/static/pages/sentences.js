@@ -1,0 +1,68 @@
+import { h } from '../dom.js';
+import * as format from '../format.js';
+import { has, rich, t } from '../i18n.js';
+import { named } from '../ui/parts.js';
+
+export const trafficTypes = ['RequestAdmitted', 'HoldReleased', 'UsageRecorded', 'UsagePriced'];
+
+export const changeTypes = [
+  'AccountOpened', 'AccountChanged', 'AccountDisabled', 'AccountEnabled', 'AccountErased',
+  'CreditGranted', 'CreditDeducted', 'CreditRefunded',
+  'KeyIssued', 'KeyChanged', 'KeyApproved', 'KeyDisabled', 'KeyEnabled', 'KeyReturnedToPending', 'KeyRotated', 'KeyDeleted',
+  'LevelSet', 'LevelDeleted', 'OrderPlaced', 'OrderProgressed', 'OrderClosed',
+];
+
+function describeTerms(terms) {
+  const parts = [
+    terms.monthlyQuota != null && t('terms.quota', { count: terms.monthlyQuota }),
+    terms.costLimit != null && t(`terms.${terms.costPeriod ?? 'total'}`, { amount: format.exactDollars(terms.costLimit) }),
+    terms.ratePerMinute != null && t('limit.perMinute', { count: terms.ratePerMinute }),
+    terms.maxTimeRange != null && t('terms.range', { span: format.duration(terms.maxTimeRange) }),
+    terms.maxKeys != null && t('terms.keys', { count: terms.maxKeys }),
+    terms.level && t('terms.level', { level: terms.level }),
+    terms.oversell && t('terms.oversell'),
+    terms.expiresAt && t('terms.expires', { time: format.instant(terms.expiresAt) }),
+    terms.permissions && t('terms.permissions', { list: format.permissions(terms.permissions) }),
+  ];
+  return h('bdi', {}, parts.filter(Boolean).join(t('terms.separator')) || t('terms.none'));
+}
+
+// The types that have a second sentence, for when an event has more to tell.
+const variants = {
+  CreditDeducted: ({ data }) => data.order && 'order',
+  CreditRefunded: ({ data }) => data.order && 'order',
+  KeyIssued: ({ data }) => data.status === 'pending' && 'pending',
+  KeyRotated: ({ data, at }) => Date.parse(data.graceUntil) > Date.parse(at) && 'grace',
+  RequestAdmitted: ({ data }) => (data.credits ? (data.hold ? 'both' : 'credits') : data.hold && 'hold'),
+  UsageRecorded: ({ data }) => data.cost == null && 'unpriced',
+};
+
+const strong = (text) => h('strong', {}, text);
+
+// How each parameter of a sentence is read from an event's data. Only those that it names are.
+const readers = {
+  key: (data, keyName) => keyName(data.keyId),
+  kind: (data) => t(`kind.${data.kind}`),
+  terms: (data) => describeTerms(data.terms ?? data),
+  count: (data) => data.amount ?? data.credits,
+  balance: (data) => data.balance,
+  order: (data) => String(data.order ?? data.number),
+  quantity: (data) => data.quantity,
+  delivered: (data) => data.delivered ?? 0,
+  status: (data) => t(`order.${data.status}`),
+  name: (data) => strong(named(data.name ?? data.zone ?? data.id)),
+  model: (data) => named(data.model),
+  tokens: (data) => Object.values(data.tokens).reduce((sum, tokens) => sum + tokens, 0),
+  cost: (data) => strong(format.exactDollars(data.cost ?? data.hold.amount)),
+  time: (data) => format.instant(data.graceUntil),
+  first: (data) => String(data.first),
+  last: (data) => String(data.last),
+};
+
+/** Tells an event. keyName(id) gives what to show for a key. */
+export function sentence(event, keyName) {
+  const variant = variants[event.type]?.(event);
+  const key = variant ? `event.${event.type}.${variant}` : `event.${event.type}`;
+  const parameters = new Proxy({}, { get: (_, name) => readers[name](event.data, keyName) });
+  return has(key) ? rich(key, parameters) : event.type;
+}

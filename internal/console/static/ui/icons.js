@@ -1,0 +1,24 @@
+import { svg } from '../dom.js';
+
+const circle = (x, y, r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+
+const paths = {
+  overview: 'M4 4v16h16M9 16v-5M13.5 16V7M18 16v-7',
+  applications: 'M3 13l3-8h12l3 8v6H3zM3 13h5l1.5 3h5l1.5-3h5',
+  accounts: 'M5 20V4h10v16M15 10h4v10M3 20h18M9 8h2M9 12h2M9 16h2',
+  keys: `${circle(8, 16, 4)}M11 13l9-9M17 7l3 3M14 10l2 2`,
+  distributors: 'M9 3h6v5H9zM3 16h6v5H3zM15 16h6v5h-6zM12 8v4M6 16v-4h12v4',
+  orders: 'M12 3l8 4.5v9L12 21l-8-4.5v-9zM4 7.5l8 4.5l8-4.5M12 12v9',
+  history: `${circle(12, 12, 9)}M12 7v5l3 2`,
+  search: `${circle(11, 11, 6.5)}M16 16l4.5 4.5`,
+  plus: 'M12 5v14M5 12h14',
+  close: 'M6 6l12 12M18 6L6 18',
+  check: 'M5 12.5l4.5 4.5L19 7.5',
+  copy: 'M9 9h11v11H9zM15 9V4H4v11h5',
+  warning: 'M12 4l9.5 16h-19zM12 10v4.5M12 17.2v.1',
+  language: `${circle(12, 12, 9)}M3 12h18M12 3c5 5 5 13 0 18c-5-5-5-13 0-18`,
+  leave: 'M10 4H5v16h5M10 12h10M16 8l4 4l-4 4',
+  back: 'M14 6l-6 6l6 6',
+};
+
+export const icon = (name) => svg('svg', { class: 'icon', viewBox: '0 0 24 24', 'aria-hidden': 'true' }, svg('path', { d: paths[name] }));
