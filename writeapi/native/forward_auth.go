@@ -8,6 +8,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/internal/dialect/distributor"
 	"keyledger/internal/dialect/native"
 	"keyledger/internal/forwarded"
 	"keyledger/internal/httpio"
@@ -48,18 +49,12 @@ func (a API) forwardAuth(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
-type signedRefusal struct {
-	Success bool   `json:"success"`
-	Error   string `json:"error"`
-	Msg     string `json:"msg"`
-}
-
 func refuseCall(w http.ResponseWriter, refusal domain.Refusal, signed, forNginx bool) error {
 	problem, header := native.RefusalOf(refusal.Code), w.Header()
 	status := problem.Status
 	var body any = problem
 	if signed {
-		body = signedRefusal{Error: problem.Detail, Msg: problem.Detail}
+		body = distributor.RefusalOf(problem.Detail)
 	} else {
 		header.Set("Content-Type", "application/problem+json")
 	}

@@ -1,0 +1,22 @@
+package money_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/internal/testrig"
+	"keyledger/internal/testrig/docs"
+	"keyledger/internal/testrig/server"
+)
+
+func TestTheExampleInTheDocsSettlesItsHold(t *testing.T) {
+	testrig.Program(t, "curl")
+	testrig.Program(t, "python3")
+	const page, heading = "docs/pricing.md", "## A call from start to end"
+	s := server.Start(t, server.SQLite(t))
+	key := s.Key(t, nil, JSON{"costLimit": "1"})
+	printed := docs.Run(t, "bash", docs.Block(t, page, heading, "bash"), "URL="+s.URL, "GATEWAY="+server.Gateway, "KEY="+key.Text("key"))
+	require.JSONEq(t, docs.Block(t, page, heading, "json"), printed)
+	books(t, s, key, "0.0165", "0", "0.9835")
+}
