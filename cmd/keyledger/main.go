@@ -16,6 +16,8 @@ import (
 
 	"github.com/alecthomas/kong"
 	"github.com/joho/godotenv"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 type cli struct {
@@ -81,11 +83,22 @@ func dispatch(p *process, args []string) error {
 
 // loadDotEnv adds the settings in ./.env to those that the environment does not have.
 func loadDotEnv() error {
-	err := godotenv.Load()
-	if _, unreadable := errors.AsType[*fs.PathError](err); err != nil && !unreadable {
-		return errors.New(".env must hold lines of NAME=value") // The parser's own error quotes the file.
-	} else if errors.Is(err, fs.ErrNotExist) {
+	saved, err := os.ReadFile(".env")
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil
+	} else if err != nil {
+		return err
+	}
+	// Windows saves text with a byte-order mark, or as UTF-16.
+	text, _, _ := transform.Bytes(unicode.BOMOverride(transform.Nop), saved)
+	settings, err := godotenv.UnmarshalBytes(text)
+	if err != nil {
+		return errors.New(".env must hold lines of NAME=value") // The parser's own error quotes the file.
+	}
+	for name, value := range settings {
+		if _, set := os.LookupEnv(name); !set && name != "" {
+			err = errors.Join(err, os.Setenv(name, value))
+		}
 	}
 	return err
 }

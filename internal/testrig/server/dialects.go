@@ -1,0 +1,81 @@
+package server
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/internal/signature"
+)
+
+// These make a tenant of each partner API, for tests that go across all of them.
+
+// Signed returns a fresh signed query for a pair.
+func (s *Server) Signed(accessKey, secret string) string {
+	return signature.SignQuery(accessKey, secret, "re-gen-sec-"+Unique(), s.Clock.Now()).Encode()
+}
+
+// Partner calls the partner API with parameters that are all strings, and returns its data.
+func (s *Server) Partner(t testing.TB, route string, fields JSON) JSON {
+	t.Helper()
+	var pairs []string
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		pairs = append(pairs, name+"="+fields.Text(name))
+	}
+	sign := sha256.Sum256([]byte(strings.Join(pairs, "&") + PartnerSecret))
+	request := Request{Method: "POST", Path: "/partner/api-key/" + route, Body: fields.With(JSON{"sign": hex.EncodeToString(sign[:])})}
+	return s.Do(t, request).Expect(t, http.StatusOK).Object("data")
+}
+
+// Approval calls the approval API as an admin, and returns its data.
+func (s *Server) Approval(t testing.TB, route string, fields JSON) JSON {
+	t.Helper()
+	return s.Admin(t, "POST", "/api/v1/api-key/"+route, fields).Expect(t, http.StatusOK).Object("data")
+}
+
+// Distributor calls the distributor API as the account that /v1 has just opened, and returns its data.
+func (s *Server) Distributor(t testing.TB, account JSON, method, route string, body any) JSON {
+	t.Helper()
+	path := "/api/upgrade/v2/distributor/" + route + "?" + s.Signed(account.Text("accessKey"), account.Text("secretKey"))
+	return s.Do(t, Request{Method: method, Path: path, Body: body}).Expect(t, http.StatusOK).Object("data")
+}
+
+// Merchant opens or tops up the merchant with this key.
+func (s *Server) Merchant(t testing.TB, key, name, credit string) {
+	t.Helper()
+	form := url.Values{"password": {AdminPassword}, "api_key": {key}, "merchant_name": {name}, "credit_delta": {credit}}
+	require.Equal(t, "ok", strings.TrimSpace(s.Do(t, Request{Method: "POST", Path: "/admin/api_keys/add", Body: form}).Text))
+}
+
+// Order places an order, and returns its number.
+func (s *Server) Order(t testing.TB, key, quantity string) string {
+	t.Helper()
+	form := url.Values{"key": {key}, "action": {"add"}, "link": {"https://example.com/video/123456"}, "quantity": {quantity}}
+	return s.Do(t, Request{Method: "POST", Path: "/api", Body: form}).Expect(t, http.StatusOK).Text("order")
+}
+
+// UserPassword is that of every user that [Server.Register] makes.
+const UserPassword = "long enough"
+
+// Register makes a user, and returns the account's id.
+func (s *Server) Register(t testing.TB, name string) string {
+	t.Helper()
+	body := JSON{"userAccount": name, "userPassword": UserPassword, "checkPassword": UserPassword}
+	return s.Do(t, Request{Method: "POST", Path: "/user/register", Body: body}).Expect(t, http.StatusOK).Has(t, JSON{"code": 0}).Text("data")
+}
+
+// SignIn returns the Cookie header of a new session.
+func (s *Server) SignIn(t testing.TB, name string) string {
+	t.Helper()
+	reply := s.Do(t, Request{Method: "POST", Path: "/user/login", Body: JSON{"userAccount": name, "userPassword": UserPassword}})
+	reply.Expect(t, http.StatusOK).Has(t, JSON{"code": 0})
+	cookie, _, _ := strings.Cut(reply.Header.Get("Set-Cookie"), ";")
+	return cookie
+}

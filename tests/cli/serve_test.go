@@ -1,0 +1,122 @@
+package cli_test
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"keyledger/internal/seal"
+	"keyledger/internal/testrig"
+	"keyledger/internal/testrig/docs"
+	"keyledger/internal/testrig/server"
+)
+
+// fresh is the binary as a new user runs it: in a folder, with no secret set.
+func fresh(t *testing.T, folder string, args ...string) *exec.Cmd {
+	command := server.Command(t, args...)
+	command.Dir, command.Env = folder, slices.DeleteFunc(command.Env, func(setting string) bool { return slices.Contains(server.Env, setting) })
+	return command
+}
+
+func serveIn(t *testing.T, folder string, args ...string) *server.Process {
+	address := server.FreeAddress(t)
+	process := server.Spawn(t, address, fresh(t, folder, append([]string{"serve", "--listen", address}, args...)...))
+	process.WaitReady(t)
+	return process
+}
+
+func TestAFirstRunNeedsNothingAndTheREADMEsWalkWorks(t *testing.T) {
+	testrig.Program(t, "curl")
+	testrig.Program(t, "jq")
+	folder := t.TempDir()
+	process := serveIn(t, folder)
+	walk := strings.ReplaceAll(docs.Block(t, "README.md", "## A first bill", "bash"), "http://127.0.0.1:8080", process.URL)
+	printed := docs.Run(t, "bash", "cd \"$FOLDER\"\n"+walk, "FOLDER="+folder)
+	assert.Contains(t, printed, `{"code":"VALID","remaining":{"quota":null,"credit":0,"cost":"5"}}`)
+	assert.Contains(t, printed, `{"model":"claude-sonnet-4-5","requests":1,"cost":"0.048"}`)
+
+	data := filepath.Join(folder, "keyledger-data")
+	files, err := filepath.Glob(filepath.Join(data, "*"))
+	require.NoError(t, err)
+	for _, path := range append(files, data) {
+		info, err := os.Stat(path)
+		require.NoError(t, err)
+		assert.Zero(t, info.Mode().Perm()&0o077, "%s is not private", path)
+	}
+
+	require.NoError(t, process.Command.Process.Signal(syscall.SIGTERM))
+	require.Zero(t, process.Wait())
+	assert.Contains(t, process.Logs(), "Keyledger is listening on "+process.URL)
+	secrets, err := os.ReadFile(filepath.Join(data, "secrets.env"))
+	require.NoError(t, err)
+	var admin string
+	for line := range strings.Lines(string(secrets)) {
+		if name, secret, found := strings.Cut(strings.TrimSpace(line), "="); found {
+			assert.NotContains(t, process.Logs(), secret, name)
+			if name == "KEYLEDGER_ADMIN_TOKEN" {
+				admin = secret
+			}
+		}
+	}
+	accounts := serveIn(t, folder).Do(t, server.Request{Method: "GET", Path: "/v1/accounts", Token: admin}).Expect(t, 200)
+	accounts.List("items")[0].Has(t, server.JSON{"name": "First customer", "cost": "0.048"})
+}
+
+func TestSettingsComeFromDotEnv(t *testing.T) {
+	folder, address := t.TempDir(), server.FreeAddress(t)
+	settings := fmt.Sprintf("\ufeffAPI_ADDR=%s\r\nKEYLEDGER_DATA=elsewhere\r\nKEYLEDGER_TIMEZONE=Asia/Tokyo\r\nKEYLEDGER_ADMIN_TOKEN=%s\r\n", address, server.Admin)
+	require.NoError(t, os.WriteFile(filepath.Join(folder, ".env"), []byte(settings), 0o600))
+	process := server.Spawn(t, address, fresh(t, folder, "serve"))
+	process.WaitReady(t)
+	process.Account(t, nil)
+	assert.FileExists(t, filepath.Join(folder, "elsewhere", "events.db"))
+	assert.Equal(t, "Asia/Tokyo\n", server.Run(t, fresh(t, folder, "timezone")).Succeeds(t))
+	assert.Equal(t, "Europe/Paris\n", server.Run(t, fresh(t, folder, "timezone", "Europe/Paris")).Succeeds(t))
+}
+
+func TestEachFailureIsOneLineThatSaysWhatToDo(t *testing.T) {
+	folder := t.TempDir()
+	serveIn(t, folder).Kill()
+	taken, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	defer taken.Close()
+	for _, c := range []struct{ args, setting, advice string }{
+		{"serve --listen " + taken.Addr().String(), "", "choose another address with --listen"},
+		{"serve --listen 8080", "", "--listen must be HOST:PORT"},
+		{"serve", "KEYLEDGER_MASTER_KEY=" + seal.GenerateMasterKey(), "set KEYLEDGER_MASTER_KEY to"},
+		{"serve", "KEYLEDGER_MASTER_KEY=hunter2", "32 bytes in base64"},
+		{"serve --timezone Asia/Tokyo", "", "`keyledger timezone Asia/Tokyo`"},
+		{"serve --timezone Mars", "", "not an IANA time zone"},
+		{"serve --db mysql://root:hunter2@127.0.0.1/db", "", "looks like postgres://"},
+		{"serve --db postgres://root:hunter2@" + server.FreeAddress(t) + "/db", "", "connect to PostgreSQL at 127.0.0.1"},
+		{"serve --log kafka://127.0.0.1", "", "--log must start with"},
+		{"serve --role writer", "", `"write"`},
+		{"serve --role front", "", "--write-url"},
+		{"serve --trusted-proxies everyone", "", "--trusted-proxies"},
+		{"serve --lisen x", "", "--listen"},
+		{"audit verify --data misspelt", "", "there is no ledger in misspelt"},
+	} {
+		command := fresh(t, folder, strings.Fields(c.args)...)
+		command.Env = append(command.Env, "KEYLEDGER_LISTEN=127.0.0.1:0", c.setting)
+		result := server.Run(t, command)
+		assert.Equal(t, 1, result.Code, c.args)
+		assert.Regexp(t, `^keyledger: [^\n]+\n$`, result.Stderr, c.args)
+		assert.Contains(t, result.Stderr, c.advice)
+		assert.NotContains(t, result.Stderr, "hunter2")
+	}
+}
+
+func TestHelpAndVersion(t *testing.T) {
+	assert.Contains(t, server.Run(t, server.Command(t)).Succeeds(t), "usage import")
+	assert.Contains(t, server.Run(t, server.Command(t, "serve", "--help")).Succeeds(t), "$KEYLEDGER_WRITE_URL")
+	assert.Regexp(t, `^keyledger \S+`, server.Run(t, server.Command(t, "--version")).Succeeds(t))
+}

@@ -1,0 +1,119 @@
+// Package format_test opens ledgers that releases have stored. Each folder in testdata is one release's
+// files, exactly as it wrote them, and is never changed.
+package format_test
+
+import (
+	"encoding/json"
+	"maps"
+	"net/http"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"keyledger/internal/node"
+	"keyledger/internal/testrig/server"
+)
+
+type JSON = server.JSON
+
+func keyledger(t *testing.T, storage node.Storage, args ...string) string {
+	t.Helper()
+	return server.Run(t, server.Command(t, append(args, server.Flags(storage)...)...)).Succeeds(t)
+}
+
+func typesIn(events []JSON) []string {
+	types := map[string]bool{}
+	for _, event := range events {
+		types[event.Text("type")] = true
+	}
+	return slices.Sorted(maps.Keys(types))
+}
+
+func TestEveryReleasedSampleStillOpensWhole(t *testing.T) {
+	folders, err := filepath.Glob("testdata/*")
+	require.NoError(t, err)
+	require.NotEmpty(t, folders)
+	for _, folder := range folders {
+		absolute, err := filepath.Abs(folder)
+		require.NoError(t, err)
+		t.Run(filepath.Base(folder), func(t *testing.T) { checkSample(t, absolute) })
+	}
+}
+
+func checkSample(t *testing.T, folder string) {
+	in := func(name string) string { return filepath.Join(folder, name) }
+	read := func(name string) []byte {
+		content, err := os.ReadFile(in(name))
+		require.NoError(t, err)
+		return content
+	}
+	var told credentials
+	require.NoError(t, json.Unmarshal(read("credentials.json"), &told))
+	check := func(t *testing.T, storage node.Storage) {
+		assert.Equal(t, string(read("export.jsonl")), keyledger(t, storage, "audit", "export"), "the same bytes and hashes")
+		s := server.Start(t, storage)
+		s.Clock.Advance(time.Hour)
+		checkLedger(t, s, told)
+		keyledger(t, storage, "audit", "verify", "--checkpoint", in("checkpoint.json"))
+	}
+	t.Run("its export", func(t *testing.T) {
+		server.Run(t, server.Command(t, "audit", "verify", "--file", in("export.jsonl"), "--checkpoint", in("checkpoint.json"))).Succeeds(t)
+	})
+	t.Run("its data folder", func(t *testing.T) {
+		storage := server.SQLite(t)
+		for _, name := range []string{"events.db", "views.db"} {
+			require.NoError(t, os.WriteFile(filepath.Join(storage.Data, name), read(name), 0o600))
+		}
+		check(t, storage)
+	})
+	t.Run("its backup", func(t *testing.T) {
+		server.EachStorage(t, func(t *testing.T, storage node.Storage) {
+			keyledger(t, storage, "restore", in("backup"))
+			check(t, storage)
+		})
+	})
+}
+
+// repeatable makes requests that count the first time and never again, so their hashes must stay the same.
+func repeatable(t *testing.T, s *server.Server, told credentials) {
+	send := func(path string, body JSON) JSON {
+		request := server.Request{Method: "POST", Path: path, Token: server.Admin, Body: body, Header: map[string]string{"Idempotency-Key": "once"}}
+		return s.Do(t, request).Expect(t, http.StatusOK)
+	}
+	send("/v1/accounts/"+told.Standard+"/credit", JSON{"amount": -10, "reason": "A correction"}).Has(t, JSON{"credit": 90})
+	verdict := send("/v1/verify", JSON{"key": told.Bearer, "credits": 4, "resource": "chat", "model": "gpt-5", "hold": JSON{"amount": "2"}})
+	verdict.Has(t, JSON{"code": "VALID", "remaining": JSON{"quota": 999, "credit": 86, "cost": "48"}})
+	s.Usage(t, JSON{
+		"id": "call-1", "keyId": told.KeyID, "holdId": verdict["holdId"], "at": "2026-06-30T16:00:00Z",
+		"usage": JSON{"inputTokens": 12000, "outputTokens": 800, "cacheReadTokens": 1000},
+	}).Has(t, JSON{"cost": "0.0483"})
+}
+
+func useSubKey(t *testing.T, s *server.Server, told credentials) JSON {
+	q, err := url.ParseQuery(s.Signed(told.SubKey, told.SubSecret))
+	require.NoError(t, err)
+	signed := JSON{"accessKeyId": told.SubKey, "nonce": q.Get("SignatureNonce"), "timestamp": q.Get("Timestamp"), "signature": q.Get("Signature")}
+	return s.Verify(t, JSON{"signed": signed, "resource": "quotes"}).Has(t, JSON{"code": "VALID"})
+}
+
+func checkLedger(t *testing.T, s *server.Server, told credentials) {
+	repeatable(t, s, told)
+	s.Get(t, "/v1/accounts/"+told.Standard).Has(t, JSON{
+		"name": "Example 示例", "credit": 86, "totalCredit": 100, "usedQuota": 2, "cost": "0.0503", "heldCost": "0", "keyCount": 1,
+	})
+	s.Get(t, "/v1/keys/"+told.KeyID+"/usage").List("items")[0].Has(t, JSON{"day": "2026-07-01", "cost": "0.0483"})
+	s.Get(t, "/v1/accounts/"+told.Erased).Has(t, JSON{"status": "erased", "name": "", "credit": 3})
+	s.Get(t, "/v1/orders/"+told.Order).Has(t, JSON{"status": "Partial", "delivered": 25, "startCount": 7, "itemId": "123456"})
+	s.Admin(t, "POST", "/v1/orders/"+told.Order+"/progress", JSON{"delivered": 25, "status": "Partial"}).Expect(t, http.StatusOK)
+	s.Verify(t, JSON{"key": merchantKey}).Object("remaining").Has(t, JSON{"credit": 75})
+	s.Partner(t, "usage", JSON{"key_name": "app"}).Has(t, JSON{"keyId": told.PartnerKey, "totalCostLimit": 100})
+	useSubKey(t, s, told).Object("remaining").Has(t, JSON{"quota": 198})
+	s.Do(t, server.Request{Method: "GET", Path: "/v1/endpoints", Token: told.Token}).Expect(t, http.StatusOK).List("items")[0].Has(t, JSON{"path": "/chat"})
+	s.SignIn(t, "KEPT-user")
+}
