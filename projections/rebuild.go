@@ -23,8 +23,8 @@ type Rebuilt struct {
 	Events int64
 	// Corrected counts the rows that were wrong, missing or too many.
 	Corrected int64
-	// Replaced means that every table was written afresh.
-	Replaced bool
+	// Replaced means that every table was written afresh, and Recreated that they were first made again.
+	Replaced, Recreated bool
 }
 
 // patch puts a table right: the rows with these keys or, if there are too many to list, all of them.
@@ -52,14 +52,10 @@ func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) 
 		return done, err
 	}
 	defer r.Close()
-	head, err := m.log.Head(ctx)
-	if err != nil {
+	if _, err := r.catchUp(ctx); err != nil {
 		return done, err
 	}
-	if err := r.advance(ctx, head); err != nil {
-		return done, err
-	}
-	if err := r.restoreSchema(ctx); err != nil {
+	if done.Recreated, err = r.restoreSchema(ctx); err != nil {
 		return done, err
 	}
 	for round := 1; ; round++ {
@@ -93,8 +89,10 @@ func (r *Replica) plan(ctx context.Context) (patches map[string]patch, wrong int
 		}
 		patches[t.name] = p
 	})
-	if err == nil {
+	if err == nil && met {
 		err = r.approach(ctx)
+	} else if err == nil {
+		_, err = r.catchUp(ctx)
 	}
 	return patches, wrong, met, err
 }
@@ -108,14 +106,11 @@ func (r *Replica) swap(ctx context.Context, patches map[string]patch, all bool) 
 			}
 		}
 		c, met, err := r.meet(ctx, live)
+		if replaced = all || !met; err == nil && !met {
+			c, err = r.catchUp(ctx)
+		}
 		if err != nil {
 			return err
-		}
-		if replaced = all || !met; replaced {
-			c = r.at.after(nil, r.at.EventPosition)
-			if len(r.pending) == 0 {
-				c.Position = r.read
-			}
 		}
 		err = r.copy.db.Read(ctx, func(replica *sqldb.Tx) error {
 			for _, t := range r.tables {

@@ -9,10 +9,10 @@ import (
 
 // restoreSchema makes the read models' tables afresh if one has been dropped or has lost a column. They
 // are then empty at checkpoint zero, so a query waits, as it does on a new database.
-func (r *Replica) restoreSchema(ctx context.Context) error {
+func (r *Replica) restoreSchema(ctx context.Context) (restored bool, err error) {
 	broken, err := r.brokenTables(ctx)
 	if err != nil || len(broken) == 0 {
-		return err
+		return false, err
 	}
 	// The replica has all that the migrations make, and nothing else.
 	var objects []struct{ Type, Name string }
@@ -21,7 +21,7 @@ func (r *Replica) restoreSchema(ctx context.Context) error {
 			WHERE type IN ('view', 'table') AND name NOT LIKE 'sqlite%' ORDER BY type DESC`)
 	})
 	if err != nil {
-		return err
+		return false, err
 	}
 	err = r.live.db.Write(ctx, func(tx *sqldb.Tx) error {
 		end, script := ";", ""
@@ -34,7 +34,7 @@ func (r *Replica) restoreSchema(ctx context.Context) error {
 		return tx.Exec(script)
 	})
 	if err != nil {
-		return fmt.Errorf("drop the read models, to restore %v: %w", broken, err)
+		return false, fmt.Errorf("drop the read models, to restore %v: %w", broken, err)
 	}
-	return r.live.db.Migrate(ctx, "model", migrations)
+	return true, r.live.db.Migrate(ctx, "model", migrations)
 }

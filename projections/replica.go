@@ -22,7 +22,7 @@ type Replica struct {
 	tables     []table
 	witness    func([]history.Entry) error
 
-	// at is the last event projected. Beyond it, up to read, lie only the events in pending.
+	// at is the last event projected, and read the last one taken from the log. Those between are pending.
 	at      checkpoint
 	read    eventlog.Position
 	pending []*history.Event
@@ -89,8 +89,19 @@ func (r *Replica) advance(ctx context.Context, until eventlog.Position) error {
 		}
 	}
 	write()
-	r.read = max(r.read, until)
 	return writer.Wait()
+}
+
+// catchUp advances to the log's head, and returns the checkpoint of read models that equal the replica.
+func (r *Replica) catchUp(ctx context.Context) (checkpoint, error) {
+	head, err := r.live.log.Head(ctx)
+	if err == nil {
+		err = r.advance(ctx, head)
+	}
+	if len(r.pending) > 0 {
+		return r.at, err
+	}
+	return r.at.after(nil, head), err
 }
 
 func (r *Replica) take(page []history.Entry) error {
@@ -101,7 +112,7 @@ func (r *Replica) take(page []history.Entry) error {
 		if entry.Err != nil {
 			return entry.Err
 		}
-		r.pending = append(r.pending, entry.Event)
+		r.pending, r.read = append(r.pending, entry.Event), entry.Position
 	}
 	return nil
 }

@@ -32,7 +32,9 @@ func (c *rebuildCommand) Run(p *process) error {
 		return fmt.Errorf("rebuild: %w", err)
 	}
 	outcome := fmt.Sprint("rows corrected: ", done.Corrected)
-	if done.Replaced {
+	if done.Recreated {
+		outcome = "the tables and views were made again, so any grants on them must be given again"
+	} else if done.Replaced {
 		outcome = "every table was written afresh"
 	}
 	_, err = fmt.Fprintf(p.stdout, "Rebuilt the read models from %d events; %s.\n", done.Events, outcome)

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"unicode/utf16"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -15,17 +16,18 @@ import (
 	"keyledger/internal/history"
 )
 
-// A line of an export is these around the hash, in hex, and the envelope's exact bytes.
 const (
-	beforeHash  = `{"hash":"`
-	beforeEvent = `","event":`
-	afterEvent  = `}`
-
-	hashEnd      = len(beforeHash) + 2*len(eventlog.Hash{})
-	maxLineBytes = eventlog.MaxAppendBytes
+	// maxLineBytes is more than the largest envelope takes with every character escaped.
+	maxLineBytes = 4 << 20
 	// maxPageBytes keeps a page of long lines as small as one of ordinary lines.
 	maxPageBytes = 1 << 20
 )
+
+// exportLine has the envelope as a string, so that any JSON parser gives back its exact bytes.
+type exportLine struct {
+	Hash     *eventlog.Hash `json:"hash"`
+	Envelope string         `json:"envelope"`
+}
 
 // Export writes a history as it is stored, sound or not, one event a line.
 func Export(w io.Writer, pages history.Pages) error {
@@ -36,14 +38,32 @@ func Export(w io.Writer, pages history.Pages) error {
 		}
 		lines = lines[:0]
 		for _, e := range page {
-			lines = hex.AppendEncode(append(lines, beforeHash...), e.Hash[:])
-			lines = append(append(append(lines, beforeEvent...), e.Data...), afterEvent+"\n"...)
+			lines = hex.AppendEncode(append(lines, `{"hash":"`...), e.Hash[:])
+			lines = append(appendEscaped(append(lines, `","envelope":"`...), e.Data), "\"}\n"...)
 		}
 		if _, err := w.Write(lines); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// appendEscaped writes the inside of a JSON string in ASCII alone, which the JSON encoder cannot. Windows
+// PowerShell passes a program's output through a code page, and only ASCII comes out of that unchanged.
+func appendEscaped(to, text []byte) []byte {
+	for _, r := range string(text) {
+		switch {
+		case r == '"' || r == '\\':
+			to = append(to, '\\', byte(r))
+		case r >= ' ' && r <= '~':
+			to = append(to, byte(r))
+		default:
+			for _, unit := range utf16.AppendRune(nil, r) {
+				to = fmt.Appendf(to, `\u%04x`, unit)
+			}
+		}
+	}
+	return to
 }
 
 type lineError struct {
@@ -82,7 +102,7 @@ func ReadExport(export io.Reader) history.Pages {
 			}
 		}
 		if errors.Is(lines.Err(), bufio.ErrTooLong) {
-			err = &lineError{number + 1, "it is longer than 1 MiB, which no event is"}
+			err = &lineError{number + 1, "it is longer than 4 MiB, which no event is"}
 		} else if lines.Err() != nil {
 			err = lines.Err()
 		}
@@ -98,19 +118,15 @@ type lineParser struct {
 }
 
 func (p *lineParser) parse(line []byte) (stored eventlog.Stored, err error) {
-	if len(line) < hashEnd || !bytes.HasPrefix(line, []byte(beforeHash)) || !bytes.HasPrefix(line[hashEnd:], []byte(beforeEvent)) {
-		return stored, errors.New(`it does not start as an export's lines do, with {"hash":"<64 hex digits>","event":`)
-	}
-	if stored.Hash.UnmarshalText(line[len(beforeHash):hashEnd]) != nil {
-		return stored, errors.New("its hash is not hexadecimal")
-	}
-	envelope, closed := bytes.CutSuffix(line[hashEnd+len(beforeEvent):], []byte(afterEvent))
-	if !closed {
+	var read exportLine
+	if err := json.Unmarshal(line, &read, json.RejectUnknownMembers(true)); errors.Is(err, io.ErrUnexpectedEOF) {
 		return stored, errors.New("it is cut short")
+	} else if err != nil || read.Hash == nil {
+		return stored, errors.New(`it is not as an export's lines are: {"hash":"<64 hex digits>","envelope":"<text>"}`)
 	}
-	stored.Data = bytes.Clone(envelope)
+	stored.Hash, stored.Data = *read.Hash, []byte(read.Envelope)
 	if p.readHeader(&stored) != nil {
-		return stored, errors.New("its event does not have a readable id, stream, revision and type")
+		return stored, errors.New("its envelope does not have a readable id, stream, revision and type")
 	}
 	return stored, nil
 }

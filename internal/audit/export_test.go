@@ -9,6 +9,7 @@ import (
 	"testing/iotest"
 
 	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
 	"keyledger/domain"
@@ -36,8 +37,8 @@ func TestTamperingWithAnExportIsFoundAtItsEvent(t *testing.T) {
 		revision int64
 		problem  string
 	}{
-		"edited":    {[]string{strings.Replace(string(f.export()), `"first"`, `"First"`, 1)}, 3, "does not match its hash"},
-		"respaced":  {[]string{strings.Replace(string(f.export()), `:"first"`, `: "first"`, 1)}, 3, "does not match its hash"},
+		"edited":    {[]string{strings.Replace(string(f.export()), "first", "First", 1)}, 3, "does not match its hash"},
+		"respaced":  {[]string{strings.Replace(string(f.export()), `:\"first`, `: \"first`, 1)}, 3, "does not match its hash"},
 		"removed":   {slices.Concat(lines[:last-1], lines[last:]), 4, "revision 5 stands where 4 should"},
 		"reordered": {slices.Concat(lines[:last-1], lines[last:], lines[last-1:last]), 4, "revision 5 stands where 4 should"},
 		"repeated":  {slices.Concat(lines, lines[last:]), 5, "revision 5 stands where 6 should"},
@@ -107,8 +108,14 @@ func TestFilesVerifyHoweverTheyWereSavedAgain(t *testing.T) {
 	}
 	for name, save := range map[string]func(string) string{
 		"CRLF": replace("\r\n"), "CR": replace("\r"), "blank lines": replace(" \n\n"), "no last newline": strings.TrimSpace,
-		"BOM":       func(text string) string { return "\uFEFF" + text },
-		"UTF-16 LE": utf16(unicode.LittleEndian, unicode.UseBOM), "UTF-16 BE": utf16(unicode.BigEndian, unicode.UseBOM),
+		"through a console's code page": func(text string) string {
+			garbled, err := charmap.CodePage437.NewDecoder().String(text)
+			require.NoError(t, err)
+			return utf16(unicode.LittleEndian, unicode.UseBOM)(garbled)
+		},
+		"respaced by a JSON tool": strings.NewReplacer(`{"hash":`, `{ "hash": `, `\u00e8`, "è").Replace,
+		"BOM":                     func(text string) string { return "\uFEFF" + text },
+		"UTF-16 LE":               utf16(unicode.LittleEndian, unicode.UseBOM), "UTF-16 BE": utf16(unicode.BigEndian, unicode.UseBOM),
 		"UTF-16 LE unmarked": utf16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16 BE unmarked": utf16(unicode.BigEndian, unicode.IgnoreBOM),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -126,8 +133,8 @@ func TestALineThatIsNoEventIsNamed(t *testing.T) {
 	export := string(sample(t).export())
 	first, _, _ := strings.Cut(export, "\n")
 	for problem, line := range map[string]string{
-		"does not start": `{"id":1}`, "cut short": first[:100], "not hexadecimal": first[:9] + "z" + first[10:],
-		"readable id": first[:83] + `{"id":7}}`, "longer than 1 MiB": strings.Repeat("x", 2<<20),
+		"not as an export's": `{"id":1}`, "cut short": first[:100], "64 hex digits": first[:9] + "z" + first[10:],
+		"readable id": first[:74] + `,"envelope":"{}"}`, "longer than 4 MiB": strings.Repeat("x", 5<<20),
 	} {
 		report := verify(t, []byte(strings.ReplaceAll(export, "\n", "\r\n")+line), nil)
 		require.False(t, report.OK)

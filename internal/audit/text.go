@@ -24,7 +24,7 @@ func asUTF8(file io.Reader) io.Reader {
 	return transform.NewReader(buffered, unicode.BOMOverride(unmarked))
 }
 
-// scanAnyLines splits at LF, CRLF or CR. No envelope holds either byte.
+// scanAnyLines splits at LF, CRLF or CR. JSON escapes both in a string.
 func scanAnyLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
 	advance, line, err = bufio.ScanLines(data, atEOF)
 	if advance == 0 {

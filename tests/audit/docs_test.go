@@ -1,0 +1,67 @@
+package audit_test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/domain"
+	"keyledger/internal/testrig"
+	"keyledger/internal/testrig/docs"
+	"keyledger/internal/testrig/server"
+)
+
+const page = "docs/auditing.md"
+
+func TestTheDocumentedVerifierAgreesWithOurs(t *testing.T) {
+	s := server.Start(t, server.SQLite(t))
+	populate(t, s)
+	checkpoint := saved(t, run(t, s.Storage, "audit", "checkpoint").Succeeds(t))
+	earlier := run(t, s.Storage, "audit", "export").Succeeds(t)
+	s.Account(t, nil)
+	export, ours := run(t, s.Storage, "audit", "export").Succeeds(t), report(t, run(t, s.Storage, "audit", "verify", "--json"))
+
+	script := saved(t, docs.Block(t, page, "## Writing your own verifier", "python"))
+	python := func(export string) server.Result {
+		return server.Run(t, exec.CommandContext(t.Context(), testrig.Program(t, "python3"), script, saved(t, export), checkpoint))
+	}
+	require.Equal(t, "digest "+ours.Text("digest")+"\nbalance "+ours.Object("credit").Text("balance")+"\n", python(export).Succeeds(t))
+	fails(t, python(strings.Replace(export, "918273", "918274", 1)), "revision 1")
+	fails(t, python(earlier[:strings.LastIndex(earlier, `{"hash"`)]), "checkpoint")
+}
+
+func TestTheDocumentedCommandsRun(t *testing.T) {
+	s := server.Start(t, server.SQLite(t))
+	account := populate(t, s)
+	folder := t.TempDir()
+	require.NoError(t, os.Symlink(server.Command(t).Path, filepath.Join(folder, "keyledger")))
+	env := append([]string{
+		"PATH=" + folder + string(os.PathListSeparator) + os.Getenv("PATH"), "KEYLEDGER_DATA=" + s.Storage.Data, "URL=" + s.URL, "ACCOUNT=" + account.Text("id"),
+	}, server.Env...)
+	testrig.Program(t, "curl")
+	for heading, want := range map[string]string{"## An audit": "\nOK\n", "## The history over HTTP": `"credit":918272`, "## Rebuilding the read models": "rows corrected: 0"} {
+		require.Contains(t, docs.Run(t, "bash", docs.Block(t, page, heading, "bash"), env...), want)
+	}
+	line := docs.Block(t, page, "## The export", "json")
+	require.Contains(t, keyless(t, "audit", "verify", "--file", saved(t, line)).Succeeds(t), "1 events")
+}
+
+func TestTheCatalogueHasEveryEventWithItsFields(t *testing.T) {
+	text, err := os.ReadFile(filepath.Join(docs.Root(t), "docs/events.md"))
+	require.NoError(t, err)
+	for _, name := range domain.EventTypes() {
+		_, row, found := strings.Cut(string(text), "\n| `"+name+"` |")
+		require.True(t, found, "docs/events.md has no row for %s", name)
+		row, _, _ = strings.Cut(row, "\n")
+		for _, field := range reflect.VisibleFields(reflect.TypeOf(domain.NewEvent(name)).Elem()) {
+			if stored, _, _ := strings.Cut(field.Tag.Get("json"), ","); stored != "" {
+				require.Contains(t, row, "`"+stored+"`", "the row for %s", name)
+			}
+		}
+	}
+}
