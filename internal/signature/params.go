@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf16"
 
@@ -29,15 +28,13 @@ type spelling struct {
 
 var (
 	asSent = spelling{"true", "false", "null", func(sent string) string { return sent }, func(rune) bool { return false }, strings.Compare}
+	node   = spelling{"true", "false", "null", javaScriptNumber, asSent.escaped, javaScriptOrder}
+	python = spelling{"True", "False", "None", asSent.number, func(r rune) bool { return r > '~' }, strings.Compare}
+	php    = spelling{"1", "", "", phpNumber, func(r rune) bool { return r == '\u2028' || r == '\u2029' }, phpOrder}
+	// PHP sends a whole float just as it does an integer, but from 10^14 up signs it with an exponent.
+	phpFloats = spelling{php.yes, php.no, php.null, phpFloat, php.escaped, php.order}
 
-	spellings = []spelling{
-		asSent,
-		{"true", "false", "null", javaScriptNumber, asSent.escaped, func(a, b string) int { // Node
-			return slices.Compare(utf16.Encode([]rune(a)), utf16.Encode([]rune(b)))
-		}},
-		{"True", "False", "None", asSent.number, func(r rune) bool { return r > '~' }, strings.Compare},        // Python
-		{"1", "", "", phpNumber, func(r rune) bool { return r == '\u2028' || r == '\u2029' }, strings.Compare}, // PHP
-	}
+	spellings = []spelling{asSent, node, python, php, phpFloats}
 )
 
 // CheckParams reports whether sign, in either letter case, is the partner API's signature on the
@@ -92,29 +89,4 @@ func (s spelling) nested(value jsontext.Value) string {
 		}
 	}
 	return text.String()
-}
-
-// javaScriptNumber is Number's toString, which RFC 8785 also uses.
-func javaScriptNumber(sent string) string {
-	number := jsontext.Value(sent)
-	_ = number.Canonicalize() // The value is valid.
-	return string(number)
-}
-
-// phpNumber is PHP's string conversion: an integer whole, and a float to 14 digits.
-func phpNumber(sent string) string {
-	value, err := strconv.ParseFloat(sent, 64)
-	if err != nil || !strings.ContainsAny(sent, ".eE") {
-		return sent
-	}
-	mantissa, power, _ := strings.Cut(strconv.FormatFloat(value, 'E', 13, 64), "E")
-	exponent, _ := strconv.Atoi(power)
-	if exponent >= -4 && exponent < 14 {
-		rounded, _ := strconv.ParseFloat(mantissa+"E"+power, 64)
-		return strconv.FormatFloat(rounded, 'f', -1, 64)
-	}
-	if mantissa = strings.TrimRight(mantissa, "0"); strings.HasSuffix(mantissa, ".") {
-		mantissa += "0"
-	}
-	return fmt.Sprintf("%sE%+d", mantissa, exponent)
 }

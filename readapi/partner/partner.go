@@ -33,6 +33,11 @@ type dollars domain.Money
 
 func (d dollars) MarshalJSON() ([]byte, error) { return domain.Money(d).Round(6).MarshalText() }
 
+// exactDollars is for a limit, which rounding could turn into the 0 that means none.
+type exactDollars domain.Money
+
+func (d exactDollars) MarshalJSON() ([]byte, error) { return domain.Money(d).MarshalText() }
+
 func (a API) find(r *http.Request, params partner.Params) (projections.PartnerUsage, error) {
 	id, name := params.Text("key_id"), params.Text("key_name")
 	if id == "" && strings.TrimSpace(name) == "" {
@@ -45,13 +50,13 @@ type summary struct {
 	KeyID          domain.KeyID `json:"keyId"`
 	KeyName        string       `json:"keyName"`
 	TotalCost      dollars      `json:"totalCost"`
-	TotalCostLimit dollars      `json:"totalCostLimit"`
+	TotalCostLimit exactDollars `json:"totalCostLimit"`
 }
 
 func (a API) summary(r *http.Request, params partner.Params) (summary, error) {
 	usage, err := a.find(r, params)
 	limit := cmp.Or(usage.Key.Terms.CostLimit, &domain.Money{})
-	return summary{usage.Key.ID, usage.Key.Name, dollars(usage.TotalCost), dollars(*limit)}, err
+	return summary{usage.Key.ID, usage.Key.Name, dollars(usage.TotalCost), exactDollars(*limit)}, err
 }
 
 type stats struct {

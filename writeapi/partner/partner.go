@@ -12,8 +12,9 @@ import (
 )
 
 var (
-	errName  = domain.InvalidField("name", "is required and must be a non-empty string")
-	errLimit = domain.InvalidField("totalCostLimit", "must be a non-negative number")
+	errName      = domain.InvalidField("name", "is required and must be a non-empty string")
+	errLimit     = domain.InvalidField("totalCostLimit", "must be a non-negative number")
+	errTinyLimit = domain.InvalidField("totalCostLimit", "must be 0, for no limit, or at least 0.000000000001")
 )
 
 // API is what the route works with.
@@ -46,18 +47,19 @@ func (a API) create(r *http.Request, params partner.Params) (createdKey, error) 
 	return createdKey{opened.KeyID, opened.Name, opened.Secret.Bearer}, err
 }
 
-// costLimit reads a number or a numeric string. Absent, null and empty are all zero.
-func costLimit(params partner.Params) (limit domain.Money, err error) {
-	value, text := params["totalCostLimit"], strings.TrimSpace(params.String("totalCostLimit"))
-	switch {
-	case len(value) == 0, value.Kind() == 'n', value.Kind() == '"' && text == "":
-	case value.Kind() == '"':
-		limit, err = domain.ParseMoney(text)
-	default:
-		err = limit.UnmarshalJSON(value)
+// costLimit reads a number or a numeric string. Absent, null and empty are all zero. This API's clients
+// hold money in floats, so what lies past twelve places is rounded off.
+func costLimit(params partner.Params) (domain.Money, error) {
+	text := strings.TrimSpace(params.Text("totalCostLimit"))
+	if value := params["totalCostLimit"]; len(value) == 0 || value.Kind() == 'n' || value.Kind() == '"' && text == "" {
+		return domain.Money{}, nil
 	}
+	limit, err := domain.ParseMoneyRounded(text)
 	if err != nil || limit.Sign() < 0 {
 		return limit, errLimit
+	}
+	if _, rounded := domain.ParseMoney(text); rounded != nil && limit.Sign() == 0 {
+		return limit, errTinyLimit // Rounded to zero, it would be no limit at all.
 	}
 	return limit, nil
 }
