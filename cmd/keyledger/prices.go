@@ -10,11 +10,9 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/internal/litellm"
 	"keyledger/internal/textfile"
 )
-
-// maxPriceListBytes is what PUT /v1/prices takes.
-const maxPriceListBytes = 16 << 20
 
 type pricesCommands struct {
 	Import pricesImportCommand `cmd:"" help:"Merge a price list in LiteLLM's format into a server's."`
@@ -49,14 +47,14 @@ func (c *pricesImportCommand) read(p *process) ([]byte, error) {
 		return nil, err
 	}
 	defer text.Close()
-	list, err := io.ReadAll(io.LimitReader(text.Reader(p.ctx, io.Discard), maxPriceListBytes+1))
+	list, err := io.ReadAll(io.LimitReader(text.Reader(p.ctx, io.Discard), litellm.MaxBytes+1))
 	switch {
 	case err != nil:
 		return nil, err
 	case text.Doubt != nil:
 		return nil, text.Doubt
-	case len(list) > maxPriceListBytes:
-		return nil, fmt.Errorf("a price list must be at most %d MiB; import it in parts, which are merged", maxPriceListBytes>>20)
+	case len(list) > litellm.MaxBytes:
+		return nil, fmt.Errorf("a price list must be at most %d MiB; import it in parts, which are merged", litellm.MaxBytes>>20)
 	case jsontext.Value(list).Kind() != '{':
 		return nil, errors.New(`a price list must be a JSON object such as {"gpt-5": {"input_cost_per_token": 1.25e-06}}`)
 	}

@@ -25,7 +25,7 @@ var (
 	errNotDate = errors.New("is not a date and time that can be read; write it like 2025-01-31 09:00:00")
 	dateParts  = regexp.MustCompile(`\d+|\pL+`)
 	// fillers say nothing of a date.
-	fillers = []string{"st", "nd", "rd", "th", "of", "at", "年", "月", "日", "년", "월", "일"}
+	fillers = []string{"st", "nd", "rd", "th", "of", "at", "t", "年", "月", "日", "년", "월", "일"}
 )
 
 // reading is a date as one order would have it.

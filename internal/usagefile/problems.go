@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 const maxListedLines = 5
@@ -36,7 +37,15 @@ func (p *problems) Error() string {
 	return fmt.Sprintf("%v (%d more rows are wrong: lines %s)", p.first, p.count-1, strings.Join(p.lines, ", "))
 }
 
-func atLine(line int, problem error) error { return fmt.Errorf("line %d: %w", line, problem) }
+// atLine places a problem. It may repeat a name from the file, which must not steer a terminal.
+func atLine(line int, problem error) error {
+	return fmt.Errorf("line %d: %s", line, strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' {
+			return '?'
+		}
+		return r
+	}, problem.Error()))
+}
 
 // quote makes a file's text fit to repeat in a message on one line.
 func quote(text string) string { return fmt.Sprintf("%.60q", text) }

@@ -162,5 +162,9 @@ func (r *row) wrong(field field, problem error) error {
 	if refusal, ok := errors.AsType[*domain.Error](problem); ok {
 		problem = errors.New(refusal.Problem)
 	}
-	return fmt.Errorf("%s %s %w", strings.Trim(quote(r.columns.header(field)), `"`), quote(r.cells[field]), problem)
+	name := strings.Trim(quote(r.columns.header(field)), `"`)
+	if r.cells[field] != "" {
+		name += " " + quote(r.cells[field])
+	}
+	return fmt.Errorf("%s %w", name, problem)
 }

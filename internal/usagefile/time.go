@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	clockPattern   = regexp.MustCompile(`^(.+?)[t ,_:]+(上午|下午)? ?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\b\.?)? *(.*)$`)
+	clockPattern   = regexp.MustCompile(`^(.+?[t ,_:日])(上午|下午)? ?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\b\.?)? *(.*)$`)
 	compactPattern = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)(\.\d+)?(z|[-+][\d:]+)?)?$`)
 	// offsetPattern passes over the zone's name, which Go and JavaScript print after the offset.
 	offsetPattern = regexp.MustCompile(`^(?:utc|gmt)? ?([-+])(\d{1,2}):?([0-5]\d)?(?: [a-z]{3,5}| ?\(.*\)|\[.*\])?$`)
@@ -49,6 +49,9 @@ func (f *File) time(ctx context.Context, cell string) (time.Time, error) {
 }
 
 func (f *File) instant(ctx context.Context, cell string) (time.Time, error) {
+	if cell == "" {
+		return time.Time{}, errors.New("is empty; give the row a time, or remove it if it is not a record")
+	}
 	if wall, err := time.Parse(time.DateTime, cell); err == nil {
 		return f.place(wall, "")
 	}
