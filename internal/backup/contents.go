@@ -25,7 +25,7 @@ func count(n int64, noun string) string {
 // contents follows a history as it goes into or comes out of a file, and checks it on the way.
 type contents struct {
 	Summary
-	tips map[string]history.Tip
+	tips history.Tips
 	// live has each account that has been opened, and is false once it has been erased.
 	live map[domain.AccountID]bool
 	// unfinished is the stream whose command has more events to come, and commandBytes its size so far.
@@ -34,12 +34,11 @@ type contents struct {
 }
 
 func newContents() contents {
-	return contents{tips: map[string]history.Tip{}, live: map[domain.AccountID]bool{}}
+	return contents{tips: history.Tips{}, live: map[domain.AccountID]bool{}}
 }
 
 func (c *contents) follow(stored *eventlog.Stored) (*history.Event, error) {
-	tip := c.tips[stored.Stream]
-	if err := tip.Follow(stored); err != nil {
+	if err := c.tips.Follow(stored); err != nil {
 		return nil, err
 	}
 	event, err := history.Decode(stored)
@@ -55,7 +54,6 @@ func (c *contents) follow(stored *eventlog.Stored) (*history.Event, error) {
 	if c.unfinished = stored.Stream; event.End {
 		c.unfinished, c.commandBytes = "", 0
 	}
-	c.tips[stored.Stream] = tip
 	c.Events++
 	switch account, _ := history.AccountOf(stored.Stream); event.Data.(type) {
 	case *domain.AccountOpened:

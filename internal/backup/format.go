@@ -105,9 +105,10 @@ func damaged(line int, cause error) error {
 }
 
 func checkVersion(stated string) error {
-	if stated == version {
+	switch stated {
+	case version:
 		return nil
-	} else if stated == version+"\r" {
+	case version + "\r":
 		return fmt.Errorf("%w: its line ends have been changed; copy it as a binary file", ErrDamaged)
 	}
 	if number, err := strconv.ParseUint(stated, 10, 16); err == nil && number > 1 {

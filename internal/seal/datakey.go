@@ -35,7 +35,7 @@ func (k *DataKey) Seal(text string) domain.Sealed {
 	if text == "" {
 		return ""
 	}
-	return domain.Sealed(base64.RawURLEncoding.EncodeToString(k.aead.Seal(nil, nil, []byte(text), []byte(k.account))))
+	return domain.Sealed(base64.RawURLEncoding.EncodeToString(encrypt(k.aead, []byte(text), string(k.account))))
 }
 
 // Open decrypts what Seal made.

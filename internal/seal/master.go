@@ -63,7 +63,7 @@ type wrap struct {
 func (m MasterKey) Fingerprint() string { return m.id }
 
 func (m MasterKey) store(ctx context.Context, log eventlog.Log, stream string, revision int64, key []byte) error {
-	return appendJSON(ctx, log, stream, revision, wrapType, wrap{m.id, m.aead.Seal(nil, nil, key, []byte(stream))})
+	return appendJSON(ctx, log, stream, revision, wrapType, wrap{m.id, encrypt(m.aead, key, stream)})
 }
 
 func appendJSON[T any](ctx context.Context, log eventlog.Log, stream string, revision int64, recordType string, content T) error {
@@ -118,6 +118,11 @@ func randomKey() []byte {
 	key := make([]byte, keyBytes)
 	rand.Read(key)
 	return key
+}
+
+// encrypt binds the ciphertext to its owner, without whose name it does not open.
+func encrypt(aead cipher.AEAD, text []byte, owner string) []byte {
+	return aead.Seal(nil, nil, text, []byte(owner)) //nolint:gosec // The AEAD from newAEAD draws its own nonce.
 }
 
 // newAEAD returns AES-256-GCM with a random nonce in front of each ciphertext.

@@ -29,7 +29,7 @@ func TestAModelsNameStaysTextInASpreadsheet(t *testing.T) {
 	s := server.Start(t, server.SQLite(t))
 	for name, cell := range map[string]string{
 		"=cmd()": "'=cmd()", "+1": "'+1", "-1": "'-1", "@sum(A1)": "'@sum(A1)", "＝cmd()": "'＝cmd()",
-		" =cmd()": "' =cmd()", "\u3000=cmd()": "'\u3000=cmd()", "\ufeff=cmd()": "'\ufeff=cmd()", `"=cmd()`: `'"=cmd()`,
+		"a; =cmd()": "a;' =cmd()", "\u3000=cmd()": "'\u3000=cmd()", "\ufeff=cmd()": "'\ufeff=cmd()", `"=cmd()`: `'"=cmd()`,
 		"a;=cmd()": "a;'=cmd()", `a",=cmd()`: `a",=cmd()`, "gpt-4=o": "gpt-4=o", "模型": "模型",
 	} {
 		key := s.Key(t, nil, nil)
