@@ -152,7 +152,7 @@ func (f *File) verify(c *columns) error {
 		case len(places) == 1:
 		case header != "" && (f.table != nil || target == fieldAt): // A JSON record may leave out a count of 0.
 			return fmt.Errorf("--column %s=%s names no column of its own; there are %s", target, header, quoteAll(c.headers))
-		case !chosen && lookalikes[target] != nil && !(target.isAmount() && c.has(fieldUsage)):
+		case !chosen && lookalikes[target] != nil && (!target.isAmount() || !c.has(fieldUsage)):
 			for _, header := range c.ignored {
 				if lookalikes[target].MatchString(fold(header)) {
 					return fmt.Errorf("%s may be %s; read it with --column %s, or leave it out with --column %[2]s=", quote(header), target, quote(target.String()+"="+header))
