@@ -1,0 +1,2660 @@
+openapi: 3.0.3
+info:
+  title: Keyledger
+  version: '1'
+  description: Keyledger's own /v1 API, and the five partner APIs that it serves.
+servers: [{url: /}]
+security: [{token: []}]
+
+paths:
+  /v1/verify:
+    post:
+      tags: [Admission]
+      summary: Admit or refuse one request
+      description: 'Roles: admin, gateway.'
+      parameters: [{$ref: '#/components/parameters/IdempotencyKey'}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              description: Send key or signed.
+              additionalProperties: false
+              properties:
+                key: {type: string}
+                signed:
+                  type: object
+                  required: [accessKeyId, nonce, timestamp, signature]
+                  additionalProperties: false
+                  properties:
+                    accessKeyId: {type: string}
+                    nonce: {type: string}
+                    timestamp: {type: string}
+                    signature: {type: string}
+                credits: {type: integer, format: int64}
+                resource: {type: string}
+                action: {type: string}
+                timeRange: {type: integer, format: int64}
+                model: {type: string}
+                hold:
+                  type: object
+                  required: [amount]
+                  additionalProperties: false
+                  properties:
+                    amount: {$ref: '#/components/schemas/MoneyInput'}
+                    ttlSeconds: {type: integer, format: int64}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [valid, code, keyId, accountId, limitedBy, retryAfter, holdId, remaining]
+                additionalProperties: false
+                properties:
+                  valid: {type: boolean}
+                  code: {$ref: '#/components/schemas/Code'}
+                  keyId: {type: string, nullable: true}
+                  accountId: {type: string, nullable: true}
+                  limitedBy: {type: string, enum: [key, account, null], nullable: true}
+                  retryAfter: {type: integer, format: int64, nullable: true}
+                  holdId: {type: string, nullable: true}
+                  remaining:
+                    type: object
+                    required: [quota, credit, cost]
+                    additionalProperties: false
+                    properties:
+                      quota: {type: integer, format: int64, nullable: true}
+                      credit: {type: integer, format: int64, nullable: true}
+                      cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/holds/{id}/release:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Admission]
+      summary: Release a hold
+      description: 'Roles: admin, gateway.'
+      responses:
+        '204':
+          description: Done.
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/outlook:
+    get:
+      tags: [Admission]
+      summary: Say whether keys would be admitted now, counting nothing
+      description: 'Roles: admin, auditor.'
+      parameters: [{name: keys, in: query, required: true, schema: {type: string}, description: 'Up to 100 ids, with commas between them.'}]
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [keyId, code, limitedBy, retryAfter]
+                      additionalProperties: false
+                      properties:
+                        keyId: {type: string}
+                        code: {$ref: '#/components/schemas/Code'}
+                        limitedBy: {type: string, enum: [key, account, null], nullable: true}
+                        retryAfter: {type: integer, format: int64, nullable: true}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/forward-auth:
+    get:
+      tags: [Admission]
+      summary: Judge a gateway's request
+      description: Every method is taken alike. The customer's own credential is in the headers or the URI.
+      security: [{gateway: []}]
+      parameters:
+        - {name: X-Forwarded-Uri, in: header, schema: {type: string}}
+        - {name: Keyledger-Style, in: header, schema: {type: string, enum: [nginx]}}
+      responses:
+        '200': {$ref: '#/components/responses/CallAdmitted'}
+        4XX: {$ref: '#/components/responses/CallRefused'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/forward-auth/{path}:
+    parameters: [{name: path, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Admission]
+      summary: Judge a gateway's request whose URI is the rest of this path
+      description: Every method is taken alike. The customer's own credential is in the headers or the URI.
+      security: [{gateway: []}]
+      parameters: [{name: Keyledger-Style, in: header, schema: {type: string, enum: [nginx]}}]
+      responses:
+        '200': {$ref: '#/components/responses/CallAdmitted'}
+        4XX: {$ref: '#/components/responses/CallRefused'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/endpoints:
+    get:
+      tags: [Admission]
+      summary: List endpoints
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Endpoint'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/endpoints/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Admission]
+      summary: Get an endpoint
+      description: 'Roles: admin, auditor.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Endpoint'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    put:
+      tags: [Admission]
+      summary: Create or replace an endpoint
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                id: {type: string}
+                path: {type: string, nullable: true}
+                resource: {type: string, nullable: true}
+                action: {type: string, nullable: true}
+                credits: {type: integer, format: int64}
+                upstream:
+                  type: object
+                  required: [url]
+                  additionalProperties: false
+                  properties:
+                    method: {type: string, enum: [GET, POST, PUT, PATCH, DELETE]}
+                    url: {type: string}
+                  nullable: true
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Endpoint'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    delete:
+      tags: [Admission]
+      summary: Delete an endpoint
+      description: 'Roles: admin.'
+      responses:
+        '204':
+          description: Done.
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts:
+    get:
+      tags: [Accounts]
+      summary: List accounts
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: kind, in: query, schema: {$ref: '#/components/schemas/AccountKind'}}
+        - {name: status, in: query, schema: {$ref: '#/components/schemas/Status'}}
+        - {name: name, in: query, schema: {type: string}, description: 'Any part of the name, in any letter case.'}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Account'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    post:
+      tags: [Accounts]
+      summary: Open an account
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              additionalProperties: false
+              properties:
+                name: {type: string}
+                kind: {type: string, enum: [standard, distributor]}
+                credit: {type: integer, format: int64}
+                monthlyQuota: {type: integer, format: int64, nullable: true}
+                costLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
+                costPeriod: {type: string, enum: [total, month, day]}
+                permissions:
+                  type: array
+                  items:
+                    type: object
+                    required: [resource]
+                    additionalProperties: false
+                    properties:
+                      resource: {type: string}
+                      actions: {type: array, items: {type: string}}
+                  description: No actions means all of them. An empty list permits nothing.
+                  nullable: true
+                maxKeys: {type: integer, format: int64, nullable: true}
+                level: {type: string}
+                oversell: {type: boolean}
+      responses:
+        '201':
+          description: Created.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Accounts]
+      summary: Get an account
+      description: 'Roles: admin, auditor.'
+      parameters: [{name: at, in: query, schema: {type: string, format: date-time}, description: Replay it as it stood then.}]
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    patch:
+      tags: [Accounts]
+      summary: Change an account
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                name: {type: string}
+                monthlyQuota: {type: integer, format: int64, nullable: true}
+                costLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
+                costPeriod: {type: string, enum: [total, month, day]}
+                permissions:
+                  type: array
+                  items:
+                    type: object
+                    required: [resource]
+                    additionalProperties: false
+                    properties:
+                      resource: {type: string}
+                      actions: {type: array, items: {type: string}}
+                  description: No actions means all of them. An empty list permits nothing.
+                  nullable: true
+                maxKeys: {type: integer, format: int64, nullable: true}
+                level: {type: string}
+                oversell: {type: boolean}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/credit:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Accounts]
+      summary: Grant credit, or deduct it with a negative amount
+      description: 'Roles: admin.'
+      parameters: [{$ref: '#/components/parameters/IdempotencyKey'}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [amount]
+              additionalProperties: false
+              properties:
+                amount: {type: integer, format: int64}
+                reason: {type: string}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/disable:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Accounts]
+      summary: Disable an account
+      description: 'Roles: admin.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/enable:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Accounts]
+      summary: Enable an account
+      description: 'Roles: admin.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/erase:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Accounts]
+      summary: Stop an account for good, and destroy its holder's personal data
+      description: 'Roles: admin.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/top-ups:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Accounts]
+      summary: List an account's grants of credit
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [revision, amount, balance, at, actor, reason]
+                      additionalProperties: false
+                      properties:
+                        revision: {type: integer, format: int64}
+                        amount: {type: integer, format: int64}
+                        balance: {type: integer, format: int64}
+                        at: {type: string, format: date-time}
+                        actor: {type: string}
+                        reason: {type: string}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/quota:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Accounts]
+      summary: Reconcile a distributor's quota for this month
+      description: 'Roles: admin, auditor.'
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [month, maxTotalQuota, allocatedQuota, availableQuota, usedQuota, remainingQuota]
+                additionalProperties: false
+                properties:
+                  month: {type: string}
+                  maxTotalQuota: {type: integer, format: int64, nullable: true}
+                  allocatedQuota: {type: integer, format: int64}
+                  availableQuota: {type: integer, format: int64, nullable: true}
+                  usedQuota: {type: integer, format: int64}
+                  remainingQuota: {type: integer, format: int64, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/applications:
+    get:
+      tags: [Accounts]
+      summary: List applicants with their keys
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: status, in: query, schema: {$ref: '#/components/schemas/Status'}}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [name, email, key]
+                      additionalProperties: false
+                      properties:
+                        name: {type: string}
+                        email: {type: string}
+                        key: {$ref: '#/components/schemas/Key'}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/keys:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Keys]
+      summary: List an account's keys
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: status, in: query, schema: {$ref: '#/components/schemas/Status'}}
+        - {name: name, in: query, schema: {type: string}, description: 'Any part of the name, in any letter case.'}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Key'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    post:
+      tags: [Keys]
+      summary: Issue a key
+      description: 'Roles: admin.'
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/KeyInput'}}}}
+      responses:
+        '201':
+          description: Created.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Key'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/keys:
+    get:
+      tags: [Keys]
+      summary: List all keys
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: status, in: query, schema: {$ref: '#/components/schemas/Status'}}
+        - {name: name, in: query, schema: {type: string}, description: 'Any part of the name, in any letter case.'}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Key'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/keys/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Keys]
+      summary: Get a key
+      description: 'Roles: admin, auditor.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Key'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    patch:
+      tags: [Keys]
+      summary: Change a key
+      description: 'Roles: admin.'
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/KeyInput'}}}}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Key'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    delete:
+      tags: [Keys]
+      summary: Delete a key
+      description: 'Roles: admin.'
+      responses:
+        '204':
+          description: Done.
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/keys/{id}/disable:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Keys]
+      summary: Disable a key
+      description: 'Roles: admin.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Key'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/keys/{id}/enable:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Keys]
+      summary: Enable a key, or approve a pending one
+      description: 'Roles: admin.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Key'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/keys/{id}/rotate:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Keys]
+      summary: Give a key a new secret
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties: {graceSeconds: {type: integer, format: int64}}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Key'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/usage:
+    post:
+      tags: [Usage]
+      summary: Record usage, each record once
+      description: 'Roles: admin, gateway.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [records]
+              additionalProperties: false
+              properties:
+                records:
+                  type: array
+                  items:
+                    type: object
+                    required: [id]
+                    additionalProperties: false
+                    properties:
+                      id: {type: string}
+                      key: {type: string}
+                      keyId: {type: string}
+                      model: {type: string}
+                      format: {type: string, enum: [native, anthropic, openai-chat, openai-responses, gemini]}
+                      usage:
+                        type: object
+                        properties:
+                          inputTokens: {type: integer, format: int64}
+                          outputTokens: {type: integer, format: int64}
+                          cacheCreateTokens: {type: integer, format: int64}
+                          cacheReadTokens: {type: integer, format: int64}
+                        description: These counts or, under another format, the provider's own object.
+                      at: {type: string, format: date-time}
+                      serviceTier: {type: string, enum: [standard, default, batch, priority, flex]}
+                      holdId: {type: string}
+                      cost: {$ref: '#/components/schemas/MoneyInput'}
+                  maxItems: 1000
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [results]
+                additionalProperties: false
+                properties:
+                  results:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, status, cost, error]
+                      additionalProperties: false
+                      properties:
+                        id: {type: string}
+                        status: {type: string, enum: [recorded, duplicate, rejected]}
+                        cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                        error: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/keys/{id}/usage:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Usage]
+      summary: List a key's usage by day and model
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: from, in: query, schema: {type: string, format: date}}
+        - {name: to, in: query, schema: {type: string, format: date}}
+        - {name: format, in: query, schema: {type: string, enum: [json, csv]}}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [day, model, requests, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, cost, unpricedRequests]
+                      additionalProperties: false
+                      properties:
+                        day: {type: string, format: date}
+                        model: {type: string}
+                        requests: {type: integer, format: int64}
+                        inputTokens: {type: integer, format: int64}
+                        outputTokens: {type: integer, format: int64}
+                        cacheCreateTokens: {type: integer, format: int64}
+                        cacheReadTokens: {type: integer, format: int64}
+                        cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                        unpricedRequests: {type: integer, format: int64}
+                  next: {type: string, nullable: true}
+            text/csv: {schema: {type: string}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/prices:
+    get:
+      tags: [Usage]
+      summary: List prices, in dollars a token
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: model, in: query, schema: {type: string}}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [model, builtIn, bands]
+                      additionalProperties: false
+                      properties:
+                        model: {type: string}
+                        builtIn: {type: boolean}
+                        bands:
+                          type: array
+                          items:
+                            type: object
+                            required: [serviceTier, above]
+                            additionalProperties: false
+                            properties:
+                              serviceTier: {type: string, enum: [standard, batch, priority, flex]}
+                              above: {type: integer, format: int64}
+                              input: {$ref: '#/components/schemas/Money'}
+                              output: {$ref: '#/components/schemas/Money'}
+                              cacheWrite: {$ref: '#/components/schemas/Money'}
+                              cacheWriteHour: {$ref: '#/components/schemas/Money'}
+                              cacheRead: {$ref: '#/components/schemas/Money'}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    put:
+      tags: [Usage]
+      summary: Merge a price list in LiteLLM's format, of up to 16 MiB
+      description: 'Roles: admin.'
+      requestBody: {content: {application/json: {schema: {type: object}}}}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [models, skipped]
+                additionalProperties: false
+                properties:
+                  models: {type: integer, format: int64}
+                  skipped: {type: integer, format: int64}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/prices/unpriced:
+    get:
+      tags: [Usage]
+      summary: List models whose usage has no price
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/UnpricedModel'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/prices/apply:
+    post:
+      tags: [Usage]
+      summary: Charge the unpriced usage that has a price now
+      description: 'Roles: admin.'
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [priced]
+                additionalProperties: false
+                properties: {priced: {type: integer, format: int64}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/orders:
+    get:
+      tags: [Orders]
+      summary: List orders
+      description: 'Roles: admin, auditor, gateway.'
+      parameters:
+        - {name: status, in: query, schema: {$ref: '#/components/schemas/OrderStatus'}}
+        - {name: account, in: query, schema: {type: string}}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Order'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/orders/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Orders]
+      summary: Get an order
+      description: 'Roles: admin, auditor, gateway.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Order'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/orders/{id}/progress:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Orders]
+      summary: Report progress; closing an order refunds the rest
+      description: 'Roles: admin, gateway.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                delivered: {type: integer, format: int64}
+                startCount: {type: integer, format: int64}
+                status: {$ref: '#/components/schemas/OrderStatus'}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Order'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/events:
+    get:
+      tags: [Operator]
+      summary: List the history
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: account, in: query, schema: {type: string}}
+        - {name: type, in: query, schema: {type: string}, description: 'Types, with commas between them.'}
+        - {name: order, in: query, schema: {type: string, enum: [oldest, newest]}, description: newest needs an account.}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [position, stream, revision, type, at, day, actor, data, hash]
+                      additionalProperties: false
+                      properties:
+                        position: {type: string}
+                        stream: {type: string}
+                        revision: {type: integer, format: int64}
+                        type: {type: string}
+                        at: {type: string, format: date-time}
+                        day: {type: string, format: date}
+                        actor: {type: string}
+                        idempotencyKey: {type: string}
+                        data: {type: object}
+                        hash: {type: string, pattern: '^[0-9a-f]{64}$'}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/tokens:
+    get:
+      tags: [Operator]
+      summary: List named tokens
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Token'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    post:
+      tags: [Operator]
+      summary: Make a named token
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, role]
+              additionalProperties: false
+              properties:
+                name: {type: string}
+                role: {$ref: '#/components/schemas/Role'}
+      responses:
+        '201':
+          description: Created.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Token'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/tokens/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    delete:
+      tags: [Operator]
+      summary: Revoke a named token
+      description: 'Roles: admin.'
+      responses:
+        '204':
+          description: Done.
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/me:
+    get:
+      tags: [Operator]
+      summary: Say whose token this is
+      description: 'Roles: admin, auditor.'
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [role, actor, today]
+                additionalProperties: false
+                properties:
+                  role: {$ref: '#/components/schemas/Role'}
+                  actor: {type: string}
+                  today: {type: string, format: date}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/lag:
+    get:
+      tags: [Operator]
+      summary: Say how far the read models are behind
+      description: 'Roles: admin, auditor.'
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [milliseconds]
+                additionalProperties: false
+                properties: {milliseconds: {type: integer, format: int64}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/overview:
+    get:
+      tags: [Operator]
+      summary: Summarise the ledger
+      description: 'Roles: admin, auditor.'
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [timezone, days, total, waitingApplications, unpricedRecords, unpricedModels, rankedSince, topModels, topAccounts, nearLimits, uncheckedKeys]
+                additionalProperties: false
+                properties:
+                  timezone: {type: string}
+                  days:
+                    type: array
+                    items:
+                      type: object
+                      required: [day, requests, cost]
+                      additionalProperties: false
+                      properties:
+                        day: {type: string, format: date}
+                        requests: {type: integer, format: int64}
+                        cost: {$ref: '#/components/schemas/Money'}
+                  total:
+                    type: object
+                    required: [requests, cost]
+                    additionalProperties: false
+                    properties:
+                      requests: {type: integer, format: int64}
+                      cost: {$ref: '#/components/schemas/Money'}
+                  waitingApplications: {type: integer, format: int64}
+                  unpricedRecords: {type: integer, format: int64}
+                  unpricedModels: {type: array, items: {$ref: '#/components/schemas/UnpricedModel'}}
+                  rankedSince: {type: string, format: date}
+                  topModels:
+                    type: array
+                    items:
+                      type: object
+                      required: [model, requests, cost]
+                      additionalProperties: false
+                      properties:
+                        model: {type: string}
+                        requests: {type: integer, format: int64}
+                        cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                  topAccounts:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, name, requests, cost]
+                      additionalProperties: false
+                      properties:
+                        id: {type: string}
+                        name: {type: string}
+                        requests: {type: integer, format: int64}
+                        cost: {$ref: '#/components/schemas/Money'}
+                  nearLimits: {type: array, items: {$ref: '#/components/schemas/Key'}}
+                  uncheckedKeys: {type: integer, format: int64}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /partner/api-key/create:
+    post:
+      tags: [Partner API]
+      summary: Create a key with a cost limit
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, sign]
+              properties:
+                name: {type: string}
+                totalCostLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
+                sign: {type: string, description: 'SHA-256, in hex, of the sorted parameters and the secret.'}
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [name, sign]
+              properties:
+                name: {type: string}
+                totalCostLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
+                sign: {type: string, description: 'SHA-256, in hex, of the sorted parameters and the secret.'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, msg, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  msg: {type: string, enum: [success]}
+                  data:
+                    type: object
+                    required: [keyId, keyName, apiKey]
+                    additionalProperties: false
+                    properties:
+                      keyId: {type: string}
+                      keyName: {type: string}
+                      apiKey: {type: string, pattern: '^cr_[0-9a-f]{64}$'}
+        4XX: {$ref: '#/components/responses/PartnerError'}
+        '500': {$ref: '#/components/responses/PartnerError'}
+
+  /partner/api-key/usage:
+    post:
+      tags: [Partner API]
+      summary: Get a key's total cost
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [sign]
+              properties:
+                key_name: {type: string}
+                key_id: {type: string}
+                sign: {type: string, description: 'SHA-256, in hex, of the sorted parameters and the secret.'}
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [sign]
+              properties:
+                key_name: {type: string}
+                key_id: {type: string}
+                sign: {type: string, description: 'SHA-256, in hex, of the sorted parameters and the secret.'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, msg, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  msg: {type: string, enum: [success]}
+                  data:
+                    type: object
+                    required: [keyId, keyName, totalCost, totalCostLimit]
+                    additionalProperties: false
+                    properties:
+                      keyId: {type: string}
+                      keyName: {type: string}
+                      totalCost: {type: number}
+                      totalCostLimit: {type: number}
+        4XX: {$ref: '#/components/responses/PartnerError'}
+        '500': {$ref: '#/components/responses/PartnerError'}
+
+  /partner/api-key/usage-details:
+    post:
+      tags: [Partner API]
+      summary: Get a key's last 30 days
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [sign]
+              properties:
+                key_name: {type: string}
+                key_id: {type: string}
+                sign: {type: string, description: 'SHA-256, in hex, of the sorted parameters and the secret.'}
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [sign]
+              properties:
+                key_name: {type: string}
+                key_id: {type: string}
+                sign: {type: string, description: 'SHA-256, in hex, of the sorted parameters and the secret.'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, msg, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  msg: {type: string, enum: [success]}
+                  data:
+                    type: object
+                    required: [keyId, keyName, period, totalStats, dailyUsage, modelStats]
+                    additionalProperties: false
+                    properties:
+                      keyId: {type: string}
+                      keyName: {type: string}
+                      period: {type: string, enum: [last_30_days]}
+                      totalStats:
+                        type: object
+                        required: [requests, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, totalTokens, cost]
+                        additionalProperties: false
+                        properties:
+                          requests: {type: integer, format: int64}
+                          inputTokens: {type: integer, format: int64}
+                          outputTokens: {type: integer, format: int64}
+                          cacheCreateTokens: {type: integer, format: int64}
+                          cacheReadTokens: {type: integer, format: int64}
+                          totalTokens: {type: integer, format: int64}
+                          cost: {type: number}
+                      dailyUsage:
+                        type: array
+                        items:
+                          type: object
+                          required: [date, requests, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, totalTokens, cost, models]
+                          additionalProperties: false
+                          properties:
+                            date: {type: string, format: date}
+                            requests: {type: integer, format: int64}
+                            inputTokens: {type: integer, format: int64}
+                            outputTokens: {type: integer, format: int64}
+                            cacheCreateTokens: {type: integer, format: int64}
+                            cacheReadTokens: {type: integer, format: int64}
+                            totalTokens: {type: integer, format: int64}
+                            cost: {type: number}
+                            models: {type: array, items: {$ref: '#/components/schemas/PartnerModelStats'}}
+                      modelStats: {type: array, items: {$ref: '#/components/schemas/PartnerModelStats'}}
+        4XX: {$ref: '#/components/responses/PartnerError'}
+        '500': {$ref: '#/components/responses/PartnerError'}
+
+  /api/v1/api-key/request:
+    post:
+      tags: [Approval API]
+      summary: Apply for a key
+      description: 'Roles: admin, gateway.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, email]
+              properties:
+                name: {type: string}
+                email: {type: string}
+                restrictions: {type: integer, format: int64}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, message, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  message: {type: string, enum: [success]}
+                  data:
+                    type: object
+                    required: [apiKey, apiSecret, restrictions, status]
+                    additionalProperties: false
+                    properties:
+                      apiKey: {type: string}
+                      apiSecret: {type: string}
+                      restrictions: {type: integer, format: int64}
+                      status: {$ref: '#/components/schemas/ApprovalStatus'}
+        4XX: {$ref: '#/components/responses/ApprovalError'}
+        '503': {$ref: '#/components/responses/ApprovalError'}
+
+  /api/v1/api-key/info:
+    post:
+      tags: [Approval API]
+      summary: Get a key's status
+      description: 'Roles: admin, gateway; or the key''s own signature.'
+      security:
+        - {token: []}
+        - {accessKeyId: [], nonce: [], timestamp: [], signature: []}
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [apiKey]
+              properties: {apiKey: {type: string}}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, message, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  message: {type: string, enum: [success]}
+                  data:
+                    type: object
+                    required: [status, name, email, permission]
+                    additionalProperties: false
+                    properties:
+                      status: {$ref: '#/components/schemas/ApprovalStatus'}
+                      name: {type: string}
+                      email: {type: string}
+                      permission: {type: integer, format: int64}
+        4XX: {$ref: '#/components/responses/ApprovalError'}
+        '503': {$ref: '#/components/responses/ApprovalError'}
+
+  /api/v1/api-key/re-gen-sec:
+    post:
+      tags: [Approval API]
+      summary: Renew a key's secret
+      description: 'Roles: admin; or the key''s own signature, with a nonce that begins with re-gen-sec.'
+      security:
+        - {token: []}
+        - {accessKeyId: [], nonce: [], timestamp: [], signature: []}
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [apiKey]
+              properties: {apiKey: {type: string}}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, message, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  message: {type: string, enum: [success]}
+                  data:
+                    type: object
+                    required: [apiSecret]
+                    additionalProperties: false
+                    properties: {apiSecret: {type: string}}
+        4XX: {$ref: '#/components/responses/ApprovalError'}
+        '503': {$ref: '#/components/responses/ApprovalError'}
+
+  /api/v1/api-key/approve:
+    post:
+      tags: [Approval API]
+      summary: Set a key's permission and status
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [apiKey, permission, status]
+              properties:
+                apiKey: {type: string}
+                permission: {type: integer, format: int64}
+                status: {$ref: '#/components/schemas/ApprovalStatus'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, message, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  message: {type: string, enum: [success]}
+                  data: {type: string, enum: [ok]}
+        4XX: {$ref: '#/components/responses/ApprovalError'}
+        '503': {$ref: '#/components/responses/ApprovalError'}
+
+  /api/v1/api-key/disable:
+    post:
+      tags: [Approval API]
+      summary: Suspend a key
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [apiKey]
+              properties: {apiKey: {type: string}}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, message, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  message: {type: string, enum: [success]}
+                  data: {type: string, enum: [ok]}
+        4XX: {$ref: '#/components/responses/ApprovalError'}
+        '503': {$ref: '#/components/responses/ApprovalError'}
+
+  /api/v1/api-key/enable:
+    post:
+      tags: [Approval API]
+      summary: Resume or approve a key
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [apiKey]
+              properties: {apiKey: {type: string}}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, message, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  message: {type: string, enum: [success]}
+                  data: {type: string, enum: [ok]}
+        4XX: {$ref: '#/components/responses/ApprovalError'}
+        '503': {$ref: '#/components/responses/ApprovalError'}
+
+  /api/v1/api-key/list:
+    post:
+      tags: [Approval API]
+      summary: List applications, newest first
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [start, end]
+              properties:
+                start: {type: integer, format: int64}
+                end: {type: integer, format: int64}
+                page: {type: integer, format: int64}
+                limit: {type: integer, format: int64}
+                status: {type: integer, enum: [-99, -1, 0, 1]}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [code, message, data]
+                additionalProperties: false
+                properties:
+                  code: {type: integer, enum: [0]}
+                  message: {type: string, enum: [success]}
+                  data:
+                    type: array
+                    items:
+                      type: object
+                      required: [apiKey, status, name, email, permission, createdAt]
+                      additionalProperties: false
+                      properties:
+                        apiKey: {type: string}
+                        status: {$ref: '#/components/schemas/ApprovalStatus'}
+                        name: {type: string}
+                        email: {type: string}
+                        permission: {type: integer, format: int64}
+                        createdAt: {type: string, format: date-time}
+          headers: {X-Total-Count: {required: true, schema: {type: integer, format: int64}}}
+        4XX: {$ref: '#/components/responses/ApprovalError'}
+        '503': {$ref: '#/components/responses/ApprovalError'}
+
+  /user/register:
+    post:
+      tags: [User keys API]
+      summary: Register; the reply is the account's id
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [userPassword, checkPassword]
+              properties:
+                userAccount: {type: string}
+                userEmail: {type: string}
+                userPassword: {type: string}
+                checkPassword: {type: string}
+      responses:
+        '200':
+          description: Errors are 200 too.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - type: object
+                    required: [code, data, message]
+                    additionalProperties: false
+                    properties:
+                      code: {type: integer, enum: [0]}
+                      data: {type: string}
+                      message: {type: string, enum: [ok]}
+                  - {$ref: '#/components/schemas/UserKeysError'}
+
+  /api/user/register: {$ref: '#/paths/~1user~1register'}
+
+  /user/login:
+    post:
+      tags: [User keys API]
+      summary: Sign in, and get the cookie
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [userPassword]
+              properties:
+                userAccount: {type: string}
+                userEmail: {type: string}
+                userPassword: {type: string}
+      responses:
+        '200':
+          description: Errors are 200 too.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - type: object
+                    required: [code, data, message]
+                    additionalProperties: false
+                    properties:
+                      code: {type: integer, enum: [0]}
+                      data: {$ref: '#/components/schemas/User'}
+                      message: {type: string, enum: [ok]}
+                  - {$ref: '#/components/schemas/UserKeysError'}
+
+  /api/user/login: {$ref: '#/paths/~1user~1login'}
+
+  /user/logout:
+    post:
+      tags: [User keys API]
+      summary: Sign out
+      security: [{session: []}]
+      responses:
+        '200':
+          description: Errors are 200 too.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - type: object
+                    required: [code, data, message]
+                    additionalProperties: false
+                    properties:
+                      code: {type: integer, enum: [0]}
+                      data: {type: boolean}
+                      message: {type: string, enum: [ok]}
+                  - {$ref: '#/components/schemas/UserKeysError'}
+
+  /api/user/logout: {$ref: '#/paths/~1user~1logout'}
+
+  /user/get/login:
+    get:
+      tags: [User keys API]
+      summary: Get the signed-in user
+      security: [{session: []}]
+      responses:
+        '200':
+          description: Errors are 200 too.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - type: object
+                    required: [code, data, message]
+                    additionalProperties: false
+                    properties:
+                      code: {type: integer, enum: [0]}
+                      data: {$ref: '#/components/schemas/User'}
+                      message: {type: string, enum: [ok]}
+                  - {$ref: '#/components/schemas/UserKeysError'}
+
+  /api/user/get/login: {$ref: '#/paths/~1user~1get~1login'}
+
+  /user/get/keys:
+    get:
+      tags: [User keys API]
+      summary: Get the pair, with its secret masked
+      security: [{session: []}]
+      responses:
+        '200':
+          description: Errors are 200 too.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - type: object
+                    required: [code, data, message]
+                    additionalProperties: false
+                    properties:
+                      code: {type: integer, enum: [0]}
+                      data: {$ref: '#/components/schemas/UserPair'}
+                      message: {type: string, enum: [ok]}
+                  - {$ref: '#/components/schemas/UserKeysError'}
+
+  /api/user/get/keys: {$ref: '#/paths/~1user~1get~1keys'}
+
+  /user/generate/keys:
+    post:
+      tags: [User keys API]
+      summary: Replace the pair
+      security: [{session: []}]
+      responses:
+        '200':
+          description: Errors are 200 too.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - type: object
+                    required: [code, data, message]
+                    additionalProperties: false
+                    properties:
+                      code: {type: integer, enum: [0]}
+                      data: {$ref: '#/components/schemas/UserPair'}
+                      message: {type: string, enum: [ok]}
+                  - {$ref: '#/components/schemas/UserKeysError'}
+
+  /api/user/generate/keys: {$ref: '#/paths/~1user~1generate~1keys'}
+
+  /user/regenerate/keys:
+    post:
+      tags: [User keys API]
+      summary: Replace the pair
+      security: [{session: []}]
+      responses:
+        '200':
+          description: Errors are 200 too.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - type: object
+                    required: [code, data, message]
+                    additionalProperties: false
+                    properties:
+                      code: {type: integer, enum: [0]}
+                      data: {$ref: '#/components/schemas/UserPair'}
+                      message: {type: string, enum: [ok]}
+                  - {$ref: '#/components/schemas/UserKeysError'}
+
+  /api/user/regenerate/keys: {$ref: '#/paths/~1user~1regenerate~1keys'}
+
+  /interfaceInfo/invoke:
+    post:
+      tags: [User keys API]
+      summary: Call an endpoint's upstream
+      security:
+        - {session: []}
+        - {invokeSignature: []}
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [id]
+              properties:
+                id: {oneOf: [{type: string}, {type: integer, format: int64}]}
+                userRequestParams: {type: string}
+      responses:
+        '200':
+          description: Errors are 200 too.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - type: object
+                    required: [code, data, message]
+                    additionalProperties: false
+                    properties:
+                      code: {type: integer, enum: [0]}
+                      data: {nullable: true, description: The upstream's reply.}
+                      message: {type: string, enum: [ok]}
+                  - {$ref: '#/components/schemas/UserKeysError'}
+
+  /api/interfaceInfo/invoke: {$ref: '#/paths/~1interfaceInfo~1invoke'}
+
+  /api:
+    post:
+      tags: [Orders API]
+      summary: Place an order, or ask for statuses or the balance
+      security: []
+      parameters: [{$ref: '#/components/parameters/IdempotencyKey'}]
+      requestBody:
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [key, action]
+              properties:
+                key: {type: string}
+                action: {type: string, enum: [add, status, balance]}
+                link: {type: string}
+                quantity: {type: integer, format: int64}
+                order: {type: string}
+                orders: {type: string, description: 'Numbers, with commas between them.'}
+                service: {type: string}
+          multipart/form-data:
+            schema:
+              type: object
+              required: [key, action]
+              properties:
+                key: {type: string}
+                action: {type: string, enum: [add, status, balance]}
+                link: {type: string}
+                quantity: {type: integer, format: int64}
+                order: {type: string}
+                orders: {type: string, description: 'Numbers, with commas between them.'}
+                service: {type: string}
+      responses:
+        '200':
+          description: 'By action: add, status of one, status of many, balance.'
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - type: object
+                    required: [order]
+                    additionalProperties: false
+                    properties: {order: {type: string}}
+                  - {$ref: '#/components/schemas/OrderProgress'}
+                  - type: object
+                    additionalProperties: {oneOf: [{$ref: '#/components/schemas/OrderProgress'}, {$ref: '#/components/schemas/OrdersError'}]}
+                  - type: object
+                    required: [balance, currency]
+                    additionalProperties: false
+                    properties:
+                      balance: {type: string}
+                      currency: {type: string, enum: [credits]}
+        4XX: {$ref: '#/components/responses/OrdersError'}
+        '500': {$ref: '#/components/responses/OrdersError'}
+
+  /admin:
+    get:
+      tags: [Orders API]
+      summary: Get the top-up form
+      security: []
+      responses:
+        '200':
+          description: A page.
+          content: {text/html: {schema: {type: string}}}
+
+  /admin/api_keys/add:
+    post:
+      tags: [Orders API]
+      summary: Open or top up a merchant
+      security: []
+      parameters: [{$ref: '#/components/parameters/IdempotencyKey'}]
+      requestBody:
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [password, api_key, credit_delta]
+              properties:
+                password: {type: string}
+                api_key: {type: string}
+                merchant_name: {type: string}
+                credit_delta: {type: integer, format: int64}
+          multipart/form-data:
+            schema:
+              type: object
+              required: [password, api_key, credit_delta]
+              properties:
+                password: {type: string}
+                api_key: {type: string}
+                merchant_name: {type: string}
+                credit_delta: {type: integer, format: int64}
+      responses:
+        '200':
+          description: ok
+          content: {text/html: {schema: {type: string}}}
+        4XX: {$ref: '#/components/responses/FormError'}
+        '500': {$ref: '#/components/responses/FormError'}
+
+  /api/upgrade/v2/distributor/info:
+    get:
+      tags: [Distributor API]
+      summary: Get the distributor
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: {type: boolean, enum: [true]}
+                  data:
+                    type: object
+                    required: [access_key, name, level, max_sub_keys, sub_key_count, max_total_quota]
+                    additionalProperties: false
+                    properties:
+                      access_key: {type: string}
+                      name: {type: string}
+                      level: {type: string}
+                      max_sub_keys: {type: integer, format: int64}
+                      sub_key_count: {type: integer, format: int64}
+                      max_total_quota: {type: integer, format: int64}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/quota:
+    get:
+      tags: [Distributor API]
+      summary: Reconcile this month's quota
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: {type: boolean, enum: [true]}
+                  data:
+                    type: object
+                    required: [max_total_quota, allocated_quota, available_quota, used_quota, remaining_quota]
+                    additionalProperties: false
+                    properties:
+                      max_total_quota: {type: integer, format: int64}
+                      allocated_quota: {type: integer, format: int64}
+                      available_quota: {type: integer, format: int64}
+                      used_quota: {type: integer, format: int64}
+                      remaining_quota: {type: integer, format: int64}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/levels:
+    get:
+      tags: [Distributor API]
+      summary: List the names of levels
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: {type: boolean, enum: [true]}
+                  data: {type: array, items: {type: string}}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/levels/{level}:
+    parameters: [{name: level, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Distributor API]
+      summary: Get a level
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: {type: boolean, enum: [true]}
+                  data: {$ref: '#/components/schemas/Level'}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+    put:
+      tags: [Distributor API]
+      summary: Create or replace a level
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/Level'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/DistributorDone'}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+    delete:
+      tags: [Distributor API]
+      summary: Delete a level
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200': {$ref: '#/components/responses/DistributorDone'}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/sub-keys:
+    get:
+      tags: [Distributor API]
+      summary: List sub keys, newest first
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      parameters:
+        - {name: page, in: query, schema: {type: integer, format: int64}}
+        - {name: page_size, in: query, schema: {type: integer, format: int64}}
+        - {name: status, in: query, schema: {type: integer, enum: [0, 1]}}
+        - {name: keyword, in: query, schema: {type: string}}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: {type: boolean, enum: [true]}
+                  data:
+                    type: object
+                    required: [list, total, page, page_size]
+                    additionalProperties: false
+                    properties:
+                      list:
+                        type: array
+                        items:
+                          type: object
+                          required: [access_key, name, status, monthly_quota, rate_limit, max_time_range, expires_at]
+                          additionalProperties: false
+                          properties:
+                            access_key: {type: string}
+                            name: {type: string}
+                            status: {type: integer, enum: [0, 1]}
+                            monthly_quota: {type: integer, format: int64}
+                            rate_limit: {type: integer, format: int64}
+                            max_time_range: {type: integer, format: int64}
+                            expires_at: {type: integer, format: int64, nullable: true, description: Unix seconds.}
+                      total: {type: integer, format: int64}
+                      page: {type: integer, format: int64}
+                      page_size: {type: integer, format: int64}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+    post:
+      tags: [Distributor API]
+      summary: Create a sub key
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                name: {type: string}
+                level: {type: string}
+                monthly_quota: {type: integer, format: int64}
+                rate_limit: {type: integer, format: int64}
+                max_time_range: {type: integer, format: int64}
+                expires_in: {type: integer, format: int64}
+                metadata: {type: string}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: {type: boolean, enum: [true]}
+                  data:
+                    type: object
+                    required: [access_key, secret_key, name, level, created_at, expires_at]
+                    additionalProperties: false
+                    properties:
+                      access_key: {type: string}
+                      secret_key: {type: string}
+                      name: {type: string}
+                      level: {type: string}
+                      created_at: {type: string, format: date-time}
+                      expires_at: {type: string, format: date-time, nullable: true}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/sub-keys/stats:
+    get:
+      tags: [Distributor API]
+      summary: Count sub keys
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: {type: boolean, enum: [true]}
+                  data:
+                    type: object
+                    required: [total_sub_keys, active_sub_keys, disabled_sub_keys, total_quota, used_quota, remaining_quota]
+                    additionalProperties: false
+                    properties:
+                      total_sub_keys: {type: integer, format: int64}
+                      active_sub_keys: {type: integer, format: int64}
+                      disabled_sub_keys: {type: integer, format: int64}
+                      total_quota: {type: integer, format: int64}
+                      used_quota: {type: integer, format: int64}
+                      remaining_quota: {type: integer, format: int64}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/sub-keys/export:
+    get:
+      tags: [Distributor API]
+      summary: Export every sub key
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      parameters:
+        - {name: status, in: query, schema: {type: integer, enum: [0, 1]}}
+        - {name: keyword, in: query, schema: {type: string}}
+      responses:
+        '200':
+          description: An attachment.
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [access_key, name, status, monthly_quota, used_quota, created_at]
+                  additionalProperties: false
+                  properties:
+                    access_key: {type: string}
+                    name: {type: string}
+                    status: {type: integer, enum: [0, 1]}
+                    monthly_quota: {type: integer, format: int64}
+                    used_quota: {type: integer, format: int64}
+                    created_at: {type: string, format: date}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/sub-keys/batch-enable:
+    post:
+      tags: [Distributor API]
+      summary: Enable sub keys, all or none
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [access_keys]
+              properties: {access_keys: {type: array, items: {type: string}}}
+      responses:
+        '200': {$ref: '#/components/responses/DistributorDone'}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/sub-keys/batch-disable:
+    post:
+      tags: [Distributor API]
+      summary: Disable sub keys, all or none
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [access_keys]
+              properties: {access_keys: {type: array, items: {type: string}}}
+      responses:
+        '200': {$ref: '#/components/responses/DistributorDone'}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/sub-keys/{access_key}:
+    parameters: [{name: access_key, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Distributor API]
+      summary: Get a sub key
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: {type: boolean, enum: [true]}
+                  data:
+                    type: object
+                    required: [access_key, name, status, monthly_quota, rate_limit, max_time_range, expires_at, metadata]
+                    additionalProperties: false
+                    properties:
+                      access_key: {type: string}
+                      name: {type: string}
+                      status: {type: integer, enum: [0, 1]}
+                      monthly_quota: {type: integer, format: int64}
+                      rate_limit: {type: integer, format: int64}
+                      max_time_range: {type: integer, format: int64}
+                      expires_at: {type: string, format: date-time, nullable: true}
+                      metadata: {type: string}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+    put:
+      tags: [Distributor API]
+      summary: Change a sub key
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name: {type: string}
+                status: {type: integer, enum: [0, 1]}
+                level: {type: string}
+                monthly_quota: {type: integer, format: int64}
+                rate_limit: {type: integer, format: int64}
+                max_time_range: {type: integer, format: int64}
+                expires_in: {type: integer, format: int64}
+                metadata: {type: string}
+      responses:
+        '200': {$ref: '#/components/responses/DistributorDone'}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+    delete:
+      tags: [Distributor API]
+      summary: Delete a sub key
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200': {$ref: '#/components/responses/DistributorDone'}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/sub-keys/{access_key}/enable:
+    parameters: [{name: access_key, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Distributor API]
+      summary: Enable a sub key
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200': {$ref: '#/components/responses/DistributorDone'}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/sub-keys/{access_key}/disable:
+    parameters: [{name: access_key, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Distributor API]
+      summary: Disable a sub key
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200': {$ref: '#/components/responses/DistributorDone'}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /api/upgrade/v2/distributor/sub-keys/{access_key}/reset-secret:
+    parameters: [{name: access_key, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Distributor API]
+      summary: Replace a sub key's secret
+      security: [{accessKeyId: [], nonce: [], timestamp: [], signature: []}]
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: {type: boolean, enum: [true]}
+                  data:
+                    type: object
+                    required: [access_key, secret_key]
+                    additionalProperties: false
+                    properties:
+                      access_key: {type: string}
+                      secret_key: {type: string}
+        4XX: {$ref: '#/components/responses/DistributorError'}
+        '500': {$ref: '#/components/responses/DistributorError'}
+
+  /healthz:
+    get:
+      tags: [Service]
+      summary: Say that the process is up
+      security: []
+      responses:
+        '200':
+          description: ok
+          content: {text/plain: {schema: {type: string}}}
+
+  /readyz:
+    get:
+      tags: [Service]
+      summary: Say whether the stores and the projectors work
+      security: []
+      responses:
+        '200':
+          description: ok
+          content: {text/plain: {schema: {type: string}}}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /metrics:
+    get:
+      tags: [Service]
+      summary: Get metrics in Prometheus's format
+      security: []
+      responses:
+        '200':
+          description: Metrics.
+          content: {text/plain: {schema: {type: string}}}
+
+  /openapi.yaml:
+    get:
+      tags: [Service]
+      summary: Get this description
+      security: []
+      responses:
+        '200':
+          description: This document.
+          content: {application/yaml: {schema: {type: string}}}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /:
+    get:
+      tags: [Service]
+      summary: Go to the console
+      security: []
+      responses:
+        '302':
+          description: A redirect.
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /console:
+    get:
+      tags: [Service]
+      summary: Get the console
+      security: []
+      responses:
+        '200':
+          description: A page.
+          content: {text/html: {schema: {type: string}}}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /console/{path}:
+    parameters: [{name: path, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Service]
+      summary: Get one of the console's files
+      security: []
+      responses:
+        '200':
+          description: The file.
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: An operator's token.}
+    gateway: {type: apiKey, in: header, name: Keyledger-Token}
+    session: {type: apiKey, in: cookie, name: SESSION}
+    accessKeyId: {type: apiKey, in: query, name: AccessKeyId}
+    nonce: {type: apiKey, in: query, name: SignatureNonce}
+    timestamp: {type: apiKey, in: query, name: Timestamp}
+    signature: {type: apiKey, in: query, name: Signature, description: 'Good once, within 30 seconds.'}
+    invokeSignature: {type: apiKey, in: header, name: sign, description: 'Sent with the headers accessKey, nonce, timestamp and body.'}
+  parameters:
+    After: {name: after, in: query, schema: {type: string}, description: The next of the page before.}
+    Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+    IdempotencyKey: {name: Idempotency-Key, in: header, schema: {type: string}, description: A repeat gives the first outcome; other input under the same key is 409.}
+  responses:
+    Problem:
+      description: Refused or, with 503, of unknown outcome.
+      content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
+    CallRefused:
+      description: Refused. A caller who signed gets the distributor API's error body.
+      headers:
+        Keyledger-Code: {schema: {type: string}}
+        Keyledger-Status: {schema: {type: string}}
+        Keyledger-Body: {schema: {type: string}}
+        Retry-After: {schema: {type: string}}
+      content:
+        application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}
+        application/json: {schema: {$ref: '#/components/schemas/DistributorError'}}
+    CallAdmitted:
+      description: Admitted.
+      headers:
+        Keyledger-Code: {required: true, schema: {type: string}}
+        Keyledger-Key-Id: {required: true, schema: {type: string}}
+        Keyledger-Account-Id: {required: true, schema: {type: string}}
+    PartnerError:
+      description: Refused, or failed.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [code, msg, data]
+            additionalProperties: false
+            properties:
+              code: {type: integer, enum: [401, 1001, 1002, 1003]}
+              msg: {type: string}
+              data: {nullable: true, enum: [null]}
+    ApprovalError:
+      description: Refused, or failed. The code is the status.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [code, message, data]
+            additionalProperties: false
+            properties:
+              code: {type: integer, format: int64}
+              message: {type: string}
+              data: {nullable: true, enum: [null]}
+    OrdersError:
+      description: Refused, or failed.
+      content: {application/json: {schema: {$ref: '#/components/schemas/OrdersError'}}}
+    FormError:
+      description: Refused, or failed.
+      content: {text/plain: {schema: {type: string}}}
+    DistributorError:
+      description: Refused, or failed.
+      content: {application/json: {schema: {$ref: '#/components/schemas/DistributorError'}}}
+    DistributorDone:
+      description: Done.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [success, msg]
+            additionalProperties: false
+            properties:
+              success: {type: boolean, enum: [true]}
+              msg: {type: string, enum: [Operation successful]}
+  schemas:
+    Money: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.'}
+    MoneyInput: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.'}
+    Permissions:
+      type: array
+      items:
+        type: object
+        required: [resource]
+        additionalProperties: false
+        properties:
+          resource: {type: string}
+          actions: {type: array, items: {type: string}}
+      description: No actions means all of them. An empty list permits nothing.
+    Status: {type: string, enum: [pending, active, disabled, erased]}
+    Role: {type: string, enum: [admin, gateway, auditor]}
+    AccountKind: {type: string, enum: [standard, distributor, partner, applicant, user, merchant]}
+    Code: {type: string, enum: [VALID, NOT_FOUND, BAD_SIGNATURE, STALE_TIMESTAMP, REPLAYED, PENDING, DISABLED, EXPIRED, FORBIDDEN, TIME_RANGE_EXCEEDED, UNPRICED_MODEL,
+        QUOTA_EXCEEDED, INSUFFICIENT_CREDIT, COST_LIMIT_EXCEEDED, RATE_LIMITED]}
+    OrderStatus: {type: string, enum: [Pending, In progress, Completed, Partial, Canceled]}
+    Problem:
+      type: object
+      required: [status, title, code, detail]
+      additionalProperties: false
+      properties:
+        status: {type: integer, format: int64}
+        title: {type: string}
+        code: {type: string}
+        detail: {type: string}
+    Account:
+      type: object
+      required: [id, name, kind, status, credit, totalCredit, monthlyQuota, costLimit, costPeriod, permissions, usedQuota, cost, heldCost, keyCount, maxKeys, createdAt]
+      additionalProperties: false
+      properties:
+        id: {type: string}
+        name: {type: string}
+        kind: {$ref: '#/components/schemas/AccountKind'}
+        status: {$ref: '#/components/schemas/Status'}
+        credit: {type: integer, format: int64}
+        totalCredit: {type: integer, format: int64}
+        monthlyQuota: {type: integer, format: int64, nullable: true}
+        costLimit: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+        costPeriod: {type: string, enum: [total, month, day]}
+        permissions:
+          type: array
+          items:
+            type: object
+            required: [resource]
+            additionalProperties: false
+            properties:
+              resource: {type: string}
+              actions: {type: array, items: {type: string}}
+          description: No actions means all of them. An empty list permits nothing.
+          nullable: true
+        usedQuota: {type: integer, format: int64}
+        cost: {$ref: '#/components/schemas/Money'}
+        heldCost: {$ref: '#/components/schemas/Money'}
+        keyCount: {type: integer, format: int64}
+        maxKeys: {type: integer, format: int64, nullable: true}
+        level: {type: string}
+        oversell: {type: boolean}
+        createdAt: {type: string, format: date-time}
+        accessKey: {type: string, description: 'A new distributor''s, shown once.'}
+        secretKey: {type: string, description: 'A new distributor''s, shown once.'}
+    Key:
+      type: object
+      required: [id, accountId, name, kind, status, hint, monthlyQuota, costLimit, costPeriod, permissions, usedQuota, cost, heldCost, ratePerMinute, maxTimeRange,
+        expiresAt, createdAt]
+      additionalProperties: false
+      properties:
+        id: {type: string}
+        accountId: {type: string}
+        name: {type: string}
+        kind: {type: string, enum: [bearer, pair, master, sub]}
+        status: {$ref: '#/components/schemas/Status'}
+        hint: {type: string}
+        accessKey: {type: string}
+        metadata: {type: string}
+        level: {type: string}
+        labels:
+          type: object
+          required: [tag, boundTo]
+          additionalProperties: false
+          properties:
+            tag: {type: string}
+            boundTo: {type: string}
+        monthlyQuota: {type: integer, format: int64, nullable: true}
+        costLimit: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+        costPeriod: {type: string, enum: [total, month, day]}
+        permissions:
+          type: array
+          items:
+            type: object
+            required: [resource]
+            additionalProperties: false
+            properties:
+              resource: {type: string}
+              actions: {type: array, items: {type: string}}
+          description: No actions means all of them. An empty list permits nothing.
+          nullable: true
+        usedQuota: {type: integer, format: int64}
+        cost: {$ref: '#/components/schemas/Money'}
+        heldCost: {$ref: '#/components/schemas/Money'}
+        ratePerMinute: {type: integer, format: int64, nullable: true}
+        maxTimeRange: {type: integer, format: int64, nullable: true, description: Seconds.}
+        expiresAt: {type: string, format: date-time, nullable: true}
+        createdAt: {type: string, format: date-time}
+        key: {type: string, description: 'A new bearer key, shown once.'}
+        secretKey: {type: string, description: 'A pair''s new secret, shown once.'}
+    KeyInput:
+      type: object
+      additionalProperties: false
+      properties:
+        name: {type: string}
+        metadata: {type: string}
+        monthlyQuota: {type: integer, format: int64, nullable: true}
+        costLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
+        costPeriod: {type: string, enum: [total, month, day]}
+        permissions:
+          type: array
+          items:
+            type: object
+            required: [resource]
+            additionalProperties: false
+            properties:
+              resource: {type: string}
+              actions: {type: array, items: {type: string}}
+          description: No actions means all of them. An empty list permits nothing.
+          nullable: true
+        ratePerMinute: {type: integer, format: int64, nullable: true}
+        maxTimeRange: {type: integer, format: int64, nullable: true, description: Seconds.}
+        expiresAt: {type: string, format: date-time, nullable: true}
+        level: {type: string}
+    Token:
+      type: object
+      required: [id, name, role, actor, createdAt]
+      additionalProperties: false
+      properties:
+        id: {type: string}
+        name: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        actor: {type: string}
+        createdAt: {type: string, format: date-time}
+        token: {type: string, description: Shown once.}
+    Endpoint:
+      type: object
+      required: [id, path, resource, action, credits, upstream]
+      additionalProperties: false
+      properties:
+        id: {type: string}
+        path: {type: string, nullable: true}
+        resource: {type: string, nullable: true}
+        action: {type: string, nullable: true}
+        credits: {type: integer, format: int64}
+        upstream:
+          type: object
+          required: [url]
+          additionalProperties: false
+          properties:
+            method: {type: string, enum: [GET, POST, PUT, PATCH, DELETE]}
+            url: {type: string}
+          nullable: true
+    Order:
+      type: object
+      required: [id, accountId, link, itemId, quantity, delivered, startCount, status, createdAt]
+      additionalProperties: false
+      properties:
+        id: {type: string}
+        accountId: {type: string}
+        link: {type: string}
+        itemId: {type: string}
+        quantity: {type: integer, format: int64}
+        delivered: {type: integer, format: int64}
+        startCount: {type: integer, format: int64}
+        status: {$ref: '#/components/schemas/OrderStatus'}
+        createdAt: {type: string, format: date-time}
+    UnpricedModel:
+      type: object
+      required: [model, records]
+      additionalProperties: false
+      properties:
+        model: {type: string}
+        records: {type: integer, format: int64}
+    DistributorError:
+      type: object
+      required: [success, error, msg]
+      additionalProperties: false
+      properties:
+        success: {type: boolean, enum: [false]}
+        error: {type: string}
+        msg: {type: string}
+    PartnerModelStats:
+      type: object
+      required: [model, requests, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, totalTokens, cost]
+      additionalProperties: false
+      properties:
+        model: {type: string}
+        requests: {type: integer, format: int64}
+        inputTokens: {type: integer, format: int64}
+        outputTokens: {type: integer, format: int64}
+        cacheCreateTokens: {type: integer, format: int64}
+        cacheReadTokens: {type: integer, format: int64}
+        totalTokens: {type: integer, format: int64}
+        cost: {type: number}
+    ApprovalStatus: {type: integer, enum: [-1, 0, 1], description: 'Closed, applied for, in use.'}
+    UserKeysError:
+      type: object
+      required: [code, data, message]
+      additionalProperties: false
+      properties:
+        code: {type: integer, enum: [40000, 40100, 40101, 40400, 50000, 50001]}
+        data: {nullable: true, enum: [null]}
+        message: {type: string}
+    User:
+      type: object
+      required: [id, userName, userRole, createTime]
+      additionalProperties: false
+      properties:
+        id: {type: string}
+        userName: {type: string}
+        userRole: {type: string}
+        createTime: {type: string, format: date-time}
+    UserPair:
+      type: object
+      required: [accessKey, secretKey, hasKeys, generateTime, usage]
+      additionalProperties: false
+      properties:
+        accessKey: {type: string, nullable: true}
+        secretKey: {type: string, nullable: true}
+        hasKeys: {type: boolean}
+        generateTime: {type: string, nullable: true}
+        usage: {type: string}
+    OrdersError:
+      type: object
+      required: [error]
+      additionalProperties: false
+      properties: {error: {type: string}}
+    OrderProgress:
+      type: object
+      required: [charge, start_count, status, remains]
+      additionalProperties: false
+      properties:
+        charge: {type: string}
+        start_count: {type: string}
+        status: {$ref: '#/components/schemas/OrderStatus'}
+        remains: {type: string}
+    Level:
+      type: object
+      required: [request_limits, permissions]
+      additionalProperties: false
+      properties:
+        request_limits:
+          type: object
+          description: 0 is no limit.
+          required: [max_time_range, max_request, request_rate_limit]
+          additionalProperties: false
+          properties:
+            max_time_range: {type: integer, format: int64}
+            max_request: {type: integer, format: int64}
+            request_rate_limit: {type: integer, format: int64}
+        permissions:
+          type: array
+          items:
+            type: object
+            required: [resource_type, actions]
+            additionalProperties: false
+            properties:
+              resource_type: {type: string}
+              actions: {type: array, items: {type: string}}
+          nullable: true
