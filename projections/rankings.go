@@ -2,6 +2,7 @@ package projections
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 
@@ -78,16 +79,21 @@ func busierFirst(a, b Activity) int {
 	return cmp.Or(b.Cost.Compare(a.Cost), cmp.Compare(b.Requests, a.Requests))
 }
 
-// top is sorted here and not in SQL, since SQLite keeps money as text.
-func top[T any](items []T, length int, order func(a, b T) int) []T {
-	slices.SortFunc(items, order)
-	return items[:min(length, len(items))]
+// top returns the first few items in an order. That is not left to SQL, since SQLite keeps money as text.
+func top[T any](items iter.Seq[T], length int, order func(a, b T) int) (first []T) {
+	for item := range items {
+		if len(first) < length || order(item, first[length-1]) < 0 {
+			place, _ := slices.BinarySearchFunc(first, item, order)
+			first = slices.Insert(first[:min(len(first), length-1)], place, item)
+		}
+	}
+	return first
 }
 
 func (r reader) topModels(since domain.Day) (models []RankedModel, err error) {
 	err = r.Select(&models, `SELECT model, sum(requests) AS requests, money_sum(cost) AS cost, sum(unpriced_requests) AS unpriced_requests
 		FROM usage_days WHERE day BETWEEN ? AND ? GROUP BY model`, since, r.now.Day)
-	return top(models, rankingLength, func(a, b RankedModel) int {
+	return top(slices.Values(models), rankingLength, func(a, b RankedModel) int {
 		return cmp.Or(busierFirst(a.Activity, b.Activity), cmp.Compare(a.Model, b.Model))
 	}), err
 }
@@ -100,7 +106,7 @@ func (r reader) topAccounts(since domain.Day) ([]RankedAccount, error) {
 		sums[day.ID] = RankedAccount{ID: day.ID, Activity: day.add(sums[day.ID].Activity)}
 		return err
 	}, `SELECT owner_id, requests, cost FROM meters WHERE day BETWEEN ? AND ? AND substr(owner_id, 1, 5) = 'acct_'`, since, r.now.Day)
-	accounts := top(slices.Collect(maps.Values(sums)), rankingLength, func(a, b RankedAccount) int {
+	accounts := top(maps.Values(sums), rankingLength, func(a, b RankedAccount) int {
 		return cmp.Or(busierFirst(a.Activity, b.Activity), cmp.Compare(a.ID, b.ID))
 	})
 	for i := 0; i < len(accounts) && err == nil; i++ {
@@ -114,13 +120,13 @@ func (r reader) keysNearLimits(since domain.Day) (near []domain.KeyView, uncheck
 	if err != nil {
 		return nil, 0, err
 	}
-	likely := top(slices.Collect(maps.Keys(lately)), maxCheckedKeys, func(a, b domain.KeyID) int {
+	likely := top(maps.Keys(lately), maxCheckedKeys, func(a, b domain.KeyID) int {
 		return cmp.Or(cmp.Compare(lately[b], lately[a]), cmp.Compare(a, b))
 	})
 	page, err := r.keys(maxCheckedKeys, ` WHERE k.id IN (SELECT value FROM `+r.ListTable()+`)`, sqldb.List(likely))
 	share := func(key domain.KeyView) domain.Share { return key.Terms.ShareUsed(key.Spent) }
 	near = slices.DeleteFunc(page.Items, func(key domain.KeyView) bool { return share(key) < nearLimit })
-	return top(near, rankingLength, func(a, b domain.KeyView) int {
+	return top(slices.Values(near), rankingLength, func(a, b domain.KeyView) int {
 		return cmp.Or(cmp.Compare(share(b), share(a)), cmp.Compare(a.ID, b.ID))
 	}), len(lately) - len(likely), err
 }

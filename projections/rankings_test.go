@@ -1,11 +1,14 @@
 package projections
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
 
 	"keyledger/domain"
 	"keyledger/internal/sqldb"
@@ -100,4 +103,12 @@ func BenchmarkRankingsOf100000Accounts(b *testing.B) {
 			})
 		}
 	}
+}
+
+func TestTopIsTheStartOfTheSortedList(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		items, length := rapid.SliceOf(rapid.IntRange(0, 20)).Draw(t, "items"), rapid.IntRange(1, 8).Draw(t, "length")
+		want := slices.Sorted(slices.Values(items))[:min(length, len(items))]
+		require.Equal(t, want, top(slices.Values(items), length, cmp.Compare[int]))
+	})
 }

@@ -11,20 +11,22 @@ const refreshEvery = 10_000;
 const worryingLag = 5000;
 
 export async function overviewPage() {
+  const began = performance.now();
   // The lag is shown even when the overview fails, since it may be why.
   const [lag, body] = await Promise.all([get('/v1/lag').catch(() => null), get('/v1/overview').then(sections).catch(failure)]);
   const head = pageHead({ title: t('nav.overview'), summary: t('overview.summary'), actions: lag && lagBadge(lag.milliseconds) });
-  keepFresh(head);
+  // A large ledger takes longer to rank, and is asked less often.
+  keepFresh(head, Math.max(refreshEvery, 30 * (performance.now() - began)));
   return [head, body];
 }
 
 /** Draws the page again now and then, but never from under someone who is using it. */
-function keepFresh(head) {
+function keepFresh(head, interval) {
   const timer = setInterval(() => {
     if (!head.isConnected) return clearInterval(timer);
     const inUse = document.querySelector('main[aria-busy], main :focus:not(h1), main a:hover, .chart:hover') || !getSelection().isCollapsed;
     if (!document.hidden && !inUse) refresh();
-  }, refreshEvery);
+  }, interval);
 }
 
 const lagBadge = (milliseconds) =>

@@ -67,7 +67,8 @@ export function explain(error) {
     console.error(error);
     return [t('error.other'), error.message];
   }
-  return [has(`error.${error.code}`) ? t(`error.${error.code}`) : t('error.other'), error.message];
+  if (!has(`error.${error.code}`)) return [t('error.other'), error.message];
+  return [t(`error.${error.code}`), error.status !== 404 && error.message];
 }
 
 export function failure(error, retry = refresh) {

@@ -33,7 +33,7 @@ export function permissionsField(value) {
   }
   (value ?? [{}]).forEach(addRow);
 
-  const { element, some, problem } = allOrSome(value != null, h('div', {}, rows, add));
+  const { element, some, problem } = allOrSome(value != null, h('div', {}, rows, add, h('small', {}, t('permissions.actionsHint'))));
   const typed = () => (some.checked ? [...rows.children].map(({ children: [resource, actions] }) => ({
     resource: resource.value.trim(),
     actions: actions.value.split(/[,，]/).map((action) => action.trim()).filter(Boolean),
