@@ -11,6 +11,7 @@ import (
 const (
 	day         = 24 * time.Hour
 	historyDays = 30
+	officeOpens = 9 * time.Hour
 )
 
 // world is the made-up customers, and what they have under way.
@@ -31,14 +32,14 @@ func (w *world) liveMonth(ctx context.Context, first time.Time) error {
 	story := w.begin(ctx)
 	for n := 0; n <= historyDays; n++ {
 		midnight := first.Add(time.Duration(n) * day)
-		for _, hour := range [...]time.Duration{0, 9, 16} {
-			at := midnight.Add(hour*time.Hour + time.Duration(w.random.Int64N(int64(3*time.Hour))))
+		for _, shift := range [...]time.Duration{0, officeOpens, 16 * time.Hour} {
+			at := midnight.Add(shift + time.Duration(w.random.Int64N(int64(3*time.Hour))))
 			if at.After(now) {
 				break
 			}
 			w.clock.set(at)
 			w.traffic(ctx, busyness(n, midnight.Weekday()))
-			if hour == 9 && n < historyDays {
+			if shift == officeOpens && n < historyDays {
 				w.deliver(ctx)
 				w.placeOrder(ctx)
 				story.turn(ctx, historyDays-n)
