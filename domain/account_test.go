@@ -34,7 +34,7 @@ func (s *story) wander(t *rapid.T) {
 
 func TestRollbackAndSnapshotsLoseNothing(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
-		s := newStory(t, AccountTerms{}, KeyTerms{Limits: Limits{CostLimit: inDollars("1000")}, RatePerMinute: limitOf(4)})
+		s := newStory(t, AccountTerms{}, KeyTerms{Limits: Limits{CostLimit: inDollars("1000")}, RatePerMinute: new(int64(4))})
 		s.wander(r)
 		before, then := s.snapshot(), s.now
 		s.account.Begin()
@@ -62,8 +62,8 @@ func TestBadInputNamesItsField(t *testing.T) {
 		field   string
 		command Command
 	}{
-		{"monthlyQuota", limits(LimitsPatch{MonthlyQuota: To(limitOf(-1))})},
-		{"monthlyQuota", limits(LimitsPatch{MonthlyQuota: To(limitOf(1 << 53))})},
+		{"monthlyQuota", limits(LimitsPatch{MonthlyQuota: To(new(int64(-1)))})},
+		{"monthlyQuota", limits(LimitsPatch{MonthlyQuota: To(new(int64(1 << 53)))})},
 		{"costLimit", limits(LimitsPatch{CostLimit: To(inDollars("1000000000000.000000000001"))})},
 		{"costPeriod", limits(LimitsPatch{CostPeriod: To(Period("week"))})},
 		{"permissions.resource", limits(LimitsPatch{Permissions: To(Permissions{{}})})},
@@ -88,9 +88,9 @@ func TestBadInputNamesItsField(t *testing.T) {
 }
 
 func TestAChangeThatChangesNothingHasNoEvent(t *testing.T) {
-	s := newStory(t, AccountTerms{MaxKeys: limitOf(3)}, KeyTerms{RatePerMinute: limitOf(5)})
+	s := newStory(t, AccountTerms{MaxKeys: new(int64(3))}, KeyTerms{RatePerMinute: new(int64(5))})
 	for _, command := range []Command{
-		ChangeAccount{Patch: AccountPatch{MaxKeys: To(limitOf(3))}}, ChangeKey{ID: s.key, Patch: KeyPatch{RatePerMinute: To(limitOf(5))}},
+		ChangeAccount{Patch: AccountPatch{MaxKeys: To(new(int64(3)))}}, ChangeKey{ID: s.key, Patch: KeyPatch{RatePerMinute: To(new(int64(5)))}},
 		SwitchAccount{Enabled: true}, SwitchKeys{[]KeyID{s.key}, true}, ReleaseHold{"hold_unknown"},
 	} {
 		events, err := s.when(command)
@@ -100,7 +100,7 @@ func TestAChangeThatChangesNothingHasNoEvent(t *testing.T) {
 }
 
 func TestDeletingAKeyMakesRoomAndItsUsageStillCounts(t *testing.T) {
-	s := newStory(t, AccountTerms{MaxKeys: limitOf(1)}, KeyTerms{})
+	s := newStory(t, AccountTerms{MaxKeys: new(int64(1))}, KeyTerms{})
 	_, err := s.when(IssueKey{ID: "another", Kind: BearerKey})
 	require.ErrorIs(t, err, ErrTooManyKeys)
 	s.given(DeleteKey{s.key}, s.spend("2", s.now))

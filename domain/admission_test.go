@@ -13,8 +13,8 @@ func TestRulesAreCheckedInTheirDocumentedOrder(t *testing.T) {
 	s := newStory(t, AccountTerms{}, KeyTerms{})
 	nonce := &Nonce{"once", s.now.Add(time.Minute)}
 	s.given(Admit{KeyID: s.key, Nonce: nonce}, SwitchAccount{Enabled: false}, ChangeKey{ID: s.key, Status: To(Disabled), Patch: KeyPatch{
-		LimitsPatch:   LimitsPatch{MonthlyQuota: To(limitOf(1)), CostLimit: To(inDollars("0")), Permissions: To(Permissions{})},
-		RatePerMinute: To(limitOf(1)), MaxTimeRange: To(limitOf(5)), ExpiresAt: To(new(s.now)),
+		LimitsPatch:   LimitsPatch{MonthlyQuota: To(new(int64(1))), CostLimit: To(inDollars("0")), Permissions: To(Permissions{})},
+		RatePerMinute: To(new(int64(1))), MaxTimeRange: To(new(int64(5))), ExpiresAt: To(new(s.now)),
 	}})
 	request := Admit{Ask: Ask{Credits: 11, TimeRange: 6}, Pricing: Unpriced, Nonce: nonce}
 	patch := func(p KeyPatch) func() { return func() { s.given(ChangeKey{ID: s.key, Patch: p}) } }
@@ -29,7 +29,7 @@ func TestRulesAreCheckedInTheirDocumentedOrder(t *testing.T) {
 		{Refusal{CodeForbidden, ByKey, 0}, patch(KeyPatch{LimitsPatch: LimitsPatch{Permissions: To(Permissions(nil))}})},
 		{Refusal{CodeTimeRangeExceeded, ByKey, 0}, func() { request.TimeRange = 5 }},
 		{Refusal{CodeUnpricedModel, ByKey, 0}, func() { request.Pricing = Charged }},
-		{Refusal{CodeQuotaExceeded, ByKey, (16*24 + 12) * time.Hour}, patch(KeyPatch{LimitsPatch: LimitsPatch{MonthlyQuota: To(limitOf(2))}})},
+		{Refusal{CodeQuotaExceeded, ByKey, (16*24 + 12) * time.Hour}, patch(KeyPatch{LimitsPatch: LimitsPatch{MonthlyQuota: To(new(int64(2)))}})},
 		{Refusal{CodeInsufficientCredit, ByAccount, 0}, func() { request.Credits = 10 }},
 		{Refusal{CodeCostLimitExceeded, ByKey, 0}, func() { request.Pricing = Free }},
 		{Refusal{CodeRateLimited, ByKey, time.Minute}, func() { s.now = s.now.Add(time.Minute) }},
@@ -43,10 +43,10 @@ func TestRulesAreCheckedInTheirDocumentedOrder(t *testing.T) {
 
 func TestZeroAllowsNothing(t *testing.T) {
 	for want, terms := range map[Code]KeyTerms{
-		CodeQuotaExceeded:     {Limits: Limits{MonthlyQuota: limitOf(0)}},
+		CodeQuotaExceeded:     {Limits: Limits{MonthlyQuota: new(int64(0))}},
 		CodeCostLimitExceeded: {Limits: Limits{CostLimit: inDollars("0")}},
 		CodeForbidden:         {Limits: Limits{Permissions: Permissions{}}},
-		CodeRateLimited:       {RatePerMinute: limitOf(0)},
+		CodeRateLimited:       {RatePerMinute: new(int64(0))},
 	} {
 		assert.Equal(t, want, newStory(t, AccountTerms{}, terms).admit(Admit{}).Code)
 	}

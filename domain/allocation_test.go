@@ -12,7 +12,7 @@ import (
 // distributorStory has the master key as its key, and the levels gold, with a quota of 50, and open, with none.
 func distributorStory(t *testing.T, total *int64, oversell bool) *story {
 	s := keyedStory(t, Distributor, AccountTerms{Limits: Limits{MonthlyQuota: total}, Oversell: oversell}, Credential{AccessKey: "master"})
-	s.given(SetLevel{"gold", Level{MonthlyQuota: limitOf(50)}}, SetLevel{"open", Level{}})
+	s.given(SetLevel{"gold", Level{MonthlyQuota: new(int64(50))}}, SetLevel{"open", Level{}})
 	return s
 }
 
@@ -32,22 +32,22 @@ func TestWhatQuotaANewSubKeyGets(t *testing.T) {
 		want         int64
 		err          error
 	}{
-		"what it asks for":            {total: limitOf(100), asked: limitOf(70), level: "gold", want: 70},
-		"its level's":                 {total: limitOf(100), level: "gold", want: 50},
-		"the rest":                    {total: limitOf(100), want: 70},
-		"the rest, at an open level":  {total: limitOf(100), level: "open", want: 70},
+		"what it asks for":            {total: new(int64(100)), asked: new(int64(70)), level: "gold", want: 70},
+		"its level's":                 {total: new(int64(100)), level: "gold", want: 50},
+		"the rest":                    {total: new(int64(100)), want: 70},
+		"the rest, at an open level":  {total: new(int64(100)), level: "open", want: 70},
 		"1,000 with no total":         {want: 1000},
-		"not more than is left":       {total: limitOf(100), asked: limitOf(71), err: ErrOverallocated},
-		"nor its level's, if more":    {total: limitOf(79), level: "gold", err: ErrOverallocated},
-		"more, if oversold":           {total: limitOf(100), asked: limitOf(500), oversell: true, want: 500},
-		"no default from nothing":     {total: limitOf(30), oversell: true, err: ErrOverallocated},
-		"not zero":                    {asked: limitOf(0), err: InvalidField("monthlyQuota", "")},
-		"not a sum past 2^53":         {asked: limitOf(MaxCount - 29), err: ErrOverallocated},
+		"not more than is left":       {total: new(int64(100)), asked: new(int64(71)), err: ErrOverallocated},
+		"nor its level's, if more":    {total: new(int64(79)), level: "gold", err: ErrOverallocated},
+		"more, if oversold":           {total: new(int64(100)), asked: new(int64(500)), oversell: true, want: 500},
+		"no default from nothing":     {total: new(int64(30)), oversell: true, err: ErrOverallocated},
+		"not zero":                    {asked: new(int64(0)), err: InvalidField("monthlyQuota", "")},
+		"not a sum past 2^53":         {asked: new(int64(MaxCount - 29)), err: ErrOverallocated},
 		"nothing at an unknown level": {level: "lead", err: InvalidField("level", "")},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := distributorStory(t, c.total, c.oversell)
-			_, err := s.allocate("", limitOf(30))
+			_, err := s.allocate("", new(int64(30)))
 			require.NoError(t, err)
 			key, err := s.allocate(c.level, c.asked)
 			require.ErrorIs(t, err, c.err)
@@ -59,7 +59,7 @@ func TestWhatQuotaANewSubKeyGets(t *testing.T) {
 
 func TestAllocatedIsTheSumOfTheLiveKeysAndStaysWithinTheTotal(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
-		s := distributorStory(t, limitOf(100), false)
+		s := distributorStory(t, new(int64(100)), false)
 		ids := []KeyID{s.key}
 		for range rapid.IntRange(1, 30).Draw(r, "commands") {
 			quota, id := rapid.Ptr(rapid.Int64Range(0, 70), true).Draw(r, "quota"), rapid.SampledFrom(ids).Draw(r, "key")

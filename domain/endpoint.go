@@ -47,9 +47,6 @@ func (e Endpoint) check() error {
 	if e.Path != "" && (e.Path[0] != '/' || e.Path != path.Clean(e.Path) || strings.ContainsAny(e.Path, `?#%;\`)) {
 		return InvalidField("path", "must start with / and be plain decoded segments, with no dots for segments and no query")
 	}
-	if strings.Contains(e.ID, "?") {
-		return InvalidField("id", "must be valid UTF-8, with no NUL or question mark")
-	}
 	return cmp.Or(CheckName("id", e.ID), CheckText("path", e.Path, MaxText), CheckLabel("resource", e.Resource),
 		CheckLabel("action", e.Action), checkCount("credits", &e.Credits), e.Upstream.check())
 }

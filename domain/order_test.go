@@ -85,23 +85,23 @@ func TestWhatAReportMakesOfAnOrder(t *testing.T) {
 		credit int64
 		err    error
 	}{
-		"nothing new":           {ReportProgress{Delivered: limitOf(20)}, OrderInProgress, 40, nil},
-		"more":                  {ReportProgress{Delivered: limitOf(21)}, OrderInProgress, 40, nil},
-		"all":                   {ReportProgress{Delivered: limitOf(60)}, OrderCompleted, 40, nil},
-		"all, called partial":   {ReportProgress{Delivered: limitOf(60), Status: OrderPartial}, OrderCompleted, 40, nil},
+		"nothing new":           {ReportProgress{Delivered: new(int64(20))}, OrderInProgress, 40, nil},
+		"more":                  {ReportProgress{Delivered: new(int64(21))}, OrderInProgress, 40, nil},
+		"all":                   {ReportProgress{Delivered: new(int64(60))}, OrderCompleted, 40, nil},
+		"all, called partial":   {ReportProgress{Delivered: new(int64(60)), Status: OrderPartial}, OrderCompleted, 40, nil},
 		"completed":             {ReportProgress{Status: OrderCompleted}, OrderCompleted, 40, nil},
-		"partial":               {ReportProgress{Delivered: limitOf(25), Status: OrderPartial}, OrderPartial, 75, nil},
+		"partial":               {ReportProgress{Delivered: new(int64(25)), Status: OrderPartial}, OrderPartial, 75, nil},
 		"canceled":              {ReportProgress{Status: OrderCanceled}, OrderCanceled, 80, nil},
-		"backwards":             {ReportProgress{Delivered: limitOf(19)}, OrderInProgress, 40, ErrOrderConflict},
-		"past the quantity":     {ReportProgress{Delivered: limitOf(61)}, OrderInProgress, 40, ErrOrderConflict},
-		"completed with fewer":  {ReportProgress{Delivered: limitOf(59), Status: OrderCompleted}, OrderInProgress, 40, ErrOrderConflict},
+		"backwards":             {ReportProgress{Delivered: new(int64(19))}, OrderInProgress, 40, ErrOrderConflict},
+		"past the quantity":     {ReportProgress{Delivered: new(int64(61))}, OrderInProgress, 40, ErrOrderConflict},
+		"completed with fewer":  {ReportProgress{Delivered: new(int64(59)), Status: OrderCompleted}, OrderInProgress, 40, ErrOrderConflict},
 		"pending after a start": {ReportProgress{Status: OrderPending}, OrderInProgress, 40, ErrOrderConflict},
 		"an unknown status":     {ReportProgress{Status: "Cancelled"}, OrderInProgress, 40, InvalidField("status", "")},
-		"a negative count":      {ReportProgress{StartCount: limitOf(-1)}, OrderInProgress, 40, InvalidField("startCount", "")},
+		"a negative count":      {ReportProgress{StartCount: new(int64(-1))}, OrderInProgress, 40, InvalidField("startCount", "")},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := orderStory(t)
-			s.given(ReportProgress{Number: 1, Delivered: limitOf(20)})
+			s.given(ReportProgress{Number: 1, Delivered: new(int64(20))})
 			c.report.Number = 1
 			events, err := s.when(c.report)
 			require.ErrorIs(t, err, c.err)

@@ -87,5 +87,3 @@ func inDollars(text string) *Money {
 	}
 	return &amount
 }
-
-func limitOf(n int64) *int64 { return &n }

@@ -3,6 +3,7 @@ package projections
 import (
 	"context"
 	"errors"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -145,7 +146,7 @@ func (s *subscriber) collect(page eventlog.Page) (delivery, error) {
 	if err != nil {
 		return delivery{}, &unappliable{err, s.at.Position}
 	}
-	events, end := append(s.partial, decoded...), page.End
+	events, end := slices.Concat(s.partial, decoded), page.End
 	whole := len(events)
 	for whole > 0 && !events[whole-1].End {
 		whole--

@@ -15,11 +15,11 @@ import (
 )
 
 // Var returns a variable of the route's path, decoded. Text that no store could hold comes back as a
-// question mark, which names nothing.
+// control character, which names nothing and is no valid name.
 func Var(r *http.Request, name string) string {
 	value, err := url.PathUnescape(mux.Vars(r)[name])
 	if err != nil || domain.CheckText(name, value, domain.MaxText) != nil {
-		return "?"
+		return "\x1a"
 	}
 	return value
 }

@@ -19,6 +19,9 @@ type Usage struct {
 // object is a usage object in one format.
 type object interface{ usage(*counter) Usage }
 
+// ErrAbsent means that there is no usage object, in a format that is known.
+var ErrAbsent = &domain.Error{Kind: domain.Invalid, Code: "NO_USAGE", Field: "usage", Problem: "is required unless cost is given"}
+
 // Read reads a usage object in the named format, which is native if the name is empty.
 func Read(format string, text []byte) (Usage, error) {
 	var fields object
@@ -36,6 +39,9 @@ func Read(format string, text []byte) (Usage, error) {
 		fields = &gemini{}
 	default:
 		return Usage{}, domain.InvalidField("format", "must be native, anthropic, openai-chat, openai-responses or gemini")
+	}
+	if len(text) == 0 || string(text) == "null" {
+		return Usage{}, ErrAbsent
 	}
 	if err := httpio.Decode(text, fields, unknown); err != nil {
 		return Usage{}, within(err)

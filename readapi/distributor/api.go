@@ -80,10 +80,6 @@ func (a API) levelNames(call distributor.Call) ([]string, error) {
 }
 
 func (a API) level(call distributor.Call) (distributor.Level, error) {
-	name, err := call.Level()
-	if err != nil {
-		return distributor.Level{}, err
-	}
-	level, err := a.Models.Level(call.Context(), call.Account(), name)
+	level, err := a.Models.Level(call.Context(), call.Account(), call.Level())
 	return distributor.LevelOf(level), err
 }

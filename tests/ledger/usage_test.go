@@ -28,6 +28,7 @@ func TestUsage(t *testing.T) {
 				"five minutes":      {"at": s.Clock.Now().Add(301 * time.Second)},
 				"RFC 3339":          {"at": "yesterday"},
 				"cost":              {"cost": "-1"},
+				"format":            {"format": "antropic", "usage": nil, "cost": "1"},
 			}
 			var records []JSON
 			var causes []string
@@ -40,7 +41,7 @@ func TestUsage(t *testing.T) {
 				assert.Contains(t, results[2*i].Has(t, JSON{"id": records[2*i]["id"], "status": "rejected"})["error"], cause)
 				results[2*i+1].Has(t, JSON{"id": "good " + cause, "status": "recorded", "cost": "0.0015", "error": nil})
 			}
-			s.Get(t, "/v1/keys/"+key.Text("id")).Has(t, JSON{"cost": "0.015", "usedQuota": 0})
+			s.Get(t, "/v1/keys/"+key.Text("id")).Has(t, JSON{"cost": "0.0165", "usedQuota": 0})
 		})
 
 		t.Run("the largest batch of the longest ids fits", func(t *testing.T) {

@@ -1,8 +1,6 @@
 package distributor
 
 import (
-	"cmp"
-
 	"keyledger/domain"
 	"keyledger/internal/dialect/distributor"
 	"keyledger/internal/httpio"
@@ -16,11 +14,10 @@ var levelFields = map[string]string{
 
 func (a API) setLevel(call distributor.Call) error {
 	var body distributor.Level
-	name, err := call.Level()
-	if err := cmp.Or(err, readBody(call, &body)); err != nil {
+	if err := readBody(call, &body); err != nil {
 		return err
 	}
-	err = a.Ledger.SetLevel(call.Context(), distributor.Actor, call.Master, name, body.Domain())
+	err := a.Ledger.SetLevel(call.Context(), distributor.Actor, call.Master, call.Level(), body.Domain())
 	if domain.KindOf(err) == domain.Invalid {
 		return domain.InvalidField("", "%s", httpio.Explain(err, levelFields))
 	}
@@ -28,9 +25,5 @@ func (a API) setLevel(call distributor.Call) error {
 }
 
 func (a API) deleteLevel(call distributor.Call) error {
-	name, err := call.Level()
-	if err != nil {
-		return err
-	}
-	return a.Ledger.DeleteLevel(call.Context(), distributor.Actor, call.Master, name)
+	return a.Ledger.DeleteLevel(call.Context(), distributor.Actor, call.Master, call.Level())
 }

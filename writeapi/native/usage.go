@@ -2,6 +2,7 @@ package native
 
 import (
 	"cmp"
+	"errors"
 	"net/http"
 	"time"
 
@@ -55,13 +56,9 @@ func readUsage(text jsontext.Value) (commands.Usage, error) {
 		_ = httpio.Decode(text, &named, httpio.IgnoreUnknown)
 		return commands.Usage{ID: named.ID}, err
 	}
-	var used usageformat.Usage
-	var err error
-	switch absent := len(record.Usage) == 0 || record.Usage.Kind() == 'n'; {
-	case !absent:
-		used, err = usageformat.Read(record.Format, record.Usage)
-	case record.Cost == nil:
-		err = domain.InvalidField("usage", "is required unless cost is given")
+	used, err := usageformat.Read(record.Format, record.Usage)
+	if record.Cost != nil && errors.Is(err, usageformat.ErrAbsent) {
+		err = nil
 	}
 	return commands.Usage{
 		ID: record.ID, Bearer: record.Key, KeyID: record.KeyID, Model: record.Model, Tier: cmp.Or(record.ServiceTier, used.Tier).Canonical(),

@@ -86,10 +86,4 @@ func (c Call) Account() domain.AccountID { return c.Master.Account() }
 func (c Call) SubKey() string { return httpio.Var(c.Request, "access_key") }
 
 // Level returns the name of the level in the path.
-func (c Call) Level() (string, error) {
-	name := httpio.Var(c.Request, "level")
-	if name == "?" { // What cannot be read comes back as this, and must not name a level.
-		return "", domain.InvalidField("level", "is not a valid name")
-	}
-	return name, nil
-}
+func (c Call) Level() string { return httpio.Var(c.Request, "level") }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"embed"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -21,6 +22,11 @@ var migrations embed.FS
 
 // pollInterval is how soon a subscriber sees another process's commit. It hears of this one's at once.
 const pollInterval = 25 * time.Millisecond
+
+// maxPageBytes ends a page early, so that a run of large events does not fill memory.
+const maxPageBytes = 8 << 20
+
+var errPageFull = errors.New("the page is full")
 
 // Log is an [eventlog.Log] in two tables.
 type Log struct {
@@ -65,20 +71,27 @@ func (l *Log) events(ctx context.Context, where string, args ...any) (events []e
 	return events, nil
 }
 
-func scanEvents(tx *sqldb.Tx, where string, args ...any) ([]eventlog.Stored, error) {
-	var events []eventlog.Stored
+func scanEvents(tx *sqldb.Tx, where string, args ...any) (events []eventlog.Stored, err error) {
+	err = eachEvent(tx, func(e *eventlog.Stored) error {
+		events = append(events, *e)
+		return nil
+	}, where, args...)
+	return events, err
+}
+
+func eachEvent(tx *sqldb.Tx, visit func(*eventlog.Stored) error, where string, args ...any) error {
 	var e eventlog.Stored
 	var id, hash sql.RawBytes
 	into := []any{(*int64)(&e.Position), &e.Stream, &e.Revision, &id, &e.Type, &hash, &e.Data}
-	err := tx.Each(func(rows *sqlx.Rows) error {
+	return tx.Each(func(rows *sqlx.Rows) error {
 		e.Record = eventlog.Record{}
-		err := rows.Scan(into...)
+		if err := rows.Scan(into...); err != nil {
+			return err
+		}
 		copy(e.ID[:], id)
 		copy(e.Hash[:], hash)
-		events = append(events, e)
-		return err
+		return visit(&e)
 	}, selectEvents+where, args...)
-	return events, err
 }
 
 // Read implements [eventlog.Log].
@@ -115,12 +128,22 @@ func (l *Log) ReadAll(ctx context.Context, after eventlog.Position, limit int) (
 	if err != nil || head <= after {
 		return eventlog.Page{End: after}, err
 	}
-	events, err := l.events(ctx, `WHERE position > ? AND position <= ? ORDER BY position LIMIT ?`, after, head, limit)
-	if err != nil {
-		return eventlog.Page{End: after}, err
-	}
-	if len(events) == limit {
-		head = events[limit-1].Position
+	var events []eventlog.Stored
+	size := 0
+	err = l.db.Query(ctx, func(tx *sqldb.Tx) error {
+		events, size = make([]eventlog.Stored, 0, min(limit, int(head-after))), 0
+		return eachEvent(tx, func(e *eventlog.Stored) error {
+			events = append(events, *e)
+			if size += len(e.Data); size >= maxPageBytes || len(events) == limit {
+				return errPageFull
+			}
+			return nil
+		}, `WHERE position > ? AND position <= ? ORDER BY position LIMIT ?`, after, head, limit)
+	})
+	if errors.Is(err, errPageFull) {
+		head = events[len(events)-1].Position
+	} else if err != nil {
+		return eventlog.Page{End: after}, fmt.Errorf("read the log: %w", err)
 	}
 	return eventlog.Page{Events: events, End: head}, nil
 }
