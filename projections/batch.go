@@ -61,7 +61,7 @@ func (m *Models) apply(ctx context.Context, from, to checkpoint, events []*histo
 		return nil
 	})
 	if err == nil && erasure {
-		err = m.db.Scrub(ctx)
+		_, err = m.db.Scrub(ctx)
 	}
 	return err
 }

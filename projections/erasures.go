@@ -13,8 +13,6 @@ var (
 	insertErasure = &sqldb.Bulk{Into: "erasures (seq, account_id)"}
 )
 
-func init() { readModels = append(readModels, erasuresModel) }
-
 func projectErasures(b *batch) error {
 	for _, e := range b.events {
 		if _, erased := e.Data.(*domain.AccountErased); erased {

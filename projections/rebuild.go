@@ -68,7 +68,8 @@ func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) 
 			return done, err
 		}
 		if done.Replaced || wrong == 0 {
-			return done, m.db.Scrub(ctx)
+			_, err = m.db.Scrub(ctx)
+			return done, err
 		}
 	}
 }

@@ -84,7 +84,7 @@ func (s *erasureSweep) scrub(ctx context.Context) error {
 	}
 	for _, store := range s.stores.opened {
 		if db, ok := store.(*sqldb.DB); ok {
-			if emptied, err := db.TryScrub(ctx); !emptied {
+			if emptied, err := db.Scrub(ctx); !emptied {
 				return err
 			}
 		}

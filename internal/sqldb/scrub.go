@@ -2,9 +2,9 @@ package sqldb
 
 import "context"
 
-// TryScrub is [DB.Scrub] for a caller that will try again: it reports whether the write-ahead log was
-// emptied, which it is not while another connection is reading from it.
-func (db *DB) TryScrub(ctx context.Context) (emptied bool, err error) {
+// Scrub empties SQLite's write-ahead log, where deleted rows outlive their deletion. It gives way to a
+// long read, and then reports false. PostgreSQL leaves this to its vacuum.
+func (db *DB) Scrub(ctx context.Context) (emptied bool, err error) {
 	if db.Postgres() {
 		return true, nil
 	}

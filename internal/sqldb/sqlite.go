@@ -78,17 +78,6 @@ func pool(connector driver.Connector, name string, size int) *sqlx.DB {
 	return db
 }
 
-// Scrub empties SQLite's write-ahead log, where deleted rows outlive their deletion. It gives way to
-// a long read, and the next one that succeeds makes up for it. PostgreSQL leaves this to its vacuum.
-func (db *DB) Scrub(ctx context.Context) error {
-	if db.Postgres() {
-		return nil
-	}
-	_, err := db.writers.ExecContext(context.WithoutCancel(ctx),
-		"PRAGMA busy_timeout = 250; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA busy_timeout = 5000")
-	return err
-}
-
 var setUpSQLite = sync.OnceFunc(func() {
 	// It is as durable as fsync, and skips the file's timestamps. Where it is unavailable, fsync stays.
 	_, _ = sqlite.Fdatasync(true)

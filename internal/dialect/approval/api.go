@@ -19,6 +19,9 @@ type reply[T any] struct {
 // Route returns the route with this name. serve may add to the reply's header.
 func Route[T any](name string, serve func(http.Header, *http.Request) (T, error)) httpio.Route {
 	return httpio.Route{Method: http.MethodPost, Path: "/api/v1/api-key/" + name, Fail: fail, Serve: func(w http.ResponseWriter, r *http.Request) error {
+		if err := httpio.CheckSameSite(r); err != nil {
+			return err
+		}
 		data, err := serve(w.Header(), r)
 		if err != nil {
 			return err

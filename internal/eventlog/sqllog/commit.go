@@ -78,7 +78,7 @@ func (l *Log) commit(ctx context.Context, group []*pending) {
 	if len(group) == 0 {
 		return
 	}
-	write := l.writeSQLite
+	write := l.writePortably
 	if l.db.Postgres() {
 		write = l.writePostgres
 	}

@@ -166,5 +166,6 @@ func (l *Log) Erase(ctx context.Context, stream string, last uuid.UUID) error {
 	if err != nil {
 		return fmt.Errorf("erase a stream: %w", err)
 	}
-	return l.db.Scrub(ctx)
+	_, err = l.db.Scrub(ctx)
+	return err
 }

@@ -15,7 +15,7 @@ import (
 
 var insertEvents = sqldb.Bulk{Into: "log_events (position, stream, revision, id, type, hash, data)"}
 
-func (l *Log) writeSQLite(ctx context.Context, group []*pending) (refused []int64, err error) {
+func (l *Log) writePortably(ctx context.Context, group []*pending) (refused []int64, err error) {
 	err = l.db.Write(ctx, func(tx *sqldb.Tx) error {
 		count := 0
 		for _, p := range group {
