@@ -169,7 +169,7 @@ func TestTheDocumentedVacuumLeavesNoCopyInSQLiteFiles(t *testing.T) {
 	docs.Run(t, "bash", docs.Block(t, "docs/erasure.md", "# Erasure", "bash"), "KEYLEDGER_URL="+s.URL, "ACCOUNT="+p.Account, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
 	s.Get(t, p.Path())
 	s.Stop()
-	_, err = stores.Views.Scrub(t.Context())
+	_, err := stores.Views.Scrub(t.Context())
 	require.NoError(t, err)
 	require.NotEmpty(t, holdsAny(onDisk(t, s.Storage), traces))
 
