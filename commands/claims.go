@@ -75,6 +75,13 @@ func (l *Ledger) readClaim(ctx context.Context, n name) (*claim, error) {
 	return c, nil
 }
 
+// Claimant returns the account that a record of a claim's stream points to.
+func Claimant(record eventlog.Record) (domain.AccountID, error) {
+	var c claim
+	err := json.Unmarshal(record.Data, &c)
+	return c.Account, err
+}
+
 // holds reports whether the turn's account holds a name.
 func (l *Ledger) holds(t *runner.Turn, n name) (bool, error) {
 	if n.lookup != "" {

@@ -4,11 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/go-json-experiment/json"
-
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
 	"keyledger/internal/history"
 	"keyledger/internal/seal"
 )
@@ -96,11 +93,4 @@ func ClaimsToErase(ctx context.Context, vault *seal.Vault, id domain.AccountID, 
 		streams = append(streams, n.stream())
 	}
 	return streams, err
-}
-
-// Claimant returns the account that a record of a claim's stream points to.
-func Claimant(record eventlog.Record) (domain.AccountID, error) {
-	var c claim
-	err := json.Unmarshal(record.Data, &c)
-	return c.Account, err
 }

@@ -32,11 +32,6 @@ func (a *Account) CheckMerchant(lookup string, now time.Time) error {
 	return a.holderOf(id).CheckMerchant(now)
 }
 
-func (a *Account) holderOf(id KeyID) Signer {
-	key, _ := a.Keys.Get(id)
-	return Signer{KeyID: id, KeyKind: key.Kind, KeyStatus: key.Status, ExpiresAt: key.Terms.ExpiresAt, AccountKind: a.Kind, AccountStatus: a.Status}
-}
-
 // TopUpMerchant grants a merchant credit, and enables it and its key.
 type TopUpMerchant struct {
 	// Lookup must be that of the key as it is now. One that was rotated out may have leaked.

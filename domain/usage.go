@@ -44,6 +44,12 @@ func CheckUsageTime(at, now time.Time) error {
 	return checkTime("at", &at)
 }
 
+// CheckUsageCharge accepts the service tier and the cost that a usage record states, so that a file of
+// records can be checked before any is sent.
+func CheckUsageCharge(tier ServiceTier, cost *Money) error {
+	return cmp.Or(tier.check(), checkAmount("cost", cost))
+}
+
 // RecordUsage records what a call used. Usage is a fact, so no status or limit refuses it.
 type RecordUsage struct {
 	KeyID  KeyID

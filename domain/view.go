@@ -39,22 +39,21 @@ type KeyView struct {
 	Spent
 }
 
-// Signer is the holder of an access key, with the secrets that sign for it now.
-type Signer struct {
-	KeyID         KeyID
-	KeyKind       KeyKind
-	KeyStatus     Status
-	ExpiresAt     *time.Time
-	AccountKind   AccountKind
-	AccountStatus Status
-	Secrets       []string
+// OrderView is an order as a caller sees it.
+type OrderView struct {
+	Number     OrderNumber
+	Account    AccountID
+	Link       string
+	ItemID     string
+	Quantity   int64
+	Delivered  int64
+	StartCount int64
+	Status     OrderStatus
+	CreatedAt  time.Time
 }
 
-// Standing returns why the signer's key cannot be used at all, or nil.
-func (s Signer) Standing(now time.Time) *Refusal {
-	key := Key{Status: s.KeyStatus, Terms: KeyTerms{ExpiresAt: s.ExpiresAt}}
-	return key.standing(s.AccountStatus, now)
-}
+// Remains returns what has not been delivered. Of a closed order, that is what was refunded.
+func (o OrderView) Remains() int64 { return o.Quantity - o.Delivered }
 
 func (m *Meter) spent(period Period, today Day) Spent {
 	return Spent{m.Requests(today), m.Cost(period, today), m.Held}
@@ -73,5 +72,13 @@ func (k *Key) View(today Day) KeyView {
 	return KeyView{
 		ID: k.ID, Kind: k.Kind, Status: k.Status, Hint: k.Credential.Hint, AccessKey: k.Credential.AccessKey,
 		Labels: k.Labels, Terms: k.Terms, CreatedAt: k.CreatedAt, Spent: k.Meter.spent(k.Terms.CostPeriod, today),
+	}
+}
+
+// View returns the order but for its link and item id, which the caller unseals.
+func (o Order) View() OrderView {
+	return OrderView{
+		Number: o.Number, Account: o.KeyID.Account(), Quantity: o.Quantity, Delivered: o.Delivered, StartCount: o.StartCount,
+		Status: o.Status, CreatedAt: o.CreatedAt,
 	}
 }

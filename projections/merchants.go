@@ -9,10 +9,13 @@ import (
 	"keyledger/internal/sqldb"
 )
 
-var insertMerchantKey = &sqldb.Bulk{Into: "merchant_keys (digest, key_id, ends_at)"}
+var (
+	merchantsModel    = model{projectMerchantKeys, []string{"merchant_keys"}}
+	insertMerchantKey = &sqldb.Bulk{Into: "merchant_keys (digest, key_id, ends_at)"}
+)
 
 // projectMerchantKeys follows rotations alone. Whether a key is disabled, deleted or erased is in its own row.
-func projectMerchantKeys(b *batch) {
+func projectMerchantKeys(b *batch) error {
 	// A merchant's one key is issued by the command that opens it, and a batch never splits a command.
 	opened := map[domain.AccountID]bool{}
 	for _, e := range b.events {
@@ -30,6 +33,7 @@ func projectMerchantKeys(b *batch) {
 				SELECT CAST(? AS TEXT), key_id, CAST(? AS BIGINT) FROM merchant_keys WHERE key_id = ? LIMIT 1`, data.Credential.Digest, never, data.KeyID)
 		}
 	}
+	return nil
 }
 
 // Merchant returns the account of a merchant's bearer key, if [domain.Signer.CheckMerchant] lets it in.

@@ -30,7 +30,8 @@ type model struct {
 // readModels share one checkpoint, so that a query can join them and an audit can compare them all at
 // one position.
 var readModels = []model{
-	accountsModel, keysModel, secretsModel, metersModel, holdsModel, creditModel, usageModel, ordersModel, quotasModel, levelsModel, erasuresModel,
+	accountsModel, keysModel, secretsModel, metersModel, holdsModel, creditModel, usageModel,
+	ordersModel, merchantsModel, quotasModel, levelsModel, erasuresModel,
 }
 
 // Config is what the read side works with.

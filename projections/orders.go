@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	ordersModel = model{projectOrders, []string{"orders", "merchant_keys"}}
+	ordersModel = model{projectOrders, []string{"orders"}}
 	insertOrder = &sqldb.Bulk{Into: "orders (number, account_id, seq, link, item_id, quantity, delivered, start_count, status, created_at)"}
 )
 
@@ -29,7 +29,6 @@ func projectOrders(b *batch) error {
 			b.exec(`UPDATE orders SET link = '', item_id = '' WHERE account_id = ?`, e.account)
 		}
 	}
-	projectMerchantKeys(b)
 	return nil
 }
 

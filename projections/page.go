@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"math"
 	"strconv"
 	"strings"
 
@@ -31,6 +32,14 @@ func (p Paging) number() (int64, error) {
 		return 0, errBadCursor
 	}
 	return after, nil
+}
+
+// below reads the cursor of a list that runs from the highest number down.
+func (p Paging) below() (int64, error) {
+	if p.After == "" {
+		return math.MaxInt64, nil
+	}
+	return p.number()
 }
 
 // pageOf makes a page of rows that were selected with a limit one above the page's.

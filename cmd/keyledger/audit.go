@@ -74,9 +74,3 @@ func (f historyFlags) write(p *process, what string, write func(io.Writer, histo
 	}
 	return nil
 }
-
-// logProgress shows how far through a log some work has come. The log may grow meanwhile.
-func (p *process) logProgress(what string, head eventlog.Position) (reached func(eventlog.Position), finish func()) {
-	bar := p.progress(what, int64(head)+1)
-	return func(at eventlog.Position) { _ = bar.Set64(int64(min(at, head))) }, func() { _ = bar.Finish() }
-}

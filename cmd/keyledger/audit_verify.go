@@ -78,14 +78,6 @@ func (c *auditVerifyCommand) verifyFile(p *process, checkpoint *audit.Checkpoint
 	return audit.VerifyExport(p.ctx, io.TeeReader(file, progressWriter(bar.Add)), checkpoint)
 }
 
-// progressWriter counts bytes. A bar that fails, as when the file has grown, does not fail the reading.
-type progressWriter func(int) error
-
-func (add progressWriter) Write(p []byte) (int, error) {
-	_ = add(len(p))
-	return len(p), nil
-}
-
 func (c *auditVerifyCommand) verifyStore(p *process, checkpoint *audit.Checkpoint) (*audit.Report, error) {
 	stores, err := c.openExisting(p)
 	if err != nil {

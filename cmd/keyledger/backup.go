@@ -3,8 +3,6 @@ package main
 import (
 	"fmt"
 
-	"github.com/schollz/progressbar/v3"
-
 	"keyledger/internal/backup"
 )
 
@@ -31,12 +29,4 @@ func (c *backupCommand) Run(p *process) error {
 	fmt.Fprintf(p.stdout, "Backed up %s to %s.\nRestoring it needs the master key (fingerprint %s), which is not in the file.\n",
 		summary, c.File, vault.Master().Fingerprint())
 	return nil
-}
-
-// showProgress moves a bar whose total may grow. It stops short of the end, where the bar would finish.
-func showProgress(bar *progressbar.ProgressBar, done, total int64) {
-	if bar.GetMax64() != total+1 {
-		bar.ChangeMax64(total + 1)
-	}
-	_ = bar.Set64(done)
 }

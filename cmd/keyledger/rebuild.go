@@ -1,13 +1,6 @@
 package main
 
-import (
-	"fmt"
-	"time"
-
-	"keyledger/internal/catalog"
-	"keyledger/internal/node"
-	"keyledger/projections"
-)
+import "fmt"
 
 type rebuildCommand struct{ storageFlags }
 
@@ -39,15 +32,4 @@ func (c *rebuildCommand) Run(p *process) error {
 	}
 	_, err = fmt.Fprintf(p.stdout, "Rebuilt the read models from %d events; %s.\n", done.Events, outcome)
 	return err
-}
-
-// openModels needs the master key, since the read models hold names that the log has sealed.
-func (f storageFlags) openModels(p *process, stores *node.Stores) (*projections.Models, error) {
-	vault, err := f.unlock(p, stores)
-	if err != nil {
-		return nil, err
-	}
-	return projections.Open(p.ctx, projections.Config{
-		DB: stores.Views, Log: stores.Log, Vault: vault, Catalog: catalog.New(stores.Log, time.Now), Logger: p.logger(),
-	})
 }

@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
+	"keyledger/internal/catalog"
 	"keyledger/internal/node"
 	"keyledger/internal/seal"
 	"keyledger/internal/sqldb"
+	"keyledger/projections"
 )
 
 type storageFlags struct {
@@ -41,4 +44,15 @@ func (f storageFlags) unlock(p *process, stores *node.Stores) (*seal.Vault, erro
 		return nil, err
 	}
 	return seal.Open(p.ctx, stores.Log, master)
+}
+
+// openModels needs the master key, since the read models hold names that the log has sealed.
+func (f storageFlags) openModels(p *process, stores *node.Stores) (*projections.Models, error) {
+	vault, err := f.unlock(p, stores)
+	if err != nil {
+		return nil, err
+	}
+	return projections.Open(p.ctx, projections.Config{
+		DB: stores.Views, Log: stores.Log, Vault: vault, Catalog: catalog.New(stores.Log, time.Now), Logger: p.logger(),
+	})
 }

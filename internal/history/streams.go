@@ -38,6 +38,12 @@ func AccountOf(stream string) (domain.AccountID, bool) {
 	return domain.AccountID(id), ok
 }
 
+// DataKeyOwner returns the account whose data key a stream holds, if it holds one.
+func DataKeyOwner(stream string) (domain.AccountID, bool) {
+	id, ok := strings.CutPrefix(stream, dataKeyPrefix)
+	return domain.AccountID(id), ok
+}
+
 // Chained reports whether a stream is part of the history. Wrapped keys and claims are not, since
 // erasure destroys them: they have no envelope and no hash.
 func Chained(stream string) bool {

@@ -66,10 +66,7 @@ func (t *Turn) DoOnce(once history.Idempotency, command domain.Command) (domain.
 // Earlier returns the event that was filed under a key in the job's Recall, or nil. It returns
 // [domain.ErrIdempotencyReused] if that was for other input.
 func (t *Turn) Earlier(once history.Idempotency) (domain.Event, error) {
-	earlier, found := t.appended[once.Key]
-	if !found {
-		earlier, found = t.recalled[once.Key]
-	}
+	earlier, found := t.filed(once.Key)
 	switch {
 	case !found:
 		return nil, nil
@@ -77,6 +74,22 @@ func (t *Turn) Earlier(once history.Idempotency) (domain.Event, error) {
 		return nil, domain.ErrIdempotencyReused
 	}
 	return earlier.Data, nil
+}
+
+// Filed returns the event that was filed under a key in the job's Recall, whatever its input, or nil.
+// It is for a job that builds on an earlier command, where [Turn.Earlier] is for one that repeats it.
+func (t *Turn) Filed(key string) domain.Event {
+	if filed, found := t.filed(key); found {
+		return filed.Data
+	}
+	return nil
+}
+
+func (t *Turn) filed(key string) (envelope *history.Envelope, found bool) {
+	if envelope, found = t.appended[key]; !found {
+		envelope, found = t.recalled[key]
+	}
+	return envelope, found
 }
 
 // DataKey returns the key that seals the account's text. It returns a refusal for an account that

@@ -19,6 +19,12 @@ type outcome struct {
 	Msg     string `json:"msg"`
 }
 
+// Refusal is this API's error body, which forward auth also gives to a caller who signs.
+type Refusal outcome
+
+// RefusalOf returns the body for a reason.
+func RefusalOf(reason string) Refusal { return Refusal{Error: reason, Msg: reason} }
+
 // Returning makes a handler of a function whose result is the reply's data.
 func Returning[T any](serve func(Call) (T, error)) Handler {
 	return func(w http.ResponseWriter, call Call) error {
@@ -52,5 +58,5 @@ func fail(w http.ResponseWriter, err error) {
 		status = http.StatusInternalServerError
 	default:
 	}
-	_ = httpio.WriteJSON(w, status, outcome{Error: text, Msg: text}) // It always encodes.
+	_ = httpio.WriteJSON(w, status, RefusalOf(text)) // It always encodes.
 }

@@ -66,6 +66,15 @@ func Query(r *http.Request, known ...string) (url.Values, error) {
 	return query, err
 }
 
+// OrderNumber returns the number of the order in a request's path.
+func OrderNumber(r *http.Request) (domain.OrderNumber, error) {
+	number, valid := domain.ParseOrderNumber(httpio.Var(r, "id"))
+	if !valid {
+		return 0, domain.ErrOrderNotFound
+	}
+	return number, nil
+}
+
 // ListQuery is [Query] for a list: it also takes after and limit, and returns the limit.
 func ListQuery(r *http.Request, filters ...string) (query url.Values, limit int, err error) {
 	if query, err = Query(r, append(filters, "after", "limit")...); err != nil {

@@ -102,3 +102,36 @@ type Token struct {
 func TokenOf(t domain.Token) Token {
 	return Token{ID: t.ID, Name: t.Name, Role: t.Role, Actor: t.Actor(), CreatedAt: t.CreatedAt}
 }
+
+// Endpoint is an endpoint as /v1 shows it.
+type Endpoint struct {
+	ID       string           `json:"id"`
+	Path     *string          `json:"path"`
+	Resource *string          `json:"resource"`
+	Action   *string          `json:"action"`
+	Credits  int64            `json:"credits"`
+	Upstream *domain.Upstream `json:"upstream"`
+}
+
+// EndpointOf returns the /v1 form of an endpoint.
+func EndpointOf(e domain.Endpoint) Endpoint {
+	return Endpoint{e.ID, OrNull(e.Path), OrNull(e.Resource), OrNull(e.Action), e.Credits, e.Upstream}
+}
+
+// Order is an order as /v1 shows it.
+type Order struct {
+	ID         string             `json:"id"`
+	AccountID  domain.AccountID   `json:"accountId"`
+	Link       string             `json:"link"`
+	ItemID     string             `json:"itemId"`
+	Quantity   int64              `json:"quantity"`
+	Delivered  int64              `json:"delivered"`
+	StartCount int64              `json:"startCount"`
+	Status     domain.OrderStatus `json:"status"`
+	CreatedAt  time.Time          `json:"createdAt"`
+}
+
+// OrderOf returns the /v1 form of an order.
+func OrderOf(o domain.OrderView) Order {
+	return Order{o.Number.String(), o.Account, o.Link, o.ItemID, o.Quantity, o.Delivered, o.StartCount, o.Status, o.CreatedAt}
+}

@@ -1,0 +1,25 @@
+package domain
+
+import "time"
+
+// Signer is the holder of an access key, with the secrets that sign for it now.
+type Signer struct {
+	KeyID         KeyID
+	KeyKind       KeyKind
+	KeyStatus     Status
+	ExpiresAt     *time.Time
+	AccountKind   AccountKind
+	AccountStatus Status
+	Secrets       []string
+}
+
+// Standing returns why the signer's key cannot be used at all, or nil.
+func (s Signer) Standing(now time.Time) *Refusal {
+	key := Key{Status: s.KeyStatus, Terms: KeyTerms{ExpiresAt: s.ExpiresAt}}
+	return key.standing(s.AccountStatus, now)
+}
+
+func (a *Account) holderOf(id KeyID) Signer {
+	key, _ := a.Keys.Get(id)
+	return Signer{KeyID: id, KeyKind: key.Kind, KeyStatus: key.Status, ExpiresAt: key.Terms.ExpiresAt, AccountKind: a.Kind, AccountStatus: a.Status}
+}
