@@ -32,6 +32,7 @@ CREATE TABLE keys (
 );
 CREATE INDEX keys_by_account ON keys (account_id, seq);
 CREATE INDEX keys_by_partner_name ON keys (name) WHERE tag <> '';
+CREATE INDEX keys_pending ON keys (seq) WHERE status = 'pending';
 
 -- The signing secrets that still work, or did until lately, sealed as they are in the log.
 CREATE TABLE key_secrets (

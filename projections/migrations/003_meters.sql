@@ -6,6 +6,8 @@ CREATE TABLE meters (
     cost     {{.Money}} NOT NULL,
     PRIMARY KEY (owner_id, day)
 ) {{.Clustered}};
+-- An admitted request changes no indexed column once its day's row is there.
+CREATE INDEX meters_by_day ON meters (day, owner_id);
 
 CREATE TABLE holds (
     id         {{.ID}} PRIMARY KEY,
@@ -47,6 +49,7 @@ CREATE TABLE usage_days (
     PRIMARY KEY (key_id, day, model)
 ) {{.Clustered}};
 CREATE INDEX usage_days_by_day ON usage_days (day);
+CREATE INDEX usage_days_unpriced ON usage_days (model, unpriced_requests) WHERE unpriced_requests > 0;
 
 CREATE TABLE unpriced_usage (
     model      {{.ID}} NOT NULL,

@@ -18,6 +18,8 @@ CREATE INDEX sessions_by_expiry ON sessions (expires_at);
 CREATE TABLE attempts (
     subject    {{.ID}} PRIMARY KEY,
     failures   BIGINT NOT NULL,
+    -- Attempts that have begun and may yet prove right. They hold others back, but are not failures.
+    undecided  BIGINT NOT NULL,
     expires_at BIGINT NOT NULL
 ) {{.Clustered}};
 CREATE INDEX attempts_by_expiry ON attempts (expires_at);
