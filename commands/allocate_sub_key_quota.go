@@ -21,14 +21,8 @@ func (l *Ledger) AllocateSubKeyQuota(ctx context.Context, by domain.Actor, maste
 		return IssuedKey{}, err
 	}
 	return l.withNewSecret(ctx, by, master.Account(), func(t *runner.Turn) (keying, error) {
-		dataKey, err := t.DataKey()
-		if err != nil {
-			return keying{}, err
-		}
-		k := keying{id: t.Account.ID.NewKeyID(entropy()), secret: newSecret(domain.Distributor, domain.SubKey, t.Now.Time)}
-		issue := domain.IssueKey{ID: k.id, Name: dataKey.Seal(key.Name), Metadata: dataKey.Seal(key.Metadata), Terms: key.Terms}
-		issue.Credential, k.lookup = l.protect(k.secret, dataKey)
-		k.command = domain.AllocateSubKeyQuota{Master: master, Key: issue, LifetimeSeconds: key.LifetimeSeconds}
-		return k, nil
+		return l.planKey(t, domain.SubKey, key.NewKey, func(issue domain.IssueKey) domain.Command {
+			return domain.AllocateSubKeyQuota{Master: master, Key: issue, LifetimeSeconds: key.LifetimeSeconds}
+		})
 	})
 }

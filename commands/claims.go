@@ -62,6 +62,15 @@ type claim struct {
 	id uuid.UUID
 }
 
+// writeClaim points a name to an account, or returns [eventlog.ErrConflict] if there is a claim on it.
+func (l *Ledger) writeClaim(ctx context.Context, n name, account domain.AccountID, now time.Time) error {
+	data, err := json.Marshal(claim{Account: account, At: now.UTC()})
+	if err != nil {
+		return err
+	}
+	return eventlog.AppendSurely(ctx, l.log, n.stream(), 0, []eventlog.Record{{ID: history.NewID(), Type: claimType, Data: data}})
+}
+
 // readClaim returns the claim on a name, or nil. The account that it points to may not hold the name.
 func (l *Ledger) readClaim(ctx context.Context, n name) (*claim, error) {
 	stored, found, err := l.log.Last(ctx, n.stream())
@@ -118,15 +127,11 @@ func (l *Ledger) claim(ctx context.Context, c *claimant, n name) error {
 	if err != nil {
 		return err
 	}
-	data, err := json.Marshal(claim{Account: c.account, At: now.Time.UTC()})
-	if err != nil {
-		return err
-	}
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	var waitingOn uuid.UUID
 	for polls := 0; ctx.Err() == nil; polls++ {
-		err := eventlog.AppendSurely(ctx, l.log, n.stream(), 0, []eventlog.Record{{ID: history.NewID(), Type: claimType, Data: data}})
+		err := l.writeClaim(ctx, n, c.account, now.Time)
 		if !errors.Is(err, eventlog.ErrConflict) {
 			return err
 		}

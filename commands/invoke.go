@@ -130,24 +130,21 @@ func (l *Ledger) refundCall(ctx context.Context, refund domain.RefundCall) error
 
 // notInvoked turns a refusal of admission into an error.
 func notInvoked(refusal *domain.Refusal) error {
-	kind, problem := domain.Throttled, ""
+	kind, problem := domain.Throttled, refusal.Code.Reason()
 	switch refusal.Code {
 	case domain.CodeNotFound, domain.CodeBadSignature, domain.CodeStaleTimestamp, domain.CodeReplayed:
 		return access.Unproven(refusal.Code)
-	case domain.CodeInsufficientCredit:
-		problem = "the account has too little credit"
+	case domain.CodeInsufficientCredit, domain.CodeCostLimitExceeded:
 	case domain.CodeQuotaExceeded:
 		problem = "this month's quota is used up"
-	case domain.CodeCostLimitExceeded:
-		problem = "the cost limit has been reached"
 	case domain.CodeRateLimited:
 		problem = fmt.Sprintf("too many requests; try again in %d s", refusal.RetryAfterSeconds())
 	case domain.CodeDisabled, domain.CodePending:
 		return domain.ErrDisabled
 	case domain.CodeExpired:
-		kind, problem = domain.Forbidden, "the key has expired"
+		kind = domain.Forbidden
 	default:
-		kind, problem = domain.Forbidden, "the key is not permitted to call this endpoint"
+		kind, problem = domain.Forbidden, domain.CodeForbidden.Reason()
 	}
 	return &domain.Error{Kind: kind, Code: string(refusal.Code), Problem: problem}
 }

@@ -27,16 +27,9 @@ func (l *Ledger) IssueKey(ctx context.Context, by domain.Actor, account domain.A
 		return IssuedKey{}, err
 	}
 	return l.withNewSecret(ctx, by, account, func(t *runner.Turn) (keying, error) {
-		dataKey, err := t.DataKey()
-		if err != nil {
-			return keying{}, err
-		}
-		kind, err := t.Account.Kind.IssuedKeyKind()
-		k := keying{id: account.NewKeyID(entropy()), secret: newSecret(t.Account.Kind, kind, t.Now.Time)}
-		command := domain.IssueKey{ID: k.id, Kind: kind, Name: dataKey.Seal(key.Name), Metadata: dataKey.Seal(key.Metadata), Terms: key.Terms}
-		command.Credential, k.lookup = l.protect(k.secret, dataKey)
-		k.command = command
-		return k, err
+		kind, wrongKind := t.Account.Kind.IssuedKeyKind()
+		k, err := l.planKey(t, kind, key, func(issue domain.IssueKey) domain.Command { return issue })
+		return k, cmp.Or(err, wrongKind)
 	})
 }
 
@@ -47,6 +40,19 @@ type keying struct {
 	secret  Secret
 	// lookup is the name to claim first. It is empty if the key keeps its access key.
 	lookup name
+}
+
+// planKey makes a new key's id and secret, and seals its text. command says how the key is asked for.
+func (l *Ledger) planKey(t *runner.Turn, kind domain.KeyKind, key NewKey, command func(domain.IssueKey) domain.Command) (keying, error) {
+	dataKey, err := t.DataKey()
+	if err != nil {
+		return keying{}, err
+	}
+	k := keying{id: t.Account.ID.NewKeyID(entropy()), secret: newSecret(t.Account.Kind, kind, t.Now.Time)}
+	issue := domain.IssueKey{ID: k.id, Kind: kind, Name: dataKey.Seal(key.Name), Metadata: dataKey.Seal(key.Metadata), Terms: key.Terms}
+	issue.Credential, k.lookup = l.protect(k.secret, dataKey)
+	k.command = command(issue)
+	return k, nil
 }
 
 // withNewSecret tries the planned command, so that a refusal leaves no claim behind; claims the name

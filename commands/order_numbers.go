@@ -6,11 +6,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/go-json-experiment/json"
-
 	"keyledger/domain"
 	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
 )
 
 // numbersPerLease is also the most that a restart skips.
@@ -39,10 +36,6 @@ func (l *Ledger) orderName(number domain.OrderNumber) name {
 
 // claimNumber returns a new order number that leads to the account.
 func (d *OrderDesk) claimNumber(ctx context.Context, by domain.Actor, account domain.AccountID, now time.Time) (domain.OrderNumber, error) {
-	data, err := json.Marshal(claim{Account: account, At: now.UTC()})
-	if err != nil {
-		return 0, err
-	}
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	for ctx.Err() == nil {
@@ -52,8 +45,7 @@ func (d *OrderDesk) claimNumber(ctx context.Context, by domain.Actor, account do
 		}
 		// Restoring an older backup lets a block be leased twice. A number in use is then passed over, and
 		// never contested as a name would be, since its account forgets an order that has closed.
-		records := []eventlog.Record{{ID: history.NewID(), Type: claimType, Data: data}}
-		if err := eventlog.AppendSurely(ctx, d.ledger.log, d.ledger.orderName(number).stream(), 0, records); !errors.Is(err, eventlog.ErrConflict) {
+		if err := d.ledger.writeClaim(ctx, d.ledger.orderName(number), account, now); !errors.Is(err, eventlog.ErrConflict) {
 			return number, err
 		}
 	}

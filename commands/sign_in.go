@@ -29,7 +29,7 @@ func (l *Ledger) SignIn(ctx context.Context, attempts Attempts, from netip.Addr,
 		return user, err
 	}
 	login := l.nameOf(domain.LoginName, credentials.Name())
-	right, err := attempts.Attempt(ctx, l.vault.Digest("sign-in from", subscriberNetwork(from)), guessesFromNetwork, func() (bool, error) {
+	right, err := attempts.Attempt(ctx, l.vault.Digest("sign-in from", access.Network(from)), guessesFromNetwork, func() (bool, error) {
 		return attempts.Attempt(ctx, l.vault.Digest("sign-in as", login.digest), guessesAtName, func() (bool, error) {
 			var hash string
 			if user, hash, err = l.findUser(ctx, login); err != nil {
@@ -65,9 +65,4 @@ func (l *Ledger) findUser(ctx context.Context, login name) (user domain.AccountV
 		return err
 	}})
 	return user, hash, err
-}
-
-// subscriberNetwork is the addresses that one caller can choose among: in IPv6, a whole /64.
-func subscriberNetwork(address netip.Addr) string {
-	return netip.PrefixFrom(address, min(address.BitLen(), 64)).Masked().String()
 }

@@ -9,6 +9,8 @@ import (
 // DefaultLevel is a distributor's level unless it is given another.
 const DefaultLevel = "Default"
 
+var errAccountExists = &Error{Conflict, "ACCOUNT_EXISTS", "", "the account is already open"}
+
 // OpenAccount opens an account, with its first credit and, unless it is a standard one, its own key.
 type OpenAccount struct {
 	Kind   AccountKind
@@ -27,7 +29,7 @@ type AccountOpened struct {
 
 func (c OpenAccount) decide(a *Account, now Moment) ([]Event, error) {
 	if a.Opened() {
-		return nil, ErrAccountExists
+		return nil, errAccountExists
 	}
 	if c.Kind == Distributor {
 		c.Terms.Level = cmp.Or(c.Terms.Level, DefaultLevel)

@@ -10,8 +10,8 @@ const maxLifetimeSeconds = 100 * 366 * 24 * 60 * 60
 
 // Refusals of a distributor's requests.
 var (
-	ErrNotMasterKey   = &Error{Forbidden, "NOT_MASTER_KEY", "", "only a distributor's master key may use this API"}
-	ErrMasterExpired  = &Error{Forbidden, "EXPIRED", "", "the master key has expired"}
+	errNotMasterKey   = &Error{Forbidden, "NOT_MASTER_KEY", "", "only a distributor's master key may use this API"}
+	errMasterExpired  = &Error{Forbidden, "EXPIRED", "", "the master key has expired"}
 	ErrSubKeyNotFound = &Error{NotFound, "SUB_KEY_NOT_FOUND", "", "the distributor has no sub key with this access key"}
 )
 
@@ -19,11 +19,11 @@ var (
 func (s Signer) CheckMaster(now time.Time) error {
 	switch refusal := s.Standing(now); {
 	case s.KeyKind != MasterKey:
-		return ErrNotMasterKey
+		return errNotMasterKey
 	case refusal == nil:
 		return nil
 	case refusal.Code == CodeExpired:
-		return ErrMasterExpired
+		return errMasterExpired
 	}
 	return ErrDisabled
 }

@@ -73,7 +73,6 @@ var (
 	ErrEndpointNotFound = &Error{NotFound, "ENDPOINT_NOT_FOUND", "", "no endpoint has this id"}
 	ErrTokenNotFound    = &Error{NotFound, "TOKEN_NOT_FOUND", "", "no token has this id"}
 
-	ErrAccountExists      = &Error{Conflict, "ACCOUNT_EXISTS", "", "the account is already open"}
 	ErrAccountErased      = &Error{Conflict, "ACCOUNT_ERASED", "", "the account has been erased"}
 	ErrWrongKind          = &Error{Conflict, "WRONG_KIND", "", "this kind of account or key does not allow that"}
 	ErrNameTaken          = &Error{Conflict, "NAME_TAKEN", "name", "is already in use"}

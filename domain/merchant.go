@@ -7,7 +7,7 @@ import (
 
 // Refusals of a top-up.
 var (
-	ErrInvalidTopUp = &Error{Invalid, "INVALID_TOP_UP", "amount", "must be > 0"}
+	errInvalidTopUp = &Error{Invalid, "INVALID_TOP_UP", "amount", "must be > 0"}
 	ErrKeyUnusable  = &Error{Conflict, "KEY_UNUSABLE", "key", "is another kind of key, or has been rotated, deleted or erased"}
 )
 
@@ -43,7 +43,7 @@ type TopUpMerchant struct {
 // Check reports an amount that no merchant could be granted.
 func (c TopUpMerchant) Check() error {
 	if c.Amount < 1 {
-		return ErrInvalidTopUp
+		return errInvalidTopUp
 	}
 	return checkCount("amount", &c.Amount)
 }

@@ -24,6 +24,26 @@ const (
 	CodeValid              Code = "VALID"
 )
 
+var reasons = map[Code]string{
+	CodeNotFound:           "the access key is not valid",
+	CodeBadSignature:       "the signature is not valid",
+	CodeStaleTimestamp:     "the timestamp is too far from the server's time",
+	CodeReplayed:           "the signature has already been used",
+	CodePending:            "the key has not been approved yet",
+	CodeDisabled:           ErrDisabled.Problem,
+	CodeExpired:            "the key has expired",
+	CodeForbidden:          "the key is not permitted to call this endpoint",
+	CodeTimeRangeExceeded:  "start_time and end_time must give a range within the key's limit",
+	CodeUnpricedModel:      "the model has no price",
+	CodeQuotaExceeded:      "the monthly quota is used up",
+	CodeInsufficientCredit: "the account has too little credit",
+	CodeCostLimitExceeded:  "the cost limit has been reached",
+	CodeRateLimited:        "the rate limit has been reached",
+}
+
+// Reason returns what a refused caller is told, unless its API has words of its own.
+func (c Code) Reason() string { return reasons[c] }
+
 // Scope says whose limit refused a request.
 type Scope string
 

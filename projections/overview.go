@@ -28,12 +28,6 @@ type ActiveDay struct {
 	Activity
 }
 
-// UnpricedModel counts the usage records of a model that still wait for a price.
-type UnpricedModel struct {
-	Model   string
-	Records int64
-}
-
 // Overview is the whole ledger at a glance.
 type Overview struct {
 	// Days are the last 30, oldest first and with none left out. Total is their sum.

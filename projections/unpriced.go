@@ -41,15 +41,15 @@ func (m *Models) EachUnpriced(ctx context.Context, wanted func(model string) boo
 	}
 }
 
-// UnpricedCount is the number of a model's usage records that have not been charged.
-type UnpricedCount struct {
+// UnpricedModel counts the usage records of a model that still wait for a price.
+type UnpricedModel struct {
 	Model   string
 	Records int64
 }
 
-// UnpricedCounts lists the models that have such records, by name.
-func (m *Models) UnpricedCounts(ctx context.Context, paging Paging) (page Page[UnpricedCount], err error) {
-	var rows []UnpricedCount
+// UnpricedModels lists the models that have such records, by name.
+func (m *Models) UnpricedModels(ctx context.Context, paging Paging) (page Page[UnpricedModel], err error) {
+	var rows []UnpricedModel
 	err = m.read(ctx, func(r reader) error {
 		return r.Select(&rows, `SELECT model, COUNT(*) AS records FROM unpriced_usage WHERE model > ? GROUP BY model ORDER BY model LIMIT ?`,
 			paging.After, paging.Limit+1)
@@ -57,5 +57,5 @@ func (m *Models) UnpricedCounts(ctx context.Context, paging Paging) (page Page[U
 	if err != nil {
 		return page, err
 	}
-	return pageOf(rows, paging.Limit, func(row UnpricedCount) string { return row.Model }, func(row UnpricedCount) (UnpricedCount, error) { return row, nil })
+	return pageOf(rows, paging.Limit, func(row UnpricedModel) string { return row.Model }, func(row UnpricedModel) (UnpricedModel, error) { return row, nil })
 }

@@ -16,13 +16,7 @@ type Signers interface {
 
 // Unproven returns the error for a signature that was refused with this code.
 func Unproven(code domain.Code) error {
-	problem := map[domain.Code]string{
-		domain.CodeNotFound:       "the access key is not valid",
-		domain.CodeBadSignature:   "the signature is not valid",
-		domain.CodeStaleTimestamp: "the timestamp is too far from the server's time",
-		domain.CodeReplayed:       "the signature has already been used",
-	}[code]
-	return &domain.Error{Kind: domain.Unauthenticated, Code: string(code), Problem: problem}
+	return &domain.Error{Kind: domain.Unauthenticated, Code: string(code), Problem: code.Reason()}
 }
 
 // Authenticate checks the signature on a management request, and uses it up on every node. It proves

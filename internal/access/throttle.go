@@ -3,6 +3,7 @@ package access
 import (
 	"context"
 	"errors"
+	"net/netip"
 	"time"
 
 	"keyledger/domain"
@@ -24,6 +25,11 @@ var errUndecided = errors.New("earlier attempts could still use up the failures"
 type Throttle struct {
 	Failures int64
 	Span     time.Duration
+}
+
+// Network returns the addresses that one caller can choose among, and so is throttled by: in IPv6, a whole /64.
+func Network(address netip.Addr) string {
+	return netip.PrefixFrom(address, min(address.BitLen(), 64)).Masked().String()
 }
 
 type tally struct {

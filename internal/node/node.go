@@ -31,8 +31,8 @@ import (
 	"keyledger/writeapi"
 )
 
-// System is who the history names for what a node does by itself.
-const System domain.Actor = "system"
+// system is who the history names for what a node does by itself.
+const system domain.Actor = "system"
 
 // Role is the part of the service that a node runs.
 type Role string
@@ -179,7 +179,7 @@ func (n *Node) unlock(ctx context.Context) (err error) {
 		return err
 	}
 	n.catalog = catalog.New(n.stores.Log, c.Clock)
-	return n.catalog.AgreeOnZone(ctx, System, c.Timezone)
+	return n.catalog.AgreeOnZone(ctx, system, c.Timezone)
 }
 
 // Close stops the node's work and closes its stores.

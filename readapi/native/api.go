@@ -16,6 +16,8 @@ import (
 	"keyledger/projections"
 )
 
+const defaultPageSize = 100
+
 // API is what the routes work with.
 type API struct {
 	Models  *projections.Models
@@ -44,8 +46,12 @@ func (a API) route(path string, serve native.Handler, others ...domain.Role) htt
 
 // listQuery reads a list's filters and paging.
 func listQuery(r *http.Request, filters ...string) (url.Values, projections.Paging, error) {
-	query, limit, err := native.ListQuery(r, filters...)
-	return query, projections.Paging{After: query.Get("after"), Limit: limit}, err
+	query, err := native.Query(r, append(filters, "after", "limit")...)
+	if err != nil {
+		return nil, projections.Paging{}, err
+	}
+	limit, err := httpio.Int(query, "limit", defaultPageSize, 1, domain.MaxBatch)
+	return query, projections.Paging{After: query.Get("after"), Limit: int(limit)}, err
 }
 
 // writeSorted answers with one page of a list that is in memory, in the order of its items' names.

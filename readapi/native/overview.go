@@ -71,17 +71,13 @@ type (
 		// Cost is null, not zero, when none of the requests had a price.
 		Cost *domain.Money `json:"cost"`
 	}
-	unpricedModelForm struct {
-		Model   string `json:"model"`
-		Records int64  `json:"records"`
-	}
 	overviewForm struct {
 		Timezone            string              `json:"timezone"`
 		Days                []activeDayForm     `json:"days"`
 		Total               activityForm        `json:"total"`
 		WaitingApplications int64               `json:"waitingApplications"`
 		UnpricedRecords     int64               `json:"unpricedRecords"`
-		UnpricedModels      []unpricedModelForm `json:"unpricedModels"`
+		UnpricedModels      []unpricedForm      `json:"unpricedModels"`
 		RankedSince         domain.Day          `json:"rankedSince"`
 		TopModels           []rankedModelForm   `json:"topModels"`
 		TopAccounts         []rankedAccountForm `json:"topAccounts"`
@@ -114,7 +110,7 @@ func overviewOf(o projections.Overview, timezone string) overviewForm {
 		form.Days = append(form.Days, activeDayForm{day.Day, activityForm(day.Activity)})
 	}
 	for _, model := range o.UnpricedModels {
-		form.UnpricedModels = append(form.UnpricedModels, unpricedModelForm(model))
+		form.UnpricedModels = append(form.UnpricedModels, unpricedForm(model))
 	}
 	for _, model := range o.TopModels {
 		ranked := rankedModelForm{Model: model.Model, Requests: model.Requests}

@@ -60,9 +60,9 @@ func (a API) listUnpriced(w http.ResponseWriter, r *http.Request, _ access.Opera
 	if err != nil {
 		return err
 	}
-	page, err := a.Models.UnpricedCounts(r.Context(), paging)
+	page, err := a.Models.UnpricedModels(r.Context(), paging)
 	if err != nil {
 		return err
 	}
-	return native.WriteList(w, page.Items, page.Next, func(row projections.UnpricedCount) unpricedForm { return unpricedForm(row) })
+	return native.WriteList(w, page.Items, page.Next, func(row projections.UnpricedModel) unpricedForm { return unpricedForm(row) })
 }

@@ -1,7 +1,6 @@
 package native
 
 import (
-	"errors"
 	"net/http"
 	"strconv"
 
@@ -81,10 +80,6 @@ func refuseCall(w http.ResponseWriter, refusal domain.Refusal, signed, forNginx 
 
 // failGateway answers for a fault of the gateway or the ledger, rather than of the customer.
 func failGateway(w http.ResponseWriter, err error) {
-	code := "UNAVAILABLE"
-	if refusal, ok := errors.AsType[*domain.Error](err); ok {
-		code = refusal.Code
-	}
-	w.Header().Set("Keyledger-Code", code)
+	w.Header().Set("Keyledger-Code", native.CodeOf(err))
 	native.Fail(w, err)
 }

@@ -53,7 +53,7 @@ func (a API) checkPassword(r *http.Request, password string) error {
 	if want == "" {
 		return errNoPassword
 	}
-	right, err := a.Access.Attempt(r.Context(), "admin-form:"+a.guesser(r), guesses, func() (bool, error) {
+	right, err := a.Access.Attempt(r.Context(), "admin-form:"+access.Network(a.Proxies.Client(r)), guesses, func() (bool, error) {
 		sum := md5.Sum([]byte(password)) //nolint:gosec // As above.
 		return subtle.ConstantTimeCompare(hex.AppendEncode(nil, sum[:]), []byte(want)) == 1, nil
 	})
@@ -61,15 +61,6 @@ func (a API) checkPassword(r *http.Request, password string) error {
 		return errWrongPassword
 	}
 	return err
-}
-
-// guesser is the caller's address or, since one IPv6 subscriber has a whole /64 of them, its network.
-func (a API) guesser(r *http.Request) string {
-	address := a.Proxies.Client(r)
-	if network, err := address.Prefix(64); err == nil {
-		return network.String()
-	}
-	return address.String()
 }
 
 func failAsText(w http.ResponseWriter, err error) {

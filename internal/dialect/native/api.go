@@ -13,8 +13,6 @@ import (
 	"keyledger/internal/httpio"
 )
 
-const defaultPageSize = 100
-
 // Handler serves a route for an operator whose role has been checked.
 type Handler func(w http.ResponseWriter, r *http.Request, by access.Operator) error
 
@@ -38,10 +36,7 @@ type problem struct {
 
 // Fail writes an error as application/problem+json.
 func Fail(w http.ResponseWriter, err error) {
-	status, code := httpio.Status(err), "UNAVAILABLE"
-	if refusal, ok := errors.AsType[*domain.Error](err); ok {
-		code = refusal.Code
-	}
+	status := httpio.Status(err)
 	switch status {
 	case http.StatusServiceUnavailable:
 		w.Header().Set("Retry-After", "1")
@@ -49,7 +44,15 @@ func Fail(w http.ResponseWriter, err error) {
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	}
 	w.Header().Set("Content-Type", "application/problem+json")
-	_ = httpio.WriteJSON(w, status, problem{status, http.StatusText(status), code, httpio.Explain(err, nil)}) // It always encodes.
+	_ = httpio.WriteJSON(w, status, problem{status, http.StatusText(status), CodeOf(err), httpio.Explain(err, nil)}) // It always encodes.
+}
+
+// CodeOf returns the stable code of an error.
+func CodeOf(err error) string {
+	if refusal, ok := errors.AsType[*domain.Error](err); ok {
+		return refusal.Code
+	}
+	return "UNAVAILABLE"
 }
 
 // Query returns a request's query, and refuses a parameter that is repeated or not among those given.
@@ -73,15 +76,6 @@ func OrderNumber(r *http.Request) (domain.OrderNumber, error) {
 		return 0, domain.ErrOrderNotFound
 	}
 	return number, nil
-}
-
-// ListQuery is [Query] for a list: it also takes after and limit, and returns the limit.
-func ListQuery(r *http.Request, filters ...string) (query url.Values, limit int, err error) {
-	if query, err = Query(r, append(filters, "after", "limit")...); err != nil {
-		return nil, 0, err
-	}
-	size, err := httpio.Int(query, "limit", defaultPageSize, 1, domain.MaxBatch)
-	return query, int(size), err
 }
 
 // OneOf returns a parameter that is absent or has one of the given values.
