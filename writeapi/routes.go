@@ -33,7 +33,7 @@ type Config struct {
 // Routes returns every route of the write side.
 func Routes(c Config) []httpio.Route {
 	return slices.Concat(
-		native.API{Ledger: c.Ledger, Tokens: c.Tokens, Catalog: c.Catalog, Unpriced: c.Unpriced}.Routes(),
+		native.API{Ledger: c.Ledger, Tokens: c.Tokens, Unpriced: c.Unpriced}.Routes(),
 		partner.API{Ledger: c.Ledger, Secret: c.PartnerSecret}.Routes(),
 		approval.API{Ledger: c.Ledger, Tokens: c.Tokens, Access: c.Access}.Routes(),
 		userkeys.API{Ledger: c.Ledger, Catalog: c.Catalog, Access: c.Access, Proxies: c.Proxies, NoRegistration: c.NoRegistration}.Routes(),

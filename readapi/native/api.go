@@ -27,16 +27,30 @@ type API struct {
 
 // Routes returns the routes.
 func (a API) Routes() []httpio.Route {
-	return slices.Concat([]httpio.Route{
+	return []httpio.Route{
 		a.route("/v1/accounts", a.listAccounts),
 		a.route("/v1/accounts/{id}", a.getAccount),
 		a.route("/v1/accounts/{id}/keys", a.listKeys),
+		a.route("/v1/accounts/{id}/quota", a.getQuota),
+		a.route("/v1/accounts/{id}/top-ups", a.listTopUps),
 		a.route("/v1/keys", a.listKeys),
 		a.route("/v1/keys/{id}", a.getKey),
 		a.route("/v1/keys/{id}/usage", a.keyUsage),
+		a.route("/v1/applications", a.listApplications),
+		a.route("/v1/orders", a.listOrders, domain.Gateway),
+		a.route("/v1/orders/{id}", a.getOrder, domain.Gateway),
 		a.route("/v1/events", a.listEvents),
+
 		a.route("/v1/tokens", a.listTokens),
-	}, a.priceRoutes(), a.endpointRoutes(), a.orderRoutes(), a.overviewRoutes())
+		a.route("/v1/prices", a.listPrices),
+		a.route("/v1/prices/unpriced", a.listUnpriced),
+		a.route("/v1/endpoints", a.listEndpoints),
+		a.route("/v1/endpoints/{id}", a.getEndpoint),
+
+		a.route("/v1/me", a.me),
+		a.route("/v1/lag", a.lag),
+		a.route("/v1/overview", a.overview),
+	}
 }
 
 // route returns a route for admins and auditors, and for the other roles given.

@@ -9,10 +9,6 @@ import (
 	"keyledger/internal/httpio"
 )
 
-func (a API) endpointRoutes() []httpio.Route {
-	return []httpio.Route{a.route("/v1/endpoints", a.listEndpoints), a.route("/v1/endpoints/{id}", a.getEndpoint)}
-}
-
 func (a API) listEndpoints(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
 	_, paging, err := listQuery(r)
 	if err != nil {

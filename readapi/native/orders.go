@@ -11,14 +11,6 @@ import (
 	"keyledger/projections"
 )
 
-func (a API) orderRoutes() []httpio.Route {
-	return []httpio.Route{
-		a.route("/v1/orders", a.listOrders, domain.Gateway),
-		a.route("/v1/orders/{id}", a.getOrder, domain.Gateway),
-		a.route("/v1/accounts/{id}/quota", a.getQuota),
-	}
-}
-
 func (a API) listOrders(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
 	query, paging, queryErr := listQuery(r, "status", "account")
 	status, statusErr := native.OneOf(query, "status",

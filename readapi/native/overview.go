@@ -10,17 +10,6 @@ import (
 	"keyledger/projections"
 )
 
-// overviewRoutes are those that the console needs, beside the routes of accounts and keys.
-func (a API) overviewRoutes() []httpio.Route {
-	return []httpio.Route{
-		a.route("/v1/me", a.me),
-		a.route("/v1/lag", a.lag),
-		a.route("/v1/overview", a.overview),
-		a.route("/v1/applications", a.listApplications),
-		a.route("/v1/accounts/{id}/top-ups", a.listTopUps),
-	}
-}
-
 func (a API) me(w http.ResponseWriter, r *http.Request, by access.Operator) error {
 	if _, err := native.Query(r); err != nil {
 		return err

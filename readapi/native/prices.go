@@ -8,13 +8,8 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/access"
 	"keyledger/internal/dialect/native"
-	"keyledger/internal/httpio"
 	"keyledger/projections"
 )
-
-func (a API) priceRoutes() []httpio.Route {
-	return []httpio.Route{a.route("/v1/prices", a.listPrices), a.route("/v1/prices/unpriced", a.listUnpriced)}
-}
 
 type priceForm struct {
 	Model   string     `json:"model"`

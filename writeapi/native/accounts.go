@@ -10,17 +10,6 @@ import (
 	"keyledger/internal/httpio"
 )
 
-func (a API) accountRoutes() []httpio.Route {
-	return []httpio.Route{
-		a.route(http.MethodPost, "/v1/accounts", a.openAccount),
-		a.route(http.MethodPatch, "/v1/accounts/{id}", onAccount(a.changeAccount)),
-		a.route(http.MethodPost, "/v1/accounts/{id}/credit", onAccount(a.adjustCredit)),
-		a.route(http.MethodPost, "/v1/accounts/{id}/disable", onAccount(a.switchAccount(false))),
-		a.route(http.MethodPost, "/v1/accounts/{id}/enable", onAccount(a.switchAccount(true))),
-		a.route(http.MethodPost, "/v1/accounts/{id}/erase", onAccount(a.eraseAccount)),
-	}
-}
-
 type accountBody struct {
 	limitsBody
 	Name     httpio.Optional[string] `json:"name"`

@@ -3,36 +3,55 @@ package native
 
 import (
 	"net/http"
-	"slices"
 
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/access"
-	"keyledger/internal/catalog"
 	"keyledger/internal/dialect/native"
+	"keyledger/internal/forwarded"
 	"keyledger/internal/httpio"
 )
 
 // API is what the routes work with.
 type API struct {
-	Ledger  *commands.Ledger
-	Tokens  *access.Tokens
-	Catalog *catalog.Catalog
+	Ledger *commands.Ledger
+	Tokens *access.Tokens
 	// Unpriced finds the usage that new prices may apply to.
 	Unpriced commands.UnpricedUsage
 }
 
 // Routes returns the routes, with those that every customer's request waits on first.
 func (a API) Routes() []httpio.Route {
-	return slices.Concat(
-		[]httpio.Route{a.route(http.MethodPost, "/v1/verify", a.verify, domain.Gateway)},
-		a.gatewayRoutes(),
-		[]httpio.Route{
-			a.route(http.MethodPost, "/v1/usage", a.recordUsage, domain.Gateway),
-			a.route(http.MethodPost, "/v1/holds/{id}/release", a.releaseHold, domain.Gateway),
-		},
-		a.accountRoutes(), a.keyRoutes(), a.tokenRoutes(), a.priceRoutes(), a.endpointRoutes(), a.orderRoutes(),
-	)
+	return []httpio.Route{
+		a.route(http.MethodPost, "/v1/verify", a.verify, domain.Gateway),
+		// Forward auth checks its own token: Authorization, and a browser's Origin, are the customer's there.
+		{Path: forwarded.Route, Subtree: true, Serve: a.forwardAuth, Fail: failGateway},
+		a.route(http.MethodPost, "/v1/usage", a.recordUsage, domain.Gateway),
+		a.route(http.MethodPost, "/v1/holds/{id}/release", a.releaseHold, domain.Gateway),
+		a.route(http.MethodPost, "/v1/orders/{id}/progress", a.reportProgress, domain.Gateway),
+
+		a.route(http.MethodPost, "/v1/accounts", a.openAccount),
+		a.route(http.MethodPatch, "/v1/accounts/{id}", onAccount(a.changeAccount)),
+		a.route(http.MethodPost, "/v1/accounts/{id}/credit", onAccount(a.adjustCredit)),
+		a.route(http.MethodPost, "/v1/accounts/{id}/disable", onAccount(a.switchAccount(false))),
+		a.route(http.MethodPost, "/v1/accounts/{id}/enable", onAccount(a.switchAccount(true))),
+		a.route(http.MethodPost, "/v1/accounts/{id}/erase", onAccount(a.eraseAccount)),
+
+		a.route(http.MethodPost, "/v1/accounts/{id}/keys", a.issueKey),
+		a.route(http.MethodPatch, "/v1/keys/{id}", a.changeKey),
+		a.route(http.MethodDelete, "/v1/keys/{id}", a.deleteKey),
+		a.route(http.MethodPost, "/v1/keys/{id}/disable", a.switchKey(false)),
+		a.route(http.MethodPost, "/v1/keys/{id}/enable", a.switchKey(true)),
+		a.route(http.MethodPost, "/v1/keys/{id}/rotate", a.rotateKey),
+		a.route(http.MethodGet, "/v1/outlook", a.outlook, domain.Auditor),
+
+		a.route(http.MethodPost, "/v1/tokens", a.issueToken),
+		a.route(http.MethodDelete, "/v1/tokens/{id}", a.revokeToken),
+		a.route(http.MethodPut, "/v1/prices", a.importPrices),
+		a.route(http.MethodPost, "/v1/prices/apply", a.applyPrices),
+		a.route(http.MethodPut, "/v1/endpoints/{id}", a.setEndpoint),
+		a.route(http.MethodDelete, "/v1/endpoints/{id}", a.deleteEndpoint),
+	}
 }
 
 func (a API) route(method, path string, serve native.Handler, others ...domain.Role) httpio.Route {

@@ -9,13 +9,6 @@ import (
 	"keyledger/internal/httpio"
 )
 
-func (a API) endpointRoutes() []httpio.Route {
-	return []httpio.Route{
-		a.route(http.MethodPut, "/v1/endpoints/{id}", a.setEndpoint),
-		a.route(http.MethodDelete, "/v1/endpoints/{id}", a.deleteEndpoint),
-	}
-}
-
 func (a API) setEndpoint(w http.ResponseWriter, r *http.Request, by access.Operator) error {
 	// The body may repeat the id, so that what was read can be put back.
 	id := httpio.Var(r, "id")

@@ -15,11 +15,6 @@ import (
 
 var errNoGatewayToken = &domain.Error{Kind: domain.Unauthenticated, Code: "UNAUTHENTICATED", Problem: "the gateway must send its token in Keyledger-Token"}
 
-// gatewayRoutes are not native routes: Authorization, and a browser's Origin, are the customer's here.
-func (a API) gatewayRoutes() []httpio.Route {
-	return []httpio.Route{{Path: forwarded.Route, Subtree: true, Serve: a.forwardAuth, Fail: failGateway}}
-}
-
 func (a API) forwardAuth(w http.ResponseWriter, r *http.Request) error {
 	token := r.Header.Get("Keyledger-Token")
 	if token == "" {

@@ -11,18 +11,6 @@ import (
 	"keyledger/internal/httpio"
 )
 
-func (a API) keyRoutes() []httpio.Route {
-	return []httpio.Route{
-		a.route(http.MethodPost, "/v1/accounts/{id}/keys", a.issueKey),
-		a.route(http.MethodPatch, "/v1/keys/{id}", a.changeKey),
-		a.route(http.MethodDelete, "/v1/keys/{id}", a.deleteKey),
-		a.route(http.MethodPost, "/v1/keys/{id}/disable", a.switchKey(false)),
-		a.route(http.MethodPost, "/v1/keys/{id}/enable", a.switchKey(true)),
-		a.route(http.MethodPost, "/v1/keys/{id}/rotate", a.rotateKey),
-		a.route(http.MethodGet, "/v1/outlook", a.outlook, domain.Auditor),
-	}
-}
-
 type keyBody struct {
 	limitsBody
 	Name          httpio.Optional[string]     `json:"name"`

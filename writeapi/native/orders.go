@@ -11,10 +11,6 @@ import (
 	"keyledger/internal/httpio"
 )
 
-func (a API) orderRoutes() []httpio.Route {
-	return []httpio.Route{a.route(http.MethodPost, "/v1/orders/{id}/progress", a.reportProgress, domain.Gateway)}
-}
-
 func (a API) reportProgress(w http.ResponseWriter, r *http.Request, by access.Operator) error {
 	var body struct {
 		Delivered  *int64             `json:"delivered"`

@@ -8,13 +8,6 @@ import (
 	"keyledger/internal/litellm"
 )
 
-func (a API) priceRoutes() []httpio.Route {
-	return []httpio.Route{
-		a.route(http.MethodPut, "/v1/prices", a.importPrices),
-		a.route(http.MethodPost, "/v1/prices/apply", a.applyPrices),
-	}
-}
-
 func (a API) importPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {
 	body, err := httpio.ReadBody(r, litellm.MaxBytes)
 	if err != nil {

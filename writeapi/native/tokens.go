@@ -9,13 +9,6 @@ import (
 	"keyledger/internal/httpio"
 )
 
-func (a API) tokenRoutes() []httpio.Route {
-	return []httpio.Route{
-		a.route(http.MethodPost, "/v1/tokens", a.issueToken),
-		a.route(http.MethodDelete, "/v1/tokens/{id}", a.revokeToken),
-	}
-}
-
 func (a API) issueToken(w http.ResponseWriter, r *http.Request, by access.Operator) error {
 	var body struct {
 		Name string      `json:"name"`
