@@ -87,12 +87,18 @@ func (m *Models) OrdersOf(ctx context.Context, account domain.AccountID, numbers
 type OrderFilter struct {
 	Account domain.AccountID
 	Status  domain.OrderStatus
+	// Newest reverses the order.
+	Newest bool
 }
 
 // Orders lists orders as they entered the log. That is not by number, which each node draws from its own
 // block, so a reader that follows the cursor misses none.
 func (m *Models) Orders(ctx context.Context, filter OrderFilter, paging Paging) (page Page[domain.OrderView], err error) {
-	after, err := paging.number()
+	cursor, beyond, order := paging.number, "seq > ?", " ORDER BY seq"
+	if filter.Newest {
+		cursor, beyond, order = paging.below, "seq < ?", " ORDER BY seq DESC"
+	}
+	after, err := cursor()
 	if err != nil {
 		return page, err
 	}
@@ -103,10 +109,10 @@ func (m *Models) Orders(ctx context.Context, filter OrderFilter, paging Paging) 
 			}
 		}
 		var c conditions
-		c.add("seq > ?", after)
+		c.add(beyond, after)
 		c.addIf("account_id = ?", string(filter.Account))
 		c.addIf("status = ?", string(filter.Status))
-		page, err = r.orders(paging.Limit, `orders`+c.where()+` ORDER BY seq LIMIT ?`, append(c.args, paging.Limit+1)...)
+		page, err = r.orders(paging.Limit, `orders`+c.where()+order+` LIMIT ?`, append(c.args, paging.Limit+1)...)
 		return err
 	})
 	return page, err

@@ -846,6 +846,7 @@ paths:
       parameters:
         - {name: status, in: query, schema: {$ref: '#/components/schemas/OrderStatus'}}
         - {name: account, in: query, schema: {type: string}}
+        - {name: order, in: query, schema: {type: string, enum: [oldest, newest], default: oldest}}
         - {$ref: '#/components/parameters/After'}
         - {$ref: '#/components/parameters/Limit'}
       responses:

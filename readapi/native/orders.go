@@ -12,13 +12,15 @@ import (
 )
 
 func (a API) listOrders(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
-	query, paging, queryErr := listQuery(r, "status", "account")
+	query, paging, queryErr := listQuery(r, "status", "account", "order")
 	status, statusErr := native.OneOf(query, "status",
 		domain.OrderPending, domain.OrderInProgress, domain.OrderCompleted, domain.OrderPartial, domain.OrderCanceled)
-	if err := cmp.Or(queryErr, statusErr); err != nil {
+	order, orderErr := native.OneOf(query, "order", "oldest", "newest")
+	if err := cmp.Or(queryErr, statusErr, orderErr); err != nil {
 		return err
 	}
-	page, err := a.Models.Orders(r.Context(), projections.OrderFilter{Account: domain.AccountID(query.Get("account")), Status: status}, paging)
+	filter := projections.OrderFilter{Account: domain.AccountID(query.Get("account")), Status: status, Newest: order == "newest"}
+	page, err := a.Models.Orders(r.Context(), filter, paging)
 	if err != nil {
 		return err
 	}

@@ -62,11 +62,17 @@ func anOrderIsListedAsReported(t *testing.T, s *server.Server) {
 	inProgress, _ := list("&status=In+progress")
 	assert.Equal(t, [][]string{{begun, done}, {waiting}, {begun}}, [][]string{first, rest, inProgress})
 	assert.Empty(t, end)
+	first, next = list("&order=newest&limit=2")
+	later := m.order(1)
+	rest, end = list("&order=newest&after=" + next)
+	pending, _ := list("&order=newest&status=Pending")
+	assert.Equal(t, [][]string{{waiting, done}, {begun}, {later, waiting}}, [][]string{first, rest, pending})
+	assert.Empty(t, end)
 
 	type row struct{ Figures, Created string }
 	rows := views.Select[row](t, s, `SELECT order_id || ' ' || quantity || ' ' || delivered || ' ' || remains || ' ' || status AS figures,
 		created_at AS created FROM order_status WHERE account_id = ? ORDER BY order_id`, m.account)
-	require.Len(t, rows, 3)
+	require.Len(t, rows, 4)
 	assert.Equal(t, begun+" 60 20 40 In progress", rows[0].Figures)
 	created, err := time.Parse(time.RFC3339Nano, rows[0].Created)
 	require.NoError(t, err)
@@ -90,6 +96,7 @@ func aBadReportChangesNothing(t *testing.T, s *server.Server) {
 		s.Admin(t, http.MethodGet, "/v1/orders/"+unknown, nil).Expect(t, http.StatusNotFound)
 	}
 	s.Admin(t, http.MethodGet, "/v1/orders?status=pending", nil).Expect(t, http.StatusBadRequest)
+	s.Admin(t, http.MethodGet, "/v1/orders?order=latest", nil).Expect(t, http.StatusBadRequest)
 	s.Admin(t, http.MethodGet, "/v1/orders?account=unknown", nil).Expect(t, http.StatusNotFound)
 	s.Do(t, server.Request{Method: http.MethodPost, Path: "/v1/orders/" + order + "/progress", Token: server.Auditor, Body: JSON{"delivered": 21}}).
 		Expect(t, http.StatusForbidden)

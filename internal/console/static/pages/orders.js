@@ -24,7 +24,7 @@ const delivery = ({ delivered, quantity, status }) => h('div', { class: 'meter' 
 export async function orderList(filter) {
   const list = await pagedList({
     async load(after) {
-      const { items, next } = await get('/v1/orders', { ...filter, after, limit: pageSize });
+      const { items, next } = await get('/v1/orders', { ...filter, order: 'newest', after, limit: pageSize });
       const names = await accountNames(items.map((order) => order.accountId));
       return { next, items: items.map((order) => ({ ...order, accountName: names.get(order.accountId) })) };
     },
