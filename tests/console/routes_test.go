@@ -133,13 +133,14 @@ func TestListsForTheConsole(t *testing.T) {
 			elsewhere := map[string]string{"Sec-Fetch-Site": "cross-site", "Origin": "https://example.com"}
 			enable, approve := "/v1/keys/"+key.Text("id")+"/enable", "/api/v1/api-key/approve"
 			s.Do(t, server.Request{Method: http.MethodPost, Path: enable, Token: server.Admin, Header: elsewhere}).Expect(t, http.StatusForbidden)
+			decision := JSON{"apiKey": key["accessKey"], "permission": 0, "status": 1}
+			s.Do(t, server.Request{Method: http.MethodPost, Path: approve, Token: server.Admin, Header: elsewhere, Body: decision}).Expect(t, http.StatusForbidden)
 			// A browser sends no token to another site unless a preflight allows it.
 			for _, path := range []string{enable, approve} {
 				preflight := s.Do(t, server.Request{Method: http.MethodOptions, Path: path, Header: elsewhere})
 				require.Equal(t, http.StatusMethodNotAllowed, preflight.Status)
 				require.Empty(t, preflight.Header.Get("Access-Control-Allow-Origin"))
 			}
-			s.Do(t, server.Request{Method: http.MethodPost, Path: approve, Header: elsewhere, Body: JSON{"apiKey": key["accessKey"], "permission": 0, "status": 1}})
 			s.Get(t, "/v1/keys/"+key.Text("id")).Has(t, JSON{"status": "pending"})
 		})
 	})

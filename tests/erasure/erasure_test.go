@@ -1,6 +1,7 @@
 package erasure_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -76,6 +77,19 @@ func keyledger(t *testing.T, storage node.Storage, args ...string) string {
 	return server.Run(t, server.Command(t, append(args, server.Flags(storage)...)...)).Succeeds(t)
 }
 
+// exported returns the envelopes of an export as they are stored. The file escapes them, which would hide a trace.
+func exported(t *testing.T, storage node.Storage) string {
+	t.Helper()
+	var envelopes strings.Builder
+	for line := range strings.Lines(keyledger(t, storage, "audit", "export")) {
+		var event struct{ Envelope string }
+		require.NoError(t, json.Unmarshal([]byte(line), &event))
+		envelopes.WriteString(event.Envelope)
+	}
+	require.Contains(t, envelopes.String(), `"type":"AccountErased"`)
+	return envelopes.String()
+}
+
 func inRole(role node.Role) server.Option { return func(c *node.Config) { c.Role = role } }
 
 func TestErasureRemovesThePersonAndKeepsTheBooks(t *testing.T) {
@@ -116,7 +130,7 @@ func TestErasureRemovesThePersonAndKeepsTheBooks(t *testing.T) {
 		requireGoneFromDisk(t, s, traces)
 
 		keyledger(t, s.Storage, "rebuild")
-		require.Empty(t, holdsAny(keyledger(t, s.Storage, "audit", "export")+onDisk(t, s.Storage), traces))
+		require.Empty(t, holdsAny(exported(t, s.Storage)+onDisk(t, s.Storage), traces))
 		verify := server.Command(t, append([]string{"audit", "verify", "--checkpoint", "kept"}, server.Flags(s.Storage)...)...)
 		require.NoError(t, os.WriteFile(filepath.Join(verify.Dir, "kept"), []byte(checkpoint), 0o600))
 		server.Run(t, verify).Succeeds(t)
