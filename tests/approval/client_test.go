@@ -64,9 +64,7 @@ func (a applicant) query(noncePrefix string) string {
 
 func (a applicant) verify(t *testing.T, resource string) string {
 	t.Helper()
-	q := signature.SignQuery(a.key, a.secret, server.Unique(), a.s.Clock.Now())
-	signed := JSON{"accessKeyId": a.key, "nonce": q.Get("SignatureNonce"), "timestamp": q.Get("Timestamp"), "signature": q.Get("Signature")}
-	return a.s.Verify(t, JSON{"signed": signed, "resource": resource}).Text("code")
+	return a.s.Verify(t, JSON{"signed": a.s.Proof(a.key, a.secret), "resource": resource}).Text("code")
 }
 
 // paths returns where /v1 has the account and its key.

@@ -3,7 +3,6 @@ package audit_test
 import (
 	"fmt"
 	"net/http"
-	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -16,7 +15,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/node"
-	"keyledger/internal/signature"
 	"keyledger/internal/sqldb"
 	"keyledger/internal/testrig/server"
 )
@@ -49,19 +47,14 @@ func populate(t *testing.T, s *server.Server) (account JSON) {
 	hold(key, 1)
 	s.Clock.Advance(time.Minute)
 
-	form := func(path string, fields url.Values) server.Reply {
-		return s.Do(t, server.Request{Method: http.MethodPost, Path: path, Body: fields})
-	}
 	merchant := "merchant-" + server.Unique()
-	require.Equal(t, http.StatusOK, form("/admin/api_keys/add", url.Values{"password": {server.AdminPassword}, "api_key": {merchant}, "credit_delta": {"50"}}).Status)
+	s.Merchant(t, merchant, "", "50")
 	for _, status := range []string{"Partial", "In progress"} {
-		order := form("/api", url.Values{"key": {merchant}, "action": {"add"}, "link": {"https://example.com/@a/video/123456"}, "quantity": {"7"}}).Expect(t, http.StatusOK)
-		post("/v1/orders/"+order.Text("order")+"/progress", JSON{"delivered": 3, "status": status})
+		post("/v1/orders/"+s.Order(t, merchant, "7")+"/progress", JSON{"delivered": 3, "status": status})
 	}
 
 	distributor := s.Account(t, JSON{"kind": "distributor", "monthlyQuota": 100})
-	signed := signature.SignQuery(distributor.Text("accessKey"), distributor.Text("secretKey"), server.Unique(), s.Clock.Now())
-	s.Do(t, server.Request{Method: http.MethodPut, Path: "/api/upgrade/v2/distributor/levels/gold?" + signed.Encode(), Body: JSON{"permissions": []JSON{}}}).Expect(t, http.StatusOK)
+	s.Distributor(t, distributor, http.MethodPut, "levels/gold", JSON{"permissions": []JSON{}})
 	post("/v1/keys/"+s.Key(t, distributor, JSON{"monthlyQuota": 40}).Text("id")+"/rotate", JSON{"graceSeconds": 60})
 	s.Admin(t, http.MethodDelete, "/v1/keys/"+s.Key(t, distributor, JSON{"monthlyQuota": 5}).Text("id"), nil).Expect(t, http.StatusNoContent)
 

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/httpio"
 	"keyledger/internal/node"
@@ -27,15 +26,10 @@ func TestSeparateServicesActAsOneBehindAFront(t *testing.T) {
 			}
 		})
 		t.Run("a form field picks the service for POST /api", func(t *testing.T) {
-			post := func(path string, form url.Values) server.Reply {
-				return front.Do(t, server.Request{Method: http.MethodPost, Path: path, Body: form})
-			}
 			key := server.Unique()
-			added := post("/admin/api_keys/add", url.Values{"password": {server.AdminPassword}, "api_key": {key}, "credit_delta": {"10"}})
-			require.Equal(t, http.StatusOK, added.Status, added.Text)
-			order := post("/api", url.Values{"key": {key}, "action": {"add"}, "link": {"https://example.com/@a/video/123456"}, "quantity": {"4"}}).
-				Expect(t, http.StatusOK).Text("order")
-			post("/api", url.Values{"key": {key}, "action": {"status"}, "order": {order}}).Expect(t, http.StatusOK).Has(t, server.JSON{"remains": "4"})
+			front.Merchant(t, key, "", "10")
+			status := url.Values{"key": {key}, "action": {"status"}, "order": {front.Order(t, key, "4")}}
+			front.Do(t, server.Request{Method: http.MethodPost, Path: "/api", Body: status}).Expect(t, http.StatusOK).Has(t, server.JSON{"remains": "4"})
 		})
 		t.Run("a body past the limit gets the service's refusal", func(t *testing.T) {
 			request := account.spending(1)

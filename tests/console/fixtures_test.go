@@ -2,10 +2,7 @@ package console_test
 
 import (
 	"net/http"
-	"net/url"
 	"testing"
-
-	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/testrig/server"
 )
@@ -15,7 +12,7 @@ type JSON = server.JSON
 // apply makes an application, and returns its key as /v1 shows it.
 func apply(t *testing.T, c server.Client, name string, restrictions int) JSON {
 	t.Helper()
-	c.Admin(t, http.MethodPost, "/api/v1/api-key/request", JSON{"name": name, "email": "apply@example.com", "restrictions": restrictions}).Expect(t, http.StatusOK)
+	c.Approval(t, "request", JSON{"name": name, "email": "apply@example.com", "restrictions": restrictions})
 	return c.Get(t, "/v1/applications?limit=1").List("items")[0].Object("key")
 }
 
@@ -46,16 +43,8 @@ func everyView(t *testing.T, c server.Client, name string) []view {
 	c.Key(t, distributor, JSON{"name": name, "monthlyQuota": 400})
 
 	merchantKey := server.Unique()
-	for _, form := range []struct {
-		path string
-		body url.Values
-	}{
-		{"/admin/api_keys/add", url.Values{"password": {server.AdminPassword}, "api_key": {merchantKey}, "merchant_name": {name}, "credit_delta": {"100"}}},
-		{"/api", url.Values{"key": {merchantKey}, "action": {"add"}, "quantity": {"40"}, "link": {"https://example.com/video/1?" + name}}},
-	} {
-		reply := c.Do(t, server.Request{Method: http.MethodPost, Path: form.path, Body: form.body})
-		require.Equal(t, http.StatusOK, reply.Status, reply.Text)
-	}
+	c.Merchant(t, merchantKey, name, "100")
+	c.OrderFor(t, merchantKey, "40", "https://example.com/video/1?"+name)
 	merchant := c.Get(t, "/v1/orders").List("items")[0].Text("accountId")
 
 	own := "accounts/" + account.Text("id")

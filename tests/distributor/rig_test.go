@@ -10,7 +10,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/node"
-	"keyledger/internal/signature"
 	"keyledger/internal/testrig/server"
 )
 
@@ -41,7 +40,7 @@ func newDistributor(t *testing.T, s *server.Server, fields JSON) signer {
 // signed adds a fresh signature to a route, which may have a query.
 func (s signer) signed(route string) string {
 	path, query, _ := strings.Cut(route, "?")
-	return path + "?" + query + "&" + signature.SignQuery(s.accessKey, s.secret, server.Unique(), s.Clock.Now()).Encode()
+	return path + "?" + query + "&" + s.Signed(s.accessKey, s.secret)
 }
 
 func (s signer) call(method, route string, body any) server.Reply {
@@ -77,9 +76,7 @@ func (s signer) route() string { return "sub-keys/" + s.accessKey }
 // spend asks for admission, and returns the code.
 func (s signer) spend(ask JSON) string {
 	s.t.Helper()
-	q := signature.SignQuery(s.accessKey, s.secret, server.Unique(), s.Clock.Now())
-	proof := JSON{"accessKeyId": s.accessKey, "nonce": q.Get("SignatureNonce"), "timestamp": q.Get("Timestamp"), "signature": q.Get("Signature")}
-	return s.Verify(s.t, JSON{"signed": proof}.With(ask)).Text("code")
+	return s.Verify(s.t, JSON{"signed": s.Proof(s.accessKey, s.secret)}.With(ask)).Text("code")
 }
 
 func (s signer) setTerms(terms JSON) {

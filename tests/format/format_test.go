@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"maps"
 	"net/http"
-	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -96,10 +95,7 @@ func repeatable(t *testing.T, s *server.Server, told credentials) {
 }
 
 func useSubKey(t *testing.T, s *server.Server, told credentials) JSON {
-	q, err := url.ParseQuery(s.Signed(told.SubKey, told.SubSecret))
-	require.NoError(t, err)
-	signed := JSON{"accessKeyId": told.SubKey, "nonce": q.Get("SignatureNonce"), "timestamp": q.Get("Timestamp"), "signature": q.Get("Signature")}
-	return s.Verify(t, JSON{"signed": signed, "resource": "quotes"}).Has(t, JSON{"code": "VALID"})
+	return s.Verify(t, JSON{"signed": s.Proof(told.SubKey, told.SubSecret), "resource": "quotes"}).Has(t, JSON{"code": "VALID"})
 }
 
 func checkLedger(t *testing.T, s *server.Server, told credentials) {

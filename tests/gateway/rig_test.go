@@ -18,7 +18,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/signature"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )
@@ -41,14 +40,12 @@ func addEndpoints(t testing.TB, s *server.Server) {
 func signer(t *testing.T, s *server.Server, limits JSON) (sign func() string, keyID string) {
 	t.Helper()
 	name := server.Unique()
-	pair := s.Admin(t, http.MethodPost, "/api/v1/api-key/request", JSON{"name": name, "email": name + "@example.com"}).Expect(t, http.StatusOK).Object("data")
-	s.Admin(t, http.MethodPost, "/api/v1/api-key/enable", JSON{"apiKey": pair["apiKey"]}).Expect(t, http.StatusOK)
+	pair := s.Approval(t, "request", JSON{"name": name, "email": name + "@example.com"})
+	s.Approval(t, "enable", JSON{"apiKey": pair["apiKey"]})
 	account := s.Get(t, "/v1/accounts?name="+name).List("items")[0]
 	keyID = s.Get(t, "/v1/accounts/"+account.Text("id")+"/keys").List("items")[0].Text("id")
 	s.Admin(t, http.MethodPatch, "/v1/keys/"+keyID, JSON{}.With(limits)).Expect(t, http.StatusOK)
-	return func() string {
-		return signature.SignQuery(pair.Text("apiKey"), pair.Text("apiSecret"), server.Unique(), s.Clock.Now()).Encode()
-	}, keyID
+	return func() string { return s.Signed(pair.Text("apiKey"), pair.Text("apiSecret")) }, keyID
 }
 
 // seen is a request as the upstream got it.

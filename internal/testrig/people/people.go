@@ -3,20 +3,13 @@
 package people
 
 import (
-	"crypto/sha256"
-	"fmt"
 	"net/http"
-	"net/url"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/signature"
 	"keyledger/internal/testrig/server"
 )
-
-const password = "a long password"
 
 // Person is the holder of an account that has credit, and one key that has been used.
 type Person struct {
@@ -46,10 +39,7 @@ func (p *Person) Verify(t testing.TB, s *server.Server) server.JSON {
 	if p.bearer != "" {
 		return s.Verify(t, server.JSON{"key": p.bearer, "resource": p.resource})
 	}
-	q := signature.SignQuery(p.accessKey, p.secret, server.Unique(), s.Clock.Now())
-	return s.Verify(t, server.JSON{"resource": p.resource, "signed": server.JSON{
-		"accessKeyId": p.accessKey, "nonce": q.Get("SignatureNonce"), "timestamp": q.Get("Timestamp"), "signature": q.Get("Signature"),
-	}})
+	return s.Verify(t, server.JSON{"resource": p.resource, "signed": s.Proof(p.accessKey, p.secret)})
 }
 
 // Erase erases the account.
@@ -72,11 +62,6 @@ func (p *Person) settle(t testing.TB, s *server.Server) *Person {
 	return p
 }
 
-func post(t testing.TB, s *server.Server, path string, body any) server.Reply {
-	t.Helper()
-	return s.Do(t, server.Request{Method: http.MethodPost, Path: path, Body: body})
-}
-
 // Standard opens a standard account, and renames it.
 func Standard(t testing.TB, s *server.Server) *Person {
 	t.Helper()
@@ -91,13 +76,11 @@ func Distributor(t testing.TB, s *server.Server) *Person {
 	t.Helper()
 	p := &Person{Kind: "distributor"}
 	master := s.Account(t, server.JSON{"kind": "distributor", "name": p.personal(), "monthlyQuota": 100})
-	subKeys := func(s *server.Server) string {
-		return "/api/upgrade/v2/distributor/sub-keys?" + signature.SignQuery(master.Text("accessKey"), master.Text("secretKey"), server.Unique(), s.Clock.Now()).Encode()
-	}
-	sub := post(t, s, subKeys(s), server.JSON{"name": p.personal(), "metadata": `{"note":"` + p.personal() + `"}`, "monthly_quota": 40}).Expect(t, http.StatusOK).Object("data")
+	sub := s.Distributor(t, master, http.MethodPost, "sub-keys", server.JSON{"name": p.personal(), "metadata": `{"note":"` + p.personal() + `"}`, "monthly_quota": 40})
 	p.accessKey, p.secret = sub.Text("access_key"), sub.Text("secret_key")
 	p.Signed = func(t testing.TB, s *server.Server) bool {
-		return s.Do(t, server.Request{Method: http.MethodGet, Path: subKeys(s)}).Status == http.StatusOK
+		path := "/api/upgrade/v2/distributor/sub-keys?" + s.Signed(master.Text("accessKey"), master.Text("secretKey"))
+		return s.Do(t, server.Request{Method: http.MethodGet, Path: path}).Status == http.StatusOK
 	}
 	return p.settle(t, s)
 }
@@ -106,14 +89,12 @@ func Distributor(t testing.TB, s *server.Server) *Person {
 func Partner(t testing.TB, s *server.Server) *Person {
 	t.Helper()
 	p := &Person{Kind: "partner", resource: "claude"}
-	create := func(t testing.TB, s *server.Server, name string) server.Reply {
-		sign := fmt.Sprintf("%X", sha256.Sum256([]byte("name="+name+server.PartnerSecret)))
-		return post(t, s, "/partner/api-key/create", server.JSON{"name": name, "sign": sign})
-	}
-	p.bearer = create(t, s, p.personal()).Expect(t, http.StatusOK).Object("data").Text("apiKey")
+	p.bearer = s.Partner(t, "create", server.JSON{"name": p.personal()}).Text("apiKey")
 	name := p.settle(t, s).personal()
 	s.Admin(t, http.MethodPatch, "/v1/keys/"+p.Key, server.JSON{"name": name}).Expect(t, http.StatusOK)
-	p.Retake = func(t testing.TB, s *server.Server) bool { return create(t, s, name).Status == http.StatusOK }
+	p.Retake = func(t testing.TB, s *server.Server) bool {
+		return s.TryPartner(t, "create", server.JSON{"name": name}).Status == http.StatusOK
+	}
 	return p
 }
 
@@ -121,8 +102,7 @@ func Partner(t testing.TB, s *server.Server) *Person {
 func Applicant(t testing.TB, s *server.Server) *Person {
 	t.Helper()
 	p := &Person{Kind: "applicant"}
-	pair := s.Admin(t, http.MethodPost, "/api/v1/api-key/request", server.JSON{"name": p.personal(), "email": p.personal() + "@example.com"}).
-		Expect(t, http.StatusOK).Object("data")
+	pair := s.Approval(t, "request", server.JSON{"name": p.personal(), "email": p.personal() + "@example.com"})
 	p.accessKey, p.secret = pair.Text("apiKey"), pair.Text("apiSecret")
 	s.Admin(t, http.MethodPost, "/v1/keys/"+p.Verify(t, s).Text("keyId")+"/enable", nil).Expect(t, http.StatusOK)
 	return p.settle(t, s)
@@ -134,11 +114,11 @@ func User(t testing.TB, s *server.Server) *Person {
 	p := &Person{Kind: "user", resource: "interfaces"}
 	login, email := p.personal(), p.personal()+"@example.com"
 	p.Retake = func(t testing.TB, s *server.Server) bool {
-		body := server.JSON{"userAccount": login, "userEmail": email, "userPassword": password, "checkPassword": password}
-		return post(t, s, "/user/register", body).Expect(t, http.StatusOK).Text("code") == "0"
+		body := server.JSON{"userAccount": login, "userEmail": email, "userPassword": server.UserPassword, "checkPassword": server.UserPassword}
+		return s.Do(t, server.Request{Method: http.MethodPost, Path: "/user/register", Body: body}).Expect(t, http.StatusOK).Text("code") == "0"
 	}
 	require.True(t, p.Retake(t, s))
-	cookie, _, _ := strings.Cut(post(t, s, "/user/login", server.JSON{"userAccount": login, "userPassword": password}).Header.Get("Set-Cookie"), ";")
+	cookie := s.SignIn(t, login)
 	asUser := func(t testing.TB, s *server.Server, method, path string) server.JSON {
 		return s.Do(t, server.Request{Method: method, Path: path, Header: map[string]string{"Cookie": cookie}}).Expect(t, http.StatusOK)
 	}
@@ -154,9 +134,7 @@ func User(t testing.TB, s *server.Server) *Person {
 func Merchant(t testing.TB, s *server.Server) *Person {
 	t.Helper()
 	p := &Person{Kind: "merchant", bearer: server.Unique()}
-	reply := post(t, s, "/admin/api_keys/add", url.Values{"password": {server.AdminPassword}, "api_key": {p.bearer}, "credit_delta": {"9"}})
-	require.Equal(t, http.StatusOK, reply.Status, reply.Text)
-	link := "https://example.com/@" + p.personal() + "/video/123456"
-	post(t, s, "/api", url.Values{"key": {p.bearer}, "action": {"add"}, "link": {link}, "quantity": {"7"}}).Expect(t, http.StatusOK)
+	s.Merchant(t, p.bearer, "", "9")
+	s.OrderFor(t, p.bearer, "7", "https://example.com/@"+p.personal()+"/video/123456")
 	return p.settle(t, s)
 }
