@@ -148,7 +148,7 @@ func badInputNamesItsField(t *testing.T, s *server.Server) {
 		{http.MethodGet, "sub-keys/export?status=on", nil, "status must be a whole number from 0 to 1"},
 		{http.MethodGet, "sub-keys?keyword=%00", nil, "keyword must not contain a NUL character"},
 		{http.MethodGet, "sub-keys/%00", nil, noSubKey},
-		{http.MethodPut, "levels/%FF", gold, "level is not a valid name"},
+		{http.MethodPut, "levels/%FF", gold, "level must not contain control characters"},
 		{http.MethodPut, "levels/%20", gold, "level is required"},
 		{http.MethodPut, "levels/x", JSON{"request_limits": JSON{"max_request": -1}}, "request_limits.max_request must not be negative"},
 		{http.MethodPut, "levels/x", JSON{"permissions": []JSON{{"resource": "spot"}}}, "permissions.resource_type is required"},
