@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/go-json-experiment/json"
 	"github.com/google/uuid"
 
 	"keyledger/domain"
@@ -67,7 +66,7 @@ func (t *Tip) Encode(records []eventlog.Record, stream string, cause Cause, even
 		if i == 0 {
 			envelope.Idempotency = cause.Idempotency
 		}
-		data, err := json.Marshal(&envelope, json.Deterministic(true))
+		data, err := envelope.marshal()
 		if err != nil {
 			return records[:before], fmt.Errorf("encode %s: %w", envelope.Type, err)
 		}

@@ -87,7 +87,11 @@ func (e *Event) decode(stored *eventlog.Stored) error {
 	if e.Data = domain.NewEvent(stored.Type); e.Data == nil {
 		return ErrNewerEvent
 	}
-	err := json.Unmarshal(stored.Data, &e.Envelope)
+	var err error
+	if !e.unmarshalPlain(stored) {
+		e.Envelope = Envelope{Data: domain.NewEvent(stored.Type)}
+		err = json.Unmarshal(stored.Data, &e.Envelope)
+	}
 	_, ofAccount := e.Data.(domain.AccountEvent)
 	_, inAccount := AccountOf(stored.Stream)
 	switch {

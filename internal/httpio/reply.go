@@ -30,6 +30,13 @@ func WriteJSON(w http.ResponseWriter, status int, value any) error {
 	return nil
 }
 
+// WriteBareJSON answers a POST with 200 and JSON that is ready, and has no text of a caller's in it. That
+// needs none of WriteJSON's other headers.
+func WriteBareJSON(w http.ResponseWriter, body []byte) {
+	w.Header()["Content-Type"] = jsonType
+	_, _ = w.Write(body)
+}
+
 // Status returns the HTTP status for an error. Anything but a [*domain.Error] is a store's failure.
 func Status(err error) int {
 	if errors.Is(err, ErrNoMethod) {

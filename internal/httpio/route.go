@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/gorilla/mux"
@@ -48,7 +49,12 @@ func NewRouter(routes []Route, fail func(http.ResponseWriter, error), logger *sl
 	router := mux.NewRouter().SkipClean(true).UseEncodedPath()
 	router.NotFoundHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fail(w, ErrNoRoute) })
 	router.MethodNotAllowedHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fail(w, ErrNoMethod) })
+	direct := map[[2]string]http.Handler{}
 	for _, route := range routes {
+		serve := &handler{route, route.Method + " " + route.Path, logger, durations}
+		if route.When == nil && !strings.Contains(route.Path, "{") {
+			direct[[2]string{route.Method, route.Path}] = serve
+		}
 		entries := []*mux.Route{router.Path(route.Path)}
 		if route.Subtree {
 			entries = append(entries, router.PathPrefix(route.Path+"/"))
@@ -61,10 +67,17 @@ func NewRouter(routes []Route, fail func(http.ResponseWriter, error), logger *sl
 				// mux goes on to other matchers after the method has failed.
 				entry.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool { return r.Method == route.Method && route.When(r) })
 			}
-			entry.Handler(&handler{route, route.Method + " " + route.Path, logger, durations})
+			entry.Handler(serve)
 		}
 	}
-	return router
+	// A path with no variables, such as verify's, is spared mux's patterns and its two copies of the request.
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if serve, found := direct[[2]string{r.Method, r.URL.Path}]; found && r.URL.RawPath == "" {
+			serve.ServeHTTP(w, r)
+		} else {
+			router.ServeHTTP(w, r)
+		}
+	})
 }
 
 type handler struct {

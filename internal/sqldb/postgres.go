@@ -34,7 +34,12 @@ func OpenPostgres(ctx context.Context, address string, patience Patience) (*DB, 
 	if err != nil || (parsed.Scheme != "postgres" && parsed.Scheme != "postgresql") {
 		return nil, errors.New("a PostgreSQL URL looks like postgres://USER:PASSWORD@HOST:5432/DATABASE, with special characters %-escaped")
 	}
-	connector, err := pq.NewConnector(address)
+	config, err := pq.NewConfig(address)
+	if err != nil {
+		return nil, fmt.Errorf("read the PostgreSQL URL: %w", err)
+	}
+	config.BinaryParameters = true // Bytes then go as they are, and not in hex.
+	connector, err := pq.NewConnectorConfig(config)
 	if err != nil {
 		return nil, fmt.Errorf("read the PostgreSQL URL: %w", err)
 	}
@@ -51,10 +56,26 @@ func OpenPostgres(ctx context.Context, address string, patience Patience) (*DB, 
 		writers:  pool(preparing{connector, setup}, "postgres", maxConnections/2),
 		postgres: &postgres{address},
 	}
-	if err := db.writers.PingContext(ctx); err != nil {
+	if err := db.checkEncoding(ctx); err != nil {
+		if errors.Is(err, pq.ErrSSLNotSupported) {
+			err = fmt.Errorf("%w; if the connection needs no TLS, add ?sslmode=disable to the URL", err)
+		}
 		return nil, errors.Join(fmt.Errorf("connect to PostgreSQL at %s%s: %w", parsed.Host, parsed.Path, err), db.Close())
 	}
 	return db, nil
+}
+
+// checkEncoding refuses a database in which one customer's name could stop the projector.
+func (db *DB) checkEncoding(ctx context.Context) error {
+	var encoding string
+	err := db.Query(ctx, func(tx *Tx) error {
+		_, err := tx.Get(&encoding, `SELECT current_setting('server_encoding')`)
+		return err
+	})
+	if err == nil && encoding != "UTF8" {
+		return fmt.Errorf("the database's encoding is %s; create one with ENCODING 'UTF8'", encoding)
+	}
+	return err
 }
 
 // connectionLost tells a connection that had already died from a server that is slow or says no.

@@ -3,11 +3,11 @@ package native
 import (
 	"cmp"
 	"net/http"
+	"strconv"
 
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/access"
-	"keyledger/internal/dialect/native"
 	"keyledger/internal/httpio"
 	"keyledger/internal/signature"
 )
@@ -45,21 +45,6 @@ func (b *verifyBody) request() (commands.Request, error) {
 	return request, nil
 }
 
-type verdictForm struct {
-	Valid      bool              `json:"valid"`
-	Code       domain.Code       `json:"code"`
-	KeyID      *domain.KeyID     `json:"keyId"`
-	AccountID  *domain.AccountID `json:"accountId"`
-	LimitedBy  *domain.Scope     `json:"limitedBy"`
-	RetryAfter *int64            `json:"retryAfter"`
-	HoldID     *domain.HoldID    `json:"holdId"`
-	Remaining  struct {
-		Quota  *int64        `json:"quota"`
-		Credit *int64        `json:"credit"`
-		Cost   *domain.Money `json:"cost"`
-	} `json:"remaining"`
-}
-
 func (a API) verify(w http.ResponseWriter, r *http.Request, by access.Operator) error {
 	var body verifyBody
 	if err := readBody(r, &body); err != nil {
@@ -74,14 +59,42 @@ func (a API) verify(w http.ResponseWriter, r *http.Request, by access.Operator) 
 	if err != nil {
 		return err
 	}
-	form := &verdictForm{
-		Valid: v.Code == domain.CodeValid, Code: v.Code, KeyID: native.OrNull(v.KeyID), AccountID: native.OrNull(v.KeyID.Account()),
-		LimitedBy: native.OrNull(v.LimitedBy), RetryAfter: native.OrNull(v.RetryAfterSeconds()), HoldID: native.OrNull(v.HoldID),
+	httpio.WriteBareJSON(w, appendVerdict(make([]byte, 0, 288), &v))
+	return nil
+}
+
+// appendVerdict spells the reply out, since every customer's request waits on it. Its strings are codes
+// and ids of our own making, which need no escapes.
+func appendVerdict(reply []byte, v *domain.Verdict) []byte {
+	text := func(name, value string) {
+		if reply = append(reply, name...); value == "" {
+			reply = append(reply, "null"...)
+		} else {
+			reply = append(append(append(reply, '"'), value...), '"')
+		}
 	}
-	if v.KeyID != "" {
-		form.Remaining.Quota, form.Remaining.Credit, form.Remaining.Cost = v.Remaining.Quota, new(v.Remaining.Credit), v.Remaining.Cost
+	number := func(name string, value int64, known bool) {
+		if reply = append(reply, name...); known {
+			reply = strconv.AppendInt(reply, value, 10)
+		} else {
+			reply = append(reply, "null"...)
+		}
 	}
-	return httpio.WriteJSON(w, http.StatusOK, form)
+	var cost string
+	if v.Remaining.Cost != nil {
+		cost = v.Remaining.Cost.String()
+	}
+	reply = strconv.AppendBool(append(reply, `{"valid":`...), v.Code == domain.CodeValid)
+	text(`,"code":`, string(v.Code))
+	text(`,"keyId":`, string(v.KeyID))
+	text(`,"accountId":`, string(v.KeyID.Account()))
+	text(`,"limitedBy":`, string(v.LimitedBy))
+	number(`,"retryAfter":`, v.RetryAfterSeconds(), v.RetryAfter > 0)
+	text(`,"holdId":`, string(v.HoldID))
+	number(`,"remaining":{"quota":`, *cmp.Or(v.Remaining.Quota, new(int64)), v.Remaining.Quota != nil)
+	number(`,"credit":`, v.Remaining.Credit, v.KeyID != "")
+	text(`,"cost":`, cost)
+	return append(reply, "}}\n"...)
 }
 
 func (a API) releaseHold(w http.ResponseWriter, r *http.Request, by access.Operator) error {

@@ -49,8 +49,12 @@ func (l *Log) writePortably(ctx context.Context, group []*pending) (refused []in
 
 // reserve locks the head, moves it on by count and returns where it was.
 func reserve(tx *sqldb.Tx, count int) (int64, error) {
+	// RETURNING would have SQLite build a temporary table for each commit.
+	if err := tx.Exec(`UPDATE log_head SET position = position + ?`, count); err != nil {
+		return 0, err
+	}
 	var head int64
-	found, err := tx.Get(&head, `UPDATE log_head SET position = position + ? RETURNING position`, count)
+	found, err := tx.Get(&head, `SELECT position FROM log_head`)
 	if err == nil && !found {
 		err = errors.New("the table log_head has lost its row")
 	}
@@ -76,20 +80,35 @@ func streamLengths(tx *sqldb.Tx, group []*pending) (map[string]int64, error) {
 // request in the group, and would hold the head's lock against the other nodes.
 func (l *Log) writePostgres(ctx context.Context, group []*pending) (refused []int64, err error) {
 	var streams, types pq.StringArray
-	var revisions, counts, sizes pq.Int64Array
-	var packed []byte
+	var revisions, appends, steps, starts, sizes, stale pq.Int64Array
+	size := 0
 	for _, p := range group {
-		streams, revisions, counts = append(streams, p.stream), append(revisions, p.revision), append(counts, int64(len(p.records)))
-		for i := range p.records {
-			r := &p.records[i]
-			types, sizes = append(types, r.Type), append(sizes, int64(len(r.Data)))
+		size += p.size
+	}
+	packed := make([]byte, 0, size)
+	var sent []int64
+	seen := make(map[string]bool, len(group))
+	for i, p := range group {
+		// A second append to one stream is the rival of the first, or its repeat.
+		if seen[p.stream] {
+			refused = append(refused, int64(i))
+			continue
+		}
+		seen[p.stream], sent, streams, revisions = true, append(sent, int64(i)), append(streams, p.stream), append(revisions, p.revision)
+		for step := range p.records {
+			r := &p.records[step]
+			appends, steps, types = append(appends, int64(len(sent))), append(steps, int64(step)), append(types, r.Type)
+			starts, sizes = append(starts, int64(len(packed))), append(sizes, int64(len(r.Data)))
 			packed = append(append(append(packed, r.ID[:]...), r.Hash[:]...), r.Data...)
 		}
 	}
 	// If a lost connection makes this run twice, the second run is refused, and is then seen to be a repeat.
 	err = l.db.WriteAlone(ctx, func(tx *sqldb.Tx) error {
-		_, err := tx.Get((*pq.Int64Array)(&refused), `SELECT log_append(?, ?, ?, ?, ?, ?)`, streams, revisions, counts, types, sizes, packed)
+		_, err := tx.Get(&stale, `SELECT log_append(?, ?, ?, ?, ?, ?, ?, ?)`, streams, revisions, appends, steps, types, starts, sizes, packed)
 		return err
 	})
+	for _, n := range stale {
+		refused = append(refused, sent[n-1])
+	}
 	return refused, err
 }

@@ -16,11 +16,12 @@ CREATE TABLE log_head (position BIGINT NOT NULL);
 INSERT INTO log_head VALUES (0);
 
 {{if .Postgres}}
--- Takes a group of appends, and returns the indexes, from 0, of those that were not at their stream's
--- revision. streams, revisions and counts describe the appends; types and sizes their events, each of
--- which is in packed as 16 bytes of id, 32 of hash and its data.
-CREATE FUNCTION log_append(streams TEXT[], revisions BIGINT[], counts INT[], types TEXT[], sizes INT[], packed BYTEA)
-RETURNS INT[] LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+-- Takes a group of appends to different streams, and returns the numbers, from 1, of those that were not
+-- at their stream's revision. The first two arrays describe the appends, and the rest their events. An
+-- event lies in packed from its start on, as 16 bytes of id, 32 of hash and its data.
+CREATE FUNCTION log_append(
+    streams TEXT[], revisions BIGINT[], appends INT[], steps INT[], types TEXT[], starts INT[], sizes INT[], packed BYTEA
+) RETURNS INT[] LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     head BIGINT;
     refused INT[];
@@ -28,23 +29,15 @@ BEGIN
     UPDATE log_head SET position = position + cardinality(types) RETURNING position - cardinality(types) INTO STRICT head;
 
     -- This statement's snapshot is taken under the lock, so it sees every earlier commit.
-    WITH appends AS MATERIALIZED (
-        SELECT a.*, sum(a.count) OVER (ORDER BY a.n) - a.count AS before,
-            a.revision = coalesce((SELECT max(revision) + 1 FROM log_events WHERE stream = a.stream COLLATE "C"), 0) AS current
-        FROM unnest(streams, revisions, counts) WITH ORDINALITY a (stream, revision, count, n)
-    ), taken AS MATERIALIZED (
-        SELECT DISTINCT ON (stream) * FROM appends WHERE current ORDER BY stream, n
-    ), events AS (
-        SELECT e.*, (sum(48 + e.size) OVER (ORDER BY e.n) - 48 - e.size)::INT AS at
-        FROM unnest(types, sizes) WITH ORDINALITY e (type, size, n)
-    ), inserted AS (
-        INSERT INTO log_events
-        SELECT head + e.n, t.stream, t.revision + i - 1, substr(packed, e.at + 1, 16), e.type, substr(packed, e.at + 17, 32),
-            convert_from(substr(packed, e.at + 49, e.size), 'UTF8')
-        FROM taken t CROSS JOIN generate_series(1, t.count) i JOIN events e ON e.n = t.before + i
-        ORDER BY e.n
-    )
-    SELECT array_agg(n - 1) INTO refused FROM appends WHERE n NOT IN (SELECT n FROM taken);
+    refused := ARRAY(
+        SELECT a.n FROM unnest(streams, revisions) WITH ORDINALITY a (stream, revision, n)
+        WHERE a.revision <> coalesce((SELECT revision + 1 FROM log_events WHERE stream = a.stream COLLATE "C" ORDER BY revision DESC LIMIT 1), 0));
+
+    INSERT INTO log_events
+    SELECT head + e.n, streams[e.append], revisions[e.append] + e.step, substr(packed, e.start + 1, 16), e.type,
+        substr(packed, e.start + 17, 32), convert_from(substr(packed, e.start + 49, e.size), 'UTF8')
+    FROM unnest(appends, steps, types, starts, sizes) WITH ORDINALITY e (append, step, type, start, size, n)
+    WHERE e.append <> ALL (refused);
     RETURN refused;
 END
 $$;
