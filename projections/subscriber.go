@@ -110,7 +110,7 @@ func (s *subscriber) step(ctx context.Context, messages chan<- *message.Message)
 		s.unsubscribe()
 		return retryAfter, nil
 	}
-	if s.at = next.to; len(page.Events) == pageSize {
+	if s.at = next.to; len(page.Events) == pageSize || page.Cut {
 		return 0, nil
 	}
 	return min(restFactor*time.Since(began), maxRest), nil

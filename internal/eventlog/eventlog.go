@@ -78,6 +78,8 @@ type Page struct {
 	Events []Stored
 	// End is where the next page starts. It may lie beyond the last event, past erased or foreign ones.
 	End Position
+	// Cut means that the page ended for want of room, and more may follow at once.
+	Cut bool
 }
 
 // Log is an event log. Every read sees every append that was acknowledged before it began.

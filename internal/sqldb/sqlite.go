@@ -29,6 +29,13 @@ const (
 
 const sqliteReaders = 8
 
+// writerSettings checkpoint seldom, so that a page which keeps changing is copied once. A commit that
+// splits a page scans the whole cache, so the log, which commits a thousand times a second, has a small one.
+var writerSettings = map[Durability]string{
+	Synced:     "PRAGMA cache_size = -4096; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000",
+	Disposable: "PRAGMA cache_size = -32768; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000",
+}
+
 // OpenSQLite opens a database file, and creates it, for its owner alone, if it is missing.
 func OpenSQLite(ctx context.Context, path string, durability Durability) (*DB, error) {
 	setUpSQLite()
@@ -52,7 +59,7 @@ func OpenSQLite(ctx context.Context, path string, durability Durability) (*DB, e
 	}
 	db := &DB{
 		readers: pool(preparing{Connector: connector}, "sqlite", sqliteReaders),
-		writers: pool(preparing{connector, "PRAGMA cache_size = -32768; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000"}, "sqlite", 1),
+		writers: pool(preparing{connector, writerSettings[durability]}, "sqlite", 1),
 	}
 	if err := db.writers.PingContext(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("open %s: %w", path, err), db.Close())

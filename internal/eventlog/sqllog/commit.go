@@ -78,11 +78,13 @@ func (l *Log) commit(ctx context.Context, group []*pending) {
 	if len(group) == 0 {
 		return
 	}
-	write := l.writePortably
+	var refused []int64
+	var err error
 	if l.db.Postgres() {
-		write = l.writePostgres
+		refused, err = l.writePostgres(ctx, group)
+	} else {
+		refused, err = l.writePortably(ctx, group, &l.tips)
 	}
-	refused, err := write(ctx, group)
 	if err == nil {
 		l.announceCommit()
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"keyledger/internal/eventlog"
+	"keyledger/internal/history"
 	"keyledger/internal/sqldb"
 )
 
@@ -34,6 +35,8 @@ type Log struct {
 	waiting chan *pending
 	stop    context.CancelFunc
 	stopped chan struct{}
+	// tips is the committer's alone.
+	tips tips
 
 	mu sync.Mutex
 	// moved, if anyone is listening, is closed by the next commit.
@@ -140,18 +143,20 @@ func (l *Log) ReadAll(ctx context.Context, after eventlog.Position, limit int) (
 			return nil
 		}, `WHERE position > ? AND position <= ? ORDER BY position LIMIT ?`, after, head, limit)
 	})
-	if errors.Is(err, errPageFull) {
+	cut := errors.Is(err, errPageFull)
+	if cut {
 		head = events[len(events)-1].Position
 	} else if err != nil {
 		return eventlog.Page{End: after}, fmt.Errorf("read the log: %w", err)
 	}
-	return eventlog.Page{Events: events, End: head}, nil
+	return eventlog.Page{Events: events, End: head, Cut: cut}, nil
 }
 
 // Erase implements [eventlog.Log].
 func (l *Log) Erase(ctx context.Context, stream string, last uuid.UUID) error {
 	err := l.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if _, err := reserve(tx, 0); err != nil {
+		// Moving the head tells every committer that what it remembers may be out of date.
+		if _, err := reserve(tx, 1); err != nil {
 			return err
 		}
 		events, err := scanEvents(tx, whereLast, stream)
@@ -166,6 +171,10 @@ func (l *Log) Erase(ctx context.Context, stream string, last uuid.UUID) error {
 	if err != nil {
 		return fmt.Errorf("erase a stream: %w", err)
 	}
-	_, err = l.db.Scrub(ctx)
+	// An erasure ends with its data key, so that covers its claims too. Anyone can cause a claim to be
+	// dropped, and must not be able to hold up every commit by it.
+	if _, final := history.DataKeyOwner(stream); final {
+		_, err = l.db.Scrub(ctx)
+	}
 	return err
 }

@@ -17,7 +17,7 @@ func (l *Log) AppendInOrder(ctx context.Context, runs []eventlog.Run) error {
 		group[i] = &pending{stream: run.Stream, revision: run.Revision, records: run.Records}
 	}
 	// These statements run on PostgreSQL too, whose own function takes only one append for each stream.
-	refused, err := l.writePortably(ctx, group)
+	refused, err := l.writePortably(ctx, group, &tips{})
 	if err != nil {
 		return fmt.Errorf("append to the log: %w", err)
 	}

@@ -15,7 +15,17 @@ import (
 
 var insertEvents = sqldb.Bulk{Into: "log_events (position, stream, revision, id, type, hash, data)"}
 
-func (l *Log) writePortably(ctx context.Context, group []*pending) (refused []int64, err error) {
+// maxKnownLengths bounds [tips].
+const maxKnownLengths = 20_000
+
+// tips remembers the lengths of streams from one commit to the next. They hold for as long as the head is
+// where that commit left it, since every other write moves the head.
+type tips struct {
+	head    int64
+	lengths map[string]int64
+}
+
+func (l *Log) writePortably(ctx context.Context, group []*pending, known *tips) (refused []int64, err error) {
 	err = l.db.Write(ctx, func(tx *sqldb.Tx) error {
 		count := 0
 		for _, p := range group {
@@ -25,10 +35,14 @@ func (l *Log) writePortably(ctx context.Context, group []*pending) (refused []in
 		if err != nil {
 			return err
 		}
-		lengths, err := streamLengths(tx, group)
-		if err != nil {
+		if known.head != position || known.lengths == nil || len(known.lengths) > maxKnownLengths {
+			known.lengths = map[string]int64{}
+		}
+		lengths := known.lengths
+		if err := addLengths(tx, lengths, group); err != nil {
 			return err
 		}
+		known.head = position + int64(count)
 		values := make([]any, 0, 7*count)
 		for i, p := range group {
 			if lengths[p.stream] != p.revision {
@@ -44,6 +58,9 @@ func (l *Log) writePortably(ctx context.Context, group []*pending) (refused []in
 		}
 		return tx.Insert(insertEvents, values)
 	})
+	if err != nil {
+		known.lengths = nil
+	}
 	return refused, err
 }
 
@@ -61,13 +78,18 @@ func reserve(tx *sqldb.Tx, count int) (int64, error) {
 	return head - int64(count), err
 }
 
-func streamLengths(tx *sqldb.Tx, group []*pending) (map[string]int64, error) {
-	streams := make([]string, len(group))
-	for i, p := range group {
-		streams[i] = p.stream
+// addLengths looks up those of the group's streams that are not in lengths.
+func addLengths(tx *sqldb.Tx, lengths map[string]int64, group []*pending) error {
+	var streams []string
+	for _, p := range group {
+		if _, known := lengths[p.stream]; !known {
+			streams = append(streams, p.stream)
+		}
 	}
-	lengths := make(map[string]int64, len(group))
-	return lengths, tx.Each(func(rows *sqlx.Rows) error {
+	if len(streams) == 0 {
+		return nil
+	}
+	return tx.Each(func(rows *sqlx.Rows) error {
 		var stream string
 		var length int64
 		err := rows.Scan(&stream, &length)
