@@ -179,6 +179,7 @@ func TestSnapshotsAndTheirIndexAreDisposable(t *testing.T) {
 		"deleted":          `DELETE FROM snapshots`,
 		"edited":           `UPDATE snapshots SET state = replace(state, '"credit":1000', '"credit":9000')`,
 		"ahead of the log": `UPDATE snapshots SET length = 1000`,
+		"index emptied":    `DELETE FROM idempotency_keys`,
 	} {
 		t.Run(name, func(t *testing.T) {
 			b := newBench(t)
@@ -207,7 +208,6 @@ func TestAnIndexDroppedUnderARunningNodeForgetsNothing(t *testing.T) {
 	b.restart()
 	_, err := b.spend(1001) // It loads the snapshot, and appends nothing.
 	require.NoError(t, err)
-	b.sql(`DELETE FROM snapshots`)
 	b.sql(`DELETE FROM idempotency_keys`)
 	result, err := b.record("0")
 	require.NoError(t, err)

@@ -13,8 +13,8 @@ import (
 	"keyledger/internal/sqldb"
 )
 
-// replicaBatch is large because a batch's events fold into few rows.
-const replicaBatch = 25_000
+// replicaBatchBytes is large because a batch's events fold into few rows.
+const replicaBatchBytes = 8 << 20
 
 // Replica is a private copy of the read models, built from the log alone by the same projectors.
 type Replica struct {
@@ -23,9 +23,10 @@ type Replica struct {
 	witness    func([]history.Entry) error
 
 	// at is the last event projected, and read the last one taken from the log. Those between are pending.
-	at      checkpoint
-	read    eventlog.Position
-	pending []*history.Event
+	at           checkpoint
+	read         eventlog.Position
+	pending      []*history.Event
+	pendingBytes int
 }
 
 // NewReplica returns an empty replica, which the caller closes. Each page of the log is shown to
@@ -73,7 +74,7 @@ func (r *Replica) advance(ctx context.Context, until eventlog.Position) error {
 		if whole > 0 {
 			from, events := r.at, r.pending[:whole]
 			to := from.after(events, events[whole-1].Position)
-			r.at, r.pending = to, slices.Clone(r.pending[whole:])
+			r.at, r.pending, r.pendingBytes = to, slices.Clone(r.pending[whole:]), 0
 			writer.Go(func() error { return r.copy.apply(ctx, from, to, events) })
 		}
 	}
@@ -84,7 +85,7 @@ func (r *Replica) advance(ctx context.Context, until eventlog.Position) error {
 		if err != nil {
 			return cmp.Or(writer.Wait(), err)
 		}
-		if len(r.pending) >= replicaBatch {
+		if r.pendingBytes >= replicaBatchBytes {
 			write()
 		}
 	}
@@ -113,6 +114,7 @@ func (r *Replica) take(page []history.Entry) error {
 			return entry.Err
 		}
 		r.pending, r.read = append(r.pending, entry.Event), entry.Position
+		r.pendingBytes += len(entry.Data)
 	}
 	return nil
 }

@@ -23,7 +23,7 @@ var (
 			cost = money_add(usage_days.cost, excluded.cost),
 			unpriced_requests = usage_days.unpriced_requests + excluded.unpriced_requests`,
 	}
-	insertUnpriced = &sqldb.Bulk{Into: "unpriced_usage (model, account_id, usage_id)"}
+	insertUnpriced = &sqldb.Bulk{Into: "unpriced_usage (model, account_id, usage_id)", OnConflict: "ON CONFLICT DO NOTHING"}
 )
 
 // UsageSum adds up usage records.

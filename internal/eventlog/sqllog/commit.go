@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"keyledger/internal/eventlog"
@@ -65,6 +66,10 @@ func (l *Log) commitAll(ctx context.Context) {
 		case first := <-l.waiting:
 			group = append(group[:0], first)
 		}
+		// Requests that are ready to run go first, and so join this commit and not the next. When there are
+		// none this takes no time. A third turn gained nothing.
+		runtime.Gosched()
+		runtime.Gosched()
 		for size := group[0].size; size < maxCommitBytes && len(l.waiting) > 0; size += group[len(group)-1].size {
 			group = append(group, <-l.waiting)
 		}

@@ -22,6 +22,19 @@ var insertKeys = sqldb.Bulk{
 	OnConflict: "ON CONFLICT (account_id, key) DO UPDATE SET revision = excluded.revision",
 }
 
+// reach is how many of an account's events the index covers. The index keeps that itself, under the empty
+// key, so that it cannot be emptied, or left out of a dump, unnoticed.
+const reach = `coalesce((SELECT revision FROM idempotency_keys WHERE account_id = ? AND key = ''), 0)`
+
+func checkReach(tx *sqldb.Tx, account domain.AccountID, covered int64) error {
+	var length int64
+	_, err := tx.Get(&length, `SELECT `+reach, account)
+	if err == nil && length < covered {
+		return snapshot.ErrUncovered
+	}
+	return err
+}
+
 // Store is a [snapshot.Store].
 type Store struct{ db *sqldb.DB }
 
@@ -30,14 +43,15 @@ func Open(ctx context.Context, db *sqldb.DB) (*Store, error) {
 	return &Store{db}, db.Migrate(ctx, "snapshot", migrations)
 }
 
-// Load implements [snapshot.Store].
+// Load implements [snapshot.Store]. A snapshot whose index has gone comes with no proof.
 func (s *Store) Load(ctx context.Context, account domain.AccountID) (loaded snapshot.Snapshot, found bool, err error) {
 	var row struct {
 		Length             int64
 		Hash, Proof, State string
 	}
 	err = s.db.Query(ctx, func(tx *sqldb.Tx) error {
-		found, err = tx.Get(&row, `SELECT length, hash, proof, state FROM snapshots WHERE account_id = ?`, account)
+		found, err = tx.Get(&row, `SELECT length, hash, CASE WHEN length <= `+reach+` THEN proof ELSE '' END AS proof, state
+			FROM snapshots WHERE account_id = ?`, account, account)
 		return err
 	})
 	loaded = snapshot.Snapshot{Account: account, State: row.State, Proof: row.Proof}
@@ -53,13 +67,13 @@ func (s *Store) Save(ctx context.Context, saved snapshot.Snapshot, covered int64
 		var length int64
 		_, err := tx.Get(&length, `INSERT INTO snapshots VALUES (?, 0, '', '', '')
 			ON CONFLICT (account_id) DO UPDATE SET length = snapshots.length RETURNING length`, saved.Account)
-		switch {
-		case err != nil || length >= saved.Tip.Length:
+		if err != nil || length >= saved.Tip.Length {
 			return err
-		case length < covered:
-			return snapshot.ErrUncovered
 		}
-		values := make([]any, 0, 3*len(keys))
+		if err := checkReach(tx, saved.Account, covered); err != nil {
+			return err
+		}
+		values := append(make([]any, 0, 3+3*len(keys)), string(saved.Account), "", saved.Tip.Length)
 		for _, key := range slices.Sorted(maps.Keys(keys)) {
 			values = append(values, string(saved.Account), key, keys[key])
 		}
@@ -75,12 +89,8 @@ func (s *Store) Save(ctx context.Context, saved snapshot.Snapshot, covered int64
 func (s *Store) Find(ctx context.Context, account domain.AccountID, covered int64, keys []string) (snapshot.Revisions, error) {
 	found := snapshot.Revisions{}
 	return found, s.db.Read(ctx, func(tx *sqldb.Tx) error {
-		var length int64
-		if _, err := tx.Get(&length, `SELECT length FROM snapshots WHERE account_id = ?`, account); err != nil {
+		if err := checkReach(tx, account, covered); err != nil {
 			return err
-		}
-		if length < covered {
-			return snapshot.ErrUncovered
 		}
 		return tx.Each(func(rows *sqlx.Rows) error {
 			var key string
@@ -95,9 +105,12 @@ func (s *Store) Find(ctx context.Context, account domain.AccountID, covered int6
 	})
 }
 
-// Drop implements [snapshot.Store]. The index's rows can stay: a replay writes each again.
+// Drop implements [snapshot.Store]. The index's other rows can stay: a replay writes each again.
 func (s *Store) Drop(ctx context.Context, account domain.AccountID) error {
 	return s.db.Write(ctx, func(tx *sqldb.Tx) error {
-		return tx.Exec(`DELETE FROM snapshots WHERE account_id = ?`, account)
+		if err := tx.Exec(`DELETE FROM snapshots WHERE account_id = ?`, account); err != nil {
+			return err
+		}
+		return tx.Exec(`DELETE FROM idempotency_keys WHERE account_id = ? AND key = ''`, account)
 	})
 }

@@ -1,6 +1,6 @@
 CREATE TABLE snapshots (
     account_id {{.ID}} PRIMARY KEY,
-    -- How many events the state, and the account's rows in idempotency_keys, cover.
+    -- How many events the state covers.
     length     BIGINT NOT NULL,
     hash       TEXT NOT NULL,
     proof      TEXT NOT NULL,
