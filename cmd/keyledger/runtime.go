@@ -10,6 +10,6 @@ import (
 func tuneRuntime() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(400)
-		debug.SetMemoryLimit(360 << 20)
+		debug.SetMemoryLimit(300 << 20)
 	}
 }
