@@ -55,7 +55,7 @@ services:
     environment:
       <<: [*ledger, *callers]
       ADMIN_PASSWORD_MD5: ${ADMIN_PASSWORD_MD5:-}
-      KEYLEDGER_REGISTRATION: ${KEYLEDGER_REGISTRATION:-true}
+      KEYLEDGER_NO_REGISTRATION: ${KEYLEDGER_NO_REGISTRATION:-false}
 
   read:
     <<: *keyledger

@@ -21,9 +21,10 @@ const (
 )
 
 var (
-	errNoPair    = &domain.Error{Kind: domain.Forbidden, Code: "NO_KEY", Problem: "the account has no key; generate one"}
-	errNotUser   = &domain.Error{Kind: domain.Forbidden, Code: "NOT_A_USER", Problem: "only a user's key can invoke an endpoint"}
-	errNotServed = &domain.Error{Kind: domain.Failed, Code: "UPSTREAM_FAILED", Problem: "the endpoint's upstream failed; no credit was spent"}
+	errNothingToInvoke = &domain.Error{Kind: domain.NotFound, Code: domain.ErrEndpointNotFound.Code, Problem: "no endpoint with an upstream has this id"}
+	errNoPair          = &domain.Error{Kind: domain.Forbidden, Code: "NO_KEY", Problem: "the account has no key; generate one"}
+	errNotUser         = &domain.Error{Kind: domain.Forbidden, Code: "NOT_A_USER", Problem: "only a user's key can invoke an endpoint"}
+	errNotServed       = &domain.Error{Kind: domain.Failed, Code: "UPSTREAM_FAILED", Problem: "the endpoint's upstream failed; no credit was spent"}
 )
 
 // Upstreams sends calls to endpoints' upstreams. An error means that the call was not served.
@@ -53,7 +54,7 @@ func (l *Ledger) Invoke(ctx context.Context, upstreams Upstreams, invocation Inv
 	}
 	endpoint, _ := endpoints.Get(invocation.Endpoint)
 	if endpoint.Upstream == nil {
-		return reply, domain.ErrEndpointNotFound
+		return reply, errNothingToInvoke
 	}
 	call, err := upstream.Prepare(*endpoint.Upstream, invocation.Params)
 	if err != nil {

@@ -2,6 +2,8 @@ package domain
 
 import (
 	"errors"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -67,6 +69,7 @@ func TestBadInputNamesItsField(t *testing.T) {
 		{"costLimit", limits(LimitsPatch{CostLimit: To(inDollars("1000000000000.000000000001"))})},
 		{"costPeriod", limits(LimitsPatch{CostPeriod: To(Period("week"))})},
 		{"permissions.resource", limits(LimitsPatch{Permissions: To(Permissions{{}})})},
+		{"permissions", limits(LimitsPatch{Permissions: To(slices.Repeat(Permissions{{Resource: strings.Repeat("𠮷", MaxName)}}, 49))})},
 		{"level", ChangeKey{ID: s.key, Patch: KeyPatch{Level: To("gold")}}},
 		{"oversell", ChangeAccount{Patch: AccountPatch{Oversell: To(true)}}},
 		{"amount", AdjustCredit{}},

@@ -110,6 +110,6 @@ func TestTheNumberOfLevelsIsBounded(t *testing.T) {
 		s.given(SetLevel{Name: fmt.Sprint(s.account.Levels.Len())})
 	}
 	_, err := s.when(SetLevel{Name: "one more"})
-	require.EqualError(t, err, "level would be one more than the 1000 allowed")
+	require.EqualError(t, err, "level would be one more than the 200 allowed")
 	s.given(SetLevel{Name: "gold"})
 }

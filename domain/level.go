@@ -5,7 +5,7 @@ import (
 	"reflect"
 )
 
-const maxLevels = 1000
+const maxLevels = 200
 
 // Level is a distributor's template for sub keys. Nil is no limit, as in [Limits].
 type Level struct {

@@ -77,6 +77,9 @@ func (t KeyTerms) check() error {
 		checkCount("maxTimeRange", t.MaxTimeRange), checkTime("expiresAt", t.ExpiresAt))
 }
 
+// maxPermissionBytes keeps what a distributor can put in memory, and in one event, small.
+const maxPermissionBytes = 24 << 10
+
 // Permission allows some actions on a resource. No actions means all of them.
 type Permission struct {
 	Resource string   `json:"resource"`
@@ -93,7 +96,7 @@ func (p Permissions) allow(resource, action string) bool {
 }
 
 func (p Permissions) check() error {
-	entries := len(p)
+	entries, size := len(p), 0
 	for _, granted := range p {
 		if entries += len(granted.Actions); entries > MaxBatch {
 			return InvalidField("permissions", "must name at most %d resources and actions", MaxBatch)
@@ -101,11 +104,16 @@ func (p Permissions) check() error {
 		if err := CheckName("permissions.resource", granted.Resource); err != nil {
 			return err
 		}
+		size += len(granted.Resource)
 		for _, action := range granted.Actions {
 			if err := CheckName("permissions.actions", action); err != nil {
 				return err
 			}
+			size += len(action)
 		}
+	}
+	if size > maxPermissionBytes {
+		return InvalidField("permissions", "must have at most %d KiB of names in all", maxPermissionBytes>>10)
 	}
 	return nil
 }

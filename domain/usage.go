@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	// maxTokens bounds one count, so that a day's sum stays inside 64 bits.
+	// maxTokens bounds one count, far above any real call's, and far below what a day's sum can hold.
 	maxTokens = 100_000_000_000
 	// maxClockLead is how far ahead of the ledger a reporter's clock may run.
 	maxClockLead = 5 * time.Minute

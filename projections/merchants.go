@@ -31,6 +31,8 @@ func projectMerchantKeys(b *batch) error {
 			b.exec(`UPDATE merchant_keys SET ends_at = ? WHERE key_id = ? AND ends_at > ?`, end, data.KeyID, end)
 			b.exec(`INSERT INTO merchant_keys (digest, key_id, ends_at)
 				SELECT CAST(? AS TEXT), key_id, CAST(? AS BIGINT) FROM merchant_keys WHERE key_id = ? LIMIT 1`, data.Credential.Digest, never, data.KeyID)
+			// What has ended by the stream's time must not live on for a reader whose clock is behind.
+			b.exec(`DELETE FROM merchant_keys WHERE key_id = ? AND ends_at <= ?`, data.KeyID, e.At.UnixMicro())
 		}
 	}
 	return nil

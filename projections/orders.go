@@ -26,8 +26,25 @@ func projectOrders(b *batch) error {
 		case *domain.OrderClosed:
 			b.exec(setProgress, data.Delivered, data.StartCount, data.Status, int64(data.Number))
 		case *domain.AccountErased:
-			b.exec(`UPDATE orders SET link = '', item_id = '' WHERE account_id = ?`, e.account)
+			if err := eraseLinks(b, e.account); err != nil {
+				return err
+			}
 		}
+	}
+	return nil
+}
+
+// eraseLinks goes a part at a time. One statement over a large merchant would time out, again and again.
+func eraseLinks(b *batch, account domain.AccountID) error {
+	const part = 2000
+	for after := int64(0); b.flush() == nil; {
+		var last *int64
+		_, err := b.tx.Get(&last, `SELECT max(seq) FROM (SELECT seq FROM orders WHERE account_id = ? AND seq > ? ORDER BY seq LIMIT ?) part`, account, after, part)
+		if err != nil || last == nil {
+			return err
+		}
+		b.exec(`UPDATE orders SET link = '', item_id = '' WHERE account_id = ? AND seq > ? AND seq <= ?`, account, after, *last)
+		after = *last
 	}
 	return nil
 }

@@ -100,6 +100,15 @@ func (m *Models) Ready(ctx context.Context) error {
 	return err
 }
 
+// KeepingUp returns an error if queries are failing for want of a projector. A reader may start before
+// any projector does, so being behind counts only once it has lasted as long as a query waits.
+func (m *Models) KeepingUp(ctx context.Context) error {
+	if lag, err := m.Lag(ctx); err != nil || lag <= maxWait {
+		return err
+	}
+	return m.read(ctx, func(reader) error { return nil })
+}
+
 // Lag returns the age of the oldest event that the read models do not have yet, or zero.
 func (m *Models) Lag(ctx context.Context) (time.Duration, error) {
 	position, err := m.reached.Get(ctx)

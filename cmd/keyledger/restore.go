@@ -14,10 +14,13 @@ import (
 type restoreCommand struct {
 	storageFlags
 	File   string `arg:"" help:"A file that keyledger backup wrote."`
-	DryRun bool   `help:"Check the file and the master key, and touch no store." env:"-"`
+	DryRun bool   `help:"Check the file and the master key, and touch no store."`
 }
 
 func (c *restoreCommand) Run(p *process) error {
+	if _, err := os.Stat(c.File); errors.Is(err, os.ErrNotExist) {
+		return fmt.Errorf("nothing was restored: %w", err)
+	}
 	master, err := c.masterKey()
 	if err != nil {
 		return err

@@ -25,7 +25,13 @@ type serveCommand struct {
 	ReadURL        string   `help:"The read service behind a front." placeholder:"URL"`
 	Timezone       string   `help:"IANA zone in which a new ledger's days and months begin (default: the log's own, at first UTC)." placeholder:"ZONE"`
 	TrustedProxies []string `help:"Addresses or networks whose X-Forwarded-For and X-Forwarded-Proto are believed." placeholder:"CIDR"`
-	Registration   bool     `help:"Let anyone make an account at /user/register." default:"true" negatable:""`
+	NoRegistration bool     `help:"Close /user/register, at which anyone can make an account."`
+}
+
+func (c *serveCommand) Help() string {
+	return "Secrets come from the environment or .env: KEYLEDGER_MASTER_KEY, KEYLEDGER_ADMIN_TOKEN, KEYLEDGER_GATEWAY_TOKEN, " +
+		"KEYLEDGER_AUDITOR_TOKEN, PARTNER_API_SECRET and ADMIN_PASSWORD_MD5. With neither --db nor --log, all but the last are " +
+		"generated if they are not set, and kept in the data folder."
 }
 
 func (c *serveCommand) Run(p *process) (err error) {
@@ -43,7 +49,7 @@ func (c *serveCommand) Run(p *process) (err error) {
 	logger := p.logger()
 	n, err := node.Open(p.ctx, node.Config{
 		Role: node.Role(c.Role), Storage: c.storage(), Secrets: node.SecretsFrom(os.Getenv), Timezone: c.Timezone, Proxies: proxies,
-		NoRegistration: !c.Registration, WriteURL: c.WriteURL, ReadURL: c.ReadURL, Clock: time.Now, Logger: logger,
+		NoRegistration: c.NoRegistration, WriteURL: c.WriteURL, ReadURL: c.ReadURL, Clock: time.Now, Logger: logger,
 	})
 	if err != nil {
 		return err

@@ -15,7 +15,7 @@ import (
 )
 
 type storageFlags struct {
-	Data string `help:"Folder for the SQLite files and generated secrets." default:"./keyledger-data" placeholder:"DIR"`
+	Data string `help:"Folder for the SQLite files and generated secrets (default: ./keyledger-data)." default:"./keyledger-data" placeholder:"DIR"`
 	DB   string `help:"PostgreSQL URL for the read models (default: SQLite)." placeholder:"URL"`
 	Log  string `help:"esdb://, esdb+discover:// or postgres:// URL for the event log (default: with the read models)." placeholder:"URL"`
 }

@@ -33,6 +33,7 @@ func (c *timezoneCommand) Run(p *process) error {
 		if err := shared.SetZone(ctx, commandLine, c.Zone); err != nil {
 			return err
 		}
+		fmt.Fprintln(p.stderr, "A change takes effect on every node one minute after it is recorded.")
 	}
 	calendar, err := shared.Calendar(ctx)
 	if err == nil {

@@ -24,7 +24,7 @@ type usageImportCommand struct {
 	Model        string   `help:"The model, if the file has no model column." placeholder:"NAME"`
 	Column       []string `help:"Read a field (id, keyId, model, at, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, cost, serviceTier) from a column; with no HEADER, from none." placeholder:"FIELD=HEADER" sep:"none"`
 	UsageFormat  string   `help:"The format of the usage objects in JSON Lines that name none (default: native)." placeholder:"FORMAT"`
-	Timezone     string   `help:"IANA zone of the times that name none." default:"UTC" placeholder:"ZONE"`
+	Timezone     string   `help:"IANA zone of the times that name none (default: UTC)." default:"UTC" placeholder:"ZONE"`
 	Encoding     string   `help:"The file's code page, where it is unclear." placeholder:"NAME"`
 	DateOrder    string   `help:"dmy, mdy or ymd, where dates such as 01/02/2025 leave it unclear." placeholder:"ORDER"`
 	Decimal      string   `help:"point or comma, where numbers such as 1.250 leave it unclear." placeholder:"MARK"`

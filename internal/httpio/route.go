@@ -60,7 +60,9 @@ func NewRouter(routes []Route, fail func(http.ResponseWriter, error), logger *sl
 			entries = append(entries, router.PathPrefix(route.Path+"/"))
 		}
 		for _, entry := range entries {
-			if route.Method != "" {
+			if route.Method == http.MethodGet {
+				entry.Methods(http.MethodGet, http.MethodHead)
+			} else if route.Method != "" {
 				entry.Methods(route.Method)
 			}
 			if route.When != nil {

@@ -47,9 +47,11 @@ func (n *Node) storesReady(ctx context.Context) error {
 		return err
 	}
 	err := n.models.Ready(ctx)
-	// A writer admits requests exactly whatever the projector does, and must stay in service.
-	if n.config.Role == Write && errors.Is(err, projections.ErrStuck) {
-		return nil
+	switch {
+	case n.config.Role == Write && errors.Is(err, projections.ErrStuck):
+		return nil // A writer admits requests exactly whatever the projector does, and must stay in service.
+	case n.config.Role == Read && err == nil:
+		return n.models.KeepingUp(ctx)
 	}
 	return err
 }

@@ -163,6 +163,9 @@ func (n *Node) unlock(ctx context.Context) (err error) {
 			return fmt.Errorf("--timezone: %w", err)
 		}
 	}
+	if err := c.Secrets.check(); err != nil {
+		return err
+	}
 	if n.stores, err = c.Storage.Open(ctx, sqldb.Serving); err != nil {
 		return err
 	}

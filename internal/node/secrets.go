@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -89,6 +90,18 @@ func (s Secrets) Master() (seal.MasterKey, error) {
 		return master, fmt.Errorf("KEYLEDGER_MASTER_KEY %w", err)
 	}
 	return master, nil
+}
+
+// check refuses a secret that is set and malformed, before any store is touched.
+func (s Secrets) check() error {
+	if hash, err := hex.DecodeString(strings.TrimSpace(s.AdminPasswordMD5)); s.AdminPasswordMD5 != "" && (err != nil || len(hash) != 16) {
+		return errors.New("ADMIN_PASSWORD_MD5 must be 32 hex digits, as `printf %s PASSWORD | md5sum` prints")
+	}
+	if s.MasterKey == "" {
+		return nil
+	}
+	_, err := s.Master()
+	return err
 }
 
 // complete generates and keeps whatever an embedded store still lacks.

@@ -268,7 +268,7 @@ paths:
                     properties:
                       resource: {type: string}
                       actions: {type: array, items: {type: string}}
-                  description: No actions means all of them. An empty list permits nothing.
+                  description: Absent or empty actions means all of them. An empty list of permissions permits nothing.
                   nullable: true
                 maxKeys: {type: integer, format: int64, nullable: true}
                 level: {type: string}
@@ -317,7 +317,7 @@ paths:
                     properties:
                       resource: {type: string}
                       actions: {type: array, items: {type: string}}
-                  description: No actions means all of them. An empty list permits nothing.
+                  description: Absent or empty actions means all of them. An empty list of permissions permits nothing.
                   nullable: true
                 maxKeys: {type: integer, format: int64, nullable: true}
                 level: {type: string}
@@ -2402,7 +2402,7 @@ components:
         properties:
           resource: {type: string}
           actions: {type: array, items: {type: string}}
-      description: No actions means all of them. An empty list permits nothing.
+      description: Absent or empty actions means all of them. An empty list of permissions permits nothing.
     Status: {type: string, enum: [pending, active, disabled, erased]}
     Role: {type: string, enum: [admin, gateway, auditor]}
     AccountKind: {type: string, enum: [standard, distributor, partner, applicant, user, merchant]}
@@ -2441,7 +2441,7 @@ components:
             properties:
               resource: {type: string}
               actions: {type: array, items: {type: string}}
-          description: No actions means all of them. An empty list permits nothing.
+          description: Absent or empty actions means all of them. An empty list of permissions permits nothing.
           nullable: true
         usedQuota: {type: integer, format: int64}
         cost: {$ref: '#/components/schemas/Money'}
@@ -2487,7 +2487,7 @@ components:
             properties:
               resource: {type: string}
               actions: {type: array, items: {type: string}}
-          description: No actions means all of them. An empty list permits nothing.
+          description: Absent or empty actions means all of them. An empty list of permissions permits nothing.
           nullable: true
         usedQuota: {type: integer, format: int64}
         cost: {$ref: '#/components/schemas/Money'}
@@ -2516,7 +2516,7 @@ components:
             properties:
               resource: {type: string}
               actions: {type: array, items: {type: string}}
-          description: No actions means all of them. An empty list permits nothing.
+          description: Absent or empty actions means all of them. An empty list of permissions permits nothing.
           nullable: true
         ratePerMinute: {type: integer, format: int64, nullable: true}
         maxTimeRange: {type: integer, format: int64, nullable: true, description: Seconds.}

@@ -41,7 +41,7 @@ func TestTheDocumentedCommandsRun(t *testing.T) {
 	folder := t.TempDir()
 	require.NoError(t, os.Symlink(server.Command(t).Path, filepath.Join(folder, "keyledger")))
 	env := append([]string{
-		"PATH=" + folder + string(os.PathListSeparator) + os.Getenv("PATH"), "KEYLEDGER_DATA=" + s.Storage.Data, "URL=" + s.URL, "ACCOUNT=" + account.Text("id"),
+		"PATH=" + folder + string(os.PathListSeparator) + os.Getenv("PATH"), "KEYLEDGER_DATA=" + s.Storage.Data, "KEYLEDGER_URL=" + s.URL, "ACCOUNT=" + account.Text("id"),
 	}, server.Env...)
 	testrig.Program(t, "curl")
 	for heading, want := range map[string]string{"## An audit": "\nOK\n", "## The history over HTTP": `"credit":918272`, "## Rebuilding the read models": "rows corrected: 0"} {

@@ -73,11 +73,12 @@ func TestAFirstRunNeedsNothingAndTheREADMEsWalkWorks(t *testing.T) {
 
 func TestSettingsComeFromDotEnv(t *testing.T) {
 	folder, address := t.TempDir(), server.FreeAddress(t)
-	settings := fmt.Sprintf("\ufeffAPI_ADDR=%s\r\nKEYLEDGER_DATA=elsewhere\r\nKEYLEDGER_TIMEZONE=Asia/Tokyo\r\nKEYLEDGER_ADMIN_TOKEN=%s\r\n", address, server.Admin)
+	settings := fmt.Sprintf("\ufeffAPI_ADDR=%s\r\nKEYLEDGER_DATA=elsewhere\r\nKEYLEDGER_TIMEZONE=Asia/Tokyo\r\nKEYLEDGER_NO_REGISTRATION=true\r\nKEYLEDGER_ADMIN_TOKEN=%s\r\n", address, server.Admin)
 	require.NoError(t, os.WriteFile(filepath.Join(folder, ".env"), []byte(settings), 0o600))
 	process := server.Spawn(t, address, fresh(t, folder, "serve"))
 	process.WaitReady(t)
 	process.Account(t, nil)
+	process.Do(t, server.Request{Method: "POST", Path: "/user/register"}).Expect(t, 200).Has(t, server.JSON{"message": "registration is closed"})
 	assert.FileExists(t, filepath.Join(folder, "elsewhere", "events.db"))
 	assert.Equal(t, "Asia/Tokyo\n", server.Run(t, fresh(t, folder, "timezone")).Succeeds(t))
 	assert.Equal(t, "Europe/Paris\n", server.Run(t, fresh(t, folder, "timezone", "Europe/Paris")).Succeeds(t))
@@ -94,6 +95,8 @@ func TestEachFailureIsOneLineThatSaysWhatToDo(t *testing.T) {
 		{"serve --listen 8080", "", "--listen must be HOST:PORT"},
 		{"serve", "KEYLEDGER_MASTER_KEY=" + seal.GenerateMasterKey(), "set KEYLEDGER_MASTER_KEY to"},
 		{"serve", "KEYLEDGER_MASTER_KEY=hunter2", "32 bytes in base64"},
+		{"serve", "ADMIN_PASSWORD_MD5=hunter2", "32 hex digits"},
+		{"restore missing.backup --data new", "", "missing.backup"},
 		{"serve --timezone Asia/Tokyo", "", "`keyledger timezone Asia/Tokyo`"},
 		{"serve --timezone Mars", "", "not an IANA time zone"},
 		{"serve --db mysql://root:hunter2@127.0.0.1/db", "", "looks like postgres://"},
@@ -117,6 +120,6 @@ func TestEachFailureIsOneLineThatSaysWhatToDo(t *testing.T) {
 
 func TestHelpAndVersion(t *testing.T) {
 	assert.Contains(t, server.Run(t, server.Command(t)).Succeeds(t), "usage import")
-	assert.Contains(t, server.Run(t, server.Command(t, "serve", "--help")).Succeeds(t), "$KEYLEDGER_WRITE_URL")
+	assert.Contains(t, server.Run(t, server.Command(t, "help", "serve")).Succeeds(t), "$KEYLEDGER_WRITE_URL")
 	assert.Regexp(t, `^keyledger \S+`, server.Run(t, server.Command(t, "--version")).Succeeds(t))
 }

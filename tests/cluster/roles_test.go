@@ -5,8 +5,10 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/httpio"
 	"keyledger/internal/node"
@@ -59,4 +61,14 @@ func TestSeparateServicesActAsOneBehindAFront(t *testing.T) {
 			assert.NotContains(t, front.Logs(), account.id)
 		})
 	})
+}
+
+func TestAReaderIsUnreadyWhileNoProjectorRuns(t *testing.T) {
+	reader := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Role = node.Read })
+	ready := func(method string) int { return reader.Do(t, server.Request{Method: method, Path: "/readyz"}).Status }
+	require.Equal(t, http.StatusOK, ready(http.MethodHead))
+	reader.Clock.Advance(time.Minute)
+	require.Equal(t, http.StatusServiceUnavailable, ready(http.MethodGet))
+	reader.Another(t, func(c *node.Config) { c.Role = node.Project })
+	require.Eventually(t, func() bool { return ready(http.MethodGet) == http.StatusOK }, time.Minute, time.Millisecond)
 }

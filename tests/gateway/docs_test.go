@@ -15,6 +15,6 @@ func TestTheExampleInTheDocsPrintsWhatTheySay(t *testing.T) {
 	testrig.Program(t, "python3")
 	const page, heading = "docs/gateways.md", "## Try it"
 	s := server.Start(t, server.SQLite(t))
-	printed := docs.Run(t, "bash", docs.Block(t, page, heading, "bash"), "URL="+s.URL, "ADMIN="+server.Admin, "GATEWAY="+server.Gateway)
+	printed := docs.Run(t, "bash", docs.Block(t, page, heading, "bash"), "KEYLEDGER_URL="+s.URL, "KEYLEDGER_ADMIN_TOKEN="+server.Admin, "KEYLEDGER_GATEWAY_TOKEN="+server.Gateway)
 	require.Equal(t, docs.Block(t, page, heading, "text"), printed)
 }

@@ -2,6 +2,7 @@ package ledger_test
 
 import (
 	"net/http"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"keyledger/internal/eventlog"
 	"keyledger/internal/node"
 	"keyledger/internal/sqldb"
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )
 
@@ -52,6 +54,7 @@ func TestBadInputNamesItsCauseAndAppendsNothing(t *testing.T) {
 		{account + "/keys", `{"expiresAt": "2027-01-01"}`, "expiresAt must be an RFC 3339 time"},
 		{account + "/credit", `{}`, "amount must not be zero"},
 		{account + "/disable", `{"reason": "x"}`, "reason is not a known field"},
+		{"/v1/verify?credits=3", `{"key": "k"}`, "credits is not a known parameter"},
 		{"/v1/verify", `{}`, "key or signed is required"},
 		{"/v1/verify", `{"key": "k", "credits": -1}`, "credits must not be negative"},
 		{"/v1/verify", `{"signed": {"accessKeyId": "a"}}`, "signed needs"},
@@ -69,6 +72,23 @@ func TestBadInputNamesItsCauseAndAppendsNothing(t *testing.T) {
 	assert.Equal(t, before, head())
 }
 
+func TestADatabaseThatCannotHoldEveryNameIsRefused(t *testing.T) {
+	address := testrig.PostgresURL(t)
+	db, err := sqldb.OpenPostgres(t.Context(), address, sqldb.Maintaining)
+	require.NoError(t, err)
+	defer db.Close()
+	run := func(statement string) {
+		require.NoError(t, db.Query(t.Context(), func(tx *sqldb.Tx) error { return tx.Exec(statement) }))
+	}
+	latin, err := url.Parse(address)
+	require.NoError(t, err)
+	latin.Path = server.Unique()
+	run("CREATE DATABASE " + latin.Path + " ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0")
+	defer run("DROP DATABASE " + latin.Path + " WITH (FORCE)")
+	_, err = node.Storage{DB: latin.String()}.Open(t.Context(), sqldb.Serving)
+	require.ErrorContains(t, err, "the database's encoding is LATIN1")
+}
+
 func TestAnUnsetTokenLetsNoOneIn(t *testing.T) {
 	s := server.Start(t, server.Postgres(t), func(c *node.Config) { c.Secrets = node.Secrets{MasterKey: server.MasterKey} })
 	for _, header := range []string{"", "Bearer", "Bearer ", "Bearer " + server.Admin} {
@@ -84,7 +104,7 @@ func TestNoSecretOrNameIsInTheLogOrTheLogs(t *testing.T) {
 	s.Admin(t, "POST", "/v1/accounts/"+key.Text("accountId")+"/credit", JSON{"amount": 1, "reason": "a personal reason"}).Expect(t, http.StatusOK)
 	s.Do(t, server.Request{Method: "POST", Path: "/v1/verify?key=" + key.Text("key"), Token: token.Text("token"), Body: JSON{"key": key["key"]}})
 	metrics := s.Do(t, server.Request{Method: "GET", Path: "/metrics"}).Text
-	require.Contains(t, metrics, `route="POST /v1/verify",status="200"`)
+	require.Contains(t, metrics, `route="POST /v1/verify",status="400"`)
 	s.Get(t, "/v1/accounts")
 	s.Stop()
 

@@ -16,7 +16,7 @@ func TestTheExampleInTheDocsSettlesItsHold(t *testing.T) {
 	const page, heading = "docs/pricing.md", "## A call from start to end"
 	s := server.Start(t, server.SQLite(t))
 	key := s.Key(t, nil, JSON{"costLimit": "1"})
-	printed := docs.Run(t, "bash", docs.Block(t, page, heading, "bash"), "URL="+s.URL, "GATEWAY="+server.Gateway, "KEY="+key.Text("key"))
+	printed := docs.Run(t, "bash", docs.Block(t, page, heading, "bash"), "KEYLEDGER_URL="+s.URL, "KEYLEDGER_GATEWAY_TOKEN="+server.Gateway, "KEY="+key.Text("key"))
 	require.JSONEq(t, docs.Block(t, page, heading, "json"), printed)
 	books(t, s, key, "0.0165", "0", "0.9835")
 }

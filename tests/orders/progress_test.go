@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"net/url"
 	"testing"
 	"time"
 
@@ -118,4 +119,12 @@ func anErasureBlanksLinks(t *testing.T, s *server.Server) {
 		s.Get(t, "/v1/orders/"+order).Has(t, blank)
 	}
 	s.Get(t, "/v1/accounts/"+m.account).Has(t, JSON{"credit": 90})
+}
+
+func TestARotatedKeyStopsReadingWhateverTheReadersClockSays(t *testing.T) {
+	s := server.Start(t, server.SQLite(t))
+	s.Merchant(t, "the old key", "Example", "1")
+	s.Admin(t, http.MethodPost, "/v1/keys/"+s.Verify(t, server.JSON{"key": "the old key"}).Text("keyId")+"/rotate", nil).Expect(t, http.StatusOK)
+	s.Clock.Advance(-time.Second)
+	s.Do(t, server.Request{Method: http.MethodPost, Path: "/api", Body: url.Values{"key": {"the old key"}, "action": {"balance"}}}).Expect(t, http.StatusUnauthorized)
 }
