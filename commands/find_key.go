@@ -84,11 +84,7 @@ func (l *Ledger) Signer(ctx context.Context, accessKey string) (signer domain.Si
 	}
 	// It waits in the key's lane, since the caller has not proved anything yet.
 	err = l.runner.Do(ctx, runner.Job{Account: id.Account(), Lane: string(id), Decide: func(t *runner.Turn) error {
-		key, _ := t.Account.Keys.Get(id)
-		signer = domain.Signer{
-			KeyID: id, KeyKind: key.Kind, KeyStatus: key.Status, ExpiresAt: key.Terms.ExpiresAt,
-			AccountKind: t.Account.Kind, AccountStatus: t.Account.Status,
-		}
+		signer = t.Account.Holder(id)
 		if signer.Secrets, err = openSecrets(t, credential); err == nil && len(signer.Secrets) == 0 {
 			return domain.ErrKeyNotFound
 		}

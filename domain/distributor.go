@@ -29,7 +29,7 @@ func (s Signer) CheckMaster(now time.Time) error {
 }
 
 // CheckMaster is [Signer.CheckMaster] for one of the account's keys.
-func (a *Account) CheckMaster(id KeyID, now time.Time) error { return a.holderOf(id).CheckMaster(now) }
+func (a *Account) CheckMaster(id KeyID, now time.Time) error { return a.Holder(id).CheckMaster(now) }
 
 // SubKey returns the account's own sub key with this access key. No other account's can be found here.
 func (a *Account) SubKey(accessKey string) (Key, error) {

@@ -29,7 +29,7 @@ func (a *Account) CheckMerchant(lookup string, now time.Time) error {
 		return ErrKeyNotFound
 	}
 	id, _ := a.Lookups.Get(lookup)
-	return a.holderOf(id).CheckMerchant(now)
+	return a.Holder(id).CheckMerchant(now)
 }
 
 // TopUpMerchant grants a merchant credit, and enables it and its key.

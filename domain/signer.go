@@ -19,7 +19,8 @@ func (s Signer) Standing(now time.Time) *Refusal {
 	return key.standing(s.AccountStatus, now)
 }
 
-func (a *Account) holderOf(id KeyID) Signer {
+// Holder returns who holds a key, without its secrets.
+func (a *Account) Holder(id KeyID) Signer {
 	key, _ := a.Keys.Get(id)
 	return Signer{KeyID: id, KeyKind: key.Kind, KeyStatus: key.Status, ExpiresAt: key.Terms.ExpiresAt, AccountKind: a.Kind, AccountStatus: a.Status}
 }

@@ -38,6 +38,15 @@ type queuedRows struct {
 	values []any
 }
 
+// wholeCommands returns how many of the events make up commands that have ended.
+func wholeCommands(events []*history.Event) int {
+	whole := len(events)
+	for whole > 0 && !events[whole-1].End {
+		whole--
+	}
+	return whole
+}
+
 // apply projects events that follow a checkpoint, up to a new one.
 func (m *Models) apply(ctx context.Context, from, to checkpoint, events []*history.Event) error {
 	b := &batch{ctx: ctx, vault: m.vault, events: make([]event, 0, len(events))}

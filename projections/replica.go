@@ -67,11 +67,7 @@ func (r *Replica) advance(ctx context.Context, until eventlog.Position) error {
 	writer, ctx := errgroup.WithContext(ctx)
 	writer.SetLimit(1)
 	write := func() {
-		whole := len(r.pending)
-		for whole > 0 && !r.pending[whole-1].End {
-			whole--
-		}
-		if whole > 0 {
+		if whole := wholeCommands(r.pending); whole > 0 {
 			from, events := r.at, r.pending[:whole]
 			to := from.after(events, events[whole-1].Position)
 			r.at, r.pending, r.pendingBytes = to, slices.Clone(r.pending[whole:]), 0

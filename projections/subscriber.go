@@ -147,10 +147,7 @@ func (s *subscriber) collect(page eventlog.Page) (delivery, error) {
 		return delivery{}, &unappliable{err, s.at.Position}
 	}
 	events, end := slices.Concat(s.partial, decoded), page.End
-	whole := len(events)
-	for whole > 0 && !events[whole-1].End {
-		whole--
-	}
+	whole := wholeCommands(events)
 	if events, s.partial = events[:whole:whole], events[whole:]; len(s.partial) == 0 {
 		s.partial = nil
 	} else if end = s.at.Position; whole > 0 {

@@ -158,8 +158,10 @@ func FuzzReadExport(f *testing.F) {
 	f.Add(bytes.ReplaceAll(export, []byte("\n"), []byte("\r")))
 	f.Add([]byte("\xff\xfe{\x00"))
 	read := func(file []byte) (events []eventlog.Stored) {
-		for page := range audit.ReadExport(bytes.NewReader(file)) {
-			events = append(events, page...)
+		for page, err := range audit.ReadExport(bytes.NewReader(file)) {
+			if events = append(events, page...); err != nil {
+				break
+			}
 		}
 		return events
 	}

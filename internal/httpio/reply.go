@@ -42,12 +42,14 @@ func Status(err error) int {
 	if errors.Is(err, ErrNoMethod) {
 		return http.StatusMethodNotAllowed
 	}
-	return map[domain.ErrorKind]int{
-		domain.Failed: http.StatusServiceUnavailable, domain.Invalid: http.StatusBadRequest,
-		domain.NotFound: http.StatusNotFound, domain.Conflict: http.StatusConflict,
-		domain.Unauthenticated: http.StatusUnauthorized, domain.Forbidden: http.StatusForbidden,
-		domain.TooLarge: http.StatusRequestEntityTooLarge, domain.Throttled: http.StatusTooManyRequests,
-	}[domain.KindOf(err)]
+	return statuses[domain.KindOf(err)]
+}
+
+var statuses = map[domain.ErrorKind]int{
+	domain.Failed: http.StatusServiceUnavailable, domain.Invalid: http.StatusBadRequest,
+	domain.NotFound: http.StatusNotFound, domain.Conflict: http.StatusConflict,
+	domain.Unauthenticated: http.StatusUnauthorized, domain.Forbidden: http.StatusForbidden,
+	domain.TooLarge: http.StatusRequestEntityTooLarge, domain.Throttled: http.StatusTooManyRequests,
 }
 
 // Explain returns what a caller may be told of an error. fields gives an API's own names for those of /v1.

@@ -46,7 +46,7 @@ func freeAddress(ctx context.Context) string {
 func (b *bench) newDatabase() string {
 	db, name := must(sql.Open("postgres", b.postgres)), "bench_"+strings.ToLower(rand.Text())
 	defer db.Close()
-	must(db.ExecContext(b.ctx, "CREATE DATABASE "+name)) //nolint:gosec // The name is made here.
+	must(db.ExecContext(b.ctx, "CREATE DATABASE "+name))
 	address := must(url.Parse(b.postgres))
 	address.Path = "/" + name
 	return address.String()

@@ -122,13 +122,13 @@ func TestAKilledRebuildLeavesAllOrNothingAndNoFile(t *testing.T) {
 		whole := time.Since(began)
 
 		// The time only spreads the kills over the run. What is checked holds wherever one lands.
-		for eighth := range time.Duration(8) {
+		for eighth := range 8 {
 			execute(t, views, `UPDATE accounts SET kind = 'user'; DELETE FROM orders; DELETE FROM checkpoint`)
 			damaged := dump(t, views)
 			command := server.Command(t, append([]string{"rebuild"}, server.Flags(s.Storage)...)...)
 			command.Env = append(command.Env, "TMPDIR="+temporary)
 			require.NoError(t, command.Start())
-			time.Sleep(whole * (eighth + 1) / 8)
+			time.Sleep(whole * time.Duration(eighth+1) / 8)
 			_, _ = command.Process.Kill(), command.Wait()
 			require.Contains(t, []string{fmt.Sprint(damaged), fmt.Sprint(incremental)}, fmt.Sprint(dump(t, views)))
 		}

@@ -3,6 +3,7 @@ package partner
 import (
 	"bytes"
 	"cmp"
+	"maps"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -65,9 +66,7 @@ func readParams(r *http.Request) (Params, error) {
 	}
 	var fields Params
 	err = cmp.Or(httpio.CheckJSON(body), httpio.Decode(body, &fields, httpio.IgnoreUnknown))
-	for name, value := range fields {
-		params[name] = value
-	}
+	maps.Copy(params, fields)
 	return params, err
 }
 

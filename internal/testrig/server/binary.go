@@ -22,13 +22,13 @@ import (
 
 // binary has go build the command into its cache, so that each package's tests need not link it again.
 var binary = sync.OnceValues(func() (string, error) {
-	build := exec.Command("go", "tool", "-n", "keyledger") //nolint:noctx // It is shared by tests that each have their own.
+	build := exec.Command("go", "tool", "-n", "keyledger")
 	build.Stderr = os.Stderr
 	path, err := build.Output()
 	if path = bytes.TrimSpace(path); err == nil {
 		// The run that builds it prints a temporary path; the next prints the one in the cache.
 		if _, missing := os.Stat(string(path)); missing != nil {
-			path, err = exec.Command("go", "tool", "-n", "keyledger").Output() //nolint:noctx // As above.
+			path, err = exec.Command("go", "tool", "-n", "keyledger").Output()
 		}
 	}
 	return filepath.Clean(string(bytes.TrimSpace(path))), err
@@ -41,7 +41,7 @@ func Command(t testing.TB, args ...string) *exec.Cmd {
 	require.NoError(t, err)
 	command := exec.CommandContext(t.Context(), path, args...)
 	inherited := slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "KEYLEDGER_") })
-	command.Env, command.Dir = append(inherited, Env...), t.TempDir()
+	command.Env, command.Dir = slices.Concat(inherited, Env), t.TempDir()
 	return command
 }
 
