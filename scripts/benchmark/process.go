@@ -99,6 +99,19 @@ func peakMiB(pid int) float64 {
 	return kibibytes / 1024
 }
 
+// finish runs a command to its end.
+func finish(command *exec.Cmd) (took time.Duration, peak float64) {
+	began, ended := time.Now(), make(chan error, 1)
+	command.Stderr = os.Stderr
+	check(command.Start())
+	go func() { ended <- command.Wait() }()
+	for ; len(ended) == 0; time.Sleep(10 * time.Millisecond) {
+		peak = max(peak, peakMiB(command.Process.Pid))
+	}
+	check(<-ended)
+	return time.Since(began), peak
+}
+
 func (p *process) peakMiB() float64 { return peakMiB(p.command.Process.Pid) }
 
 func (p *process) try(method, path, body string) (status int, reply []byte) {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -17,18 +19,36 @@ type ledger struct {
 	peak float64
 }
 
-// scale compares 100,000 accounts and 5 million events with a tenth of each. On the way it replays
+// scale compares 100,000 accounts and 5 million events with a tenth of each. On the way it goes over
 // 100,000 and a million events of the same accounts, to show what memory depends on.
 func (b *bench) scale() {
 	l := &ledger{bench: b, store: b.newStore("SQLite")}
 	l.grow(10_000, 100_000)
-	b.replay("SQLite", l.store, l.events, b.yardstick("/empty", 1))
+	l.goOver()
 	l.grow(10_000, 500_000)
 	l.measure()
 	l.grow(10_000, 1_000_000)
-	b.replay("SQLite", l.store, l.events, b.yardstick("/empty", 1))
+	l.goOver()
 	l.grow(100_000, 5_000_000)
 	l.measure()
+}
+
+// goOver runs each command that reads the whole log. They collect garbage eagerly here, so that their
+// memory is what they need and not what they may use.
+func (l *ledger) goOver() {
+	fmt.Printf("  %d accounts, %d events:", len(l.keys), l.events)
+	backup := fmt.Sprint("backup-", l.events)
+	for _, args := range [][]string{{"audit", "verify"}, {"rebuild"}, {"audit", "export"}, {"audit", "checkpoint"}, {"backup", backup}, {"restore", backup}} {
+		store := l.store
+		if args[0] == "restore" {
+			store = l.newStore("SQLite")
+		}
+		command := l.command(l.binary, append(args, store...)...)
+		command.Env = append(slices.Clone(command.Env), "GOGC=50")
+		took, peak := finish(command)
+		fmt.Printf(" %s %.1f s, %.0f MiB;", strings.Join(args, " "), took.Seconds(), peak)
+	}
+	fmt.Println()
 }
 
 func (l *ledger) stop(server *process) {

@@ -8,11 +8,11 @@ import (
 	"time"
 )
 
-const batchSize = 1000
+const batchSize, batchesInFlight = 1000, 8
 
 // sendUsage sends batches with random ids, and returns when the read models have them too.
 func (p *process) sendUsage(batches int, key func(batch, record int) resource) {
-	parallel(batches, 4, func(batch int) {
+	parallel(batches, batchesInFlight, func(batch int) {
 		at := time.Now().AddDate(0, 0, -batch%29).UTC().Format(time.RFC3339)
 		var body strings.Builder
 		for i := range batchSize {
@@ -46,21 +46,13 @@ func (b *bench) usage() {
 			fmt.Printf("  %-10s %3d accounts a batch: %6.0f records/s; %.2f x empty\n", kind, spread, middle(rates), ratio)
 		}
 		server.kill()
-		b.replay(kind, store, 2*rounds*batches*batchSize+3*len(keys), middle(bases))
-	}
-}
-
-func (b *bench) replay(label string, store []string, events int, empty float64) {
-	for _, name := range []string{"rebuild", "audit verify"} {
-		command, began, peak := b.command(b.binary, append(strings.Fields(name), store...)...), time.Now(), 0.0
-		check(command.Start())
-		ended := make(chan error, 1)
-		go func() { ended <- command.Wait() }()
-		for ; len(ended) == 0; time.Sleep(10 * time.Millisecond) {
-			peak = max(peak, peakMiB(command.Process.Pid))
+		events := float64(2*rounds*batches*batchSize + 3*len(keys))
+		for _, name := range []string{"rebuild", "audit verify"} {
+			rate := median(rounds, func() float64 {
+				took, _ := finish(b.command(b.binary, append(strings.Fields(name), store...)...))
+				return events / took.Seconds()
+			})
+			fmt.Printf("  %-10s %-12s of %.0f events: %6.0f/s; %.2f x empty (%.0f/s)\n", kind, name, events, rate, rate/middle(bases), middle(bases))
 		}
-		check(<-ended)
-		rate := float64(events) / time.Since(began).Seconds()
-		fmt.Printf("  %-10s %-12s of %d events: %6.0f/s, %.0f MiB; %.2f x empty (%.0f/s)\n", label, name, events, rate, peak, rate/empty, empty)
 	}
 }

@@ -21,7 +21,7 @@ func TestUsage(t *testing.T) {
 				"id":                {"id": ""},
 				"no such key":       {"keyId": "00000000-0000-8000-8000-000000000000"},
 				"not both":          {"key": key["key"]},
-				"modelName":             {"modelName": "x"},
+				"modelName":         {"modelName": "x"},
 				"usage.inputTokens": {"usage": JSON{"inputTokens": 1.5}},
 				"usage.tokens":      {"usage": JSON{"tokens": 1}},
 				"usage":             {"usage": JSON{}},
