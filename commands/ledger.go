@@ -3,13 +3,9 @@
 package commands
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
-	"log/slog"
-
-	"github.com/prometheus/client_golang/prometheus"
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
@@ -17,26 +13,13 @@ import (
 	"keyledger/internal/eventlog"
 	"keyledger/internal/history"
 	"keyledger/internal/seal"
-	"keyledger/internal/snapshot"
 )
-
-const defaultSnapshotEvery = 500
 
 // ErrBusy means that the ledger is overloaded, and wrote nothing.
 var ErrBusy = runner.ErrBusy
 
 // Config is what a [Ledger] works with.
-type Config struct {
-	Log       eventlog.Log
-	Snapshots snapshot.Store
-	Vault     *seal.Vault
-	Catalog   *catalog.Catalog
-	Logger    *slog.Logger
-	// Metrics may be nil.
-	Metrics prometheus.Registerer
-	// SnapshotEvery is the least number of events between an account's snapshots, 500 if zero.
-	SnapshotEvery int64
-}
+type Config = runner.Config
 
 // Ledger is the write side. A method returns a [*domain.Error] for what it refuses; after any other
 // error, a store has failed and the write may or may not have happened.
@@ -50,8 +33,7 @@ type Ledger struct {
 
 // New returns a ledger. Any number of them may share a log.
 func New(config Config) *Ledger {
-	config.SnapshotEvery = cmp.Or(config.SnapshotEvery, defaultSnapshotEvery)
-	return &Ledger{runner.New(runner.Config(config)), config.Log, config.Vault, config.Catalog, newKeyFinder()}
+	return &Ledger{runner.New(config), config.Log, config.Vault, config.Catalog, newKeyFinder()}
 }
 
 // Close waits for work in the background. No command may be running.

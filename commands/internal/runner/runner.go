@@ -6,6 +6,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,6 +32,8 @@ const (
 	reserved = 512
 	// patience bounds the wait in a queue, and then the work on a batch.
 	patience = 5 * time.Second
+
+	defaultSnapshotEvery = 500
 )
 
 // ErrBusy means that too many commands are waiting. Nothing was written.
@@ -45,7 +48,7 @@ type Config struct {
 	Logger    *slog.Logger
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
-	// SnapshotEvery is the least number of events between an account's snapshots.
+	// SnapshotEvery is the least number of events between an account's snapshots, 500 if zero.
 	SnapshotEvery int64
 }
 
@@ -86,6 +89,7 @@ type Runner struct {
 
 // New returns a runner with nothing in memory.
 func New(config Config) *Runner {
+	config.SnapshotEvery = cmp.Or(config.SnapshotEvery, defaultSnapshotEvery)
 	r := &Runner{Config: config, queues: map[domain.AccountID][]*waiter{}, saves: make(chan struct{}, maxSaves)}
 	r.metrics = newMetrics(r)
 	r.accounts = otter.Must(&otter.Options[domain.AccountID, *account]{
