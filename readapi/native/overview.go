@@ -102,11 +102,7 @@ func overviewOf(o projections.Overview, timezone string) overviewForm {
 		form.UnpricedModels = append(form.UnpricedModels, unpricedForm(model))
 	}
 	for _, model := range o.TopModels {
-		ranked := rankedModelForm{Model: model.Model, Requests: model.Requests}
-		if model.UnpricedRequests < model.Requests {
-			ranked.Cost = &model.Cost
-		}
-		form.TopModels = append(form.TopModels, ranked)
+		form.TopModels = append(form.TopModels, rankedModelForm{model.Model, model.Requests, costOrNull(model.Cost, model.Requests, model.UnpricedRequests)})
 	}
 	for _, account := range o.TopAccounts {
 		form.TopAccounts = append(form.TopAccounts, rankedAccountForm{account.ID, account.Name, activityForm(account.Activity)})

@@ -27,11 +27,16 @@ type usageForm struct {
 }
 
 func usageOf(u projections.UsageDay) usageForm {
-	form := usageForm{u.Day, u.Model, u.Requests, u.InputTokens, u.OutputTokens, u.CacheCreateTokens, u.CacheReadTokens, nil, u.UnpricedRequests}
-	if u.UnpricedRequests < u.Requests {
-		form.Cost = &u.Cost
+	cost := costOrNull(u.Cost, u.Requests, u.UnpricedRequests)
+	return usageForm{u.Day, u.Model, u.Requests, u.InputTokens, u.OutputTokens, u.CacheCreateTokens, u.CacheReadTokens, cost, u.UnpricedRequests}
+}
+
+// costOrNull keeps usage of which nothing had a price from looking free.
+func costOrNull(cost domain.Money, requests, unpriced int64) *domain.Money {
+	if unpriced >= requests {
+		return nil
 	}
-	return form
+	return &cost
 }
 
 func (a API) keyUsage(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
