@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/eventlog"
-	"keyledger/internal/eventlog/logtest"
 	"keyledger/internal/testrig/esdbserver"
+	"keyledger/internal/testrig/logtest"
 )
 
 func open(t *testing.T, url string) *Log {

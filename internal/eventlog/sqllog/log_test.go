@@ -6,10 +6,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/eventlog"
-	"keyledger/internal/eventlog/logtest"
 	"keyledger/internal/eventlog/sqllog"
 	"keyledger/internal/sqldb"
 	"keyledger/internal/testrig"
+	"keyledger/internal/testrig/logtest"
 )
 
 func TestConformance(t *testing.T) {
