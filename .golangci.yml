@@ -37,7 +37,7 @@ linters:
           files: ["**/commands/**", "!$test"]
           deny:
             - { pkg: keyledger/projections, desc: commands decide from the log alone }
-            - { pkg: keyledger/internal/sqldb, desc: commands use ports }
+            - { pkg: keyledger/internal/store/sqldb, desc: commands use ports }
             - { pkg: keyledger/readapi, desc: APIs depend on commands }
             - { pkg: keyledger/writeapi, desc: APIs depend on commands }
         projections:
@@ -59,9 +59,9 @@ linters:
         adapters:
           files: ["$all", "!$test", "!**/internal/node/**", "!**/internal/testrig/**"]
           deny:
-            - { pkg: keyledger/internal/eventlog/sqllog, desc: only the wiring names a store's adapter }
-            - { pkg: keyledger/internal/eventlog/esdblog, desc: only the wiring names a store's adapter }
-            - { pkg: keyledger/internal/snapshot/sqlsnapshot, desc: only the wiring names a store's adapter }
+            - { pkg: keyledger/internal/store/eventlog/sqllog, desc: only the wiring names a store's adapter }
+            - { pkg: keyledger/internal/store/eventlog/esdblog, desc: only the wiring names a store's adapter }
+            - { pkg: keyledger/internal/store/snapshot/sqlsnapshot, desc: only the wiring names a store's adapter }
         test-rigs:
           files: ["$all", "!$test", "!**/internal/testrig/**", "!**/logtest/**"]
           deny:

@@ -13,8 +13,8 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 )
 
 // A name is made unique by a claim: a one-event stream, named by the name's keyed hash, that points to

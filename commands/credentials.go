@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/seal"
 )
 
 const (

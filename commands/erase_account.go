@@ -6,8 +6,8 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
 )
 
 // erasure files an account's AccountErased event, so that an interrupted erasure can find it again.

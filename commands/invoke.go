@@ -10,8 +10,8 @@ import (
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
 	"keyledger/internal/access"
-	"keyledger/internal/history"
 	"keyledger/internal/signature"
+	"keyledger/internal/store/history"
 	"keyledger/internal/upstream"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/catalog"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
 )
 
 // ErrBusy means that the ledger is overloaded, and wrote nothing.

@@ -8,7 +8,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/seal"
 )
 
 // NewAccount describes an account that an operator opens.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
+	"keyledger/internal/store/eventlog"
 )
 
 // numbersPerLease is also the most that a restart skips.

@@ -9,7 +9,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 	"keyledger/internal/testrig/faulty"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 // ErrKeyUnchecked marks a store's failure while a merchant's key was being looked up. Nothing was written.

@@ -11,7 +11,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 // Progress is a report on an order. Each field that is nil or empty stays as it is.

@@ -13,7 +13,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/faulty"
 )

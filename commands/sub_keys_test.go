@@ -10,7 +10,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/snapshot/sqlsnapshot"
+	"keyledger/internal/store/snapshot/sqlsnapshot"
 	"keyledger/internal/testrig/faulty"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/history"
 	"keyledger/internal/signature"
+	"keyledger/internal/store/history"
 )
 
 // Request asks for admission. Its caller is known by the first of Proof, KeyID and Bearer that is set.

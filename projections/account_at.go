@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 var errReached = errors.New("reached the wanted time")

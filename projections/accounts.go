@@ -8,7 +8,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 var (

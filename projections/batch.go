@@ -10,9 +10,9 @@ import (
 	"golang.org/x/text/cases"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 )
 
 // event is an event of an account.

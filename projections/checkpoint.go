@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
 )
 
 // checkpoint is how far the read models have come.

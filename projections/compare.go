@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
 )
 
 // Difference is where the read models are not what the log makes them. Row is empty for a whole table.

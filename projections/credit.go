@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 // The kinds of credit entry, as analysts see them.

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/sqldb"
 )
 
 var (

@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 )
 
 const (

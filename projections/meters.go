@@ -2,7 +2,7 @@ package projections
 
 import (
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 // ledgerOwner owns the meters that sum all accounts.

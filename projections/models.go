@@ -10,11 +10,11 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"keyledger/internal/catalog"
-	"keyledger/internal/coalesce"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/coalesce"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 )
 
 //go:embed migrations/*.sql

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 var (

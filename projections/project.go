@@ -13,9 +13,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
 )
 
 // wakeChannel is where a query in one process asks a projector in another to hurry.

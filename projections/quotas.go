@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 var (

@@ -10,7 +10,7 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 )
 

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/sqldb"
 )
 
 // maxWait is how long a query waits for the projector before it fails rather than answer from the past.

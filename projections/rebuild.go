@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
 )
 
 const (

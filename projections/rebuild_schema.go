@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 // restoreSchema makes the read models' tables afresh if one has been dropped or has lost a column. They

@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
 )
 
 // replicaBatchBytes is large because a batch's events fold into few rows.

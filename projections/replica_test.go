@@ -9,11 +9,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/audit"
-	"keyledger/internal/catalog"
-	"keyledger/internal/eventlog"
 	"keyledger/internal/node"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/server"
 	"keyledger/projections"
 )

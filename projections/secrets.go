@@ -7,7 +7,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 // never is the end of a secret that has not been replaced.

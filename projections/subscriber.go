@@ -10,8 +10,8 @@ import (
 
 	"github.com/ThreeDotsLabs/watermill/message"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 
 	"github.com/jmoiron/sqlx"
 
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 // table is the shape of a read model's table, as the migrations make it.

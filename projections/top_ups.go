@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 // TopUp is credit that an operator granted or, with a negative amount, deducted.

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
 )
 
 var (

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"keyledger/internal/access"
-	"keyledger/internal/catalog"
 	"keyledger/internal/httpio"
+	"keyledger/internal/store/catalog"
 	"keyledger/projections"
 	"keyledger/readapi/approval"
 	"keyledger/readapi/distributor"

@@ -6,8 +6,8 @@ import (
 
 	"keyledger/commands"
 	"keyledger/internal/access"
-	"keyledger/internal/catalog"
 	"keyledger/internal/httpio"
+	"keyledger/internal/store/catalog"
 	"keyledger/writeapi/approval"
 	"keyledger/writeapi/distributor"
 	"keyledger/writeapi/native"

@@ -6,8 +6,8 @@ import (
 	"os"
 
 	"keyledger/internal/audit"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 )
 
 type auditCommands struct {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"os"
 
-	"keyledger/internal/eventlog"
 	"keyledger/internal/node"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/seal"
 )
 
 // newMasterKeyVariable has no flag, since a command line is there for every user of the machine to read.

@@ -8,7 +8,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"keyledger/internal/eventlog"
+	"keyledger/internal/store/eventlog"
 )
 
 // progress returns a bar on standard error, which shows only on a terminal. A total of −1 is unknown.

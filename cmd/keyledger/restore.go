@@ -7,8 +7,8 @@ import (
 
 	"keyledger/internal/backup"
 	"keyledger/internal/node"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 )
 
 type restoreCommand struct {

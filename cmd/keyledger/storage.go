@@ -7,10 +7,10 @@ import (
 	"path/filepath"
 	"time"
 
-	"keyledger/internal/catalog"
 	"keyledger/internal/node"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 	"keyledger/projections"
 )
 

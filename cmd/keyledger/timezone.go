@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/catalog"
+	"keyledger/internal/store/catalog"
 )
 
 // commandLine is who the history names for a command that works on the stores themselves.

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/catalog"
 	"keyledger/internal/client"
+	"keyledger/internal/store/catalog"
 	"keyledger/internal/textfile"
 	"keyledger/internal/usagefile"
 )

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 // SessionLife is how long a session lasts from signing in. Use does not extend it.

@@ -6,7 +6,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/signature"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 // Signers finds the holder of an access key. The write side and the read side each have one.

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 //go:embed migrations/*.sql

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 // An attempt waits only so long for those ahead of it, whose node may have died.

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/access"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 )
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/catalog"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/seal"
 )
 
 var (

@@ -14,12 +14,12 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/audit"
-	"keyledger/internal/catalog"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
 	"keyledger/internal/node"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 	"keyledger/projections"
 )
 

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 // books is one account, replayed, beside the auditor's own sums.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 // credit is an account's credit, added up with none of the domain's code.

@@ -14,7 +14,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/audit"
-	"keyledger/internal/eventlog"
+	"keyledger/internal/store/eventlog"
 )
 
 // sample has two accounts. The second's stream is the last six lines, of which three are admissions.

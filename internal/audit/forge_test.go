@@ -10,8 +10,8 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/audit"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 )
 
 // forge writes a history with sound hashes, and with whatever events it is told to.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 	"keyledger/projections"
 )
 

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 )
 
 // replay is one pass over a history.

@@ -8,7 +8,7 @@ import (
 	"unicode"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
+	"keyledger/internal/store/eventlog"
 )
 
 const maxFindings = 100

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 func TestAnAdmissionPastALimitThenInForceIsFound(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 // zoneReach is further than any time zone lies from UTC.

@@ -7,8 +7,8 @@ import (
 	"errors"
 	"io"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 	"keyledger/projections"
 )
 

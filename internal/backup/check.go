@@ -8,9 +8,9 @@ import (
 	"os"
 
 	"keyledger/commands"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
 )
 
 // ErrOtherMasterKey means that a backup is whole, but was made under another master key.

@@ -16,11 +16,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/eventlog/sqllog"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/eventlog/sqllog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 )
 
 func quietly(int64, int64) {}

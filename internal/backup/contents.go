@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 )
 
 // Summary says how much a backup holds.

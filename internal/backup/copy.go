@@ -9,9 +9,9 @@ import (
 	"github.com/google/uuid"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
 )
 
 const (

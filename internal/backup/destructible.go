@@ -10,8 +10,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"keyledger/commands"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 )
 
 const lookupsAtOnce = 4

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"keyledger/internal/eventlog"
+	"keyledger/internal/store/eventlog"
 )
 
 // A backup is lines of text: a header, one line for each record, and a trailer with the SHA-256 of all

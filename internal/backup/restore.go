@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
 )
 
 const (

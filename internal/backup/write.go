@@ -9,8 +9,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/seal"
 )
 
 // Write copies a log, which may be in use, to a file that only its owner can read. The file appears

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/sqldb"
 )
 
 const (

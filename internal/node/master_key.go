@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strings"
 
-	"keyledger/internal/seal"
+	"keyledger/internal/store/seal"
 )
 
 var masterKeyLine = regexp.MustCompile(`(?m)^[ \t]*(export[ \t]+)?` + masterKeyVariable + `[ \t]*[=:].*$`)

@@ -14,9 +14,9 @@ import (
 
 	"github.com/joho/godotenv"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
 )
 
 const masterKeyVariable = "KEYLEDGER_MASTER_KEY"

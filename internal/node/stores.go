@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strings"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/eventlog/esdblog"
-	"keyledger/internal/eventlog/sqllog"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/eventlog/esdblog"
+	"keyledger/internal/store/eventlog/sqllog"
+	"keyledger/internal/store/sqldb"
 )
 
 // Storage says where a ledger is kept.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 )
 
 // PostgresURL returns a new, empty database on the server in KEYLEDGER_TEST_POSTGRES_URL, which

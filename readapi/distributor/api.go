@@ -5,9 +5,9 @@ import (
 	"net/http"
 
 	"keyledger/internal/access"
-	"keyledger/internal/catalog"
 	"keyledger/internal/dialect/distributor"
 	"keyledger/internal/httpio"
+	"keyledger/internal/store/catalog"
 	"keyledger/projections"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/access"
-	"keyledger/internal/catalog"
 	"keyledger/internal/dialect/native"
 	"keyledger/internal/httpio"
+	"keyledger/internal/store/catalog"
 	"keyledger/projections"
 )
 

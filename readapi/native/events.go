@@ -10,9 +10,9 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/access"
 	"keyledger/internal/dialect/native"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
 	"keyledger/internal/httpio"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 	"keyledger/projections"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"keyledger/internal/access"
-	"keyledger/internal/catalog"
 	"keyledger/internal/dialect/userkeys"
 	"keyledger/internal/httpio"
+	"keyledger/internal/store/catalog"
 	"keyledger/projections"
 )
 

@@ -19,7 +19,7 @@ import (
 
 	_ "github.com/lib/pq"
 
-	"keyledger/internal/seal"
+	"keyledger/internal/store/seal"
 )
 
 var (

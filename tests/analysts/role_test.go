@@ -11,7 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/people"

@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/node"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/server"
 )
 

@@ -13,9 +13,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
 	"keyledger/internal/node"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
 	"keyledger/internal/testrig/people"
 	"keyledger/internal/testrig/server"
 )

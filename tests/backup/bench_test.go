@@ -12,9 +12,9 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/backup"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
 	"keyledger/internal/testrig/server"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/node"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/seal"
 	"keyledger/internal/testrig/people"
 	"keyledger/internal/testrig/server"
 )

@@ -13,10 +13,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/backup"
-	"keyledger/internal/history"
 	"keyledger/internal/node"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/people"

@@ -12,11 +12,11 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/backup"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
 	"keyledger/internal/node"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/people"
 	"keyledger/internal/testrig/server"
 )

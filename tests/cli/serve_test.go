@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/seal"
+	"keyledger/internal/store/seal"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/server"

@@ -15,10 +15,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
 	"keyledger/internal/node"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/server"
 )
 

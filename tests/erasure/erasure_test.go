@@ -15,9 +15,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
 	"keyledger/internal/node"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/people"

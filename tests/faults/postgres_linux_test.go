@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/node"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )

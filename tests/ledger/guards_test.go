@@ -11,9 +11,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/eventlog"
 	"keyledger/internal/node"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/eventlog"
+	"keyledger/internal/store/eventlog"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )

@@ -20,7 +20,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/audit"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/faulty"
 	"keyledger/projections"

@@ -14,7 +14,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/faulty"
 )

@@ -10,11 +10,11 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/catalog"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/seal"
-	"keyledger/internal/snapshot/sqlsnapshot"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/snapshot/sqlsnapshot"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/server"
 	"keyledger/internal/upstream"
 )

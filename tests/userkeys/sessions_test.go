@@ -11,7 +11,7 @@ import (
 
 	"keyledger/internal/httpio"
 	"keyledger/internal/node"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )

@@ -6,9 +6,9 @@ import (
 
 	"keyledger/commands"
 	"keyledger/internal/access"
-	"keyledger/internal/catalog"
 	"keyledger/internal/dialect/distributor"
 	"keyledger/internal/httpio"
+	"keyledger/internal/store/catalog"
 )
 
 // API is what the routes work with.

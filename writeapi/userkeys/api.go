@@ -7,9 +7,9 @@ import (
 
 	"keyledger/commands"
 	"keyledger/internal/access"
-	"keyledger/internal/catalog"
 	"keyledger/internal/dialect/userkeys"
 	"keyledger/internal/httpio"
+	"keyledger/internal/store/catalog"
 	"keyledger/internal/upstream"
 )
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 // maxCachedRows bounds the accounts in memory, in units of about half a kilobyte.

@@ -8,9 +8,9 @@ import (
 	"runtime/debug"
 	"time"
 
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/snapshot"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/snapshot"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"keyledger/internal/history"
+	"keyledger/internal/store/history"
 )
 
 const recallPage = 1000

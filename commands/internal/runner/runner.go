@@ -18,10 +18,10 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"keyledger/domain"
-	"keyledger/internal/catalog"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/seal"
-	"keyledger/internal/snapshot"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/snapshot"
 )
 
 const (

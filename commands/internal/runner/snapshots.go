@@ -11,7 +11,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
-	"keyledger/internal/snapshot"
+	"keyledger/internal/store/snapshot"
 )
 
 const (

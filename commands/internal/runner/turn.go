@@ -5,9 +5,9 @@ import (
 	"fmt"
 
 	"keyledger/domain"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/history"
-	"keyledger/internal/seal"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
 )
 
 // Turn is a job's time with its account. Nothing in it may be kept, or changed but through Do.

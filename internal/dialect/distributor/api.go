@@ -8,9 +8,9 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/access"
-	"keyledger/internal/catalog"
 	"keyledger/internal/httpio"
 	"keyledger/internal/signature"
+	"keyledger/internal/store/catalog"
 )
 
 // Actor is who the history names for the holder of a master key.

@@ -11,12 +11,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/commands"
-	"keyledger/internal/catalog"
-	"keyledger/internal/eventlog"
-	"keyledger/internal/eventlog/sqllog"
-	"keyledger/internal/seal"
-	"keyledger/internal/snapshot/sqlsnapshot"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/eventlog/sqllog"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/snapshot/sqlsnapshot"
+	"keyledger/internal/store/sqldb"
 )
 
 // Store is a sound log and its views, in SQLite.

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"sync"
 
-	"keyledger/internal/eventlog"
+	"keyledger/internal/store/eventlog"
 )
 
 // ErrInjected is every failure that a [Log] makes.

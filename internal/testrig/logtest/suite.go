@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/eventlog"
+	"keyledger/internal/store/eventlog"
 	"keyledger/internal/testrig"
 )
 

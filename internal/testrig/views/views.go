@@ -9,11 +9,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/catalog"
-	"keyledger/internal/history"
 	"keyledger/internal/node"
-	"keyledger/internal/seal"
-	"keyledger/internal/sqldb"
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/server"
 	"keyledger/projections"
 )

@@ -1,0 +1,50 @@
+// Package catalog keeps what all accounts share: prices, endpoints, operator tokens, order numbers and
+// the calendar. Each is a small stream that every node holds in memory and confirms against the log.
+package catalog
+
+import (
+	"sync/atomic"
+	"time"
+
+	"keyledger/domain"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+)
+
+// Catalog is one node's copy of the shared streams.
+type Catalog struct {
+	Prices    *Stream[domain.PriceList]
+	Endpoints *Stream[domain.Endpoints]
+	Tokens    *Stream[domain.OperatorTokens]
+	// OrderNumbers is the last number that has been leased.
+	OrderNumbers *Stream[domain.OrderNumber]
+
+	log      eventlog.Log
+	clock    func() time.Time
+	calendar *Stream[domain.Calendar]
+	lease    atomic.Pointer[calendarLease]
+}
+
+// New returns a catalog that reads the log when it is first asked.
+func New(log eventlog.Log, clock func() time.Time) *Catalog {
+	c := &Catalog{log: log, clock: clock}
+	c.Prices = newStream(c, history.PricesStream, infallible(domain.PriceList.Evolve))
+	c.Endpoints = newStream(c, history.EndpointsStream, infallible(domain.Endpoints.Evolve))
+	c.Tokens = newStream(c, history.TokensStream, infallible(domain.OperatorTokens.Evolve))
+	c.OrderNumbers = newStream(c, history.OrderNumbersStream, infallible(lastLeased))
+	c.calendar = newStream(c, history.CalendarStream, evolveCalendar)
+	return c
+}
+
+func infallible[S any](evolve func(S, []domain.Event) S) func(S, []domain.Event) (S, error) {
+	return func(state S, events []domain.Event) (S, error) { return evolve(state, events), nil }
+}
+
+func lastLeased(last domain.OrderNumber, events []domain.Event) domain.OrderNumber {
+	for _, event := range events {
+		if leased, ok := event.(*domain.OrderNumbersLeased); ok {
+			last = leased.Last
+		}
+	}
+	return last
+}

@@ -1,0 +1,128 @@
+package catalog
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"keyledger/domain"
+	"keyledger/internal/store/coalesce"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+)
+
+const (
+	updateTimeout  = 30 * time.Second
+	updateAttempts = 30
+)
+
+// Stream is a small stream whose whole state, an immutable S, every node keeps in memory.
+type Stream[S any] struct {
+	catalog *Catalog
+	name    string
+	evolve  func(S, []domain.Event) (S, error)
+	latest  *coalesce.Lookup[version[S]]
+	// known belongs to the look-up, whose fetches never overlap.
+	known version[S]
+	// updating keeps this node's updates from racing each other.
+	updating chan struct{}
+}
+
+type version[S any] struct {
+	state S
+	tip   history.Tip
+	at    time.Time
+}
+
+func newStream[S any](c *Catalog, name string, evolve func(S, []domain.Event) (S, error)) *Stream[S] {
+	s := &Stream[S]{catalog: c, name: name, evolve: evolve, updating: make(chan struct{}, 1)}
+	s.latest = coalesce.New(s.refresh)
+	return s
+}
+
+// Current returns the state with every change that was acknowledged before the call, on any node.
+func (s *Stream[S]) Current(ctx context.Context) (S, error) {
+	latest, err := s.latest.Get(ctx)
+	return latest.state, err
+}
+
+func (s *Stream[S]) refresh(ctx context.Context) (version[S], error) {
+	log, next := s.catalog.log, s.known
+	if current, err := next.tip.IsLast(ctx, log, s.name); err != nil || current {
+		return next, err
+	}
+	if sound, err := next.tip.BorneOut(ctx, log, s.name); err != nil {
+		return next, err
+	} else if !sound {
+		next = version[S]{}
+	}
+	var events []domain.Event
+	err := next.tip.Replay(ctx, log, s.name, func(event *history.Event) error {
+		events, next.at = append(events, event.Data), event.At
+		return nil
+	})
+	if err == nil {
+		next.state, err = s.evolve(next.state, events)
+	}
+	if err == nil {
+		s.known = next
+	}
+	return next, err
+}
+
+// Update appends the events that decide returns, each as a command of its own. If another node writes
+// first, decide is called again.
+func (s *Stream[S]) Update(ctx context.Context, by domain.Actor, decide func(state S, now time.Time) ([]domain.Event, error)) error {
+	ctx, cancel := context.WithTimeout(ctx, updateTimeout)
+	defer cancel()
+	select {
+	case s.updating <- struct{}{}:
+		defer func() { <-s.updating }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	for attempt := 1; ; attempt++ {
+		err := s.tryUpdate(ctx, by, decide)
+		if !errors.Is(err, eventlog.ErrConflict) {
+			return err
+		}
+		if attempt == updateAttempts {
+			return fmt.Errorf("update %s: %w", s.name, err)
+		}
+		time.Sleep(rand.N(time.Duration(attempt) * 10 * time.Millisecond))
+	}
+}
+
+func (s *Stream[S]) tryUpdate(ctx context.Context, by domain.Actor, decide func(S, time.Time) ([]domain.Event, error)) error {
+	latest, err := s.latest.Get(ctx)
+	if err != nil {
+		return err
+	}
+	now, err := s.catalog.NotBefore(ctx, latest.at)
+	if err != nil {
+		return err
+	}
+	events, err := decide(latest.state, now.Time)
+	if err != nil {
+		return err
+	}
+	for _, event := range events {
+		revision := latest.tip.Length
+		records, err := latest.tip.Encode(nil, s.name, history.Cause{At: now, Actor: by}, []domain.Event{event})
+		if err != nil {
+			return err
+		}
+		if err := s.append(ctx, revision, records); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Stream[S]) append(ctx context.Context, revision int64, records []eventlog.Record) error {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	return eventlog.AppendSurely(ctx, s.catalog.log, s.name, revision, records)
+}
