@@ -10,8 +10,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
-	"keyledger/internal/litellm"
-	"keyledger/internal/textfile"
+	"keyledger/internal/formats/litellm"
+	"keyledger/internal/formats/textfile"
 )
 
 type pricesCommands struct {

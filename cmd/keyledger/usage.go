@@ -7,9 +7,9 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/client"
+	"keyledger/internal/formats/textfile"
+	"keyledger/internal/formats/usagefile"
 	"keyledger/internal/store/catalog"
-	"keyledger/internal/textfile"
-	"keyledger/internal/usagefile"
 )
 
 type usageCommands struct {

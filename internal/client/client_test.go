@@ -12,8 +12,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/textfile"
-	"keyledger/internal/usagefile"
+	"keyledger/internal/formats/textfile"
+	"keyledger/internal/formats/usagefile"
 )
 
 // stub returns a client of a server that answers its nth request as told, and the pauses that the client takes.

@@ -7,8 +7,8 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/internal/formats/usagefile"
 	"keyledger/internal/httpio"
-	"keyledger/internal/usagefile"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"net/http"
 
 	"keyledger/internal/access"
+	"keyledger/internal/formats/litellm"
 	"keyledger/internal/httpio"
-	"keyledger/internal/litellm"
 )
 
 func (a API) importPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {

@@ -12,8 +12,8 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/access"
 	"keyledger/internal/dialect/native"
+	"keyledger/internal/formats/usageformat"
 	"keyledger/internal/httpio"
-	"keyledger/internal/usageformat"
 )
 
 type usageRecord struct {

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/litellm"
+	"keyledger/internal/formats/litellm"
 )
 
 // entries gives a model's object, and the bands that it makes.

@@ -15,8 +15,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"keyledger/domain"
+	"keyledger/internal/formats/usageformat"
 	"keyledger/internal/httpio"
-	"keyledger/internal/usageformat"
 )
 
 // maxUsageBytes is far more than any provider's usage object, and keeps a record well inside a request.

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"keyledger/internal/textfile"
+	"keyledger/internal/formats/textfile"
 )
 
 func saved(t *testing.T, text string, as encoding.Encoding) *io.SectionReader {

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"time"
 
-	"keyledger/internal/textfile"
+	"keyledger/internal/formats/textfile"
 )
 
 // Options say what a file does not. Messages name them as the flags of the import command.

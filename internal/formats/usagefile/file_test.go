@@ -17,8 +17,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"keyledger/domain"
-	"keyledger/internal/textfile"
-	"keyledger/internal/usagefile"
+	"keyledger/internal/formats/textfile"
+	"keyledger/internal/formats/usagefile"
 )
 
 type Options = usagefile.Options

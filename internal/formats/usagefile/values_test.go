@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/usagefile"
+	"keyledger/internal/formats/usagefile"
 )
 
 // column reads cells as one column of a table, and returns them as show writes them, or else the error.
