@@ -9,8 +9,8 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/access"
-	"keyledger/internal/signature"
+	"keyledger/internal/auth/access"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/history"
 	"keyledger/internal/upstream"
 )

@@ -6,7 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/password"
+	"keyledger/internal/auth/password"
 )
 
 // byUser is who the history names for what users do to their own accounts.

@@ -5,7 +5,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/signature"
+	"keyledger/internal/auth/signature"
 )
 
 // RenewSecret gives an applicant's key a new secret, on an operator's word. The old one stops at once.

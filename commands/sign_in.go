@@ -7,8 +7,8 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/access"
-	"keyledger/internal/password"
+	"keyledger/internal/auth/access"
+	"keyledger/internal/auth/password"
 )
 
 // One throttle stops guessing at one user from anywhere, and the other at many users from one place.

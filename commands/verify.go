@@ -8,7 +8,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/signature"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/history"
 )
 

@@ -4,7 +4,7 @@ package readapi
 import (
 	"slices"
 
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"
 	"keyledger/projections"

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"keyledger/commands"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"
 	"keyledger/writeapi/approval"

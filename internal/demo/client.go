@@ -16,8 +16,8 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/node"
-	"keyledger/internal/signature"
 )
 
 // fields is a request's JSON body.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/signature"
+	"keyledger/internal/auth/signature"
 )
 
 // Route is where gateways ask.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/signature"
+	"keyledger/internal/auth/signature"
 )
 
 func (c *Call) readCredential(header http.Header) {

@@ -17,7 +17,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/console"
 	"keyledger/internal/dialect/native"
 	"keyledger/internal/httpio"

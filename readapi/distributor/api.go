@@ -4,7 +4,7 @@ package distributor
 import (
 	"net/http"
 
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/distributor"
 	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/native"
 	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/native"
 	"keyledger/internal/httpio"
 	"keyledger/internal/store/eventlog"

@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/native"
 	"keyledger/internal/httpio"
 	"keyledger/projections"

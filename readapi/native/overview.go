@@ -4,7 +4,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/native"
 	"keyledger/internal/httpio"
 	"keyledger/projections"

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/native"
 	"keyledger/projections"
 )

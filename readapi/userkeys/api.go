@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"slices"
 
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/userkeys"
 	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"

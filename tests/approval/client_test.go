@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/signature"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/testrig/server"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/native"
 	"keyledger/internal/httpio"
 	"keyledger/internal/testrig/faulty"

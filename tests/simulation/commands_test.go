@@ -8,7 +8,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/signature"
+	"keyledger/internal/auth/signature"
 )
 
 // step is one atomic part of a command: what it answered, and what the model says it should.

@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"keyledger/commands"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/distributor"
 	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/native"
 )
 

@@ -3,7 +3,7 @@ package native
 import (
 	"net/http"
 
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/formats/litellm"
 	"keyledger/internal/httpio"
 )

@@ -7,9 +7,9 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/httpio"
-	"keyledger/internal/signature"
 )
 
 type verifyBody struct {

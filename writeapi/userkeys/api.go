@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"keyledger/commands"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/dialect/userkeys"
 	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"

@@ -12,9 +12,9 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/dialect/userkeys"
 	"keyledger/internal/httpio"
-	"keyledger/internal/signature"
 )
 
 type invoker struct {

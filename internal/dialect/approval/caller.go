@@ -4,9 +4,9 @@ import (
 	"net/http"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/httpio"
-	"keyledger/internal/signature"
 )
 
 // holder is who the history names for what a key's own signature asks.

@@ -7,9 +7,9 @@ import (
 	"net/url"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/httpio"
-	"keyledger/internal/signature"
 	"keyledger/internal/store/catalog"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/httpio"
 )
 

@@ -13,8 +13,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/httpio"
-	"keyledger/internal/signature"
 )
 
 var (

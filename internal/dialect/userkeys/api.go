@@ -6,7 +6,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/httpio"
 )
 

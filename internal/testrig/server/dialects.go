@@ -12,7 +12,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/signature"
+	"keyledger/internal/auth/signature"
 )
 
 // These make a tenant of each partner API, for tests that go across all of them.

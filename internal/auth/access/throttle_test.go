@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/access"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 )

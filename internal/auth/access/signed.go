@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"keyledger/domain"
-	"keyledger/internal/signature"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/sqldb"
 )
 
