@@ -12,7 +12,7 @@ import (
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/history"
-	"keyledger/internal/upstream"
+	"keyledger/internal/web/upstream"
 )
 
 const (

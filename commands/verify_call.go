@@ -6,7 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
-	"keyledger/internal/forwarded"
+	"keyledger/internal/web/forwarded"
 )
 
 // VerifyCall is [Ledger.Verify] for a customer's call to the protected API, which asks for what its

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"keyledger/internal/auth/access"
-	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 	"keyledger/readapi/approval"
 	"keyledger/readapi/distributor"

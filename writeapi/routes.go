@@ -6,8 +6,8 @@ import (
 
 	"keyledger/commands"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"
+	"keyledger/internal/web/httpio"
 	"keyledger/writeapi/approval"
 	"keyledger/writeapi/distributor"
 	"keyledger/writeapi/native"

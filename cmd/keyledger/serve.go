@@ -11,8 +11,8 @@ import (
 	"syscall"
 	"time"
 
-	"keyledger/internal/httpio"
 	"keyledger/internal/node"
+	"keyledger/internal/web/httpio"
 )
 
 const defaultListen = "127.0.0.1:8080"

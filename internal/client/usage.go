@@ -8,7 +8,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/formats/usagefile"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"keyledger/internal/front"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/front"
+	"keyledger/internal/web/httpio"
 	"keyledger/readapi"
 	"keyledger/writeapi"
 )

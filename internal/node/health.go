@@ -9,9 +9,9 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/httpio"
 	"keyledger/internal/store/coalesce"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/openapi"
+	"keyledger/internal/web/openapi"
 	"keyledger/readapi"
 	"keyledger/writeapi"
 )

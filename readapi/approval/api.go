@@ -6,8 +6,8 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/approval"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/approval"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 

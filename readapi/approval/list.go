@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/dialect/approval"
+	"keyledger/internal/web/dialect/approval"
 	"keyledger/projections"
 )
 

@@ -5,9 +5,9 @@ import (
 	"net/http"
 
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/distributor"
-	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"
+	"keyledger/internal/web/dialect/distributor"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 

@@ -9,8 +9,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
-	"keyledger/internal/dialect/distributor"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/distributor"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 

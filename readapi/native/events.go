@@ -9,10 +9,10 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/httpio"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 

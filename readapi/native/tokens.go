@@ -7,7 +7,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/native"
+	"keyledger/internal/web/dialect/native"
 )
 
 func (a API) listTokens(w http.ResponseWriter, r *http.Request, _ access.Operator) error {

@@ -4,7 +4,7 @@ import (
 	_ "embed" // For the page.
 	"net/http"
 
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 //go:embed admin.html

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/dialect/orders"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/orders"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 

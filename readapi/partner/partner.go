@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/dialect/partner"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/partner"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 

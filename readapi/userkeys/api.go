@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/userkeys"
-	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"
+	"keyledger/internal/web/dialect/userkeys"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 

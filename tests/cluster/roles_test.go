@@ -10,9 +10,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/httpio"
 	"keyledger/internal/node"
 	"keyledger/internal/testrig/server"
+	"keyledger/internal/web/httpio"
 )
 
 func TestSeparateServicesActAsOneBehindAFront(t *testing.T) {

@@ -10,10 +10,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/httpio"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 	"keyledger/internal/testrig/views"
+	"keyledger/internal/web/httpio"
 	readapi "keyledger/readapi/distributor"
 	writeapi "keyledger/writeapi/distributor"
 )

@@ -10,10 +10,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/httpio"
 	"keyledger/internal/node"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
+	"keyledger/internal/web/httpio"
 )
 
 func parallelFirstTopUpsOpenOneMerchant(t *testing.T, s *server.Server) {

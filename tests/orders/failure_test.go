@@ -10,11 +10,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/httpio"
 	"keyledger/internal/testrig/faulty"
 	"keyledger/internal/testrig/server"
 	"keyledger/internal/testrig/views"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 	"keyledger/writeapi/orders"
 )
 

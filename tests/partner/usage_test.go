@@ -10,10 +10,10 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/httpio"
 	"keyledger/internal/node"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/server"
+	"keyledger/internal/web/httpio"
 )
 
 func TestUsage(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/upstream"
+	"keyledger/internal/web/upstream"
 )
 
 const merchantKey = "a merchant's key"

@@ -14,8 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/httpio"
 	"keyledger/internal/testrig/server"
+	"keyledger/internal/web/httpio"
 	"keyledger/readapi"
 	"keyledger/writeapi"
 )

@@ -16,7 +16,7 @@ import (
 	"keyledger/internal/store/snapshot/sqlsnapshot"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/server"
-	"keyledger/internal/upstream"
+	"keyledger/internal/web/upstream"
 )
 
 var errLost = errors.New("connection lost")

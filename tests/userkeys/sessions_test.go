@@ -9,11 +9,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/httpio"
 	"keyledger/internal/node"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
+	"keyledger/internal/web/httpio"
 )
 
 // cookieRoutes are all those that act on a session's account.

@@ -8,8 +8,8 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/approval"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/approval"
+	"keyledger/internal/web/httpio"
 )
 
 // done is the data of a reply that has nothing to show.

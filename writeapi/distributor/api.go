@@ -6,9 +6,9 @@ import (
 
 	"keyledger/commands"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/distributor"
-	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"
+	"keyledger/internal/web/dialect/distributor"
+	"keyledger/internal/web/httpio"
 )
 
 // API is what the routes work with.

@@ -2,8 +2,8 @@ package distributor
 
 import (
 	"keyledger/domain"
-	"keyledger/internal/dialect/distributor"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/distributor"
+	"keyledger/internal/web/httpio"
 )
 
 // levelFields are a level's own names for the limits that a sub key has too.

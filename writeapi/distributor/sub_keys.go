@@ -3,7 +3,7 @@ package distributor
 import (
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/dialect/distributor"
+	"keyledger/internal/web/dialect/distributor"
 )
 
 var errQuota = domain.InvalidField("", "子Key月度额度必须>=1")

@@ -7,9 +7,9 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/forwarded"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/forwarded"
+	"keyledger/internal/web/httpio"
 )
 
 // API is what the routes work with.

@@ -7,10 +7,10 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
-	"keyledger/internal/dialect/distributor"
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/forwarded"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/distributor"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/forwarded"
+	"keyledger/internal/web/httpio"
 )
 
 var errNoGatewayToken = &domain.Error{Kind: domain.Unauthenticated, Code: "UNAUTHENTICATED", Problem: "the gateway must send its token in Keyledger-Token"}

@@ -7,8 +7,8 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 )
 
 func (a API) reportProgress(w http.ResponseWriter, r *http.Request, by access.Operator) error {

@@ -6,7 +6,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/native"
+	"keyledger/internal/web/dialect/native"
 )
 
 const maxOutlookKeys = 100

@@ -5,7 +5,7 @@ import (
 
 	"keyledger/internal/auth/access"
 	"keyledger/internal/formats/litellm"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 func (a API) importPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {

@@ -11,9 +11,9 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/native"
 	"keyledger/internal/formats/usageformat"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 )
 
 type usageRecord struct {

@@ -9,7 +9,7 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 type verifyBody struct {

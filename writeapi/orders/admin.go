@@ -15,8 +15,8 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/orders"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/orders"
+	"keyledger/internal/web/httpio"
 )
 
 // formActor is who the history names for whoever knows the form's password.

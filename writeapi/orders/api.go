@@ -11,8 +11,8 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/orders"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/orders"
+	"keyledger/internal/web/httpio"
 )
 
 // API is what the routes work with.

@@ -7,8 +7,8 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/dialect/partner"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/partner"
+	"keyledger/internal/web/httpio"
 )
 
 var (

@@ -7,10 +7,10 @@ import (
 
 	"keyledger/commands"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/dialect/userkeys"
-	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"
-	"keyledger/internal/upstream"
+	"keyledger/internal/web/dialect/userkeys"
+	"keyledger/internal/web/httpio"
+	"keyledger/internal/web/upstream"
 )
 
 // API is what the routes work with.

@@ -13,8 +13,8 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/signature"
-	"keyledger/internal/dialect/userkeys"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/userkeys"
+	"keyledger/internal/web/httpio"
 )
 
 type invoker struct {

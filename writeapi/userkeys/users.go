@@ -4,8 +4,8 @@ import (
 	"net/http"
 
 	"keyledger/domain"
-	"keyledger/internal/dialect/userkeys"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/userkeys"
+	"keyledger/internal/web/httpio"
 )
 
 var errNoRegistration = &domain.Error{Kind: domain.Forbidden, Code: "NO_REGISTRATION", Problem: "registration is closed"}

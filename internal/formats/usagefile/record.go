@@ -16,7 +16,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/formats/usageformat"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 // maxUsageBytes is far more than any provider's usage object, and keeps a record well inside a request.

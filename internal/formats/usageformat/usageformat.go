@@ -6,7 +6,7 @@ import (
 	"errors"
 
 	"keyledger/domain"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 // Usage is what a usage object says.

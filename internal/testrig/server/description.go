@@ -13,8 +13,8 @@ import (
 	"github.com/getkin/kin-openapi/routers/gorillamux"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/httpio"
-	"keyledger/internal/openapi"
+	"keyledger/internal/web/httpio"
+	"keyledger/internal/web/openapi"
 )
 
 var described = sync.OnceValues(func() (routers.Router, error) {

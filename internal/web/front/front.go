@@ -16,7 +16,7 @@ import (
 	"strings"
 	"time"
 
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/signature"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 var (

@@ -10,7 +10,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 // Handler serves a route for an operator whose role has been checked.

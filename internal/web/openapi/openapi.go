@@ -5,8 +5,8 @@ import (
 	_ "embed" // For the description.
 	"net/http"
 
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 )
 
 // Description is an OpenAPI 3.0 document, in YAML.

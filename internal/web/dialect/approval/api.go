@@ -7,7 +7,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 type reply[T any] struct {

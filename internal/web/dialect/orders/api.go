@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 // Actor is who the history names for a merchant.

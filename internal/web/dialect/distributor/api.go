@@ -9,8 +9,8 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
-	"keyledger/internal/httpio"
 	"keyledger/internal/store/catalog"
+	"keyledger/internal/web/httpio"
 )
 
 // Actor is who the history names for the holder of a master key.

@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 // Actor is who the history names for this API, all of whose callers share one secret.

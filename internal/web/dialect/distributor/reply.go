@@ -4,7 +4,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 // ownNames are this API's for the fields that an error can name.

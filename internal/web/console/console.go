@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 )
 
 //go:embed static

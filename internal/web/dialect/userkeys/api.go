@@ -7,7 +7,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 // The API's own codes.

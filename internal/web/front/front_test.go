@@ -18,7 +18,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 type rig struct {

@@ -17,8 +17,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/dialect/native"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 )
 
 // files returns the text of each embedded file, by its path below /console.

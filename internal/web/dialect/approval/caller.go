@@ -6,7 +6,7 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
-	"keyledger/internal/httpio"
+	"keyledger/internal/web/httpio"
 )
 
 // holder is who the history names for what a key's own signature asks.
