@@ -57,7 +57,7 @@ linters:
             - { pkg: keyledger/writeapi, desc: the two sides run as separate services }
             - { pkg: keyledger/commands, desc: the read side changes nothing }
         adapters:
-          files: ["$all", "!$test", "!**/internal/node/**", "!**/internal/testrig/**"]
+          files: ["$all", "!$test", "!**/internal/app/node/**", "!**/internal/testrig/**"]
           deny:
             - { pkg: keyledger/internal/store/eventlog/sqllog, desc: only the wiring names a store's adapter }
             - { pkg: keyledger/internal/store/eventlog/esdblog, desc: only the wiring names a store's adapter }

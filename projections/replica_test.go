@@ -8,8 +8,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/audit"
-	"keyledger/internal/node"
+	"keyledger/internal/app/audit"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/seal"

@@ -5,7 +5,7 @@ import (
 	"io"
 	"os"
 
-	"keyledger/internal/audit"
+	"keyledger/internal/app/audit"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )

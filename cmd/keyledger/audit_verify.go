@@ -8,7 +8,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"keyledger/internal/audit"
+	"keyledger/internal/app/audit"
 )
 
 type auditVerifyCommand struct {

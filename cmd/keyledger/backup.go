@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"keyledger/internal/backup"
+	"keyledger/internal/app/backup"
 )
 
 type backupCommand struct {

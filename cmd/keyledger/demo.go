@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"net"
 
-	"keyledger/internal/demo"
+	"keyledger/internal/app/demo"
 )
 
 type demoCommand struct {

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"os"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/seal"
 )

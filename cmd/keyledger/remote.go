@@ -11,8 +11,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
-	"keyledger/internal/client"
-	"keyledger/internal/node"
+	"keyledger/internal/app/client"
+	"keyledger/internal/app/node"
 )
 
 // remoteFlags are for the commands that work through a server rather than on the stores.

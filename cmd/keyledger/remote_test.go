@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 )
 
 // Making a client sends nothing, so these addresses are only text.

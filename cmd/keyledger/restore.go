@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"os"
 
-	"keyledger/internal/backup"
-	"keyledger/internal/node"
+	"keyledger/internal/app/backup"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/seal"
 	"keyledger/internal/store/sqldb"
 )

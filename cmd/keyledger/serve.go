@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/web/httpio"
 )
 

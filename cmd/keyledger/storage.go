@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/seal"
 	"keyledger/internal/store/sqldb"

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"keyledger/domain"
-	"keyledger/internal/client"
+	"keyledger/internal/app/client"
 	"keyledger/internal/formats/textfile"
 	"keyledger/internal/formats/usagefile"
 	"keyledger/internal/store/catalog"

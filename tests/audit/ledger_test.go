@@ -14,7 +14,7 @@ import (
 	"github.com/jmoiron/sqlx"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/server"
 )

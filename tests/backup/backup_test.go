@@ -13,7 +13,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig/people"

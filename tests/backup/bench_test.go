@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/backup"
+	"keyledger/internal/app/backup"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"

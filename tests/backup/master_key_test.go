@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/seal"
 	"keyledger/internal/testrig/people"
 	"keyledger/internal/testrig/server"

@@ -12,8 +12,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/backup"
-	"keyledger/internal/node"
+	"keyledger/internal/app/backup"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
 	"keyledger/internal/store/sqldb"

@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/backup"
-	"keyledger/internal/node"
+	"keyledger/internal/app/backup"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"

@@ -11,7 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig/server"
 )

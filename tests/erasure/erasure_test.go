@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"

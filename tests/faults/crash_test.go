@@ -3,7 +3,7 @@ package faults_test
 import (
 	"testing"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/testrig/server"
 )
 

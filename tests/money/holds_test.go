@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )

@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/testrig/server"
 )
 

@@ -19,7 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/audit"
+	"keyledger/internal/app/audit"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/faulty"

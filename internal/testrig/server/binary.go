@@ -17,7 +17,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 )
 
 // binary has go build the command into its cache, so that each package's tests need not link it again.

@@ -3,7 +3,7 @@ package server
 import (
 	"testing"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/esdbserver"
 )

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"keyledger/domain"
-	"keyledger/internal/audit"
+	"keyledger/internal/app/audit"
 	"keyledger/internal/store/eventlog"
 )
 

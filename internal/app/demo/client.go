@@ -16,8 +16,8 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"keyledger/internal/app/node"
 	"keyledger/internal/auth/signature"
-	"keyledger/internal/node"
 )
 
 // fields is a request's JSON body.

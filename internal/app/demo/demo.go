@@ -15,7 +15,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"keyledger/internal/node"
+	"keyledger/internal/app/node"
 )
 
 // Demo is a ledger in a temporary folder, with secrets of its own.

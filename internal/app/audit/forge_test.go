@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
-	"keyledger/internal/audit"
+	"keyledger/internal/app/audit"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )

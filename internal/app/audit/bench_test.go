@@ -13,8 +13,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"keyledger/domain"
-	"keyledger/internal/audit"
-	"keyledger/internal/node"
+	"keyledger/internal/app/audit"
+	"keyledger/internal/app/node"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
@@ -68,7 +68,7 @@ func fill(b *testing.B, log eventlog.Log) {
 	flush()
 }
 
-// BenchmarkReplay runs on SQLite. For a larger history: go test -bench Replay ./internal/audit -events 1000000.
+// BenchmarkReplay runs on SQLite. For a larger history: go test -bench Replay ./internal/app/audit -events 1000000.
 func BenchmarkReplay(b *testing.B) {
 	ctx := b.Context()
 	stores, err := node.Storage{Data: b.TempDir()}.Open(ctx, sqldb.Maintaining)
