@@ -9,10 +9,10 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/web/dialect/native"
-	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 )
 
@@ -42,7 +42,7 @@ func (a API) listEvents(w http.ResponseWriter, r *http.Request, _ access.Operato
 	filter := projections.EventFilter{Account: domain.AccountID(query.Get("account")), Newest: order == "newest"}
 	for _, name := range strings.FieldsFunc(query.Get("type"), func(r rune) bool { return r == ',' }) {
 		if filter.Types = append(filter.Types, name); domain.NewEvent(name) == nil {
-			return domain.InvalidField("type", "%q is not a type of event", httpio.Shorten(name))
+			return domain.InvalidField("type", "%q is not a type of event", strictjson.Shorten(name))
 		}
 	}
 	page, err := a.Models.Events(r.Context(), filter, paging)

@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/web/dialect/distributor"
 	"keyledger/internal/web/httpio"
@@ -36,5 +37,5 @@ func (a API) Routes() []httpio.Route {
 }
 
 func readBody(call distributor.Call, body any) error {
-	return httpio.ReadJSON(call.Request, body, httpio.IgnoreUnknown)
+	return httpio.ReadJSON(call.Request, body, strictjson.IgnoreUnknown)
 }

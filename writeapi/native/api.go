@@ -7,6 +7,7 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/forwarded"
 	"keyledger/internal/web/httpio"
@@ -58,7 +59,9 @@ func (a API) route(method, path string, serve native.Handler, others ...domain.R
 	return native.Route(a.Tokens, method, path, serve, others...)
 }
 
-func readBody(r *http.Request, body any) error { return httpio.ReadJSON(r, body, httpio.RefuseUnknown) }
+func readBody(r *http.Request, body any) error {
+	return httpio.ReadJSON(r, body, strictjson.RefuseUnknown)
+}
 
 // readNothing is for a route that takes no fields, where any that is sent would be ignored in silence.
 func readNothing(r *http.Request) error { return readBody(r, &struct{}{}) }

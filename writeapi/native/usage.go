@@ -11,6 +11,7 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/formats/usageformat"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -49,11 +50,11 @@ func resultOf(id string, result commands.UsageResult) usageResult {
 // readUsage returns a record's id even when the rest of it is bad, so that its result can be matched.
 func readUsage(text jsontext.Value) (commands.Usage, error) {
 	var record usageRecord
-	if err := httpio.Decode(text, &record, httpio.RefuseUnknown); err != nil {
+	if err := strictjson.Decode(text, &record, strictjson.RefuseUnknown); err != nil {
 		var named struct {
 			ID string `json:"id"`
 		}
-		_ = httpio.Decode(text, &named, httpio.IgnoreUnknown)
+		_ = strictjson.Decode(text, &named, strictjson.IgnoreUnknown)
 		return commands.Usage{ID: named.ID}, err
 	}
 	used, err := usageformat.Read(record.Format, record.Usage)

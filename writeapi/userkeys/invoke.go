@@ -13,6 +13,7 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/signature"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/dialect/userkeys"
 	"keyledger/internal/web/httpio"
 )
@@ -52,7 +53,7 @@ func (i invoker) invoke(header http.Header, r *http.Request) (_ jsontext.Value, 
 		ID     endpointID `json:"id"`
 		Params string     `json:"userRequestParams"`
 	}
-	if err := httpio.ReadJSON(r, &body, httpio.IgnoreUnknown); err != nil {
+	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return nil, err
 	}
 	invocation.Endpoint, invocation.Params = string(body.ID), body.Params

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/dialect/userkeys"
 	"keyledger/internal/web/httpio"
 )
@@ -24,7 +25,7 @@ func (a API) register(_ http.Header, r *http.Request) (domain.AccountID, error) 
 		credentials
 		PasswordAgain string `json:"checkPassword"`
 	}
-	if err := httpio.ReadJSON(r, &body, httpio.IgnoreUnknown); err != nil {
+	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return "", err
 	}
 	return a.Ledger.RegisterUser(r.Context(), domain.Registration{UserCredentials: domain.UserCredentials(body.credentials), PasswordAgain: body.PasswordAgain})
@@ -32,7 +33,7 @@ func (a API) register(_ http.Header, r *http.Request) (domain.AccountID, error) 
 
 func (a API) signIn(header http.Header, r *http.Request) (none userkeys.User, err error) {
 	var body credentials
-	if err := httpio.ReadJSON(r, &body, httpio.IgnoreUnknown); err != nil {
+	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return none, err
 	}
 	account, err := a.Ledger.SignIn(r.Context(), a.Access, a.Proxies.Client(r), domain.UserCredentials(body))

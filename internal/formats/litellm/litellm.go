@@ -9,7 +9,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
-	"keyledger/internal/web/httpio"
+	"keyledger/internal/formats/strictjson"
 )
 
 // MaxBytes is the size of the largest list that may be imported.
@@ -29,11 +29,11 @@ type List struct {
 // bill its model at another rate.
 func Read(text []byte) (List, error) {
 	text = bytes.TrimPrefix(text, []byte("\ufeff"))
-	if err := httpio.CheckJSON(text); err != nil {
+	if err := strictjson.Check(text); err != nil {
 		return List{}, err
 	}
 	var entries map[string]jsontext.Value
-	if err := httpio.Decode(text, &entries, httpio.IgnoreUnknown); err != nil {
+	if err := strictjson.Decode(text, &entries, strictjson.IgnoreUnknown); err != nil {
 		return List{}, err
 	} else if entries == nil {
 		return List{}, domain.InvalidField("the body", "must be an object")
@@ -43,14 +43,14 @@ func Read(text []byte) (List, error) {
 		if entries[model].Kind() != '{' || slices.Contains(notModels, model) {
 			continue
 		}
-		price, err := readEntry(httpio.Shorten(model), entries[model])
+		price, err := readEntry(strictjson.Shorten(model), entries[model])
 		if err != nil {
 			return List{}, err
 		}
 		if len(price) == 0 {
 			continue
 		}
-		if err := domain.CheckName("the model name "+httpio.Shorten(model), model); err != nil {
+		if err := domain.CheckName("the model name "+strictjson.Shorten(model), model); err != nil {
 			return List{}, err
 		}
 		list.Prices[model] = price

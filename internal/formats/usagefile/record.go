@@ -15,8 +15,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"keyledger/domain"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/formats/usageformat"
-	"keyledger/internal/web/httpio"
 )
 
 // maxUsageBytes is far more than any provider's usage object, and keeps a record well inside a request.
@@ -98,7 +98,7 @@ func (r *Record) useObject(format, object string) error {
 	}
 	r.Format, r.Usage = format, jsontext.Value(object)
 	// The server applies its limits on JSON to a whole batch, which one such record would fail.
-	if err := httpio.CheckJSON([]byte(`{"records":[{"usage":` + object + `}]}`)); err != nil {
+	if err := strictjson.Check([]byte(`{"records":[{"usage":` + object + `}]}`)); err != nil {
 		return err
 	}
 	used, err := usageformat.Read(format, r.Usage)

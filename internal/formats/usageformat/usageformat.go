@@ -6,7 +6,7 @@ import (
 	"errors"
 
 	"keyledger/domain"
-	"keyledger/internal/web/httpio"
+	"keyledger/internal/formats/strictjson"
 )
 
 // Usage is what a usage object says.
@@ -25,10 +25,10 @@ var ErrAbsent = &domain.Error{Kind: domain.Invalid, Code: "NO_USAGE", Field: "us
 // Read reads a usage object in the named format, which is native if the name is empty.
 func Read(format string, text []byte) (Usage, error) {
 	var fields object
-	unknown := httpio.IgnoreUnknown // Providers add fields all the time.
+	unknown := strictjson.IgnoreUnknown // Providers add fields all the time.
 	switch format {
 	case "", "native":
-		fields, unknown = &native{}, httpio.RefuseUnknown
+		fields, unknown = &native{}, strictjson.RefuseUnknown
 	case "anthropic":
 		fields = &anthropic{}
 	case "openai-chat":
@@ -43,7 +43,7 @@ func Read(format string, text []byte) (Usage, error) {
 	if len(text) == 0 || string(text) == "null" {
 		return Usage{}, ErrAbsent
 	}
-	if err := httpio.Decode(text, fields, unknown); err != nil {
+	if err := strictjson.Decode(text, fields, unknown); err != nil {
 		return Usage{}, within(err)
 	}
 	var counts counter

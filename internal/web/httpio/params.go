@@ -12,6 +12,7 @@ import (
 	"github.com/gorilla/mux"
 
 	"keyledger/domain"
+	"keyledger/internal/formats/strictjson"
 )
 
 // Var returns a variable of the route's path, decoded. Text that no store could hold comes back as a
@@ -58,7 +59,7 @@ func parseValues(what, encoded string) (url.Values, error) {
 func checkValues(values url.Values) error {
 	for name, all := range values {
 		for _, value := range all {
-			if err := cmp.Or(domain.CheckText("a parameter's name", name, MaxBody), domain.CheckText(Shorten(name), value, MaxBody)); err != nil {
+			if err := cmp.Or(domain.CheckText("a parameter's name", name, MaxBody), domain.CheckText(strictjson.Shorten(name), value, MaxBody)); err != nil {
 				return err
 			}
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
-	"keyledger/internal/web/httpio"
+	"keyledger/internal/formats/strictjson"
 )
 
 // maxQuery is about where common servers stop reading a request line.
@@ -31,7 +31,7 @@ func Prepare(to domain.Upstream, params string) (Call, error) {
 		return call, nil
 	case !jsontext.Value(params).IsValid():
 		return Call{}, domain.InvalidField("params", "must hold valid JSON, with no name given twice")
-	case httpio.CheckJSON([]byte(params)) != nil:
+	case strictjson.Check([]byte(params)) != nil:
 		return Call{}, domain.InvalidField("params", "must hold no NUL character, and be at most 32 levels deep")
 	case to.Method != http.MethodGet:
 		call.body = params

@@ -6,6 +6,7 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/httpio"
 )
 
@@ -27,7 +28,7 @@ func (g Gate) Operator(r *http.Request, body any, others ...domain.Role) (domain
 	if err != nil {
 		return "", err
 	}
-	return operator.Actor, httpio.ReadJSON(r, body, httpio.IgnoreUnknown)
+	return operator.Actor, httpio.ReadJSON(r, body, strictjson.IgnoreUnknown)
 }
 
 // Target is the part of a body that names a key.
@@ -57,7 +58,7 @@ func (g Gate) OperatorOrHolder(r *http.Request, others ...domain.Role) (request 
 	if request.Proof == nil {
 		request.By, err = g.Operator(r, &request.Target, others...)
 	} else if _, err = g.Access.Authenticate(r.Context(), g.Signers, request.Proof); err == nil {
-		request.By, err = holder, httpio.ReadJSON(r, &request.Target, httpio.IgnoreUnknown)
+		request.By, err = holder, httpio.ReadJSON(r, &request.Target, strictjson.IgnoreUnknown)
 	}
 	if err == nil {
 		err = request.Check()

@@ -10,6 +10,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/httpio"
 )
 
@@ -67,7 +68,7 @@ func Query(r *http.Request, known ...string) (url.Values, error) {
 	for name, values := range query {
 		switch {
 		case !slices.Contains(known, name):
-			return nil, domain.InvalidField(httpio.Shorten(name), "is not a known parameter")
+			return nil, domain.InvalidField(strictjson.Shorten(name), "is not a known parameter")
 		case len(values) > 1:
 			return nil, domain.InvalidField(name, "is given twice")
 		}

@@ -14,6 +14,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/signature"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/httpio"
 )
 
@@ -65,7 +66,7 @@ func readParams(r *http.Request) (Params, error) {
 		return params, cmp.Or(err, params.merge(form))
 	}
 	var fields Params
-	err = cmp.Or(httpio.CheckJSON(body), httpio.Decode(body, &fields, httpio.IgnoreUnknown))
+	err = cmp.Or(strictjson.Check(body), strictjson.Decode(body, &fields, strictjson.IgnoreUnknown))
 	maps.Copy(params, fields)
 	return params, err
 }
@@ -73,10 +74,10 @@ func readParams(r *http.Request) (Params, error) {
 func (p Params) merge(values url.Values) (err error) {
 	for name, all := range values {
 		if len(all) > 1 {
-			return domain.InvalidField(httpio.Shorten(name), "is given twice")
+			return domain.InvalidField(strictjson.Shorten(name), "is given twice")
 		}
 		if p[name], err = jsontext.AppendQuote(nil, all[0]); err != nil {
-			return domain.InvalidField(httpio.Shorten(name), "must be valid UTF-8")
+			return domain.InvalidField(strictjson.Shorten(name), "must be valid UTF-8")
 		}
 	}
 	return nil
@@ -93,7 +94,7 @@ func (p Params) authenticate(secret string) error {
 			return domain.InvalidField("", "a parameter's name must not contain & or =")
 		}
 		if smuggled.MatchString(signature.PlainText(value)) {
-			return domain.InvalidField(httpio.Shorten(name), "must not contain & followed by a parameter's name and =")
+			return domain.InvalidField(strictjson.Shorten(name), "must not contain & followed by a parameter's name and =")
 		}
 	}
 	if secret == "" || !signature.CheckParams(p, secret, sign) {
