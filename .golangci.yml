@@ -44,6 +44,7 @@ linters:
           files: ["**/projections/**", "!$test"]
           deny:
             - { pkg: keyledger/commands, desc: projections only read the log }
+            - { pkg: keyledger/internal/web, desc: projections speak no HTTP }
             - { pkg: keyledger/readapi, desc: APIs depend on projections }
             - { pkg: keyledger/writeapi, desc: APIs depend on projections }
         writeapi:
@@ -56,6 +57,50 @@ linters:
           deny:
             - { pkg: keyledger/writeapi, desc: the two sides run as separate services }
             - { pkg: keyledger/commands, desc: the read side changes nothing }
+        web:
+          files: ["**/internal/web/**", "!$test"]
+          deny:
+            - { pkg: keyledger/internal/app, desc: a wing imports only those below it }
+            - { pkg: keyledger/commands, desc: only app is built on the core }
+            - { pkg: keyledger/projections, desc: only app is built on the core }
+            - { pkg: keyledger/readapi, desc: only app is built on the core }
+            - { pkg: keyledger/writeapi, desc: only app is built on the core }
+        auth:
+          files: ["**/internal/auth/**", "!$test"]
+          deny:
+            - { pkg: keyledger/internal/app, desc: a wing imports only those below it }
+            - { pkg: keyledger/internal/web, desc: a wing imports only those below it }
+            - { pkg: keyledger/commands, desc: only app is built on the core }
+            - { pkg: keyledger/projections, desc: only app is built on the core }
+            - { pkg: keyledger/readapi, desc: only app is built on the core }
+            - { pkg: keyledger/writeapi, desc: only app is built on the core }
+        formats:
+          files: ["**/internal/formats/**", "!$test"]
+          deny:
+            - { pkg: keyledger/internal/app, desc: a wing imports only those below it }
+            - { pkg: keyledger/internal/web, desc: a wing imports only those below it }
+            - { pkg: keyledger/internal/auth, desc: a wing imports only those below it }
+            - { pkg: keyledger/internal/store, desc: formats know no store }
+            - { pkg: net/http, desc: formats know no HTTP }
+            - { pkg: keyledger/commands, desc: only app is built on the core }
+            - { pkg: keyledger/projections, desc: only app is built on the core }
+            - { pkg: keyledger/readapi, desc: only app is built on the core }
+            - { pkg: keyledger/writeapi, desc: only app is built on the core }
+        store:
+          files: ["**/internal/store/**", "!$test"]
+          deny:
+            - { pkg: keyledger/internal/app, desc: a wing imports only those below it }
+            - { pkg: keyledger/internal/web, desc: a wing imports only those below it }
+            - { pkg: keyledger/internal/auth, desc: a wing imports only those below it }
+            - { pkg: keyledger/internal/formats, desc: a wing imports only those below it }
+            - { pkg: keyledger/commands, desc: only app is built on the core }
+            - { pkg: keyledger/projections, desc: only app is built on the core }
+            - { pkg: keyledger/readapi, desc: only app is built on the core }
+            - { pkg: keyledger/writeapi, desc: only app is built on the core }
+        core:
+          files: ["**/commands/**", "**/projections/**", "**/readapi/**", "**/writeapi/**", "!$test"]
+          deny:
+            - { pkg: keyledger/internal/app, desc: app is built on the core }
         adapters:
           files: ["$all", "!$test", "!**/internal/app/node/**", "!**/internal/testrig/**"]
           deny:
@@ -63,7 +108,7 @@ linters:
             - { pkg: keyledger/internal/store/eventlog/esdblog, desc: only the wiring names a store's adapter }
             - { pkg: keyledger/internal/store/snapshot/sqlsnapshot, desc: only the wiring names a store's adapter }
         test-rigs:
-          files: ["$all", "!$test", "!**/internal/testrig/**", "!**/logtest/**"]
+          files: ["$all", "!$test", "!**/internal/testrig/**"]
           deny:
             - { pkg: keyledger/internal/testrig, desc: test rigs are never linked into the product }
     forbidigo:
