@@ -17,9 +17,20 @@ type AccountEvent interface {
 	evolve(a *Account, at Moment)
 }
 
-// EventVersion is the version of every type of event. A type that changes its meaning gets a higher
-// one, which an older release refuses to read.
+// EventVersion is the first version of every type of event.
 const EventVersion = 1
+
+// versioned is an event that has gained fields which change its meaning.
+type versioned interface{ version() int }
+
+// VersionOf returns the version that an event is stored with: the first that has every field it uses.
+// An older release thus refuses just the events that it would misread.
+func VersionOf(event Event) int {
+	if later, ok := event.(versioned); ok {
+		return later.version()
+	}
+	return EventVersion
+}
 
 func (*AccountOpened) EventType() string        { return "AccountOpened" }
 func (*AccountChanged) EventType() string       { return "AccountChanged" }

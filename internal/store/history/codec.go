@@ -58,10 +58,10 @@ func appendID(text []byte, id uuid.UUID) []byte {
 func (e *Envelope) unmarshalPlain(stored *eventlog.Stored) bool {
 	var scratch [36]byte
 	r := plainReader{stored.Data, true}
-	e.ID, e.Stream, e.Revision, e.Type, e.Version = stored.ID, stored.Stream, stored.Revision, stored.Type, domain.EventVersion
+	e.ID, e.Stream, e.Revision, e.Type = stored.ID, stored.Stream, stored.Revision, stored.Type
 	same := bytes.Equal(r.text(`{"id":"`), appendID(scratch[:0], e.ID)) && string(r.text(`,"stream":"`)) == e.Stream &&
 		r.skip(`,"revision":`) && r.skip(string(strconv.AppendInt(scratch[:0], e.Revision, 10))) && string(r.text(`,"type":"`)) == e.Type &&
-		r.skip(`,"version":`) && r.skip(strconv.Itoa(e.Version))
+		r.skip(`,"version":`) && r.digit(&e.Version)
 	if !same {
 		return false
 	}
@@ -93,6 +93,14 @@ func (r *plainReader) skip(literal string) bool {
 	found := r.ok && len(r.rest) >= len(literal) && string(r.rest[:len(literal)]) == literal
 	if found {
 		r.rest = r.rest[len(literal):]
+	}
+	return found
+}
+
+func (r *plainReader) digit(value *int) bool {
+	found := r.ok && len(r.rest) > 0 && '0' <= r.rest[0] && r.rest[0] <= '9'
+	if found {
+		*value, r.rest = int(r.rest[0]-'0'), r.rest[1:]
 	}
 	return found
 }

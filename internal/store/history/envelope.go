@@ -95,7 +95,7 @@ func (e *Event) decode(stored *eventlog.Stored) error {
 	_, ofAccount := e.Data.(domain.AccountEvent)
 	_, inAccount := AccountOf(stored.Stream)
 	switch {
-	case e.Version > domain.EventVersion:
+	case e.Version > domain.VersionOf(e.Data):
 		return ErrNewerEvent
 	case err != nil:
 		return err
