@@ -21,18 +21,18 @@ func projectAccounts(b *batch) error {
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.AccountOpened:
-			name := b.open(e.account, data.Name)
-			b.insert(insertAccount, e.account, e.Position, data.Kind, domain.Active, name, fold(name),
-				b.open(e.account, data.Email), b.encode(data.Terms), e.At.UnixMicro())
+			name := b.open(e.Account, data.Name)
+			b.insert(insertAccount, e.Account, e.Position, data.Kind, domain.Active, name, fold(name),
+				b.open(e.Account, data.Email), b.encode(data.Terms), e.At.UnixMicro())
 		case *domain.AccountChanged:
-			name := b.open(e.account, data.Name)
-			b.exec(`UPDATE accounts SET name = ?, search = ?, terms = ? WHERE id = ?`, name, fold(name), b.encode(data.Terms), e.account)
+			name := b.open(e.Account, data.Name)
+			b.exec(`UPDATE accounts SET name = ?, search = ?, terms = ? WHERE id = ?`, name, fold(name), b.encode(data.Terms), e.Account)
 		case *domain.AccountDisabled:
-			b.exec(setStatus, domain.Disabled, e.account)
+			b.exec(setStatus, domain.Disabled, e.Account)
 		case *domain.AccountEnabled:
-			b.exec(setStatus, domain.Active, e.account)
+			b.exec(setStatus, domain.Active, e.Account)
 		case *domain.AccountErased:
-			b.exec(`UPDATE accounts SET status = ?, name = '', search = '', email = '' WHERE id = ?`, domain.Erased, e.account)
+			b.exec(`UPDATE accounts SET status = ?, name = '', search = '', email = '' WHERE id = ?`, domain.Erased, e.Account)
 		}
 	}
 	return nil

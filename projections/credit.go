@@ -67,10 +67,10 @@ func projectCredit(b *batch) error {
 		if amount == 0 {
 			continue
 		}
-		entry := last[e.account]
+		entry := last[e.Account]
 		if kind != entryRequests || entry.Kind != entryRequests || entry.Day != e.Day {
 			entry.write(b)
-			*entry = creditEntry{Account: e.account, Revision: e.Revision, Day: e.Day, Kind: kind, order: order, Balance: entry.Balance, TotalCredit: entry.TotalCredit}
+			*entry = creditEntry{Account: e.Account, Revision: e.Revision, Day: e.Day, Kind: kind, order: order, Balance: entry.Balance, TotalCredit: entry.TotalCredit}
 		}
 		entry.At, entry.Amount, entry.Balance, entry.dirty = e.At.UnixMicro(), entry.Amount+amount, entry.Balance+amount, true
 		if kind == entryGrant {
@@ -87,8 +87,8 @@ func projectCredit(b *batch) error {
 func lastEntries(b *batch) (map[domain.AccountID]*creditEntry, error) {
 	last := map[domain.AccountID]*creditEntry{}
 	for _, e := range b.events {
-		if _, amount, _ := creditMove(e.Data); amount != 0 && last[e.account] == nil {
-			last[e.account] = &creditEntry{}
+		if _, amount, _ := creditMove(e.Data); amount != 0 && last[e.Account] == nil {
+			last[e.Account] = &creditEntry{}
 		}
 	}
 	if len(last) == 0 {

@@ -16,7 +16,7 @@ var (
 func projectErasures(b *batch) error {
 	for _, e := range b.events {
 		if _, erased := e.Data.(*domain.AccountErased); erased {
-			b.insert(insertErasure, e.Position, e.account)
+			b.insert(insertErasure, e.Position, e.Account)
 		}
 	}
 	return nil

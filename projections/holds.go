@@ -25,7 +25,7 @@ func projectHolds(b *batch) error {
 		switch data := e.Data.(type) {
 		case *domain.RequestAdmitted:
 			if data.Hold != nil {
-				placed[data.Hold.ID], lastPlaced[e.account] = data.Hold, e.At.UnixMicro()
+				placed[data.Hold.ID], lastPlaced[e.Account] = data.Hold, e.At.UnixMicro()
 			}
 		case *domain.HoldReleased:
 			end(data.HoldID)

@@ -21,13 +21,13 @@ func projectKeys(b *batch) error {
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.KeyIssued:
-			name := b.open(e.account, data.Name)
-			b.insert(insertKey, data.KeyID, e.account, e.Position, data.Kind, data.Status, name, fold(name), b.open(e.account, data.Metadata),
+			name := b.open(e.Account, data.Name)
+			b.insert(insertKey, data.KeyID, e.Account, e.Position, data.Kind, data.Status, name, fold(name), b.open(e.Account, data.Metadata),
 				data.Credential.Hint, data.Credential.AccessKey, data.Labels.Tag, data.Labels.BoundTo, b.encode(data.Terms), e.At.UnixMicro())
 		case *domain.KeyChanged:
-			name := b.open(e.account, data.Name)
+			name := b.open(e.Account, data.Name)
 			b.exec(`UPDATE keys SET name = ?, search = ?, metadata = ?, terms = ? WHERE id = ?`,
-				name, fold(name), b.open(e.account, data.Metadata), b.encode(data.Terms), data.KeyID)
+				name, fold(name), b.open(e.Account, data.Metadata), b.encode(data.Terms), data.KeyID)
 		case *domain.KeyRotated:
 			b.exec(`UPDATE keys SET hint = ?, access_key = ? WHERE id = ?`, data.Credential.Hint, data.Credential.AccessKey, data.KeyID)
 		case *domain.KeyApproved:
@@ -41,7 +41,7 @@ func projectKeys(b *batch) error {
 		case *domain.KeyDeleted:
 			b.exec(`UPDATE keys SET status = 'deleted', name = '', search = '', metadata = '' WHERE id = ?`, data.KeyID)
 		case *domain.AccountErased:
-			b.exec(`UPDATE keys SET status = 'erased', name = '', search = '', metadata = '' WHERE account_id = ? AND status <> 'deleted'`, e.account)
+			b.exec(`UPDATE keys SET status = 'erased', name = '', search = '', metadata = '' WHERE account_id = ? AND status <> 'deleted'`, e.Account)
 		}
 	}
 	return nil

@@ -19,11 +19,11 @@ func projectLevels(b *batch) error {
 			if data.Permissions != nil {
 				permissions = new(b.encode(data.Permissions))
 			}
-			b.exec(remove, e.account, data.Name)
+			b.exec(remove, e.Account, data.Name)
 			b.exec(`INSERT INTO levels (account_id, name, monthly_quota, rate_per_minute, max_time_range, permissions) VALUES (?, ?, ?, ?, ?, ?)`,
-				e.account, data.Name, data.MonthlyQuota, data.RatePerMinute, data.MaxTimeRange, permissions)
+				e.Account, data.Name, data.MonthlyQuota, data.RatePerMinute, data.MaxTimeRange, permissions)
 		case *domain.LevelDeleted:
-			b.exec(remove, e.account, data.Name)
+			b.exec(remove, e.Account, data.Name)
 		}
 	}
 	return nil

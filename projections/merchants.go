@@ -21,9 +21,9 @@ func projectMerchantKeys(b *batch) error {
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.AccountOpened:
-			opened[e.account] = data.Kind == domain.Merchant
+			opened[e.Account] = data.Kind == domain.Merchant
 		case *domain.KeyIssued:
-			if opened[e.account] {
+			if opened[e.Account] {
 				b.insert(insertMerchantKey, data.Credential.Digest, data.KeyID, never)
 			}
 		case *domain.KeyRotated:

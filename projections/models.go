@@ -6,33 +6,28 @@ import (
 	"context"
 	"embed"
 	"log/slog"
-	"sync/atomic"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"keyledger/domain"
 	"keyledger/internal/store/catalog"
-	"keyledger/internal/store/coalesce"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/seal"
 	"keyledger/internal/store/sqldb"
+	"keyledger/projections/internal/engine"
 )
 
 //go:embed migrations/*.sql
 var migrations embed.FS
 
-// model is one read model: the projector that writes it, and the tables that only it writes. Its rows
-// must come out the same however the log is cut into batches.
-type model struct {
-	project func(*batch) error
-	tables  []string
-}
-
-// readModels share one checkpoint, so that a query can join them and an audit can compare them all at
-// one position.
 var readModels = []model{
 	accountsModel, keysModel, secretsModel, metersModel, holdsModel, creditModel, usageModel,
 	ordersModel, merchantsModel, quotasModel, levelsModel, erasuresModel,
 }
+
+// ErrStuck means that a projector has met events that it cannot apply.
+var ErrStuck = engine.ErrStuck
 
 // Config is what the read side works with.
 type Config struct {
@@ -47,29 +42,46 @@ type Config struct {
 
 // Models is the read models in one database.
 type Models struct {
-	db      *sqldb.DB
+	engine  *engine.Engine
 	log     eventlog.Log
 	vault   *seal.Vault
 	catalog *catalog.Catalog
-	logger  *slog.Logger
-
-	head    *coalesce.Lookup[eventlog.Position]
-	reached *coalesce.Lookup[eventlog.Position]
-	// wanted tells this process's projector, if it is projecting, that a query is waiting.
-	wanted     chan struct{}
-	projecting atomic.Bool
 }
 
 // Open migrates the read models' tables. They advance while some process runs [Models.Project].
-func Open(ctx context.Context, config Config) (*Models, error) {
-	if err := config.DB.Migrate(ctx, "model", migrations); err != nil {
+func Open(ctx context.Context, c Config) (*Models, error) {
+	config := engine.Config{
+		Migrations: migrations, DB: c.DB, Log: c.Log, Vault: c.Vault, Catalog: c.Catalog, Logger: c.Logger, Metrics: c.Metrics,
+	}
+	for _, model := range readModels {
+		config.Models = append(config.Models, model.with(c.Vault))
+	}
+	running, err := engine.Open(ctx, config)
+	if err != nil {
 		return nil, err
 	}
-	m := &Models{
-		db: config.DB, log: config.Log, vault: config.Vault, catalog: config.Catalog, logger: config.Logger,
-		wanted: make(chan struct{}, 1),
-	}
-	m.head, m.reached = coalesce.New(m.log.Head), coalesce.New(m.trustedPosition)
-	m.registerMetrics(config.Metrics)
-	return m, nil
+	return &Models{running, c.Log, c.Vault, c.Catalog}, nil
+}
+
+// Project keeps the read models up to date until ctx ends.
+func (m *Models) Project(ctx context.Context) error { return m.engine.Project(ctx) }
+
+// Ready returns an error if the database cannot be reached, or a projector is stuck.
+func (m *Models) Ready(ctx context.Context) error { return m.engine.Ready(ctx) }
+
+// KeepingUp returns an error if queries are failing for want of a projector.
+func (m *Models) KeepingUp(ctx context.Context) error { return m.engine.KeepingUp(ctx) }
+
+// Lag returns the age of the oldest event that the read models do not have yet, or zero.
+func (m *Models) Lag(ctx context.Context) (time.Duration, error) { return m.engine.Lag(ctx) }
+
+// reader is one query's view of the read models.
+type reader struct {
+	*sqldb.Tx
+	now domain.Moment
+}
+
+// read runs a query on one snapshot that holds every write acknowledged before the call.
+func (m *Models) read(ctx context.Context, query func(reader) error) error {
+	return m.engine.Read(ctx, func(tx *sqldb.Tx, now domain.Moment) error { return query(reader{tx, now}) })
 }

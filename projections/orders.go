@@ -19,14 +19,14 @@ func projectOrders(b *batch) error {
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.OrderPlaced:
-			b.insert(insertOrder, int64(data.Number), e.account, e.Position, b.open(e.account, data.Link), b.open(e.account, data.ItemID),
+			b.insert(insertOrder, int64(data.Number), e.Account, e.Position, b.open(e.Account, data.Link), b.open(e.Account, data.ItemID),
 				data.Quantity, data.Delivered, data.StartCount, data.Status, data.CreatedAt.UnixMicro())
 		case *domain.OrderProgressed:
 			b.exec(setProgress, data.Delivered, data.StartCount, data.Status, int64(data.Number))
 		case *domain.OrderClosed:
 			b.exec(setProgress, data.Delivered, data.StartCount, data.Status, int64(data.Number))
 		case *domain.AccountErased:
-			if err := eraseLinks(b, e.account); err != nil {
+			if err := eraseLinks(b, e.Account); err != nil {
 				return err
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/store/sqldb"
+	"keyledger/projections/internal/engine"
 )
 
 var (
@@ -45,10 +46,10 @@ func projectQuotas(b *batch) error {
 		switch data := e.Data.(type) {
 		case *domain.AccountOpened:
 			if data.Kind == domain.Distributor {
-				books.latest[e.account] = &allocation{Account: e.account, Month: e.Day.Month(), Total: data.Terms.MonthlyQuota}
+				books.latest[e.Account] = &allocation{Account: e.Account, Month: e.Day.Month(), Total: data.Terms.MonthlyQuota}
 			}
 		case *domain.AccountChanged:
-			if books.latest[e.account] != nil {
+			if books.latest[e.Account] != nil {
 				books.rowFor(e).Total = data.Terms.MonthlyQuota
 			}
 		case *domain.KeyIssued:
@@ -77,11 +78,11 @@ func openQuotaBooks(b *batch) (quotaBooks, error) {
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.AccountChanged, *domain.KeyIssued:
-			accounts[e.account] = true
+			accounts[e.Account] = true
 		case *domain.KeyChanged:
-			accounts[e.account], keys = true, append(keys, data.KeyID)
+			accounts[e.Account], keys = true, append(keys, data.KeyID)
 		case *domain.KeyDeleted:
-			accounts[e.account], keys = true, append(keys, data.KeyID)
+			accounts[e.Account], keys = true, append(keys, data.KeyID)
 		}
 	}
 	if len(accounts) == 0 {
@@ -110,8 +111,8 @@ func openQuotaBooks(b *batch) (quotaBooks, error) {
 
 // rowFor returns the row that an event changes, and closes the one of the month before. A change of zone
 // can step back into a month that has been closed; the latest row then stays the one to change.
-func (q quotaBooks) rowFor(e event) *allocation {
-	row := q.latest[e.account]
+func (q quotaBooks) rowFor(e engine.Event) *allocation {
+	row := q.latest[e.Account]
 	if month := e.Day.Month(); month > row.Month {
 		q.write(row)
 		row.Month = month
@@ -119,7 +120,7 @@ func (q quotaBooks) rowFor(e event) *allocation {
 	return row
 }
 
-func (q quotaBooks) setShare(e event, key domain.KeyID, quota *int64) {
+func (q quotaBooks) setShare(e engine.Event, key domain.KeyID, quota *int64) {
 	before, isSubKey := q.shares[key]
 	if !isSubKey {
 		return

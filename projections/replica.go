@@ -1,33 +1,27 @@
 package projections
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"slices"
 
-	"golang.org/x/sync/errgroup"
-
+	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
+	"keyledger/projections/internal/engine"
 )
 
-// replicaBatchBytes is large because a batch's events fold into few rows.
-const replicaBatchBytes = 8 << 20
+type (
+	// Difference is where the read models are not what the log makes them.
+	Difference = engine.Difference
+	// Compared is how much of the read models was compared.
+	Compared = engine.Compared
+	// Rebuilt is what a rebuild did.
+	Rebuilt = engine.Rebuilt
+)
 
 // Replica is a private copy of the read models, built from the log alone by the same projectors.
-type Replica struct {
-	live, copy *Models
-	tables     []table
-	witness    func([]history.Entry) error
-
-	// at is the last event projected, and read the last one taken from the log. Those between are pending.
-	at           checkpoint
-	read         eventlog.Position
-	pending      []*history.Event
-	pendingBytes int
-}
+type Replica struct{ engine *engine.Replica }
 
 // NewReplica returns an empty replica, which the caller closes. Each page of the log is shown to
 // witness before it is projected, and an error from witness stops the work.
@@ -36,110 +30,59 @@ func (m *Models) NewReplica(ctx context.Context, witness func([]history.Entry) e
 	if err != nil {
 		return nil, err
 	}
-	r := &Replica{live: m, witness: witness}
-	if r.copy, err = Open(ctx, Config{DB: db, Log: m.log, Vault: m.vault, Catalog: m.catalog, Logger: m.logger}); err == nil {
-		err = db.Read(ctx, r.describeTables)
-	}
+	scratch, err := Open(ctx, Config{DB: db, Log: m.log, Vault: m.vault, Catalog: m.catalog, Logger: m.engine.Logger})
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	return r, nil
+	replica, err := engine.NewReplica(ctx, m.engine, scratch.engine, witness)
+	if err != nil {
+		return nil, err
+	}
+	return &Replica{replica}, nil
 }
 
 // Close destroys the replica.
-func (r *Replica) Close() error { return r.copy.db.Close() }
+func (r *Replica) Close() error { return r.engine.Close() }
 
-func (r *Replica) describeTables(tx *sqldb.Tx) error {
-	for _, model := range readModels {
-		for _, name := range model.tables {
-			t, err := describeTable(tx, name)
-			if err != nil {
-				return err
-			}
-			r.tables = append(r.tables, t)
-		}
-	}
-	return nil
+// Compare builds the replica up to where the live models are, and compares every row of theirs.
+func (r *Replica) Compare(ctx context.Context, differs func(Difference)) (Compared, error) {
+	return r.engine.Compare(ctx, differs)
 }
 
-// advance projects the whole commands up to a position. One batch is written while the next is read.
-func (r *Replica) advance(ctx context.Context, until eventlog.Position) error {
-	writer, ctx := errgroup.WithContext(ctx)
-	writer.SetLimit(1)
-	write := func() {
-		if whole := wholeCommands(r.pending); whole > 0 {
-			from, events := r.at, r.pending[:whole]
-			to := from.after(events, events[whole-1].Position)
-			r.at, r.pending, r.pendingBytes = to, slices.Clone(r.pending[whole:]), 0
-			writer.Go(func() error { return r.copy.apply(ctx, from, to, events) })
-		}
+// Rebuild builds the read models again from the log, aside, and then makes the live ones equal to them.
+// Readers and projectors may run meanwhile.
+func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) (Rebuilt, error) {
+	r, err := m.NewReplica(ctx, nil)
+	if err != nil {
+		return Rebuilt{}, err
 	}
-	for page, err := range history.Decoded(history.Between(ctx, r.live.log, r.read, until)) {
-		if err == nil {
-			err = r.take(page)
-		}
+	defer r.Close()
+	return r.engine.Rebuild(ctx, progress)
+}
+
+// Views shows every account and live key of the replica, as the API's queries would at a moment.
+func (r *Replica) Views(ctx context.Context, now domain.Moment, account func(domain.AccountView), key func(domain.KeyView)) error {
+	const limit = 1000
+	return r.engine.Read(ctx, func(tx *sqldb.Tx) error {
+		return errors.Join(eachItem(ctx, account, func(after int64) (Page[domain.AccountView], error) {
+			return reader{tx, now}.accounts(limit, ` WHERE a.seq > ? ORDER BY a.seq LIMIT ?`, after, limit+1)
+		}), eachItem(ctx, key, func(after int64) (Page[domain.KeyView], error) {
+			return reader{tx, now}.keys(limit, ` WHERE `+liveKey+` AND k.seq > ? ORDER BY k.seq LIMIT ?`, after, limit+1)
+		}))
+	})
+}
+
+func eachItem[T any](ctx context.Context, visit func(T), list func(after int64) (Page[T], error)) error {
+	for after := int64(0); ctx.Err() == nil; {
+		page, err := list(after)
 		if err != nil {
-			return cmp.Or(writer.Wait(), err)
+			return err
 		}
-		if r.pendingBytes >= replicaBatchBytes {
-			write()
+		for _, item := range page.Items {
+			visit(item)
 		}
-	}
-	write()
-	return writer.Wait()
-}
-
-// catchUp advances to the log's head, and returns the checkpoint of read models that equal the replica.
-func (r *Replica) catchUp(ctx context.Context) (checkpoint, error) {
-	head, err := r.live.log.Head(ctx)
-	if err == nil {
-		err = r.advance(ctx, head)
-	}
-	if len(r.pending) > 0 {
-		return r.at, err
-	}
-	return r.at.after(nil, head), err
-}
-
-func (r *Replica) take(page []history.Entry) error {
-	if err := r.witness(page); err != nil {
-		return err
-	}
-	for _, entry := range page {
-		if entry.Err != nil {
-			return entry.Err
-		}
-		r.pending, r.read = append(r.pending, entry.Event), entry.Position
-		r.pendingBytes += len(entry.Data)
-	}
-	return nil
-}
-
-// meet advances to the live checkpoint that a transaction sees, and reports whether both then hold the
-// same events. They do not if the live one is behind, is damaged, or is not borne out by the log.
-func (r *Replica) meet(ctx context.Context, live *sqldb.Tx) (c checkpoint, met bool, err error) {
-	var rows []checkpoint
-	// A value of the wrong type is damage. If it is the database that failed, the next statement says so.
-	if live.Select(&rows, `SELECT position, event_position, stream, length, hash FROM checkpoint`) != nil || len(rows) != 1 {
-		return c, false, live.Exec(`SELECT 1 FROM checkpoint`)
-	}
-	c = rows[0]
-	head, err := r.live.log.Head(ctx)
-	if err == nil {
-		err = r.advance(ctx, min(c.Position, head))
-	}
-	return c, err == nil && c.EventPosition <= c.Position && c.Position <= head && c == r.at.after(nil, c.Position), err
-}
-
-// approach advances to where the live models are, twice since they move on meanwhile, so that little
-// is left to do inside a transaction on them.
-func (r *Replica) approach(ctx context.Context) error {
-	for range 2 {
-		// An unreadable checkpoint is for meet to judge.
-		if c, sound, _ := r.live.loadCheckpoint(ctx); sound {
-			if err := r.advance(ctx, c.Position); err != nil {
-				return err
-			}
+		if after, err = (Paging{After: page.Next}).number(); page.Next == "" || err != nil {
+			return err
 		}
 	}
 	return ctx.Err()

@@ -8,6 +8,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/store/sqldb"
+	"keyledger/projections/internal/engine"
 )
 
 // never is the end of a secret that has not been replaced.
@@ -19,9 +20,9 @@ var (
 )
 
 func projectSecrets(b *batch) error {
-	add := func(e event, key domain.KeyID, credential domain.Credential) {
+	add := func(e engine.Event, key domain.KeyID, credential domain.Credential) {
 		if credential.AccessKey != "" {
-			b.insert(insertSecret, key, e.Revision, e.account, credential.AccessKey, credential.Secret, e.At.UnixMicro(), never)
+			b.insert(insertSecret, key, e.Revision, e.Account, credential.AccessKey, credential.Secret, e.At.UnixMicro(), never)
 		}
 	}
 	for _, e := range b.events {
@@ -36,7 +37,7 @@ func projectSecrets(b *batch) error {
 		case *domain.KeyDeleted:
 			b.exec(`DELETE FROM key_secrets WHERE key_id = ?`, data.KeyID)
 		case *domain.AccountErased:
-			b.exec(`DELETE FROM key_secrets WHERE account_id = ?`, e.account)
+			b.exec(`DELETE FROM key_secrets WHERE account_id = ?`, e.Account)
 		}
 	}
 	return nil

@@ -71,12 +71,12 @@ func projectUsage(b *batch) error {
 				sum.Cost = *data.Cost
 			} else {
 				sum.UnpricedRequests = 1
-				b.insert(insertUnpriced, data.Model, e.account, strings.TrimPrefix(e.Idempotency.Key, history.UsageScope))
+				b.insert(insertUnpriced, data.Model, e.Account, strings.TrimPrefix(e.Idempotency.Key, history.UsageScope))
 			}
 			add(rowID{data.KeyID, data.Day, data.Model}, sum)
 		case *domain.UsagePriced:
 			add(rowID{data.KeyID, data.Day, data.Model}, UsageSum{Cost: data.Cost, UnpricedRequests: -1})
-			b.exec(`DELETE FROM unpriced_usage WHERE model = ? AND account_id = ? AND usage_id = ?`, data.Model, e.account, data.UsageID)
+			b.exec(`DELETE FROM unpriced_usage WHERE model = ? AND account_id = ? AND usage_id = ?`, data.Model, e.Account, data.UsageID)
 		}
 	}
 	for id, s := range sums {

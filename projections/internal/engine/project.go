@@ -1,4 +1,4 @@
-package projections
+package engine
 
 import (
 	"context"
@@ -13,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
@@ -25,23 +26,23 @@ const wakeChannel = "keyledger_wanted"
 var ErrStuck = errors.New("the projector has stopped")
 
 // Project keeps the read models up to date until ctx ends. It outlasts any failure of a store, and
-// never skips an event: at one that it cannot apply it stays, and fails [Models.Ready], until it can.
-func (m *Models) Project(ctx context.Context) error {
+// never skips an event: at one that it cannot apply it stays, and fails [Engine.Ready], until it can.
+func (e *Engine) Project(ctx context.Context) error {
 	router, err := message.NewRouter(message.RouterConfig{}, watermill.NopLogger{})
 	if err != nil {
 		return err
 	}
-	m.projecting.Store(true)
-	defer m.projecting.Store(false)
-	go m.db.Listen(ctx, wakeChannel, m.wake)
+	e.projecting.Store(true)
+	defer e.projecting.Store(false)
+	go e.DB.Listen(ctx, wakeChannel, e.wake)
 
-	feed := &subscriber{models: m}
+	feed := &subscriber{engine: e}
 	defer feed.Close()
-	router.AddMiddleware(m.reportFailures, middleware.Recoverer)
+	router.AddMiddleware(e.reportFailures, middleware.Recoverer)
 	router.AddConsumerHandler("read-models", "log", feed, func(msg *message.Message) error {
 		next := msg.Context().Value(deliveryKey{}).(delivery)
 		// If another projector was first, the subscriber finds that out from the checkpoint.
-		if err := m.apply(msg.Context(), next.from, next.to, next.events); !errors.Is(err, errOvertaken) {
+		if err := e.apply(msg.Context(), next.from, next.to, next.events); !errors.Is(err, errOvertaken) {
 			return err
 		}
 		return nil
@@ -49,9 +50,9 @@ func (m *Models) Project(ctx context.Context) error {
 	return router.Run(ctx)
 }
 
-func (m *Models) wake() {
+func (e *Engine) wake() {
 	select {
-	case m.wanted <- struct{}{}:
+	case e.wanted <- struct{}{}:
 	default:
 	}
 }
@@ -62,11 +63,11 @@ type unappliable struct {
 	after eventlog.Position
 }
 
-func (m *Models) reportFailures(next message.HandlerFunc) message.HandlerFunc {
+func (e *Engine) reportFailures(next message.HandlerFunc) message.HandlerFunc {
 	return func(msg *message.Message) ([]*message.Message, error) {
 		produced, err := next(msg)
 		if err != nil {
-			m.report(msg.Context(), &unappliable{err, msg.Context().Value(deliveryKey{}).(delivery).from.Position})
+			e.report(msg.Context(), &unappliable{err, msg.Context().Value(deliveryKey{}).(delivery).from.Position})
 		}
 		return produced, err
 	}
@@ -74,23 +75,23 @@ func (m *Models) reportFailures(next message.HandlerFunc) message.HandlerFunc {
 
 // report logs a failure. One at a batch is also kept beside the checkpoint, for every node's readiness
 // to see, until the checkpoint moves.
-func (m *Models) report(ctx context.Context, failure error) {
+func (e *Engine) report(ctx context.Context, failure error) {
 	if ctx.Err() != nil {
 		return
 	}
-	m.logger.ErrorContext(ctx, "the projector cannot go on, and will try again", "error", failure)
+	e.Logger.ErrorContext(ctx, "the projector cannot go on, and will try again", "error", failure)
 	if stuck, ok := errors.AsType[*unappliable](failure); ok {
 		// If the database is what failed, readiness fails without this.
-		_ = m.db.Write(ctx, func(tx *sqldb.Tx) error {
+		_ = e.DB.Write(ctx, func(tx *sqldb.Tx) error {
 			return tx.Exec(`UPDATE checkpoint SET fault = ? WHERE position = ?`, failure.Error(), stuck.after)
 		})
 	}
 }
 
 // Ready returns an error if the database cannot be reached, or a projector is stuck.
-func (m *Models) Ready(ctx context.Context) error {
+func (e *Engine) Ready(ctx context.Context) error {
 	var fault string
-	err := m.db.Query(ctx, func(tx *sqldb.Tx) error {
+	err := e.DB.Query(ctx, func(tx *sqldb.Tx) error {
 		_, err := tx.Get(&fault, `SELECT fault FROM checkpoint`)
 		return err
 	})
@@ -102,20 +103,20 @@ func (m *Models) Ready(ctx context.Context) error {
 
 // KeepingUp returns an error if queries are failing for want of a projector. A reader may start before
 // any projector does, so being behind counts only once it has lasted as long as a query waits.
-func (m *Models) KeepingUp(ctx context.Context) error {
-	if lag, err := m.Lag(ctx); err != nil || lag <= maxWait {
+func (e *Engine) KeepingUp(ctx context.Context) error {
+	if lag, err := e.Lag(ctx); err != nil || lag <= maxWait {
 		return err
 	}
-	return m.read(ctx, func(reader) error { return nil })
+	return e.Read(ctx, func(*sqldb.Tx, domain.Moment) error { return nil })
 }
 
 // Lag returns the age of the oldest event that the read models do not have yet, or zero.
-func (m *Models) Lag(ctx context.Context) (time.Duration, error) {
-	position, err := m.reached.Get(ctx)
+func (e *Engine) Lag(ctx context.Context) (time.Duration, error) {
+	position, err := e.reached.Get(ctx)
 	if err != nil {
 		return 0, err
 	}
-	page, err := m.log.ReadAll(ctx, max(position, 0), 16)
+	page, err := e.Log.ReadAll(ctx, max(position, 0), 16)
 	if err != nil {
 		return 0, err
 	}
@@ -123,17 +124,17 @@ func (m *Models) Lag(ctx context.Context) (time.Duration, error) {
 	if err != nil || len(waiting) == 0 {
 		return 0, err
 	}
-	now, err := m.catalog.Now(ctx)
+	now, err := e.Catalog.Now(ctx)
 	return max(now.Time.Sub(waiting[0].At), 0), err
 }
 
-func (m *Models) registerMetrics(registry prometheus.Registerer) {
+func (e *Engine) registerMetrics(registry prometheus.Registerer) {
 	promauto.With(registry).NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "keyledger_projection_lag_seconds", Help: "Age of the oldest event not yet in the read models; +Inf if that cannot be told.",
 	}, func() float64 {
 		ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
 		defer cancel()
-		lag, err := m.Lag(ctx)
+		lag, err := e.Lag(ctx)
 		if err != nil {
 			return math.Inf(1)
 		}

@@ -1,4 +1,4 @@
-package projections
+package engine
 
 import (
 	"context"
@@ -49,14 +49,14 @@ func (r *Replica) Compare(ctx context.Context, differs func(Difference)) (compar
 
 func (r *Replica) brokenTables(ctx context.Context) (broken []string, err error) {
 	var position table
-	err = r.copy.db.Read(ctx, func(tx *sqldb.Tx) error {
+	err = r.Read(ctx, func(tx *sqldb.Tx) error {
 		position, err = describeTable(tx, "checkpoint")
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	err = r.live.db.Read(ctx, func(tx *sqldb.Tx) error {
+	err = r.live.DB.Read(ctx, func(tx *sqldb.Tx) error {
 		for _, t := range append(slices.Clip(r.tables), position) {
 			if intact, err := t.intactIn(tx); err != nil {
 				return err
@@ -71,7 +71,7 @@ func (r *Replica) brokenTables(ctx context.Context) (broken []string, err error)
 
 // survey diffs every table on one snapshot of the live models, if the replica can meet them there.
 func (r *Replica) survey(ctx context.Context, done func(rows int64), differs func(t table, have, want row)) (met bool, err error) {
-	err = r.live.db.Read(ctx, func(live *sqldb.Tx) error {
+	err = r.live.DB.Read(ctx, func(live *sqldb.Tx) error {
 		if _, met, err = r.meet(ctx, live); !met {
 			return err
 		}
@@ -79,7 +79,7 @@ func (r *Replica) survey(ctx context.Context, done func(rows int64), differs fun
 		if err != nil {
 			return err
 		}
-		return r.copy.db.Read(ctx, func(replica *sqldb.Tx) error {
+		return r.Read(ctx, func(replica *sqldb.Tx) error {
 			for _, t := range r.tables {
 				rows, err := t.diff(live, replica, func(have, want row) {
 					if !t.onlyErasure(have, want, erased) {
@@ -99,12 +99,12 @@ func (r *Replica) survey(ctx context.Context, done func(rows int64), differs fun
 
 // erasedSince returns the accounts that are erased further on in the log than the replica has come.
 func (r *Replica) erasedSince(ctx context.Context) (map[domain.AccountID]bool, error) {
-	head, err := r.live.log.Head(ctx)
+	head, err := r.live.Log.Head(ctx)
 	if err != nil {
 		return nil, err
 	}
 	erased, erasure := map[domain.AccountID]bool{}, new(domain.AccountErased).EventType()
-	for page, err := range history.Between(ctx, r.live.log, r.at.EventPosition, head) {
+	for page, err := range history.Between(ctx, r.live.Log, r.at.EventPosition, head) {
 		if err != nil {
 			return nil, err
 		}
@@ -166,32 +166,4 @@ func (t table) rowName(r row) string {
 func isFigure(value any) bool {
 	_, err := domain.ParseMoney(fmt.Sprint(value))
 	return err == nil
-}
-
-// Views shows every account and live key of the replica, as the API's queries would at a moment.
-func (r *Replica) Views(ctx context.Context, now domain.Moment, account func(domain.AccountView), key func(domain.KeyView)) error {
-	const limit = 1000
-	return r.copy.db.Read(ctx, func(tx *sqldb.Tx) error {
-		return errors.Join(eachItem(ctx, account, func(after int64) (Page[domain.AccountView], error) {
-			return reader{tx, now}.accounts(limit, ` WHERE a.seq > ? ORDER BY a.seq LIMIT ?`, after, limit+1)
-		}), eachItem(ctx, key, func(after int64) (Page[domain.KeyView], error) {
-			return reader{tx, now}.keys(limit, ` WHERE `+liveKey+` AND k.seq > ? ORDER BY k.seq LIMIT ?`, after, limit+1)
-		}))
-	})
-}
-
-func eachItem[T any](ctx context.Context, visit func(T), list func(after int64) (Page[T], error)) error {
-	for after := int64(0); ctx.Err() == nil; {
-		page, err := list(after)
-		if err != nil {
-			return err
-		}
-		for _, item := range page.Items {
-			visit(item)
-		}
-		if after, err = (Paging{After: page.Next}).number(); page.Next == "" || err != nil {
-			return err
-		}
-	}
-	return ctx.Err()
 }

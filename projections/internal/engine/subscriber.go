@@ -1,4 +1,4 @@
-package projections
+package engine
 
 import (
 	"context"
@@ -38,7 +38,7 @@ type deliveryKey struct{}
 // is one batch of whole commands, and the next is not sent until it is acknowledged. After a nack the
 // same events come again.
 type subscriber struct {
-	models *Models
+	engine *Engine
 	stop   context.CancelFunc
 	done   sync.WaitGroup
 
@@ -56,9 +56,9 @@ func (s *subscriber) Subscribe(ctx context.Context, _ string) (<-chan *message.M
 		defer s.unsubscribe()
 		for ctx.Err() == nil {
 			rest, err := s.step(ctx, messages)
-			wanted := s.models.wanted
+			wanted := s.engine.wanted
 			if err != nil {
-				s.models.report(ctx, err)
+				s.engine.report(ctx, err)
 				rest, wanted = retryAfter, nil
 			}
 			select {
@@ -120,14 +120,14 @@ func (s *subscriber) step(ctx context.Context, messages chan<- *message.Message)
 func (s *subscriber) resume(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
 	defer cancel()
-	stored, sound, err := s.models.loadCheckpoint(ctx)
+	stored, sound, err := s.engine.loadCheckpoint(ctx)
 	if err != nil {
 		return err
 	}
 	if !sound {
-		s.models.logger.WarnContext(ctx, "the log does not bear the read models out; building them again")
+		s.engine.Logger.WarnContext(ctx, "the log does not bear the read models out; building them again")
 		s.unsubscribe()
-		if err := s.models.discard(ctx, stored); err != nil && !errors.Is(err, errOvertaken) {
+		if err := s.engine.discard(ctx, stored); err != nil && !errors.Is(err, errOvertaken) {
 			return err
 		}
 		stored = checkpoint{}
@@ -135,7 +135,7 @@ func (s *subscriber) resume(ctx context.Context) error {
 	if s.feed == nil || stored != s.at {
 		s.unsubscribe()
 		// Only the last event is vouched for. What lay beyond it is read again, in case it has changed.
-		s.feed, s.at = s.models.log.Subscribe(stored.EventPosition), stored
+		s.feed, s.at = s.engine.Log.Subscribe(stored.EventPosition), stored
 	}
 	return nil
 }

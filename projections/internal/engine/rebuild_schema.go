@@ -1,4 +1,4 @@
-package projections
+package engine
 
 import (
 	"context"
@@ -16,14 +16,14 @@ func (r *Replica) restoreSchema(ctx context.Context) (restored bool, err error) 
 	}
 	// The replica has all that the migrations make, and nothing else.
 	var objects []struct{ Type, Name string }
-	err = r.copy.db.Read(ctx, func(tx *sqldb.Tx) error {
+	err = r.Read(ctx, func(tx *sqldb.Tx) error {
 		return tx.Select(&objects, `SELECT type, name FROM sqlite_schema
 			WHERE type IN ('view', 'table') AND name NOT LIKE 'sqlite%' ORDER BY type DESC`)
 	})
 	if err != nil {
 		return false, err
 	}
-	err = r.live.db.Write(ctx, func(tx *sqldb.Tx) error {
+	err = r.live.DB.Write(ctx, func(tx *sqldb.Tx) error {
 		end, script := ";", ""
 		if tx.Postgres() {
 			end, script = " CASCADE;", "DROP ROUTINE IF EXISTS money_add, money_sum CASCADE;"
@@ -36,5 +36,5 @@ func (r *Replica) restoreSchema(ctx context.Context) (restored bool, err error) 
 	if err != nil {
 		return false, fmt.Errorf("drop the read models, to restore %v: %w", broken, err)
 	}
-	return true, r.live.db.Migrate(ctx, "model", migrations)
+	return true, r.live.migrate(ctx)
 }

@@ -1,4 +1,4 @@
-package projections
+package engine
 
 import (
 	"context"
@@ -48,8 +48,8 @@ func (c checkpoint) write(tx *sqldb.Tx) error {
 
 // loadCheckpoint also reports whether the log bears the checkpoint out. It does not after an older
 // backup has been restored, or when the database was built from another log.
-func (m *Models) loadCheckpoint(ctx context.Context) (c checkpoint, sound bool, err error) {
-	err = m.db.Query(ctx, func(tx *sqldb.Tx) error {
+func (e *Engine) loadCheckpoint(ctx context.Context) (c checkpoint, sound bool, err error) {
+	err = e.DB.Query(ctx, func(tx *sqldb.Tx) error {
 		c, err = readCheckpoint(tx, false)
 		return err
 	})
@@ -57,14 +57,14 @@ func (m *Models) loadCheckpoint(ctx context.Context) (c checkpoint, sound bool, 
 		return c, false, fmt.Errorf("read the checkpoint: %w", err)
 	}
 	if c.Position > c.EventPosition {
-		if head, err := m.log.Head(ctx); err != nil || head < c.Position {
+		if head, err := e.Log.Head(ctx); err != nil || head < c.Position {
 			return c, false, err
 		}
 	}
 	if c.Length == 0 {
 		return c, true, nil
 	}
-	there, err := m.log.Read(ctx, c.Stream, c.Length-1, 1)
+	there, err := e.Log.Read(ctx, c.Stream, c.Length-1, 1)
 	return c, len(there) == 1 && there[0].Position == c.EventPosition && there[0].Hash.String() == c.Hash, err
 }
 
@@ -73,8 +73,8 @@ var errOvertaken = errors.New("the checkpoint has moved")
 
 // advance writes rows and moves the checkpoint in one transaction, if the checkpoint is still where
 // the caller found it. That is what makes each event count exactly once, with any number of projectors.
-func (m *Models) advance(ctx context.Context, from, to checkpoint, write func(*sqldb.Tx) error) error {
-	return m.db.Write(ctx, func(tx *sqldb.Tx) error {
+func (e *Engine) advance(ctx context.Context, from, to checkpoint, write func(*sqldb.Tx) error) error {
+	return e.DB.Write(ctx, func(tx *sqldb.Tx) error {
 		current, err := readCheckpoint(tx, true)
 		if err != nil {
 			return err
@@ -89,10 +89,10 @@ func (m *Models) advance(ctx context.Context, from, to checkpoint, write func(*s
 	})
 }
 
-func (m *Models) discard(ctx context.Context, from checkpoint) error {
-	return m.advance(ctx, from, checkpoint{}, func(tx *sqldb.Tx) error {
-		for _, model := range readModels {
-			for _, table := range model.tables {
+func (e *Engine) discard(ctx context.Context, from checkpoint) error {
+	return e.advance(ctx, from, checkpoint{}, func(tx *sqldb.Tx) error {
+		for _, model := range e.Models {
+			for _, table := range model.Tables {
 				// TRUNCATE takes no longer for a large table. SQLite makes a bare DELETE the same thing.
 				empty := "DELETE FROM "
 				if tx.Postgres() {

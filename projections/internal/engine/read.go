@@ -1,4 +1,4 @@
-package projections
+package engine
 
 import (
 	"context"
@@ -16,26 +16,23 @@ const maxWait = 5 * time.Second
 
 var errBehind = errors.New("the read models are behind the log")
 
-// reader is one query's view of the read models.
-type reader struct {
-	*sqldb.Tx
-	now domain.Moment
-}
+// Query reads the tables, as of a moment.
+type Query func(*sqldb.Tx, domain.Moment) error
 
-// read runs a query on one snapshot that holds every write acknowledged before the call.
-func (m *Models) read(ctx context.Context, query func(reader) error) error {
+// Read runs a query on one snapshot that holds every write acknowledged before the call.
+func (e *Engine) Read(ctx context.Context, query Query) error {
 	ctx, cancel := context.WithTimeout(ctx, maxWait)
 	defer cancel()
-	head, err := m.head.Get(ctx)
+	head, err := e.head.Get(ctx)
 	if err != nil {
 		return err
 	}
 	for pause := time.Millisecond; ; pause = min(pause+pause/2, 25*time.Millisecond) {
-		if err := m.readAt(ctx, head, query); !errors.Is(err, errBehind) {
+		if err := e.readAt(ctx, head, query); !errors.Is(err, errBehind) {
 			return err
 		}
-		if m.wake(); !m.projecting.Load() {
-			_ = m.db.Notify(ctx, wakeChannel) // A projector that misses it is at most a second late.
+		if e.wake(); !e.projecting.Load() {
+			_ = e.DB.Notify(ctx, wakeChannel) // A projector that misses it is at most a second late.
 		}
 		select {
 		case <-ctx.Done():
@@ -45,31 +42,31 @@ func (m *Models) read(ctx context.Context, query func(reader) error) error {
 	}
 }
 
-func (m *Models) readAt(ctx context.Context, head eventlog.Position, query func(reader) error) error {
-	reached, err := m.reached.Get(ctx)
+func (e *Engine) readAt(ctx context.Context, head eventlog.Position, query Query) error {
+	reached, err := e.reached.Get(ctx)
 	if err != nil {
 		return err
 	} else if reached < head {
 		return errBehind
 	}
-	now, err := m.catalog.Now(ctx)
+	now, err := e.Catalog.Now(ctx)
 	if err != nil {
 		return err
 	}
-	return m.db.Read(ctx, func(tx *sqldb.Tx) error {
+	return e.DB.Read(ctx, func(tx *sqldb.Tx) error {
 		// The models may have been discarded since they were seen to be there.
 		if c, err := readCheckpoint(tx, false); err != nil {
 			return err
 		} else if c.Position < head {
 			return errBehind
 		}
-		return query(reader{tx, now})
+		return query(tx, now)
 	})
 }
 
 // trustedPosition is the checkpoint's, or −1 if the log does not bear the checkpoint out.
-func (m *Models) trustedPosition(ctx context.Context) (eventlog.Position, error) {
-	c, sound, err := m.loadCheckpoint(ctx)
+func (e *Engine) trustedPosition(ctx context.Context) (eventlog.Position, error) {
+	c, sound, err := e.loadCheckpoint(ctx)
 	if !sound {
 		return -1, err
 	}

@@ -1,4 +1,4 @@
-package projections
+package engine
 
 import (
 	"context"
@@ -33,12 +33,12 @@ type patch struct {
 	whole bool
 }
 
-// Rebuild builds the read models again from the log, aside, and then makes the live ones equal to them.
+// Rebuild builds an empty replica from the log, and then makes the live models equal to it.
 // Readers and projectors may run meanwhile: each change is one transaction under the checkpoint's lock.
 // It refuses a log with a broken hash chain, and leaves the models as the evidence that they then are.
-func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) (done Rebuilt, err error) {
+func (r *Replica) Rebuild(ctx context.Context, progress func(eventlog.Position)) (done Rebuilt, err error) {
 	tips := history.Tips{}
-	r, err := m.NewReplica(ctx, func(page []history.Entry) error {
+	r.witness = func(page []history.Entry) error {
 		for _, entry := range page {
 			if err := tips.Follow(entry.Stored); err != nil {
 				return err
@@ -47,11 +47,7 @@ func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) 
 		done.Events += int64(len(page))
 		progress(page[len(page)-1].Position)
 		return nil
-	})
-	if err != nil {
-		return done, err
 	}
-	defer r.Close()
 	if _, err := r.catchUp(ctx); err != nil {
 		return done, err
 	}
@@ -68,7 +64,7 @@ func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) 
 			return done, err
 		}
 		if done.Replaced || wrong == 0 {
-			_, err = m.db.Scrub(ctx)
+			_, err = r.live.DB.Scrub(ctx)
 			return done, err
 		}
 	}
@@ -100,7 +96,7 @@ func (r *Replica) plan(ctx context.Context) (patches map[string]patch, wrong int
 
 // swap writes the patches, or every table if told to or if the live checkpoint is of no use.
 func (r *Replica) swap(ctx context.Context, patches map[string]patch, all bool) (replaced bool, err error) {
-	err = r.live.db.Write(ctx, func(live *sqldb.Tx) error {
+	err = r.live.DB.Write(ctx, func(live *sqldb.Tx) error {
 		if live.Postgres() { // The row that projectors lock may be missing. Readers are not held up.
 			if err := live.Exec(`LOCK TABLE checkpoint IN EXCLUSIVE MODE`); err != nil {
 				return err
@@ -113,7 +109,7 @@ func (r *Replica) swap(ctx context.Context, patches map[string]patch, all bool) 
 		if err != nil {
 			return err
 		}
-		err = r.copy.db.Read(ctx, func(replica *sqldb.Tx) error {
+		err = r.Read(ctx, func(replica *sqldb.Tx) error {
 			for _, t := range r.tables {
 				p := patches[t.name]
 				if err := t.mend(ctx, live, replica, patch{p.keys, p.whole || replaced}); err != nil {

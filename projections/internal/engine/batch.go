@@ -1,0 +1,81 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"keyledger/domain"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
+)
+
+// Event is an event of an account.
+type Event struct {
+	*history.Event
+	Account domain.AccountID
+}
+
+// wholeCommands returns how many of the events make up commands that have ended.
+func wholeCommands(events []*history.Event) int {
+	whole := len(events)
+	for whole > 0 && !events[whole-1].End {
+		whole--
+	}
+	return whole
+}
+
+// apply projects events that follow a checkpoint, up to a new one.
+func (e *Engine) apply(ctx context.Context, from, to checkpoint, events []*history.Event) error {
+	batch, erasure := make([]Event, 0, len(events)), false
+	for _, event := range events {
+		if account, ok := history.AccountOf(event.Stream); ok {
+			batch = append(batch, Event{event, account})
+			if _, erased := event.Data.(*domain.AccountErased); erased {
+				erasure = true
+				defer e.Vault.Forget(account)
+			}
+		}
+	}
+	err := e.advance(ctx, from, to, func(tx *sqldb.Tx) error {
+		for _, model := range e.Models {
+			if err := model.Project(ctx, tx, batch); err != nil {
+				return fmt.Errorf("project %v after position %d: %w", model.Tables, from.Position, err)
+			}
+		}
+		return nil
+	})
+	if err == nil && erasure {
+		_, err = e.DB.Scrub(ctx)
+	}
+	return err
+}
+
+// Queue collects rows, so that many are written with one statement. Its zero value is empty.
+type Queue []queuedRows
+
+type queuedRows struct {
+	bulk   *sqldb.Bulk
+	values []any
+}
+
+// Add queues one row.
+func (q *Queue) Add(bulk *sqldb.Bulk, values ...any) {
+	i := slices.IndexFunc(*q, func(rows queuedRows) bool { return rows.bulk == bulk })
+	if i < 0 {
+		i, *q = len(*q), append(*q, queuedRows{bulk: bulk})
+	}
+	(*q)[i].values = append((*q)[i].values, values...)
+}
+
+// Flush empties the queue. Statements run in the order in which each was first queued.
+func (q *Queue) Flush(tx *sqldb.Tx) error {
+	queued := *q
+	*q = nil
+	for _, rows := range queued {
+		if err := tx.Insert(*rows.bulk, rows.values); err != nil {
+			return err
+		}
+	}
+	return nil
+}

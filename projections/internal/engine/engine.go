@@ -1,0 +1,66 @@
+// Package engine runs read models and knows none of them. It tails the log, hands each batch to every
+// projector exactly once, holds a query back until it can be answered, and compares and rebuilds tables.
+package engine
+
+import (
+	"context"
+	"io/fs"
+	"log/slog"
+	"sync/atomic"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/coalesce"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
+)
+
+// Model is one read model.
+type Model struct {
+	// Tables are those that only it writes.
+	Tables []string
+	// Project applies some whole commands. The rows must not depend on how the log is cut into batches.
+	Project func(context.Context, *sqldb.Tx, []Event) error
+}
+
+// Config is what an engine works with.
+type Config struct {
+	Models []Model
+	// Migrations make the models' tables, and the engine's own.
+	Migrations fs.FS
+
+	DB      *sqldb.DB
+	Log     eventlog.Log
+	Vault   *seal.Vault
+	Catalog *catalog.Catalog
+	Logger  *slog.Logger
+	// Metrics may be nil.
+	Metrics prometheus.Registerer
+}
+
+// Engine keeps the read models in one database. They share a checkpoint, so that a query can join them
+// and an audit can compare them all at one position.
+type Engine struct {
+	Config
+
+	head    *coalesce.Lookup[eventlog.Position]
+	reached *coalesce.Lookup[eventlog.Position]
+	// wanted tells this process's projector, if it is projecting, that a query is waiting.
+	wanted     chan struct{}
+	projecting atomic.Bool
+}
+
+// Open migrates the tables. They advance while some process runs [Engine.Project].
+func Open(ctx context.Context, config Config) (*Engine, error) {
+	e := &Engine{Config: config, wanted: make(chan struct{}, 1)}
+	if err := e.migrate(ctx); err != nil {
+		return nil, err
+	}
+	e.head, e.reached = coalesce.New(e.Log.Head), coalesce.New(e.trustedPosition)
+	e.registerMetrics(config.Metrics)
+	return e, nil
+}
+
+func (e *Engine) migrate(ctx context.Context) error { return e.DB.Migrate(ctx, "model", e.Migrations) }

@@ -1,0 +1,80 @@
+package projections
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/go-json-experiment/json"
+	"golang.org/x/text/cases"
+
+	"keyledger/domain"
+	"keyledger/internal/store/seal"
+	"keyledger/internal/store/sqldb"
+	"keyledger/projections/internal/engine"
+)
+
+// model is one read model, as [engine.Model] describes it.
+type model struct {
+	project func(*batch) error
+	tables  []string
+}
+
+func (m model) with(vault *seal.Vault) engine.Model {
+	return engine.Model{Tables: m.tables, Project: func(ctx context.Context, tx *sqldb.Tx, events []engine.Event) error {
+		b := &batch{events: events, tx: tx, ctx: ctx, vault: vault}
+		if err := m.project(b); err != nil {
+			return err
+		}
+		return b.flush()
+	}}
+}
+
+// batch is what a projector works with. Once one of its methods has failed the others do nothing, and
+// the batch as a whole fails.
+type batch struct {
+	events []engine.Event
+	tx     *sqldb.Tx
+
+	ctx   context.Context
+	vault *seal.Vault
+	queue engine.Queue
+	err   error
+}
+
+// insert queues a row. Queued rows are written together, before the next exec and at the end.
+func (b *batch) insert(bulk *sqldb.Bulk, values ...any) { b.queue.Add(bulk, values...) }
+
+func (b *batch) exec(query string, args ...any) {
+	if b.flush() == nil {
+		b.err = b.tx.Exec(query, args...)
+	}
+}
+
+func (b *batch) flush() error {
+	if b.err == nil {
+		b.err = b.queue.Flush(b.tx)
+	}
+	return b.err
+}
+
+// open unseals an account's text. It is empty if the account has been erased, now or later in the log.
+func (b *batch) open(account domain.AccountID, sealed domain.Sealed) (text string) {
+	if b.err != nil || sealed == "" {
+		return ""
+	}
+	var key *seal.DataKey
+	if key, b.err = b.vault.DataKey(b.ctx, account); b.err == nil {
+		text, b.err = key.Open(sealed)
+	}
+	return text
+}
+
+// encode returns the JSON of a value that queries only read back whole.
+func (b *batch) encode(value any) string {
+	text, err := json.Marshal(value)
+	b.err = cmp.Or(b.err, err)
+	return string(text)
+}
+
+// fold is how text is kept and asked for in a search column, since the two databases disagree on case.
+func fold(text string) string { return cases.Fold().String(text) }
