@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	accountsModel = model{projectAccounts, []string{"accounts"}}
+	accountsModel = model{project: projectAccounts, tables: []string{"accounts"}}
 	insertAccount = &sqldb.Bulk{Into: "accounts (id, seq, kind, status, name, search, email, terms, created_at)"}
 )
 

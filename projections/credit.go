@@ -18,7 +18,7 @@ const (
 )
 
 var (
-	creditModel = model{projectCredit, []string{"credit_entries"}}
+	creditModel = model{project: projectCredit, tables: []string{"credit_entries"}}
 	writeEntry  = &sqldb.Bulk{
 		Into:       "credit_entries (account_id, revision, at, day, kind, order_id, amount, balance, total_credit)",
 		OnConflict: "ON CONFLICT (account_id, revision) DO UPDATE SET at = excluded.at, amount = excluded.amount, balance = excluded.balance",

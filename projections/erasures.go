@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	erasuresModel = model{projectErasures, []string{"erasures"}}
+	erasuresModel = model{project: projectErasures, tables: []string{"erasures"}}
 	insertErasure = &sqldb.Bulk{Into: "erasures (seq, account_id)"}
 )
 

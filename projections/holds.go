@@ -6,7 +6,7 @@ import (
 )
 
 var (
-	holdsModel = model{projectHolds, []string{"holds"}}
+	holdsModel = model{project: projectHolds, tables: []string{"holds"}}
 	insertHold = &sqldb.Bulk{Into: "holds (id, account_id, key_id, amount, expires_at)"}
 )
 

@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	keysModel = model{projectKeys, []string{"keys"}}
+	keysModel = model{project: projectKeys, tables: []string{"keys"}}
 	insertKey = &sqldb.Bulk{Into: "keys (id, account_id, seq, kind, status, name, search, metadata, hint, access_key, tag, bound_to, terms, created_at)"}
 )
 

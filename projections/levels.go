@@ -8,7 +8,7 @@ import (
 	"keyledger/domain"
 )
 
-var levelsModel = model{projectLevels, []string{"levels"}}
+var levelsModel = model{project: projectLevels, tables: []string{"levels"}}
 
 func projectLevels(b *batch) error {
 	const remove = `DELETE FROM levels WHERE account_id = ? AND name = ?`

@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	merchantsModel    = model{projectMerchantKeys, []string{"merchant_keys"}}
+	merchantsModel    = model{project: projectMerchantKeys, tables: []string{"merchant_keys"}}
 	insertMerchantKey = &sqldb.Bulk{Into: "merchant_keys (digest, key_id, ends_at)"}
 )
 

@@ -9,7 +9,7 @@ import (
 const ledgerOwner = "ledger"
 
 var (
-	metersModel = model{projectMeters, []string{"meters"}}
+	metersModel = model{project: projectMeters, tables: []string{"meters"}}
 	addRequests = &sqldb.Bulk{
 		Into:       "meters (owner_id, day, requests, cost)",
 		OnConflict: "ON CONFLICT (owner_id, day) DO UPDATE SET requests = meters.requests + excluded.requests",

@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	ordersModel = model{projectOrders, []string{"orders"}}
+	ordersModel = model{project: projectOrders, tables: []string{"orders"}}
 	insertOrder = &sqldb.Bulk{Into: "orders (number, account_id, seq, link, item_id, quantity, delivered, start_count, status, created_at)"}
 )
 

@@ -17,16 +17,25 @@ import (
 type model struct {
 	project func(*batch) error
 	tables  []string
+	version int
+	derive  func(*batch) error
 }
 
 func (m model) with(vault *seal.Vault) engine.Model {
-	return engine.Model{Tables: m.tables, Project: func(ctx context.Context, tx *sqldb.Tx, events []engine.Event) error {
+	run := func(ctx context.Context, tx *sqldb.Tx, events []engine.Event, write func(*batch) error) error {
 		b := &batch{events: events, tx: tx, ctx: ctx, vault: vault}
-		if err := m.project(b); err != nil {
+		if err := write(b); err != nil {
 			return err
 		}
 		return b.flush()
+	}
+	running := engine.Model{Tables: m.tables, Version: m.version, Project: func(ctx context.Context, tx *sqldb.Tx, events []engine.Event) error {
+		return run(ctx, tx, events, m.project)
 	}}
+	if m.derive != nil {
+		running.Derive = func(ctx context.Context, tx *sqldb.Tx) error { return run(ctx, tx, nil, m.derive) }
+	}
+	return running
 }
 
 // batch is what a projector works with. Once one of its methods has failed the others do nothing, and

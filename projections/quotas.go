@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	quotasModel = model{projectQuotas, []string{"quota_shares", "allocations"}}
+	quotasModel = model{project: projectQuotas, tables: []string{"quota_shares", "allocations"}}
 	writeShare  = &sqldb.Bulk{Into: "quota_shares (key_id, quota)", OnConflict: "ON CONFLICT (key_id) DO UPDATE SET quota = excluded.quota"}
 
 	writeAllocation = &sqldb.Bulk{

@@ -15,7 +15,7 @@ import (
 const never = int64(math.MaxInt64)
 
 var (
-	secretsModel = model{projectSecrets, []string{"key_secrets"}}
+	secretsModel = model{project: projectSecrets, tables: []string{"key_secrets"}}
 	insertSecret = &sqldb.Bulk{Into: "key_secrets (key_id, revision, account_id, access_key, secret, issued_at, ends_at)"}
 )
 

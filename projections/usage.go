@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	usageModel = model{projectUsage, []string{"usage_days", "unpriced_usage"}}
+	usageModel = model{project: projectUsage, tables: []string{"usage_days", "unpriced_usage"}}
 	addUsage   = &sqldb.Bulk{
 		Into: "usage_days (key_id, day, model, account_id, requests, input_tokens, output_tokens, cache_create_tokens, cache_read_tokens, cost, unpriced_requests)",
 		OnConflict: `ON CONFLICT (key_id, day, model) DO UPDATE SET

@@ -23,7 +23,7 @@ import (
 func PostgresURL(t testing.TB) string {
 	t.Helper()
 	server := os.Getenv("KEYLEDGER_TEST_POSTGRES_URL")
-	if server == "" {
+	if server == "" || testing.Short() {
 		Skip(t, "PostgreSQL")
 	}
 	address, err := url.Parse(server)
@@ -47,11 +47,19 @@ func Skip(t testing.TB, missing string) {
 	t.Skipf("needs %s; scripts/test provides it", missing)
 }
 
+// Long leaves a slow test out of go test -short.
+func Long(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+}
+
 // Program returns the path of a program that a test runs, or skips the test.
 func Program(t testing.TB, name string) string {
 	t.Helper()
 	for _, candidate := range []string{name, "/usr/sbin/" + name} {
-		if path, err := exec.LookPath(candidate); err == nil {
+		if path, err := exec.LookPath(candidate); err == nil && !testing.Short() {
 			return path
 		}
 	}

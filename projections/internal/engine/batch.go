@@ -25,8 +25,25 @@ func wholeCommands(events []*history.Event) int {
 	return whole
 }
 
-// apply projects events that follow a checkpoint, up to a new one.
+// apply projects events that follow a checkpoint, up to a new one, into the models that are not behind.
 func (e *Engine) apply(ctx context.Context, from, to checkpoint, events []*history.Event) error {
+	return e.transact(ctx, from, events, func(tx *sqldb.Tx, s *standing, batch []Event) error {
+		for i, p := range s.models {
+			if p.position != from.EventPosition {
+				continue
+			}
+			if err := p.Project(ctx, tx, batch); err != nil {
+				return fmt.Errorf("project %v after position %d: %w", p.Tables, from.Position, err)
+			}
+			s.models[i].position = to.EventPosition
+		}
+		s.checkpoint = to
+		return nil
+	})
+}
+
+// transact writes the rows of some events, and the standing that they lead to, in one transaction.
+func (e *Engine) transact(ctx context.Context, from checkpoint, events []*history.Event, write func(*sqldb.Tx, *standing, []Event) error) error {
 	batch, erasure := make([]Event, 0, len(events)), false
 	for _, event := range events {
 		if account, ok := history.AccountOf(event.Stream); ok {
@@ -37,13 +54,21 @@ func (e *Engine) apply(ctx context.Context, from, to checkpoint, events []*histo
 			}
 		}
 	}
-	err := e.advance(ctx, from, to, func(tx *sqldb.Tx) error {
-		for _, model := range e.Models {
-			if err := model.Project(ctx, tx, batch); err != nil {
-				return fmt.Errorf("project %v after position %d: %w", model.Tables, from.Position, err)
-			}
+	err := e.holding(ctx, from, func(tx *sqldb.Tx) error {
+		s, err := e.readStanding(tx, from)
+		if err != nil {
+			return err
 		}
-		return nil
+		if err := s.startOver(ctx, tx); err != nil {
+			return err
+		}
+		if err := write(tx, &s, batch); err != nil {
+			return err
+		}
+		if _, behind := s.hindmost(); behind {
+			e.filled.Store(false)
+		}
+		return s.write(tx)
 	})
 	if err == nil && erasure {
 		_, err = e.DB.Scrub(ctx)

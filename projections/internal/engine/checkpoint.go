@@ -71,9 +71,9 @@ func (e *Engine) loadCheckpoint(ctx context.Context) (c checkpoint, sound bool, 
 // errOvertaken means that another projector has moved the checkpoint, and nothing was written.
 var errOvertaken = errors.New("the checkpoint has moved")
 
-// advance writes rows and moves the checkpoint in one transaction, if the checkpoint is still where
-// the caller found it. That is what makes each event count exactly once, with any number of projectors.
-func (e *Engine) advance(ctx context.Context, from, to checkpoint, write func(*sqldb.Tx) error) error {
+// holding runs a transaction with the checkpoint locked, if that is still where the caller found it.
+// This is what makes each event count exactly once, with any number of projectors.
+func (e *Engine) holding(ctx context.Context, from checkpoint, write func(*sqldb.Tx) error) error {
 	return e.DB.Write(ctx, func(tx *sqldb.Tx) error {
 		current, err := readCheckpoint(tx, true)
 		if err != nil {
@@ -82,27 +82,26 @@ func (e *Engine) advance(ctx context.Context, from, to checkpoint, write func(*s
 		if current != from {
 			return errOvertaken
 		}
-		if err := write(tx); err != nil {
-			return err
-		}
-		return to.write(tx)
+		return write(tx)
 	})
 }
 
 func (e *Engine) discard(ctx context.Context, from checkpoint) error {
-	return e.advance(ctx, from, checkpoint{}, func(tx *sqldb.Tx) error {
-		for _, model := range e.Models {
-			for _, table := range model.Tables {
-				// TRUNCATE takes no longer for a large table. SQLite makes a bare DELETE the same thing.
-				empty := "DELETE FROM "
-				if tx.Postgres() {
-					empty = "TRUNCATE "
-				}
-				if err := tx.Exec(empty + table); err != nil {
-					return err
-				}
+	tables := []string{"model_progress"}
+	for _, model := range e.Models {
+		tables = append(tables, model.Tables...)
+	}
+	return e.holding(ctx, from, func(tx *sqldb.Tx) error {
+		// TRUNCATE takes no longer for a large table. SQLite makes a bare DELETE the same thing.
+		empty := "DELETE FROM "
+		if tx.Postgres() {
+			empty = "TRUNCATE "
+		}
+		for _, table := range tables {
+			if err := tx.Exec(empty + table); err != nil {
+				return err
 			}
 		}
-		return nil
+		return checkpoint{}.write(tx)
 	})
 }

@@ -19,6 +19,8 @@ type Difference struct{ Table, Row, Problem string }
 type Compared struct {
 	Tables int
 	Rows   int64
+	// Unfilled counts the tables that were left out, as they are still being filled and are not served.
+	Unfilled int
 }
 
 // Compare builds the replica up to the live models' checkpoint, and compares every row of theirs, on
@@ -37,8 +39,11 @@ func (r *Replica) Compare(ctx context.Context, differs func(Difference)) (compar
 	met, err := r.survey(ctx, func(rows int64) {
 		compared.Tables, compared.Rows = compared.Tables+1, compared.Rows+rows
 	}, func(t table, have, want row) { differs(t.difference(have, want)) })
-	if err != nil || met {
+	if err != nil {
 		return compared, err
+	} else if met {
+		compared.Unfilled = len(r.tables) - compared.Tables
+		return compared, nil
 	}
 	if c, sound, _ := r.live.loadCheckpoint(ctx); sound && c.Position < r.read {
 		return compared, errors.New("the read models' checkpoint has gone back during the audit; run it again")
@@ -48,16 +53,22 @@ func (r *Replica) Compare(ctx context.Context, differs func(Difference)) (compar
 }
 
 func (r *Replica) brokenTables(ctx context.Context) (broken []string, err error) {
-	var position table
+	tables := slices.Clip(r.tables)
 	err = r.Read(ctx, func(tx *sqldb.Tx) error {
-		position, err = describeTable(tx, "checkpoint")
-		return err
+		for _, name := range []string{"checkpoint", "model_progress"} {
+			t, err := describeTable(tx, name)
+			if err != nil {
+				return err
+			}
+			tables = append(tables, t)
+		}
+		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	err = r.live.DB.Read(ctx, func(tx *sqldb.Tx) error {
-		for _, t := range append(slices.Clip(r.tables), position) {
+		for _, t := range tables {
 			if intact, err := t.intactIn(tx); err != nil {
 				return err
 			} else if !intact {
@@ -69,10 +80,11 @@ func (r *Replica) brokenTables(ctx context.Context) (broken []string, err error)
 	return broken, err
 }
 
-// survey diffs every table on one snapshot of the live models, if the replica can meet them there.
+// survey diffs every filled table on one snapshot of the live models, if the replica can meet them there.
 func (r *Replica) survey(ctx context.Context, done func(rows int64), differs func(t table, have, want row)) (met bool, err error) {
 	err = r.live.DB.Read(ctx, func(live *sqldb.Tx) error {
-		if _, met, err = r.meet(ctx, live); !met {
+		var s standing
+		if s, met, err = r.meet(ctx, live); !met {
 			return err
 		}
 		erased, err := r.erasedSince(ctx)
@@ -81,6 +93,9 @@ func (r *Replica) survey(ctx context.Context, done func(rows int64), differs fun
 		}
 		return r.Read(ctx, func(replica *sqldb.Tx) error {
 			for _, t := range r.tables {
+				if slices.Contains(s.unfilled(), t.name) {
+					continue
+				}
 				rows, err := t.diff(live, replica, func(have, want row) {
 					if !t.onlyErasure(have, want, erased) {
 						differs(t, have, want)

@@ -19,10 +19,15 @@ import (
 
 // Model is one read model.
 type Model struct {
-	// Tables are those that only it writes.
+	// Tables are those that only it writes, and all that its projector reads. The first is its name.
 	Tables []string
 	// Project applies some whole commands. The rows must not depend on how the log is cut into batches.
 	Project func(context.Context, *sqldb.Tx, []Event) error
+	// Version is raised when the rows would come out differently, and is 1 for a new model: either then
+	// fills itself from the log. Only a model that is as it was in the first release has 0.
+	Version int
+	// Derive, if set, makes this version's rows from those of the one before, which spares the filling.
+	Derive func(context.Context, *sqldb.Tx) error
 }
 
 // Config is what an engine works with.
@@ -50,6 +55,8 @@ type Engine struct {
 	// wanted tells this process's projector, if it is projecting, that a query is waiting.
 	wanted     chan struct{}
 	projecting atomic.Bool
+	// filled is whether every model stood at the checkpoint when this process's projector last looked.
+	filled atomic.Bool
 }
 
 // Open migrates the tables. They advance while some process runs [Engine.Project].

@@ -4,14 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill"
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
@@ -42,7 +39,7 @@ func (e *Engine) Project(ctx context.Context) error {
 	router.AddConsumerHandler("read-models", "log", feed, func(msg *message.Message) error {
 		next := msg.Context().Value(deliveryKey{}).(delivery)
 		// If another projector was first, the subscriber finds that out from the checkpoint.
-		if err := e.apply(msg.Context(), next.from, next.to, next.events); !errors.Is(err, errOvertaken) {
+		if err := next.apply(msg.Context()); !errors.Is(err, errOvertaken) {
 			return err
 		}
 		return nil
@@ -126,18 +123,4 @@ func (e *Engine) Lag(ctx context.Context) (time.Duration, error) {
 	}
 	now, err := e.Catalog.Now(ctx)
 	return max(now.Time.Sub(waiting[0].At), 0), err
-}
-
-func (e *Engine) registerMetrics(registry prometheus.Registerer) {
-	promauto.With(registry).NewGaugeFunc(prometheus.GaugeOpts{
-		Name: "keyledger_projection_lag_seconds", Help: "Age of the oldest event not yet in the read models; +Inf if that cannot be told.",
-	}, func() float64 {
-		ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
-		defer cancel()
-		lag, err := e.Lag(ctx)
-		if err != nil {
-			return math.Inf(1)
-		}
-		return lag.Seconds()
-	})
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,7 +17,7 @@ const maxWait = 5 * time.Second
 
 var errBehind = errors.New("the read models are behind the log")
 
-// Query reads the tables, as of a moment.
+// Query reads the tables, as of a moment. It is run again if it has had to wait for one.
 type Query func(*sqldb.Tx, domain.Moment) error
 
 // Read runs a query on one snapshot that holds every write acknowledged before the call.
@@ -28,7 +29,8 @@ func (e *Engine) Read(ctx context.Context, query Query) error {
 		return err
 	}
 	for pause := time.Millisecond; ; pause = min(pause+pause/2, 25*time.Millisecond) {
-		if err := e.readAt(ctx, head, query); !errors.Is(err, errBehind) {
+		err := e.readAt(ctx, head, query)
+		if !errors.Is(err, errBehind) {
 			return err
 		}
 		if e.wake(); !e.projecting.Load() {
@@ -36,7 +38,7 @@ func (e *Engine) Read(ctx context.Context, query Query) error {
 		}
 		select {
 		case <-ctx.Done():
-			return fmt.Errorf("%w after %s; is a projector running?", errBehind, maxWait)
+			return fmt.Errorf("%w after %s; is a projector running?", err, maxWait)
 		case <-time.After(pause):
 		}
 	}
@@ -55,13 +57,30 @@ func (e *Engine) readAt(ctx context.Context, head eventlog.Position, query Query
 	}
 	return e.DB.Read(ctx, func(tx *sqldb.Tx) error {
 		// The models may have been discarded since they were seen to be there.
-		if c, err := readCheckpoint(tx, false); err != nil {
+		s, err := e.currentStanding(tx)
+		if err != nil {
 			return err
-		} else if c.Position < head {
+		} else if s.Position < head {
 			return errBehind
 		}
-		return query(tx, now)
+		return s.guard(tx, func(tx *sqldb.Tx) error { return query(tx, now) })
 	})
+}
+
+// guard runs a query, and fails it as behind if it turns to a table that is not filled yet.
+func (s standing) guard(tx *sqldb.Tx, query func(*sqldb.Tx) error) error {
+	unfilled := s.unfilled()
+	if len(unfilled) == 0 {
+		return query(tx)
+	}
+	var refused error
+	err := query(tx.Watched(func(statement string) error {
+		if table := namedIn(statement, unfilled); table != "" {
+			refused = fmt.Errorf("%w: the table %s is still being filled", errBehind, table)
+		}
+		return refused
+	}))
+	return cmp.Or(refused, err)
 }
 
 // trustedPosition is the checkpoint's, or −1 if the log does not bear the checkpoint out.

@@ -94,7 +94,7 @@ func (r *Replica) plan(ctx context.Context) (patches map[string]patch, wrong int
 	return patches, wrong, met, err
 }
 
-// swap writes the patches, or every table if told to or if the live checkpoint is of no use.
+// swap writes the patches and the unfilled tables, or every table if told to or if the live checkpoint is of no use.
 func (r *Replica) swap(ctx context.Context, patches map[string]patch, all bool) (replaced bool, err error) {
 	err = r.live.DB.Write(ctx, func(live *sqldb.Tx) error {
 		if live.Postgres() { // The row that projectors lock may be missing. Readers are not held up.
@@ -102,9 +102,9 @@ func (r *Replica) swap(ctx context.Context, patches map[string]patch, all bool) 
 				return err
 			}
 		}
-		c, met, err := r.meet(ctx, live)
+		s, met, err := r.meet(ctx, live)
 		if replaced = all || !met; err == nil && !met {
-			c, err = r.catchUp(ctx)
+			s.checkpoint, err = r.catchUp(ctx)
 		}
 		if err != nil {
 			return err
@@ -112,20 +112,19 @@ func (r *Replica) swap(ctx context.Context, patches map[string]patch, all bool) 
 		err = r.Read(ctx, func(replica *sqldb.Tx) error {
 			for _, t := range r.tables {
 				p := patches[t.name]
-				if err := t.mend(ctx, live, replica, patch{p.keys, p.whole || replaced}); err != nil {
+				if err := t.mend(ctx, live, replica, patch{p.keys, p.whole || replaced || slices.Contains(s.unfilled(), t.name)}); err != nil {
 					return fmt.Errorf("write the table %s: %w", t.name, err)
 				}
 			}
 			return nil
 		})
 		if err == nil {
-			err = live.Exec(`DELETE FROM checkpoint`)
+			err = live.Exec(`DELETE FROM model_progress; DELETE FROM checkpoint; INSERT INTO checkpoint VALUES (0, 0, '', 0, '', '')`)
 		}
 		if err != nil {
 			return err
 		}
-		return live.Exec(`INSERT INTO checkpoint (position, event_position, stream, length, hash, fault) VALUES (?, ?, ?, ?, ?, '')`,
-			c.Position, c.EventPosition, c.Stream, c.Length, c.Hash)
+		return r.live.level(s.checkpoint).write(live)
 	})
 	return replaced, err
 }

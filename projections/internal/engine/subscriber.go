@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -28,8 +29,8 @@ const (
 // delivery is what a message carries. It travels in the message's context, since both ends are in one
 // process and a payload would only be encoded to be decoded.
 type delivery struct {
-	from, to checkpoint
-	events   []*history.Event
+	from  checkpoint
+	apply func(context.Context) error
 }
 
 type deliveryKey struct{}
@@ -46,6 +47,8 @@ type subscriber struct {
 	// at is the checkpoint that feed continues from, and partial what it has given of the next command.
 	at      checkpoint
 	partial []*history.Event
+	// filling is when this subscriber found models behind, or zero.
+	filling time.Time
 }
 
 func (s *subscriber) Subscribe(ctx context.Context, _ string) (<-chan *message.Message, error) {
@@ -84,33 +87,49 @@ func (s *subscriber) unsubscribe() {
 		s.feed.Close()
 	}
 	s.feed, s.partial = nil, nil
+	s.engine.filled.Store(false)
 }
 
-// step delivers at most one batch, and returns how long to rest.
+// step delivers at most one batch of old events and one of new, and returns how long to rest.
 func (s *subscriber) step(ctx context.Context, messages chan<- *message.Message) (time.Duration, error) {
 	if err := s.resume(ctx); err != nil {
 		return 0, err
 	}
+	if s.engine.filled.Load() {
+		return s.follow(ctx, messages)
+	}
+	rest, fillErr := s.fill(ctx, messages)
+	head, err := s.engine.Log.Head(ctx)
+	if err == nil && head > s.at.Position {
+		_, err = s.follow(ctx, messages)
+	}
+	return rest, cmp.Or(err, fillErr)
+}
+
+// follow delivers the next batch that the log has.
+func (s *subscriber) follow(ctx context.Context, messages chan<- *message.Message) (time.Duration, error) {
 	waiting, cancel := context.WithTimeout(ctx, recheckEvery)
 	defer cancel()
 	page, err := s.feed.Next(waiting, pageSize)
 	if err != nil {
 		if waiting.Err() != nil {
+			s.engine.filled.Store(false) // An idle moment is the time to look again.
 			err = nil
 		}
 		return 0, err
 	}
 	began := time.Now()
-	next, err := s.collect(page)
+	to, events, err := s.collect(page)
 	if err != nil {
 		s.unsubscribe()
 		return 0, err
 	}
-	if next.to != next.from && !s.deliver(ctx, messages, next) {
+	from := s.at
+	if to != from && !s.deliver(ctx, messages, delivery{from, func(ctx context.Context) error { return s.engine.apply(ctx, from, to, events) }}) {
 		s.unsubscribe()
 		return retryAfter, nil
 	}
-	if s.at = next.to; len(page.Events) == pageSize || page.Cut {
+	if s.at = to; len(page.Events) == pageSize || page.Cut {
 		return 0, nil
 	}
 	return min(restFactor*time.Since(began), maxRest), nil
@@ -141,10 +160,10 @@ func (s *subscriber) resume(ctx context.Context) error {
 }
 
 // collect decodes a page, and holds back a command that the page has cut in two.
-func (s *subscriber) collect(page eventlog.Page) (delivery, error) {
+func (s *subscriber) collect(page eventlog.Page) (checkpoint, []*history.Event, error) {
 	decoded, err := history.DecodeAll(page.Events)
 	if err != nil {
-		return delivery{}, &unappliable{err, s.at.Position}
+		return s.at, nil, &unappliable{err, s.at.Position}
 	}
 	events, end := slices.Concat(s.partial, decoded), page.End
 	whole := wholeCommands(events)
@@ -153,11 +172,11 @@ func (s *subscriber) collect(page eventlog.Page) (delivery, error) {
 	} else if end = s.at.Position; whole > 0 {
 		end = events[whole-1].Position
 	}
-	return delivery{s.at, s.at.after(events, max(end, s.at.Position)), events}, nil
+	return s.at.after(events, max(end, s.at.Position)), events, nil
 }
 
 func (s *subscriber) deliver(ctx context.Context, messages chan<- *message.Message, next delivery) (acked bool) {
-	msg := message.NewMessage(strconv.FormatInt(int64(next.to.Position), 10), nil)
+	msg := message.NewMessage(strconv.FormatInt(int64(next.from.Position), 10), nil)
 	msg.SetContext(context.WithValue(ctx, deliveryKey{}, next))
 	select {
 	case messages <- msg:

@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"unicode"
+
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/sqldb"
+)
+
+// The positions of a model whose tables are of no use as they are.
+const (
+	// emptying is before the first event: the rows of an earlier version are being removed.
+	emptying eventlog.Position = -1
+	// unvouched means that no projector of this version has accounted for every move of the checkpoint.
+	unvouched eventlog.Position = -2
+	// superseded means that a later release has taken the model over.
+	superseded eventlog.Position = -3
+)
+
+// progress is how far one model has come.
+type progress struct {
+	*Model
+	position eventlog.Position
+}
+
+// standing is the progress of every model, beside a checkpoint.
+type standing struct {
+	checkpoint
+	models []progress
+}
+
+var writeProgress = sqldb.Bulk{
+	Into:       "model_progress (model, version, position, beside)",
+	OnConflict: "ON CONFLICT (model) DO UPDATE SET version = excluded.version, position = excluded.position, beside = excluded.beside",
+}
+
+// level returns the standing in which every model has every event up to a checkpoint.
+func (e *Engine) level(c checkpoint) standing {
+	s := standing{c, make([]progress, len(e.Models))}
+	for i := range e.Models {
+		s.models[i] = progress{&e.Models[i], c.EventPosition}
+	}
+	return s
+}
+
+// readStanding reads the progress that was written with a checkpoint.
+func (e *Engine) readStanding(tx *sqldb.Tx, c checkpoint) (standing, error) {
+	type row struct {
+		Model    string
+		Version  int
+		Position eventlog.Position
+		Beside   string
+	}
+	var rows []row
+	s, err := e.level(c), tx.Select(&rows, `SELECT model, version, position, beside FROM model_progress`)
+	for i, p := range s.models {
+		at := slices.IndexFunc(rows, func(r row) bool { return slices.Contains(p.Tables, r.Model) })
+		switch {
+		case at >= 0 && rows[at].Version > p.Version:
+			s.models[i].position = superseded
+		case p.Version == 0, at < 0 && c.EventPosition == 0:
+		case at < 0, rows[at].Version < p.Version, rows[at].Beside != c.Hash, rows[at].Position > c.EventPosition:
+			s.models[i].position = unvouched
+		default:
+			s.models[i].position = max(rows[at].Position, emptying)
+		}
+	}
+	return s, err
+}
+
+func (e *Engine) currentStanding(tx *sqldb.Tx) (standing, error) {
+	c, err := readCheckpoint(tx, false)
+	if err != nil {
+		return standing{}, err
+	}
+	return e.readStanding(tx, c)
+}
+
+func (e *Engine) loadStanding(ctx context.Context) (s standing, err error) {
+	err = e.DB.Read(ctx, func(tx *sqldb.Tx) error {
+		s, err = e.currentStanding(tx)
+		return err
+	})
+	return s, err
+}
+
+func (s standing) write(tx *sqldb.Tx) error {
+	var values []any
+	for _, p := range s.models {
+		if p.Version > 0 && p.position >= emptying {
+			values = append(values, p.Tables[0], p.Version, p.position, s.Hash)
+		}
+	}
+	if err := tx.Insert(writeProgress, values); err != nil {
+		return err
+	}
+	return s.checkpoint.write(tx)
+}
+
+// unfilled returns the tables that do not have every event up to the checkpoint.
+func (s standing) unfilled() (tables []string) {
+	for _, p := range s.models {
+		if p.position != s.EventPosition {
+			tables = append(tables, p.Tables...)
+		}
+	}
+	return tables
+}
+
+// hindmost returns the position of the model that has furthest to go, if this release can fill any.
+func (s standing) hindmost() (position eventlog.Position, behind bool) {
+	position = s.EventPosition
+	for _, p := range s.models {
+		if p.position != superseded {
+			position = min(position, p.position)
+		}
+	}
+	return position, position < s.EventPosition
+}
+
+// namedIn returns one of the tables that a statement names, or nothing. Going by the text, rather than
+// by a list beside each query, means that no query can forget to wait.
+func namedIn(statement string, tables []string) string {
+	for word := range strings.FieldsFuncSeq(statement, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+		if slices.Contains(tables, word) {
+			return word
+		}
+	}
+	return ""
+}
