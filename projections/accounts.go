@@ -14,10 +14,13 @@ import (
 var (
 	accountsModel = model{project: projectAccounts, tables: []string{"accounts"}}
 	insertAccount = &sqldb.Bulk{Into: "accounts (id, seq, kind, status, name, search, email, terms, created_at)"}
+
+	changeAccount    = &sqldb.Change{Table: "accounts", Set: "name, search, terms", Where: "id"}
+	setAccountStatus = &sqldb.Change{Table: "accounts", Set: "status", Where: "id"}
+	eraseAccount     = &sqldb.Change{Table: "accounts", Set: "status, name, search, email", Where: "id"}
 )
 
 func projectAccounts(b *batch) error {
-	const setStatus = `UPDATE accounts SET status = ? WHERE id = ?`
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.AccountOpened:
@@ -26,14 +29,15 @@ func projectAccounts(b *batch) error {
 				b.open(e.Account, data.Email), b.encode(data.Terms), e.At.UnixMicro())
 		case *domain.AccountChanged:
 			name := b.open(e.Account, data.Name)
-			b.exec(`UPDATE accounts SET name = ?, search = ?, terms = ? WHERE id = ?`, name, fold(name), b.encode(data.Terms), e.Account)
+			b.change(changeAccount, name, fold(name), b.encode(data.Terms), e.Account)
 		case *domain.AccountDisabled:
-			b.exec(setStatus, domain.Disabled, e.Account)
+			b.change(setAccountStatus, domain.Disabled, e.Account)
 		case *domain.AccountEnabled:
-			b.exec(setStatus, domain.Active, e.Account)
-		case *domain.AccountErased:
-			b.exec(`UPDATE accounts SET status = ?, name = '', search = '', email = '' WHERE id = ?`, domain.Erased, e.Account)
+			b.change(setAccountStatus, domain.Active, e.Account)
 		}
+	}
+	for _, account := range b.erased() {
+		b.change(eraseAccount, domain.Erased, "", "", "", account)
 	}
 	return nil
 }

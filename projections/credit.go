@@ -1,9 +1,6 @@
 package projections
 
 import (
-	"maps"
-	"slices"
-
 	"keyledger/domain"
 	"keyledger/internal/store/sqldb"
 )
@@ -98,7 +95,7 @@ func lastEntries(b *batch) (map[domain.AccountID]*creditEntry, error) {
 	err := b.tx.Select(&rows, `SELECT account_id, revision, at, day, kind, amount, balance, total_credit
 		FROM `+b.tx.ListTable()+` CROSS JOIN credit_entries
 		WHERE account_id = value AND revision = (SELECT max(revision) FROM credit_entries WHERE account_id = value)`,
-		sqldb.List(slices.Collect(maps.Keys(last))))
+		sqldb.List(keysOf(last)))
 	for _, row := range rows {
 		last[row.Account] = row
 	}

@@ -14,10 +14,15 @@ import (
 var (
 	keysModel = model{project: projectKeys, tables: []string{"keys"}}
 	insertKey = &sqldb.Bulk{Into: "keys (id, account_id, seq, kind, status, name, search, metadata, hint, access_key, tag, bound_to, terms, created_at)"}
+
+	changeKey    = &sqldb.Change{Table: "keys", Set: "name, search, metadata, terms", Where: "id"}
+	rotateKey    = &sqldb.Change{Table: "keys", Set: "hint, access_key", Where: "id"}
+	setKeyStatus = &sqldb.Change{Table: "keys", Set: "status", Where: "id"}
+	deleteKey    = &sqldb.Change{Table: "keys", Set: "status, name, search, metadata", Where: "id"}
 )
 
 func projectKeys(b *batch) error {
-	const setStatus = `UPDATE keys SET status = ? WHERE id = ?`
+	var deleted []domain.KeyID
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.KeyIssued:
@@ -26,25 +31,27 @@ func projectKeys(b *batch) error {
 				data.Credential.Hint, data.Credential.AccessKey, data.Labels.Tag, data.Labels.BoundTo, b.encode(data.Terms), e.At.UnixMicro())
 		case *domain.KeyChanged:
 			name := b.open(e.Account, data.Name)
-			b.exec(`UPDATE keys SET name = ?, search = ?, metadata = ?, terms = ? WHERE id = ?`,
-				name, fold(name), b.open(e.Account, data.Metadata), b.encode(data.Terms), data.KeyID)
+			b.change(changeKey, name, fold(name), b.open(e.Account, data.Metadata), b.encode(data.Terms), data.KeyID)
 		case *domain.KeyRotated:
-			b.exec(`UPDATE keys SET hint = ?, access_key = ? WHERE id = ?`, data.Credential.Hint, data.Credential.AccessKey, data.KeyID)
+			b.change(rotateKey, data.Credential.Hint, data.Credential.AccessKey, data.KeyID)
 		case *domain.KeyApproved:
-			b.exec(setStatus, domain.Active, data.KeyID)
+			b.change(setKeyStatus, domain.Active, data.KeyID)
 		case *domain.KeyEnabled:
-			b.exec(setStatus, domain.Active, data.KeyID)
+			b.change(setKeyStatus, domain.Active, data.KeyID)
 		case *domain.KeyDisabled:
-			b.exec(setStatus, domain.Disabled, data.KeyID)
+			b.change(setKeyStatus, domain.Disabled, data.KeyID)
 		case *domain.KeyReturnedToPending:
-			b.exec(setStatus, domain.Pending, data.KeyID)
+			b.change(setKeyStatus, domain.Pending, data.KeyID)
 		case *domain.KeyDeleted:
-			b.exec(`UPDATE keys SET status = 'deleted', name = '', search = '', metadata = '' WHERE id = ?`, data.KeyID)
-		case *domain.AccountErased:
-			b.exec(`UPDATE keys SET status = 'erased', name = '', search = '', metadata = '' WHERE account_id = ? AND status <> 'deleted'`, e.Account)
+			deleted = append(deleted, data.KeyID)
 		}
 	}
-	return nil
+	// Nothing changes a key after its deletion or its account's erasure, so those come last.
+	for _, key := range deleted {
+		b.change(deleteKey, domain.Deleted, "", "", "", key)
+	}
+	return erase[int64](b, "keys", "seq",
+		`UPDATE keys SET status = CASE status WHEN 'deleted' THEN status ELSE 'erased' END, name = '', search = '', metadata = ''`)
 }
 
 const selectKeys = `SELECT k.id, k.seq, k.kind, k.status, k.name, k.metadata, k.hint, k.access_key, k.tag, k.bound_to, k.terms, k.created_at FROM keys k`

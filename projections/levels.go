@@ -6,25 +6,43 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/internal/store/sqldb"
 )
 
-var levelsModel = model{project: projectLevels, tables: []string{"levels"}}
+var (
+	levelsModel = model{project: projectLevels, tables: []string{"levels"}}
+	writeLevel  = &sqldb.Bulk{
+		Into: "levels (account_id, name, monthly_quota, rate_per_minute, max_time_range, permissions)",
+		OnConflict: `ON CONFLICT (account_id, name) DO UPDATE SET monthly_quota = excluded.monthly_quota,
+			rate_per_minute = excluded.rate_per_minute, max_time_range = excluded.max_time_range, permissions = excluded.permissions`,
+	}
+	deleteLevel = &sqldb.Change{Table: "levels", Where: "account_id, name"}
+)
 
 func projectLevels(b *batch) error {
-	const remove = `DELETE FROM levels WHERE account_id = ? AND name = ?`
+	type levelID struct {
+		account domain.AccountID
+		name    string
+	}
+	latest := map[levelID]*domain.LevelSet{}
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.LevelSet:
-			var permissions *string
-			if data.Permissions != nil {
-				permissions = new(b.encode(data.Permissions))
-			}
-			b.exec(remove, e.Account, data.Name)
-			b.exec(`INSERT INTO levels (account_id, name, monthly_quota, rate_per_minute, max_time_range, permissions) VALUES (?, ?, ?, ?, ?, ?)`,
-				e.Account, data.Name, data.MonthlyQuota, data.RatePerMinute, data.MaxTimeRange, permissions)
+			latest[levelID{e.Account, data.Name}] = data
 		case *domain.LevelDeleted:
-			b.exec(remove, e.Account, data.Name)
+			latest[levelID{e.Account, data.Name}] = nil
 		}
+	}
+	for id, level := range latest {
+		if level == nil {
+			b.change(deleteLevel, id.account, id.name)
+			continue
+		}
+		var permissions *string
+		if level.Permissions != nil {
+			permissions = new(b.encode(level.Permissions))
+		}
+		b.insert(writeLevel, id.account, id.name, level.MonthlyQuota, level.RatePerMinute, level.MaxTimeRange, permissions)
 	}
 	return nil
 }

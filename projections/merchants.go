@@ -10,12 +10,20 @@ import (
 )
 
 var (
-	merchantsModel    = model{project: projectMerchantKeys, tables: []string{"merchant_keys"}}
-	insertMerchantKey = &sqldb.Bulk{Into: "merchant_keys (digest, key_id, ends_at)"}
+	merchantsModel   = model{project: projectMerchantKeys, tables: []string{"merchant_keys"}}
+	writeMerchantKey = &sqldb.Bulk{
+		Into:       "merchant_keys (digest, key_id, ends_at)",
+		OnConflict: "ON CONFLICT (digest) DO UPDATE SET key_id = excluded.key_id, ends_at = excluded.ends_at",
+	}
+	deleteMerchantKey = &sqldb.Change{Table: "merchant_keys", Where: "digest"}
 )
 
 // projectMerchantKeys follows rotations alone. Whether a key is disabled, deleted or erased is in its own row.
 func projectMerchantKeys(b *batch) error {
+	keys, err := loadCredentials(b, "merchant_keys", "digest")
+	if err != nil {
+		return err
+	}
 	// A merchant's one key is issued by the command that opens it, and a batch never splits a command.
 	opened := map[domain.AccountID]bool{}
 	for _, e := range b.events {
@@ -24,15 +32,25 @@ func projectMerchantKeys(b *batch) error {
 			opened[e.Account] = data.Kind == domain.Merchant
 		case *domain.KeyIssued:
 			if opened[e.Account] {
-				b.insert(insertMerchantKey, data.Credential.Digest, data.KeyID, never)
+				keys.issue(e, data.KeyID, data.Credential)
 			}
 		case *domain.KeyRotated:
-			end := data.GraceUntil.UnixMicro()
-			b.exec(`UPDATE merchant_keys SET ends_at = ? WHERE key_id = ? AND ends_at > ?`, end, data.KeyID, end)
-			b.exec(`INSERT INTO merchant_keys (digest, key_id, ends_at)
-				SELECT CAST(? AS TEXT), key_id, CAST(? AS BIGINT) FROM merchant_keys WHERE key_id = ? LIMIT 1`, data.Credential.Digest, never, data.KeyID)
-			// What has ended by the stream's time must not live on for a reader whose clock is behind.
-			b.exec(`DELETE FROM merchant_keys WHERE key_id = ? AND ends_at <= ?`, data.KeyID, e.At.UnixMicro())
+			if len(keys.live[data.KeyID]) > 0 {
+				keys.retire(e, data.KeyID, data.GraceUntil.UnixMicro())
+				keys.issue(e, data.KeyID, data.Credential)
+			}
+		}
+	}
+	// An operator chooses these keys, and may give one that is free again to another merchant.
+	latest := map[string]*credentialRow{}
+	for _, row := range keys.all {
+		latest[row.Digest] = row
+	}
+	for digest, row := range latest {
+		if row.ended {
+			b.change(deleteMerchantKey, digest)
+		} else if row.issuedAt != 0 || row.shortened {
+			b.insert(writeMerchantKey, digest, row.KeyID, row.EndsAt)
 		}
 	}
 	return nil

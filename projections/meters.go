@@ -1,6 +1,8 @@
 package projections
 
 import (
+	"slices"
+
 	"keyledger/domain"
 	"keyledger/internal/store/sqldb"
 )
@@ -85,14 +87,15 @@ func (s spending) in(period domain.Period) domain.Spent {
 func (r reader) spending(holdColumn string, owners []string) (map[string]spending, error) {
 	const inMonth = ` FROM meters WHERE owner_id = value AND day BETWEEN ? AND ?`
 	first, last := r.now.Day.Month()+"-01", r.now.Day.Month()+"-31"
+	held, heldArgs := r.held(holdColumn)
 	var rows []spending
 	err := r.Select(&rows, `SELECT value AS owner,
 		(SELECT coalesce(sum(requests), 0)`+inMonth+`) AS requests,
 		(SELECT money_sum(cost)`+inMonth+`) AS month,
 		(SELECT cost FROM meters WHERE owner_id = value AND day = ?) AS day,
 		(SELECT money_sum(cost) FROM meters WHERE owner_id = value) AS total,
-		(SELECT money_sum(amount) FROM holds WHERE `+holdColumn+` = value AND expires_at > ?) AS held
-		FROM `+r.ListTable(), first, last, first, last, r.now.Day, r.now.Time.UnixMicro(), sqldb.List(owners))
+		`+held+` AS held
+		FROM `+r.ListTable(), slices.Concat([]any{first, last, first, last, r.now.Day}, heldArgs, []any{sqldb.List(owners)})...)
 	byOwner := make(map[string]spending, len(rows))
 	for _, row := range rows {
 		byOwner[row.Owner] = row

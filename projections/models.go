@@ -38,6 +38,10 @@ type Config struct {
 	Logger  *slog.Logger
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
+	// StaleFor is how long a replicated log may show an older state than it has shown before. The models
+	// are discarded only for a difference that lasts longer, by Clock. Both may be left out.
+	StaleFor time.Duration
+	Clock    func() time.Time
 }
 
 // Models is the read models in one database.
@@ -52,6 +56,7 @@ type Models struct {
 func Open(ctx context.Context, c Config) (*Models, error) {
 	config := engine.Config{
 		Migrations: migrations, DB: c.DB, Log: c.Log, Vault: c.Vault, Catalog: c.Catalog, Logger: c.Logger, Metrics: c.Metrics,
+		StaleFor: c.StaleFor, Clock: c.Clock,
 	}
 	for _, model := range readModels {
 		config.Models = append(config.Models, model.with(c.Vault))

@@ -12,41 +12,22 @@ import (
 var (
 	ordersModel = model{project: projectOrders, tables: []string{"orders"}}
 	insertOrder = &sqldb.Bulk{Into: "orders (number, account_id, seq, link, item_id, quantity, delivered, start_count, status, created_at)"}
+	setProgress = &sqldb.Change{Table: "orders", Set: "delivered, start_count, status", Where: "number"}
 )
 
 func projectOrders(b *batch) error {
-	const setProgress = `UPDATE orders SET delivered = ?, start_count = ?, status = ? WHERE number = ?`
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.OrderPlaced:
 			b.insert(insertOrder, int64(data.Number), e.Account, e.Position, b.open(e.Account, data.Link), b.open(e.Account, data.ItemID),
 				data.Quantity, data.Delivered, data.StartCount, data.Status, data.CreatedAt.UnixMicro())
 		case *domain.OrderProgressed:
-			b.exec(setProgress, data.Delivered, data.StartCount, data.Status, int64(data.Number))
+			b.change(setProgress, data.Delivered, data.StartCount, data.Status, int64(data.Number))
 		case *domain.OrderClosed:
-			b.exec(setProgress, data.Delivered, data.StartCount, data.Status, int64(data.Number))
-		case *domain.AccountErased:
-			if err := eraseLinks(b, e.Account); err != nil {
-				return err
-			}
+			b.change(setProgress, data.Delivered, data.StartCount, data.Status, int64(data.Number))
 		}
 	}
-	return nil
-}
-
-// eraseLinks goes a part at a time. One statement over a large merchant would time out, again and again.
-func eraseLinks(b *batch, account domain.AccountID) error {
-	const part = 2000
-	for after := int64(0); b.flush() == nil; {
-		var last *int64
-		_, err := b.tx.Get(&last, `SELECT max(seq) FROM (SELECT seq FROM orders WHERE account_id = ? AND seq > ? ORDER BY seq LIMIT ?) part`, account, after, part)
-		if err != nil || last == nil {
-			return err
-		}
-		b.exec(`UPDATE orders SET link = '', item_id = '' WHERE account_id = ? AND seq > ? AND seq <= ?`, account, after, *last)
-		after = *last
-	}
-	return nil
+	return erase[int64](b, "orders", "seq", `UPDATE orders SET link = '', item_id = ''`)
 }
 
 type orderRow struct {

@@ -3,6 +3,8 @@ package projections
 import (
 	"cmp"
 	"context"
+	"maps"
+	"slices"
 
 	"github.com/go-json-experiment/json"
 	"golang.org/x/text/cases"
@@ -51,7 +53,10 @@ type batch struct {
 }
 
 // insert queues a row. Queued rows are written together, before the next exec and at the end.
-func (b *batch) insert(bulk *sqldb.Bulk, values ...any) { b.queue.Add(bulk, values...) }
+func (b *batch) insert(bulk *sqldb.Bulk, values ...any) { b.queue.Insert(bulk, values...) }
+
+// change queues an update or a deletion. It follows the queued inserts, and replaces an earlier one like it.
+func (b *batch) change(change *sqldb.Change, values ...any) { b.queue.Change(change, values...) }
 
 func (b *batch) exec(query string, args ...any) {
 	if b.flush() == nil {
@@ -87,3 +92,5 @@ func (b *batch) encode(value any) string {
 
 // fold is how text is kept and asked for in a search column, since the two databases disagree on case.
 func fold(text string) string { return cases.Fold().String(text) }
+
+func keysOf[K comparable, V any](m map[K]V) []K { return slices.Collect(maps.Keys(m)) }

@@ -2,8 +2,6 @@ package projections
 
 import (
 	"context"
-	"maps"
-	"slices"
 
 	"keyledger/domain"
 	"keyledger/internal/store/sqldb"
@@ -91,7 +89,7 @@ func openQuotaBooks(b *batch) (quotaBooks, error) {
 	var rows []*allocation
 	err := b.tx.Select(&rows, `SELECT account_id, month, total, allocated FROM `+b.tx.ListTable()+` CROSS JOIN allocations
 		WHERE account_id = value AND month = (SELECT max(month) FROM allocations WHERE account_id = value)`,
-		sqldb.List(slices.Collect(maps.Keys(accounts))))
+		sqldb.List(keysOf(accounts)))
 	for _, row := range rows {
 		books.latest[row.Account] = row
 	}

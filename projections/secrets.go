@@ -2,45 +2,51 @@ package projections
 
 import (
 	"context"
-	"math"
 
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
 	"keyledger/internal/store/sqldb"
-	"keyledger/projections/internal/engine"
 )
-
-// never is the end of a secret that has not been replaced.
-const never = int64(math.MaxInt64)
 
 var (
 	secretsModel = model{project: projectSecrets, tables: []string{"key_secrets"}}
 	insertSecret = &sqldb.Bulk{Into: "key_secrets (key_id, revision, account_id, access_key, secret, issued_at, ends_at)"}
+	endSecret    = &sqldb.Change{Table: "key_secrets", Set: "ends_at", Where: "key_id, revision"}
+	deleteSecret = &sqldb.Change{Table: "key_secrets", Where: "key_id, revision"}
 )
 
 func projectSecrets(b *batch) error {
-	add := func(e engine.Event, key domain.KeyID, credential domain.Credential) {
-		if credential.AccessKey != "" {
-			b.insert(insertSecret, key, e.Revision, e.Account, credential.AccessKey, credential.Secret, e.At.UnixMicro(), never)
-		}
+	secrets, err := loadCredentials(b, "key_secrets", "revision")
+	if err != nil {
+		return err
 	}
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.KeyIssued:
-			add(e, data.KeyID, data.Credential)
+			if data.Credential.AccessKey != "" {
+				secrets.issue(e, data.KeyID, data.Credential)
+			}
 		case *domain.KeyRotated:
-			end := data.GraceUntil.UnixMicro()
-			b.exec(`UPDATE key_secrets SET ends_at = ? WHERE key_id = ? AND ends_at > ?`, end, data.KeyID, end)
-			b.exec(`DELETE FROM key_secrets WHERE key_id = ? AND ends_at <= ?`, data.KeyID, e.At.UnixMicro())
-			add(e, data.KeyID, data.Credential)
+			if secrets.retire(e, data.KeyID, data.GraceUntil.UnixMicro()); data.Credential.AccessKey != "" {
+				secrets.issue(e, data.KeyID, data.Credential)
+			}
 		case *domain.KeyDeleted:
-			b.exec(`DELETE FROM key_secrets WHERE key_id = ?`, data.KeyID)
-		case *domain.AccountErased:
-			b.exec(`DELETE FROM key_secrets WHERE account_id = ?`, e.Account)
+			secrets.retire(e, data.KeyID, 0)
 		}
 	}
-	return nil
+	for _, row := range secrets.all {
+		switch {
+		case row.issuedAt != 0 && row.ended:
+		case row.issuedAt != 0:
+			b.insert(insertSecret, row.KeyID, row.Revision, row.KeyID.Account(), row.AccessKey, row.Secret, row.issuedAt, row.EndsAt)
+		case row.ended:
+			b.change(deleteSecret, row.KeyID, row.Revision)
+		case row.shortened:
+			b.change(endSecret, row.EndsAt, row.KeyID, row.Revision)
+		}
+	}
+	return erase[string](b, "key_secrets", "key_id", `DELETE FROM key_secrets`)
 }
 
 // Signer returns the holder of an access key, or [domain.ErrKeyNotFound].

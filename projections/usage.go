@@ -24,6 +24,7 @@ var (
 			unpriced_requests = usage_days.unpriced_requests + excluded.unpriced_requests`,
 	}
 	insertUnpriced = &sqldb.Bulk{Into: "unpriced_usage (model, account_id, usage_id)", OnConflict: "ON CONFLICT DO NOTHING"}
+	deleteUnpriced = &sqldb.Change{Table: "unpriced_usage", Where: "model, account_id, usage_id"}
 )
 
 // UsageSum adds up usage records.
@@ -76,7 +77,7 @@ func projectUsage(b *batch) error {
 			add(rowID{data.KeyID, data.Day, data.Model}, sum)
 		case *domain.UsagePriced:
 			add(rowID{data.KeyID, data.Day, data.Model}, UsageSum{Cost: data.Cost, UnpricedRequests: -1})
-			b.exec(`DELETE FROM unpriced_usage WHERE model = ? AND account_id = ? AND usage_id = ?`, data.Model, e.Account, data.UsageID)
+			b.change(deleteUnpriced, data.Model, e.Account, data.UsageID)
 		}
 	}
 	for id, s := range sums {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"strings"
 
 	"github.com/go-json-experiment/json"
 	"github.com/jmoiron/sqlx"
@@ -113,40 +112,4 @@ func (tx *Tx) ListTable() string {
 func List[S ~string](values []S) string {
 	text, _ := json.Marshal(values) // Only invalid UTF-8 fails, and the statement then fails too.
 	return string(text)
-}
-
-// Bulk describes an insert of many rows.
-type Bulk struct {
-	// Into is the table with its columns: "keys (id, name)".
-	Into string
-	// OnConflict, if set, is the whole ON CONFLICT clause. No two rows of one insert may then share a key.
-	OnConflict string
-}
-
-// Insert writes rows whose values are laid end to end.
-func (tx *Tx) Insert(bulk Bulk, values []any) error {
-	width := strings.Count(bulk.Into, ",") + 1
-	row := "(?" + strings.Repeat(",?", width-1) + ")"
-	for len(values) > 0 {
-		rows := tx.rowsPerStatement(len(values) / width)
-		query := "INSERT INTO " + bulk.Into + " VALUES " + row + strings.Repeat(","+row, rows-1) + " " + bulk.OnConflict
-		if err := tx.Exec(query, values[:rows*width]...); err != nil {
-			return err
-		}
-		values = values[rows*width:]
-	}
-	return nil
-}
-
-// rowsPerStatement trades round trips, which PostgreSQL pays for, against compiling, which SQLite does.
-func (tx *Tx) rowsPerStatement(rows int) int {
-	switch {
-	case tx.Postgres():
-		return min(rows, 256)
-	case rows >= 16:
-		return 16
-	case rows >= 4:
-		return 4
-	}
-	return 1
 }

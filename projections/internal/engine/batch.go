@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"keyledger/domain"
 	"keyledger/internal/store/history"
@@ -74,33 +73,4 @@ func (e *Engine) transact(ctx context.Context, from checkpoint, events []*histor
 		_, err = e.DB.Scrub(ctx)
 	}
 	return err
-}
-
-// Queue collects rows, so that many are written with one statement. Its zero value is empty.
-type Queue []queuedRows
-
-type queuedRows struct {
-	bulk   *sqldb.Bulk
-	values []any
-}
-
-// Add queues one row.
-func (q *Queue) Add(bulk *sqldb.Bulk, values ...any) {
-	i := slices.IndexFunc(*q, func(rows queuedRows) bool { return rows.bulk == bulk })
-	if i < 0 {
-		i, *q = len(*q), append(*q, queuedRows{bulk: bulk})
-	}
-	(*q)[i].values = append((*q)[i].values, values...)
-}
-
-// Flush empties the queue. Statements run in the order in which each was first queued.
-func (q *Queue) Flush(tx *sqldb.Tx) error {
-	queued := *q
-	*q = nil
-	for _, rows := range queued {
-		if err := tx.Insert(*rows.bulk, rows.values); err != nil {
-			return err
-		}
-	}
-	return nil
 }

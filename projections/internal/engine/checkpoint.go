@@ -82,6 +82,11 @@ func (e *Engine) holding(ctx context.Context, from checkpoint, write func(*sqldb
 		if current != from {
 			return errOvertaken
 		}
+		if tx.Postgres() { // A plan that was kept from when a table was small would scan it for each row.
+			if err := tx.Exec(`SET LOCAL plan_cache_mode = force_custom_plan`); err != nil {
+				return err
+			}
+		}
 		return write(tx)
 	})
 }

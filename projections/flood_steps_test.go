@@ -1,0 +1,206 @@
+package projections
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/commands"
+	"keyledger/domain"
+	"keyledger/internal/store/history"
+)
+
+func (l *ledger) crowd(n int, call func(i int) error) func() {
+	return func() { many(l, n, func(i int) (struct{}, error) { return struct{}{}, call(i) }) }
+}
+
+// onEach makes n subjects and takes each through some steps. The last step is the flood.
+func onEach[T any](subjects func(l *ledger, n int) []T, steps ...func(*ledger, T) error) flood {
+	return func(l *ledger, n int) (last func()) {
+		all := subjects(l, n)
+		for _, step := range steps {
+			if last != nil {
+				last()
+			}
+			last = l.crowd(n, func(i int) error { return step(l, all[i]) })
+		}
+		return last
+	}
+}
+
+func (l *ledger) accounts(n int) []domain.AccountID {
+	return many(l, n, func(int) (domain.AccountID, error) { return l.account(domain.Standard).ID, nil })
+}
+
+func onAccounts(steps ...func(*ledger, domain.AccountID) error) flood {
+	return onEach((*ledger).accounts, steps...)
+}
+
+func repeated(call func(*ledger, domain.AccountID) error) flood {
+	return onEach(func(l *ledger, n int) []domain.AccountID { return slices.Repeat(l.accounts(1), n) }, call)
+}
+
+func switchAccount(enabled bool) func(*ledger, domain.AccountID) error {
+	return func(l *ledger, id domain.AccountID) error {
+		return errOf(l.SwitchAccount(l.ctx, operator, id, enabled))
+	}
+}
+
+func adjustCredit(amount int64) func(*ledger, domain.AccountID) error {
+	return func(l *ledger, id domain.AccountID) error {
+		return errOf(l.AdjustCredit(l.ctx, operator, id, commands.CreditChange{Amount: amount}))
+	}
+}
+
+func (l *ledger) key() domain.KeyID { return l.keys(l.accounts(1)[0], 1)[0].ID }
+
+func onKeys(steps ...func(*ledger, domain.KeyID) error) flood {
+	return onEach(func(l *ledger, n int) (ids []domain.KeyID) {
+		for _, key := range l.keys(l.account(domain.Distributor).ID, n) {
+			ids = append(ids, key.ID)
+		}
+		return ids
+	}, steps...)
+}
+
+func switchKey(enabled bool) func(*ledger, domain.KeyID) error {
+	return func(l *ledger, id domain.KeyID) error { return errOf(l.SwitchKey(l.ctx, operator, id, enabled)) }
+}
+
+func (l *ledger) applicants(n int) []commands.OpenedAccount {
+	return many(l, n, func(int) (commands.OpenedAccount, error) {
+		return l.RequestKey(l.ctx, operator, domain.Application{Name: "Example", Email: "someone@example.com"})
+	})
+}
+
+func onApplicants(statuses ...domain.Status) flood {
+	var steps []func(*ledger, commands.OpenedAccount) error
+	for _, status := range statuses {
+		steps = append(steps, func(l *ledger, a commands.OpenedAccount) error {
+			return l.ApproveKey(l.ctx, operator, a.Secret.AccessKey, 0, status)
+		})
+	}
+	return onEach((*ledger).applicants, steps...)
+}
+
+func setLevel(l *ledger, master domain.KeyID, name string) error {
+	return l.SetLevel(l.ctx, operator, master, name, domain.Level{RatePerMinute: new(int64(60))})
+}
+
+// onLevels gives each distributor 50 levels, since it may not have many more.
+func onLevels(steps ...func(l *ledger, master domain.KeyID, name string) error) flood {
+	type level struct {
+		master domain.KeyID
+		name   string
+	}
+	var each []func(*ledger, level) error
+	for _, step := range steps {
+		each = append(each, func(l *ledger, level level) error { return step(l, level.master, level.name) })
+	}
+	return onEach(func(l *ledger, n int) (levels []level) {
+		for len(levels) < n {
+			master := l.account(domain.Distributor).KeyID
+			for i := range 50 {
+				levels = append(levels, level{master, fmt.Sprint("level-", i)})
+			}
+		}
+		return levels
+	}, each...)
+}
+
+func (l *ledger) holds(key domain.KeyID, n int) []domain.HoldID {
+	return many(l, n, func(int) (domain.HoldID, error) { return l.hold(key, "0.01", 600) })
+}
+
+func usageIDs(n int) (ids []string) {
+	for i := range n {
+		ids = append(ids, fmt.Sprint("call-", i))
+	}
+	return ids
+}
+
+func (l *ledger) record(key domain.KeyID, model string, n int) {
+	for ids := range slices.Chunk(usageIDs(n), domain.MaxBatch) {
+		records := make([]commands.Usage, len(ids))
+		for i, id := range ids {
+			records[i] = commands.Usage{ID: id, KeyID: key, Model: model, Tokens: domain.Tokens{Input: 1000, Output: 100}}
+		}
+		must(l.RecordUsage(l.ctx, operator, records))
+	}
+}
+
+// unpriced points to the records that record made, as the read models would.
+type unpriced struct {
+	account domain.AccountID
+	records int
+}
+
+func (u unpriced) EachUnpriced(_ context.Context, _ func(string) bool, visit func(domain.AccountID, []string) error) error {
+	return visit(u.account, usageIDs(u.records))
+}
+
+const merchantKey = "the merchant's key"
+
+func (l *ledger) merchant() domain.KeyID {
+	must(l.TopUpMerchant(l.ctx, operator, commands.TopUp{Key: merchantKey, Amount: 1 << 40}))
+	return must(l.Verify(l.ctx, operator, commands.Request{Bearer: merchantKey})).KeyID
+}
+
+func (l *ledger) orders(n int) []domain.OrderNumber {
+	desk := commands.NewOrderDesk(l.Ledger)
+	return many(l, n, func(int) (domain.OrderNumber, error) {
+		return desk.PlaceOrder(l.ctx, operator, commands.NewOrder{Key: merchantKey, OrderInput: domain.OrderInput{Link: "https://example.com/video/123456", Quantity: 100}})
+	})
+}
+
+func onOrders(status domain.OrderStatus) flood {
+	return onEach(func(l *ledger, n int) []domain.OrderNumber {
+		l.merchant()
+		return l.orders(n)
+	}, func(l *ledger, number domain.OrderNumber) error {
+		return errOf(l.ReportProgress(l.ctx, operator, number, commands.Progress{Status: status}))
+	})
+}
+
+// inTurn is for the catalog's streams, each of which takes one command at a time.
+func inTurn(call func(l *ledger, i int) error) flood {
+	return func(l *ledger, n int) func() {
+		return func() {
+			for i := range n {
+				require.NoError(l, call(l, i))
+			}
+		}
+	}
+}
+
+func (l *ledger) importPrice(model string, units int) error {
+	rate := must(domain.ParseMoney(fmt.Sprint(units+1, "e-9")))
+	return l.ImportPrices(l.ctx, operator, map[string]domain.Price{model: {{Rates: domain.Rates{Input: &rate, Output: &rate}}}})
+}
+
+var (
+	importPrices = inTurn(func(l *ledger, i int) error { return l.importPrice("changing", i) })
+	issueTokens  = inTurn(func(l *ledger, _ int) error {
+		token, _, err := l.IssueToken(l.ctx, operator, "reader", domain.Auditor)
+		return cmp.Or(err, l.RevokeToken(l.ctx, operator, token.ID))
+	})
+)
+
+func setEndpoint(l *ledger, i int) error {
+	return errOf(l.SetEndpoint(l.ctx, operator, domain.Endpoint{ID: "chat", Path: "/chat", Credits: int64(i)}))
+}
+
+func direct(stream string, event domain.Event) flood {
+	return func(l *ledger, n int) func() {
+		var tip history.Tip
+		require.NoError(l, tip.Replay(l.ctx, l.config.Log, stream, func(*history.Event) error { return nil }))
+		cause := history.Cause{At: must(l.config.Catalog.Now(l.ctx)), Actor: operator}
+		return inTurn(func(l *ledger, _ int) error {
+			revision := tip.Length
+			return l.config.Log.Append(l.ctx, stream, revision, must(tip.Encode(nil, stream, cause, []domain.Event{event})))
+		})(l, n)
+	}
+}

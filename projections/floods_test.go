@@ -1,0 +1,116 @@
+package projections
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/commands"
+	"keyledger/domain"
+	"keyledger/internal/store/history"
+)
+
+// A flood gets ready to append n events, and returns the function that does, as fast as any caller can:
+// straight through the commands, from a crowd or in the largest batches. Most touch n different rows,
+// which is the most work for a projector.
+type flood func(l *ledger, n int) func()
+
+// floods are named by their type of event, and after a comma by what sets them apart.
+var floods = map[string]flood{
+	"AccountOpened": func(l *ledger, n int) func() { return func() { l.accounts(n) } },
+	"AccountChanged": onAccounts(func(l *ledger, id domain.AccountID) error {
+		return errOf(l.ChangeAccount(l.ctx, operator, id, domain.To("Renamed"), domain.AccountPatch{}))
+	}),
+	"AccountDisabled": onAccounts(switchAccount(false)),
+	"AccountEnabled":  onAccounts(switchAccount(false), switchAccount(true)),
+	"AccountErased":   onAccounts(func(l *ledger, id domain.AccountID) error { return errOf(l.EraseAccount(l.ctx, operator, id)) }),
+	"CreditGranted":   repeated(adjustCredit(1)),
+	"CreditDeducted":  repeated(adjustCredit(-1)),
+
+	"KeyIssued": func(l *ledger, n int) func() {
+		distributor := l.account(domain.Distributor).ID
+		return func() { l.keys(distributor, n) }
+	},
+	"KeyChanged": onKeys(func(l *ledger, id domain.KeyID) error {
+		return errOf(l.ChangeKey(l.ctx, operator, id, commands.KeyChange{Name: domain.To("Renamed")}))
+	}),
+	"KeyRotated": onKeys(func(l *ledger, id domain.KeyID) error { return errOf(l.RotateKey(l.ctx, operator, id, 60)) }),
+	"KeyRotated, one user's": func(l *ledger, n int) func() {
+		key := l.applicants(1)[0].KeyID
+		return l.crowd(n, func(int) error { return errOf(l.RotateKey(l.ctx, operator, key, 0)) })
+	},
+	"KeyRotated, one merchant's": func(l *ledger, n int) func() {
+		key := l.merchant()
+		return l.crowd(n, func(int) error { return errOf(l.RotateKey(l.ctx, operator, key, 0)) })
+	},
+	"KeyDeleted":           onKeys(func(l *ledger, id domain.KeyID) error { return l.DeleteKey(l.ctx, operator, id) }),
+	"KeyDisabled":          onKeys(switchKey(false)),
+	"KeyEnabled":           onKeys(switchKey(false), switchKey(true)),
+	"KeyApproved":          onApplicants(domain.Active),
+	"KeyReturnedToPending": onApplicants(domain.Active, domain.Pending),
+	"KeyDisabled, by the thousand": func(l *ledger, n int) func() {
+		distributor := l.account(domain.Distributor)
+		var accessKeys []string
+		for _, key := range l.keys(distributor.ID, min(n, domain.MaxBatch)) {
+			accessKeys = append(accessKeys, key.AccessKey)
+		}
+		return func() {
+			for i := range 2 * n / len(accessKeys) {
+				require.NoError(l, l.SwitchSubKeys(l.ctx, operator, distributor.KeyID, accessKeys, i%2 == 1))
+			}
+		}
+	},
+	"LevelSet": onLevels(setLevel),
+	"LevelDeleted": onLevels(setLevel, func(l *ledger, master domain.KeyID, name string) error {
+		return l.DeleteLevel(l.ctx, operator, master, name)
+	}),
+
+	"RequestAdmitted": onKeys(func(l *ledger, id domain.KeyID) error {
+		return errOf(l.Verify(l.ctx, operator, commands.Request{KeyID: id, Ask: domain.Ask{Credits: 1}}))
+	}),
+	"RequestAdmitted, with holds": func(l *ledger, n int) func() {
+		key := l.key()
+		return func() { l.holds(key, n) }
+	},
+	"HoldReleased": func(l *ledger, n int) func() {
+		holds := l.holds(l.key(), n)
+		return l.crowd(n, func(i int) error { return l.ReleaseHold(l.ctx, operator, holds[i]) })
+	},
+	"UsageRecorded": func(l *ledger, n int) func() {
+		key := l.key()
+		return func() { l.record(key, "gpt-5", n) }
+	},
+	"UsageRecorded, unpriced": func(l *ledger, n int) func() {
+		key := l.key()
+		return func() { l.record(key, "unlisted", n) }
+	},
+	"UsagePriced": func(l *ledger, n int) func() {
+		key := l.key()
+		l.record(key, "unlisted", n)
+		require.NoError(l, l.importPrice("unlisted", 1))
+		return l.crowd(1, func(int) error { return errOf(l.ApplyPrices(l.ctx, operator, unpriced{key.Account(), n})) })
+	},
+
+	"OrderPlaced": func(l *ledger, n int) func() {
+		l.merchant()
+		return func() { l.orders(n) }
+	},
+	"OrderProgressed": onOrders(domain.OrderInProgress),
+	"OrderClosed":     onOrders(domain.OrderCompleted),
+	"CreditRefunded":  onOrders(domain.OrderCanceled),
+
+	"PricesStaged":    importPrices,
+	"PricesPublished": importPrices,
+	"EndpointSet":     inTurn(setEndpoint),
+	"EndpointDeleted": inTurn(func(l *ledger, i int) error {
+		return cmp.Or(setEndpoint(l, i), l.DeleteEndpoint(l.ctx, operator, "chat"))
+	}),
+	"TokenIssued":  issueTokens,
+	"TokenRevoked": issueTokens,
+
+	// No caller can ask for these, so they go straight into the log.
+	"ClaimsFenced":       direct(history.AccountStream("acct_000000000000001"), &domain.ClaimsFenced{}),
+	"OrderNumbersLeased": direct(history.OrderNumbersStream, &domain.OrderNumbersLeased{First: 1, Last: 1000}),
+	"TimezoneSet":        direct(history.CalendarStream, &domain.TimezoneSet{Zone: "UTC", From: time.Unix(0, 0).UTC()}),
+}
