@@ -124,6 +124,7 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 	}
 	n.models, err = projections.Open(ctx, projections.Config{
 		DB: n.stores.Views, Log: n.stores.Log, Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
+		StaleFor: c.Storage.staleFor(), Clock: c.Clock,
 	})
 	if err != nil {
 		return nil, err
@@ -148,6 +149,15 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 		})...)
 	}
 	return append(routes, n.healthRoutes(n.storesReady)...), nil
+}
+
+// staleFor is several times as long as a deposed leader goes on serving reads. A log that is kept with
+// the read models is never behind them.
+func (s Storage) staleFor() time.Duration {
+	if s.Log == "" {
+		return 0
+	}
+	return 30 * time.Second
 }
 
 // readRoutes are the read API's, and the pages that are served beside it.

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"log/slog"
 	"sync/atomic"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -43,6 +44,9 @@ type Config struct {
 	Logger  *slog.Logger
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
+	// StaleFor is how long the log may show an older state than it has shown before, and Clock measures it.
+	StaleFor time.Duration
+	Clock    func() time.Time
 }
 
 // Engine keeps the read models in one database. They share a checkpoint, so that a query can join them

@@ -49,6 +49,8 @@ type subscriber struct {
 	partial []*history.Event
 	// filling is when this subscriber found models behind, or zero.
 	filling time.Time
+	// doubting is since when the log has not borne the checkpoint out at any look, or zero.
+	doubting time.Time
 }
 
 func (s *subscriber) Subscribe(ctx context.Context, _ string) (<-chan *message.Message, error) {
@@ -92,8 +94,8 @@ func (s *subscriber) unsubscribe() {
 
 // step delivers at most one batch of old events and one of new, and returns how long to rest.
 func (s *subscriber) step(ctx context.Context, messages chan<- *message.Message) (time.Duration, error) {
-	if err := s.resume(ctx); err != nil {
-		return 0, err
+	if resumed, err := s.resume(ctx); !resumed {
+		return retryAfter, err
 	}
 	if s.engine.filled.Load() {
 		return s.follow(ctx, messages)
@@ -136,27 +138,45 @@ func (s *subscriber) follow(ctx context.Context, messages chan<- *message.Messag
 }
 
 // resume makes the feed continue from the stored checkpoint, wherever that now is.
-func (s *subscriber) resume(ctx context.Context) error {
+func (s *subscriber) resume(ctx context.Context) (resumed bool, err error) {
 	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
 	defer cancel()
 	stored, sound, err := s.engine.loadCheckpoint(ctx)
+	if err != nil || sound {
+		s.doubting = time.Time{}
+	}
 	if err != nil {
-		return err
+		return false, err
 	}
 	if !sound {
-		s.engine.Logger.WarnContext(ctx, "the log does not bear the read models out; building them again")
-		s.unsubscribe()
-		if err := s.engine.discard(ctx, stored); err != nil && !errors.Is(err, errOvertaken) {
-			return err
+		if s.unsubscribe(); !s.differenceLasts(ctx) {
+			return false, nil
 		}
-		stored = checkpoint{}
+		s.engine.Logger.WarnContext(ctx, "the log does not bear the read models out; building them again")
+		if err := s.engine.discard(ctx, stored); err != nil && !errors.Is(err, errOvertaken) {
+			return false, err
+		}
+		stored, s.doubting = checkpoint{}, time.Time{}
 	}
 	if s.feed == nil || stored != s.at {
 		s.unsubscribe()
 		// Only the last event is vouched for. What lay beyond it is read again, in case it has changed.
 		s.feed, s.at = s.engine.Log.Subscribe(stored.EventPosition), stored
 	}
-	return nil
+	return true, nil
+}
+
+// differenceLasts tells a log that was restored from a server that has lost the lead and not yet noticed.
+func (s *subscriber) differenceLasts(ctx context.Context) bool {
+	e := s.engine
+	if e.StaleFor == 0 {
+		return true
+	}
+	if s.doubting.IsZero() {
+		s.doubting = e.Clock()
+		e.Logger.WarnContext(ctx, "the log lacks the read models' last event; they are kept for now, in case it is only behind", "seconds", e.StaleFor.Seconds())
+	}
+	return e.Clock().Sub(s.doubting).Abs() >= e.StaleFor
 }
 
 // collect decodes a page, and holds back a command that the page has cut in two.
