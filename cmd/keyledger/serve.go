@@ -26,6 +26,7 @@ type serveCommand struct {
 	Timezone       string   `help:"IANA zone in which a new ledger's days and months begin (default: the log's own, at first UTC)." placeholder:"ZONE"`
 	TrustedProxies []string `help:"Addresses or networks whose X-Forwarded-For and X-Forwarded-Proto are believed." placeholder:"CIDR"`
 	NoRegistration bool     `help:"Close /user/register, at which anyone can make an account."`
+	limitFlags
 }
 
 func (c *serveCommand) Help() string {
@@ -36,6 +37,10 @@ func (c *serveCommand) Help() string {
 
 func (c *serveCommand) Run(p *process) (err error) {
 	proxies, err := parseProxies(c.TrustedProxies)
+	if err != nil {
+		return err
+	}
+	limits, rates, err := c.limits()
 	if err != nil {
 		return err
 	}
@@ -50,6 +55,7 @@ func (c *serveCommand) Run(p *process) (err error) {
 	n, err := node.Open(p.ctx, node.Config{
 		Role: node.Role(c.Role), Storage: c.storage(), Secrets: node.SecretsFrom(os.Getenv), Timezone: c.Timezone, Proxies: proxies,
 		NoRegistration: c.NoRegistration, WriteURL: c.WriteURL, ReadURL: c.ReadURL, Clock: time.Now, Logger: logger,
+		Limits: limits, Rates: rates,
 	})
 	if err != nil {
 		return err
@@ -62,6 +68,9 @@ func (c *serveCommand) Run(p *process) (err error) {
 
 func (c *serveCommand) greet(p *process, url string) {
 	fmt.Fprintf(p.stdout, "Keyledger is listening on %s\n", url)
+	if role := node.Role(c.Role); !c.NoRegistration && (role == node.All || role == node.Write) {
+		fmt.Fprintln(p.stdout, "Registration is open: anyone who can reach this server can make an account. --no-registration closes it.")
+	}
 	if node.Role(c.Role) != node.All {
 		return
 	}

@@ -24,6 +24,7 @@ func (a API) forwardAuth(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	httpio.KnowOperator(r)
 	call := forwarded.Read(r)
 	verdict, err := a.Ledger.VerifyCall(r.Context(), by.Actor, call)
 	if err != nil {

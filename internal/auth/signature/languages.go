@@ -3,10 +3,8 @@ package signature
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf16"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
@@ -20,11 +18,28 @@ func javaScriptNumber(sent string) string {
 
 // javaScriptOrder is Array's sort, which goes by UTF-16 units.
 func javaScriptOrder(a, b string) int {
-	return slices.Compare(utf16.Encode([]rune(a)), utf16.Encode([]rune(b)))
+	for i := range min(len(a), len(b)) {
+		if a[i] != b[i] {
+			return cmp.Compare(utf16Rank(a[i]), utf16Rank(b[i]))
+		}
+	}
+	return cmp.Compare(len(a), len(b))
+}
+
+// utf16Rank orders the bytes of UTF-8 as UTF-16 would: U+E000 to U+FFFF come after all that lies above them.
+func utf16Rank(b byte) int {
+	if b == 0xEE || b == 0xEF {
+		return int(b) + 0x100
+	}
+	return int(b)
 }
 
 // phpOrder is ksort, which puts 9 before 10.
 func phpOrder(a, b string) int {
+	// ParseInt is slow to fail, and most names are not numbers.
+	if strings.Trim(a, "+-0123456789") != "" || strings.Trim(b, "+-0123456789") != "" {
+		return strings.Compare(a, b)
+	}
 	first, errFirst := strconv.ParseInt(a, 10, 64)
 	second, errSecond := strconv.ParseInt(b, 10, 64)
 	if errFirst != nil || errSecond != nil {

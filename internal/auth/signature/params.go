@@ -5,7 +5,6 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/hex"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -41,16 +40,22 @@ var (
 // parameters, each of which is valid JSON.
 func CheckParams(params map[string]jsontext.Value, secret, sign string) bool {
 	given, err := hex.DecodeString(sign)
-	valid := false
+	if err != nil || len(given) != sha256.Size {
+		return false
+	}
+	sorted, valid := slices.Sorted(maps.Keys(params)), false
 	for _, s := range spellings {
+		// The languages' orders seldom differ, and sorting what is in order is quick.
+		names := slices.Clone(sorted)
+		slices.SortFunc(names, s.order)
 		var pairs []string
-		for _, name := range slices.SortedFunc(maps.Keys(params), s.order) {
+		for _, name := range names {
 			pairs = append(pairs, name+"="+s.text(params[name]))
 		}
 		sum := sha256.Sum256([]byte(strings.Join(pairs, "&") + secret))
 		valid = hmac.Equal(sum[:], given) || valid
 	}
-	return valid && err == nil
+	return valid
 }
 
 // PlainText returns a value as it stands in the signed text, but for the differences between languages.
@@ -79,13 +84,14 @@ func (s spelling) nested(value jsontext.Value) string {
 	compact := jsontext.Value(bytes.Clone(value))
 	_ = compact.Format(jsontext.PreserveRawStrings(false)) // The value is valid.
 	var text strings.Builder
+	var escape [6]byte
 	for _, r := range string(compact) {
 		if !s.escaped(r) {
 			text.WriteRune(r)
 			continue
 		}
 		for _, unit := range utf16.AppendRune(nil, r) {
-			fmt.Fprintf(&text, `\u%04x`, unit)
+			text.Write(hex.AppendEncode(append(escape[:0], `\u`...), []byte{byte(unit >> 8), byte(unit)}))
 		}
 	}
 	return text.String()

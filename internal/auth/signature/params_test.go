@@ -3,8 +3,10 @@ package signature
 import (
 	"crypto/sha256"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
+	"unicode/utf16"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -80,5 +82,15 @@ func FuzzParams(f *testing.F) {
 		require.True(t, CheckParams(params, testSecret, sign))
 		require.False(t, CheckParams(params, testSecret+"x", sign))
 		require.Equal(t, before, string(value), "checking must not respell a parameter")
+	})
+}
+
+func FuzzJavaScriptOrder(f *testing.F) {
+	for _, pair := range [][2]string{{"a", "b"}, {"a", "ab"}, {"\uff21", "😀"}, {"x\ue000", "x😀"}, {"\ud7ff", "😀"}, {"\uff21", "\ue000"}, {"é", "é"}} {
+		f.Add(pair[0], pair[1])
+	}
+	f.Fuzz(func(t *testing.T, a, b string) {
+		first, second := []rune(a), []rune(b)
+		require.Equal(t, slices.Compare(utf16.Encode(first), utf16.Encode(second)), javaScriptOrder(string(first), string(second)))
 	})
 }

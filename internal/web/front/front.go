@@ -61,6 +61,9 @@ func (b *Backend) Takes(routes []httpio.Route) []httpio.Route {
 }
 
 func (b *Backend) forward(w http.ResponseWriter, r *http.Request) (err error) {
+	if err := httpio.Relay(r); err != nil {
+		return err
+	}
 	ctx, cancel := context.WithTimeout(r.Context(), exchangeTimeout)
 	defer cancel()
 	proxy := httputil.ReverseProxy{

@@ -10,41 +10,94 @@ import (
 	"keyledger/domain"
 )
 
-// MaxBody is the most bytes in a request's body, unless its route says otherwise.
+// MaxBody is the most bytes in a known caller's body, unless its route says otherwise.
 const MaxBody = 1 << 20
 
-// firstRead is as much as is set aside on a caller's word alone.
-const firstRead = 64 << 10
+// tinyBody is the size of a connection's own buffer. A body that fits needs no loan, so no flood can
+// have an ordinary request refused.
+const tinyBody = 4 << 10
 
-// ReadBody returns a request's body, if it has at most limit bytes.
+// ReadBody returns a request's body, if it has at most limit bytes. A stranger's must also be within
+// [Limits.StrangerBody], so a route that takes a large one first says who is calling: see [KnowOperator].
 func ReadBody(r *http.Request, limit int64) ([]byte, error) {
-	var body []byte
-	var err error
-	switch {
-	case r.ContentLength > limit:
-	case r.ContentLength >= 0 && r.ContentLength <= firstRead:
-		body = make([]byte, r.ContentLength)
-		_, err = io.ReadFull(r.Body, body)
-	default:
-		body, err = io.ReadAll(io.LimitReader(r.Body, limit+1))
+	v := visitOf(r)
+	if v != nil && v.standing == stranger {
+		limit = min(limit, v.guard.limits.StrangerBody)
 	}
+	if r.ContentLength > limit {
+		return nil, tooLarge(limit)
+	}
+	most := r.ContentLength
+	if most < 0 {
+		most = limit + 1
+	}
+	body, err := readUpTo(r, v, most)
 	switch {
-	case r.ContentLength > limit || int64(len(body)) > limit:
-		return nil, &domain.Error{Kind: domain.TooLarge, Code: "BODY_TOO_LARGE", Problem: fmt.Sprintf("the body must be at most %d MiB", limit>>20)}
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return nil, domain.InvalidField("", "the body is shorter than its Content-Length")
 	case err != nil:
-		return nil, domain.InvalidField("", "the body could not be read to its end")
+		return nil, err
+	case int64(len(body)) > limit:
+		return nil, tooLarge(limit)
+	case int64(len(body)) < r.ContentLength:
+		return nil, errShortBody
 	}
 	return body, nil
 }
 
+var errShortBody = domain.InvalidField("", "the body is shorter than its Content-Length")
+
+// readUpTo takes memory as the bytes arrive, and not on the caller's word.
+func readUpTo(r *http.Request, v *visit, most int64) ([]byte, error) {
+	var memory *loan
+	body := make([]byte, 0, min(most, tinyBody))
+	for {
+		n, err := r.Body.Read(body[len(body):cap(body)])
+		body = body[:len(body)+n]
+		switch {
+		case errors.Is(err, io.EOF), err == nil && int64(len(body)) == most:
+			return body, nil
+		case errors.Is(err, io.ErrUnexpectedEOF):
+			return nil, errShortBody
+		case err != nil:
+			return nil, domain.InvalidField("", "the body could not be read to its end")
+		case len(body) < cap(body):
+			continue
+		}
+		size := min(most, 4*int64(len(body)))
+		if v != nil && memory == nil {
+			memory, err = v.borrow(r)
+		}
+		if memory != nil {
+			err = memory.growTo(size)
+		}
+		if err != nil {
+			return nil, err
+		}
+		body = append(make([]byte, 0, size), body...)
+	}
+}
+
+func tooLarge(limit int64) error {
+	size := fmt.Sprint(limit>>10, " KiB")
+	if limit%(1<<20) == 0 {
+		size = fmt.Sprint(limit>>20, " MiB")
+	}
+	return &domain.Error{Kind: domain.TooLarge, Code: "BODY_TOO_LARGE", Problem: "the body must be at most " + size}
+}
+
+// peeked stands in for a body that has been read.
+type peeked struct {
+	io.ReadCloser
+	whole []byte
+	err   error
+}
+
 // PeekBody is [ReadBody] at the usual limit, and leaves the body to be read again.
 func PeekBody(r *http.Request) ([]byte, error) {
-	original := r.Body
-	var seen bytes.Buffer
-	r.Body = io.NopCloser(io.TeeReader(original, &seen))
-	body, err := ReadBody(r, MaxBody)
-	r.Body = io.NopCloser(io.MultiReader(&seen, original))
-	return body, err
+	body, done := r.Body.(*peeked)
+	if !done {
+		whole, err := ReadBody(r, MaxBody)
+		body = &peeked{io.NopCloser(bytes.NewReader(whole)), whole, err}
+		r.Body = body
+	}
+	return body.whole, body.err
 }

@@ -28,6 +28,7 @@ func (g Gate) Operator(r *http.Request, body any, others ...domain.Role) (domain
 	if err != nil {
 		return "", err
 	}
+	httpio.KnowOperator(r)
 	return operator.Actor, httpio.ReadJSON(r, body, strictjson.IgnoreUnknown)
 }
 
@@ -58,6 +59,7 @@ func (g Gate) OperatorOrHolder(r *http.Request, others ...domain.Role) (request 
 	if request.Proof == nil {
 		request.By, err = g.Operator(r, &request.Target, others...)
 	} else if _, err = g.Access.Authenticate(r.Context(), g.Signers, request.Proof); err == nil {
+		httpio.KnowUser(r, request.Proof.AccessKey) // An application need not have been approved.
 		request.By, err = holder, httpio.ReadJSON(r, &request.Target, strictjson.IgnoreUnknown)
 	}
 	if err == nil {

@@ -71,6 +71,7 @@ func (g Gate) admit(r *http.Request) (Call, error) {
 	if err := signer.CheckMaster(now.Time); err != nil {
 		return Call{}, err
 	}
+	httpio.KnowCustomer(r, string(signer.KeyID.Account()))
 	calendar, err := g.Catalog.Calendar(r.Context())
 	return Call{r, query, signer.KeyID, proof.AccessKey, calendar}, err
 }

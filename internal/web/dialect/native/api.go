@@ -24,6 +24,7 @@ func Route(tokens *access.Tokens, method, path string, serve Handler, others ...
 		if err := cmp.Or(err, httpio.CheckSameSite(r)); err != nil {
 			return err
 		}
+		httpio.KnowOperator(r)
 		// A write takes its input in its body. ?credits=3 must not be ignored in silence.
 		if method != http.MethodGet && r.URL.RawQuery != "" {
 			if _, err := Query(r); err != nil {

@@ -5,6 +5,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/web/httpio"
 )
 
 const cookieName = "SESSION"
@@ -24,7 +25,11 @@ func SignedIn(r *http.Request, sessions *access.Store) (domain.AccountID, error)
 	if token == "" {
 		return "", domain.ErrNotSignedIn
 	}
-	return sessions.Session(r.Context(), token)
+	user, err := sessions.Session(r.Context(), token)
+	if err == nil {
+		httpio.KnowUser(r, string(user))
+	}
+	return user, err
 }
 
 // SetCookie has the browser keep a session's token or, if that is empty, forget the one it has.

@@ -1,0 +1,59 @@
+package httpio
+
+import "net/http"
+
+// standing is how far a caller has proved who it is.
+type standing int
+
+const (
+	stranger standing = iota
+	// registered is for an account that anyone could have made.
+	registered
+	customer
+	operator
+)
+
+// visit is one request's stay inside a [Guard].
+type visit struct {
+	guard    *guard
+	standing standing
+	// holder is who a user or a customer is.
+	holder string
+	loans  []loan
+}
+
+type visitKey struct{}
+
+// visitOf returns nil for a request that has passed no [Guard].
+func visitOf(r *http.Request) *visit {
+	v, _ := r.Context().Value(visitKey{}).(*visit)
+	return v
+}
+
+func know(r *http.Request, s standing, holder string) {
+	if v := visitOf(r); v != nil {
+		v.standing, v.holder = s, holder
+	}
+}
+
+// KnowOperator notes that a request has a valid token. Until a route calls this, [KnowCustomer] or
+// [KnowUser], its caller is a stranger, whose body must be small and whose reply may be delayed.
+func KnowOperator(r *http.Request) { know(r, operator, "") }
+
+// KnowCustomer notes that a request has a valid key or signature. The requests of one holder, such as
+// an account, share one part of the memory for bodies.
+func KnowCustomer(r *http.Request, holder string) { know(r, customer, holder) }
+
+// KnowUser notes that a request is a user's. Anyone can become one, so its body shares the strangers'
+// memory, and it is held to a rate too.
+func KnowUser(r *http.Request, user string) { know(r, registered, user) }
+
+// Relay notes that a request goes to a service that will judge its caller, and delay the reply
+// itself. It returns the error of a [PeekBody] that failed.
+func Relay(r *http.Request) error {
+	if body, ok := r.Body.(*peeked); ok && body.err != nil {
+		return body.err
+	}
+	know(r, customer, "")
+	return nil
+}

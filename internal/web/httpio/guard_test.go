@@ -1,0 +1,170 @@
+package httpio_test
+
+import (
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"net/netip"
+	"strings"
+	"testing"
+	"testing/iotest"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"keyledger/internal/testrig"
+	"keyledger/internal/web/httpio"
+)
+
+const (
+	kib = 1 << 10
+	mib = 1 << 20
+)
+
+// door has one route, which takes 32 MiB from whoever the header As says is calling, and answers with its length.
+type door struct {
+	http.Handler
+	t *testing.T
+}
+
+func newDoor(t *testing.T, limits httpio.Limits) door {
+	fail := func(w http.ResponseWriter, err error) { http.Error(w, err.Error(), httpio.Status(err)) }
+	route := httpio.Route{Method: http.MethodPost, Path: "/", Fail: fail, Serve: func(w http.ResponseWriter, r *http.Request) error {
+		switch as := r.Header.Get("As"); as {
+		case "":
+		case "operator":
+			httpio.KnowOperator(r)
+		case "user":
+			httpio.KnowUser(r, as)
+		default:
+			httpio.KnowCustomer(r, as)
+		}
+		body, err := httpio.ReadBody(r, 32*mib)
+		if err == nil {
+			fmt.Fprint(w, len(body))
+		}
+		return err
+	}}
+	router := httpio.NewRouter([]httpio.Route{route}, fail, slog.New(slog.DiscardHandler), nil)
+	return door{httpio.Guard(router, limits, httpio.Proxies{netip.MustParsePrefix("192.0.2.1/32")}, nil), t}
+}
+
+// post comes through a trusted proxy.
+func (d door) post(as string, host int, length int64, body io.Reader) string {
+	r, reply := httptest.NewRequestWithContext(d.t.Context(), http.MethodPost, "/", body), httptest.NewRecorder()
+	r.ContentLength = length
+	r.Header.Set("As", as)
+	r.Header.Set("X-Forwarded-For", fmt.Sprint("198.51.100.", host))
+	d.ServeHTTP(reply, r)
+	return fmt.Sprint(reply.Code, " ", strings.TrimSpace(reply.Body.String()))
+}
+
+func spaces(size int64) io.Reader { return strings.NewReader(strings.Repeat(" ", int(size))) }
+
+func (d door) send(as string, host int, size int64) string {
+	return d.post(as, host, size, spaces(size))
+}
+
+// stall sends bodies that lack their last byte, until one is refused. It returns how many are held.
+func (d door) stall(as string, host int, size int64, hangUp <-chan struct{}) (held int64) {
+	for ; held < 10_000; held++ {
+		ended := make(chan string, 1)
+		go func() { ended <- d.post(as, host, size, io.MultiReader(spaces(size-1), silence(hangUp))) }()
+		if synctest.Wait(); len(ended) > 0 {
+			break
+		}
+	}
+	return held
+}
+
+type silence <-chan struct{}
+
+func (s silence) Read([]byte) (int, error) {
+	<-s
+	return 0, io.ErrUnexpectedEOF
+}
+
+func TestABodysLimitIsItsRoutesOnceItsSenderIsKnown(t *testing.T) {
+	d := newDoor(t, httpio.Limits{})
+	for _, c := range []struct {
+		as   string
+		size int64
+		want string
+	}{
+		{"", 0, "200 0"}, {"", 4 * kib, "200 4096"}, {"", 64 * kib, "200 65536"}, {"", 64*kib + 1, "413 the body must be at most 64 KiB"},
+		{"customer", 32 * mib, "200 33554432"}, {"customer", 32*mib + 1, "413 the body must be at most 32 MiB"},
+	} {
+		assert.Equal(t, c.want, d.send(c.as, 1, c.size))
+		assert.Equal(t, c.want, d.post(c.as, 1, -1, iotest.DataErrReader(spaces(c.size))), "with no length")
+	}
+	assert.Equal(t, "400 the body is shorter than its Content-Length", d.post("", 1, 10, spaces(9)))
+	assert.Equal(t, "200 1048576", newDoor(t, httpio.Limits{StrangerBody: mib}).send("", 1, mib))
+}
+
+func TestUnfinishedBodiesFillOnlyTheirOwnMemory(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const crowded, size = "429 too many large requests; try again later", 64 * kib
+		d, hangUp := newDoor(t, httpio.Limits{BodyMemory: 32 * size}), make(chan struct{})
+
+		require.EqualValues(t, 2, d.stall("", 1, size, hangUp), "an address has half of an eighth")
+		require.Equal(t, "200 65536", d.send("", 2, size))
+		require.EqualValues(t, 2, d.stall("user", 2, size, hangUp), "anyone can be a user")
+		require.Equal(t, crowded, d.send("", 3, size))
+		require.Equal(t, "200 4096", d.send("", 1, 4*kib), "an ordinary form needs no memory")
+
+		require.EqualValues(t, 6, d.stall("one", 1, size, hangUp), "a customer has half of three eighths")
+		require.EqualValues(t, 6, d.stall("other", 1, size, hangUp))
+		require.Equal(t, crowded, d.send("third", 1, size))
+
+		require.EqualValues(t, 16, d.stall("operator", 1, size, hangUp), "tokens have the other half")
+		require.Regexp(t, "^503 ", d.send("operator", 1, size))
+
+		close(hangUp)
+		synctest.Wait()
+		for as, whole := range map[string]int64{"user": 4 * size, "one": 12 * size, "operator": 16 * size} {
+			require.Equal(t, fmt.Sprint("200 ", whole), d.send(as, 1, whole), "all of the memory is free again")
+		}
+	})
+}
+
+func TestOnlyAFloodingAddressesStrangersWait(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := newDoor(t, httpio.Limits{StrangerRate: 10})
+		waits := func(as string, host int) time.Duration {
+			began := time.Now()
+			assert.Equal(t, "200 1", d.send(as, host, 1))
+			return time.Since(began)
+		}
+		spend := func(host int) {
+			for range 100 {
+				require.Zero(t, waits("", host))
+			}
+		}
+		spend(1)
+		for _, as := range []string{"operator", "customer", "user"} {
+			require.Zero(t, waits(as, 1))
+			require.Equal(t, "200 8192", d.send(as, 1, 8*kib))
+		}
+		require.Zero(t, waits("", 2))
+		began := time.Now()
+		require.Regexp(t, "^429 ", d.send("", 1, 8*kib))
+		require.Equal(t, 1500*time.Millisecond, time.Since(began), "a larger request waits longer")
+
+		for as, hosts := range map[string]int{"": 1, "user": 50} {
+			time.Sleep(time.Minute)
+			// A user gains nothing by changing its address.
+			flood := testrig.Count(testrig.Parallel(1000, func(i int) time.Duration { return waits(as, 1+i%hosts) }))
+			require.Equal(t, map[time.Duration]int{0: 100, 500 * time.Millisecond: 900}, flood)
+		}
+
+		time.Sleep(time.Minute)
+		for host := range 3 {
+			spend(host)
+		}
+		require.Equal(t, 500*time.Millisecond, waits("", 4), "all strangers together have three addresses' worth")
+	})
+}
