@@ -19,18 +19,38 @@ func (l *Ledger) RegisterUser(ctx context.Context, registration domain.Registrat
 	if err != nil {
 		return "", err
 	}
-	o := opening{kind: domain.User, name: r.Name(), login: r.Login, email: r.Email, terms: domain.UserTerms()}
+	o := opening{kind: domain.User, name: r.Name(), login: r.Login, email: r.Email, terms: domain.UserTerms(), unique: l.loginsOf(r)}
 	if o.passwordHash, err = password.Hash(ctx, r.Password); err != nil {
 		return "", err
 	}
-	for _, text := range []string{r.Login, r.Email} {
-		// The two may be one name, which would contest its own claim.
-		if n := l.nameOf(domain.LoginName, text); text != "" && !slices.Contains(o.unique, n) {
-			o.unique = append(o.unique, n)
-		}
-	}
 	opened, err := l.open(ctx, byUser, o)
 	return opened.ID, err
+}
+
+// CheckRegistration returns what [Ledger.RegisterUser] would refuse now. It hashes no password and writes nothing.
+func (l *Ledger) CheckRegistration(ctx context.Context, registration domain.Registration) error {
+	r, err := registration.Clean()
+	if err != nil {
+		return err
+	}
+	for _, login := range l.loginsOf(r) {
+		if _, hash, err := l.findUser(ctx, login); err != nil {
+			return err
+		} else if hash != "" {
+			return domain.ErrNameTaken
+		}
+	}
+	return nil
+}
+
+func (l *Ledger) loginsOf(r domain.Registration) (logins []name) {
+	for _, text := range []string{r.Login, r.Email} {
+		// The two may be one name, which would contest its own claim.
+		if n := l.nameOf(domain.LoginName, text); text != "" && !slices.Contains(logins, n) {
+			logins = append(logins, n)
+		}
+	}
+	return logins
 }
 
 // asUser runs a job for a signed-in user whose account is in good standing. It waits in a lane, so a

@@ -3,7 +3,6 @@ package commands
 import (
 	"context"
 	"net/netip"
-	"time"
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
@@ -11,40 +10,63 @@ import (
 	"keyledger/internal/auth/password"
 )
 
-// One throttle stops guessing at one user from anywhere, and the other at many users from one place.
-var (
-	guessesAtName      = access.Throttle{Failures: 10, Span: 5 * time.Minute}
-	guessesFromNetwork = access.Throttle{Failures: 100, Span: time.Minute}
-)
-
-// Attempts counts wrong passwords, over all nodes.
-type Attempts interface {
-	Attempt(ctx context.Context, subject string, throttle access.Throttle, try func() (right bool, err error)) (bool, error)
+// Sessions keeps users' sessions, over all nodes.
+type Sessions interface {
+	StartSession(ctx context.Context, user domain.AccountID) (token string, err error)
+	EndSession(ctx context.Context, token string) error
+	EndSessionsOf(ctx context.Context, user domain.AccountID) error
 }
 
 // SignIn returns the user whose credentials these are. A name that nobody has is answered, timed and
 // throttled as a wrong password is.
 func (l *Ledger) SignIn(ctx context.Context, attempts Attempts, from netip.Addr, credentials domain.UserCredentials) (user domain.AccountView, err error) {
-	if err := credentials.Check(); err != nil {
-		return user, err
+	user, _, err = l.checkPassword(ctx, attempts, from, credentials)
+	return user, err
+}
+
+// StartSession is [Ledger.SignIn], and also returns the token of a new session.
+func (l *Ledger) StartSession(ctx context.Context, attempts Attempts, sessions Sessions, from netip.Addr, credentials domain.UserCredentials) (domain.AccountView, string, error) {
+	user, hash, err := l.checkPassword(ctx, attempts, from, credentials)
+	if err != nil {
+		return user, "", err
 	}
-	login := l.nameOf(domain.LoginName, credentials.Name())
-	right, err := attempts.Attempt(ctx, l.vault.Digest("sign-in from", access.Network(from)), guessesFromNetwork, func() (bool, error) {
-		return attempts.Attempt(ctx, l.vault.Digest("sign-in as", login.digest), guessesAtName, func() (bool, error) {
-			var hash string
-			if user, hash, err = l.findUser(ctx, login); err != nil {
-				return false, err
-			}
-			return password.Matches(ctx, hash, credentials.Password)
-		})
+	token, err := sessions.StartSession(ctx, user.ID)
+	if err != nil {
+		return user, "", err
+	}
+	// A reset that comes after this look ends the session itself. One that came before may have missed it.
+	err = l.asUser(ctx, user.ID, func(t *runner.Turn) error {
+		current, err := t.Open(t.Account.Person.PasswordHash)
+		if err == nil && current != hash {
+			return domain.ErrWrongLogin
+		}
+		return err
+	})
+	if err != nil {
+		_ = sessions.EndSession(ctx, token) // If this fails, there is a session whose token nobody has.
+		return user, "", err
+	}
+	return user, token, nil
+}
+
+func (l *Ledger) checkPassword(ctx context.Context, attempts Attempts, from netip.Addr, credentials domain.UserCredentials) (user domain.AccountView, hash string, err error) {
+	if err := credentials.Check(); err != nil {
+		return user, "", err
+	}
+	login, network := l.nameOf(domain.LoginName, credentials.Name()), access.Network(from)
+	right, err := l.guess(ctx, attempts, login, network, func() (right bool, err error) {
+		if user, hash, err = l.findUser(ctx, login); err != nil {
+			return false, err
+		}
+		return password.Matches(password.InLine(ctx, "sign-in from "+network), hash, credentials.Password)
 	})
 	switch {
 	case err != nil:
-		return domain.AccountView{}, err
+		return domain.AccountView{}, "", err
 	case !right:
-		return domain.AccountView{}, domain.ErrWrongLogin
+		return domain.AccountView{}, "", domain.ErrWrongLogin
 	}
-	return user, domain.CheckUser(user.Kind, user.Status)
+	return user, hash, domain.CheckUser(user.Kind, user.Status)
 }
 
 // findUser returns the holder of a name with its password's hash, which is empty if there is no holder.

@@ -7,11 +7,7 @@ import (
 	"unicode/utf8"
 )
 
-const (
-	minLogin    = 4
-	minPassword = 8
-	maxPassword = 256
-)
+const minLogin = 4
 
 // Refusals of a user.
 var (
@@ -65,8 +61,8 @@ func (r Registration) Clean() (Registration, error) {
 		return r, err
 	case r.Login != "" && utf8.RuneCountInString(r.Login) < minLogin:
 		return r, InvalidField("login", "must be at least %d characters", minLogin)
-	case utf8.RuneCountInString(r.Password) < minPassword:
-		return r, InvalidField("password", "must be at least %d characters", minPassword)
+	case CheckNewPassword(r.Password) != nil:
+		return r, CheckNewPassword(r.Password)
 	case r.PasswordAgain != r.Password:
 		return r, InvalidField("passwordAgain", "must be the same as the password")
 	case r.Email != "":

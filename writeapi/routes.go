@@ -28,15 +28,19 @@ type Config struct {
 	PartnerSecret    string
 	AdminPasswordMD5 string
 	NoRegistration   bool
+	// SelfService is nil for no throttle.
+	SelfService *access.SelfService
 }
 
 // Routes returns every route of the write side.
 func Routes(c Config) []httpio.Route {
 	return slices.Concat(
-		native.API{Ledger: c.Ledger, Tokens: c.Tokens, Unpriced: c.Unpriced}.Routes(),
+		native.API{Ledger: c.Ledger, Tokens: c.Tokens, Unpriced: c.Unpriced, Sessions: c.Access}.Routes(),
 		partner.API{Ledger: c.Ledger, Secret: c.PartnerSecret}.Routes(),
-		approval.API{Ledger: c.Ledger, Tokens: c.Tokens, Access: c.Access}.Routes(),
-		userkeys.API{Ledger: c.Ledger, Catalog: c.Catalog, Access: c.Access, Proxies: c.Proxies, NoRegistration: c.NoRegistration}.Routes(),
+		approval.API{Ledger: c.Ledger, Tokens: c.Tokens, Access: c.Access, Proxies: c.Proxies, SelfService: c.SelfService}.Routes(),
+		userkeys.API{
+			Ledger: c.Ledger, Catalog: c.Catalog, Access: c.Access, Proxies: c.Proxies, NoRegistration: c.NoRegistration, SelfService: c.SelfService,
+		}.Routes(),
 		orders.API{Ledger: c.Ledger, Access: c.Access, Proxies: c.Proxies, AdminPasswordMD5: c.AdminPasswordMD5}.Routes(),
 		distributor.API{Ledger: c.Ledger, Catalog: c.Catalog, Access: c.Access}.Routes(),
 	)

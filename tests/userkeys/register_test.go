@@ -82,7 +82,7 @@ func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 		"userPassword must be at most 256":             {"userPassword": strings.Repeat("p", 257)},
 		"userPassword must not contain a NUL":          {"userPassword": "12345678\x00"},
 		"checkPassword must be the same":               {"checkPassword": "another one"},
-		"the body must be at most 1 MiB":               {"padding": strings.Repeat(" ", 1<<20)},
+		"the body must be at most 64 KiB":              {"padding": strings.Repeat(" ", 1<<20)},
 	} {
 		fails(t, register(t, s, JSON{"userAccount": "good"}.With(fields)), 40000, message)
 	}

@@ -17,9 +17,12 @@ const done = "ok"
 
 // API is what the routes work with.
 type API struct {
-	Ledger *commands.Ledger
-	Tokens *access.Tokens
-	Access *access.Store
+	Ledger  *commands.Ledger
+	Tokens  *access.Tokens
+	Access  *access.Store
+	Proxies httpio.Proxies
+	// SelfService is nil for no throttle.
+	SelfService *access.SelfService
 }
 
 // Routes returns the routes.
@@ -107,7 +110,9 @@ func (a API) renewSecret(_ http.Header, r *http.Request) (renewed renewedSecret,
 	switch {
 	case err != nil:
 	case request.Proof != nil:
-		renewed.APISecret, err = a.Ledger.RenewOwnSecret(r.Context(), request.By, request.Proof)
+		if err = a.SelfService.NewSecret(request.APIKey, a.Proxies.Client(r)); err == nil {
+			renewed.APISecret, err = a.Ledger.RenewOwnSecret(r.Context(), request.By, request.Proof)
+		}
 	default:
 		renewed.APISecret, err = a.Ledger.RenewSecret(r.Context(), request.By, request.APIKey)
 	}

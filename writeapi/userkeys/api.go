@@ -20,6 +20,8 @@ type API struct {
 	Access         *access.Store
 	Proxies        httpio.Proxies
 	NoRegistration bool
+	// SelfService is nil for no throttle.
+	SelfService *access.SelfService
 }
 
 // Routes returns the routes.
@@ -37,6 +39,9 @@ func (a API) Routes() []httpio.Route {
 func (a API) generate(_ http.Header, r *http.Request) (userkeys.Keys, error) {
 	user, err := userkeys.SignedIn(r, a.Access)
 	if err != nil {
+		return userkeys.Keys{}, err
+	}
+	if err := a.SelfService.NewSecret(string(user), a.Proxies.Client(r)); err != nil {
 		return userkeys.Keys{}, err
 	}
 	// This comes first, so that nothing can fail between making a secret and showing it.

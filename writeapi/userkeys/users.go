@@ -4,6 +4,8 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/internal/auth/access"
+	"keyledger/internal/auth/password"
 	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/dialect/userkeys"
 	"keyledger/internal/web/httpio"
@@ -28,7 +30,14 @@ func (a API) register(_ http.Header, r *http.Request) (domain.AccountID, error) 
 	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return "", err
 	}
-	return a.Ledger.RegisterUser(r.Context(), domain.Registration{UserCredentials: domain.UserCredentials(body.credentials), PasswordAgain: body.PasswordAgain})
+	registration, from := domain.Registration{UserCredentials: domain.UserCredentials(body.credentials), PasswordAgain: body.PasswordAgain}, a.Proxies.Client(r)
+	if err := a.Ledger.CheckRegistration(r.Context(), registration); err != nil {
+		return "", err
+	}
+	if err := a.SelfService.Register(from); err != nil {
+		return "", err
+	}
+	return a.Ledger.RegisterUser(password.InLine(r.Context(), "registration from "+access.Network(from)), registration)
 }
 
 func (a API) signIn(header http.Header, r *http.Request) (none userkeys.User, err error) {
@@ -36,19 +45,16 @@ func (a API) signIn(header http.Header, r *http.Request) (none userkeys.User, er
 	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return none, err
 	}
-	account, err := a.Ledger.SignIn(r.Context(), a.Access, a.Proxies.Client(r), domain.UserCredentials(body))
+	account, token, err := a.Ledger.StartSession(r.Context(), a.Access, a.Access, a.Proxies.Client(r), domain.UserCredentials(body))
 	if err != nil {
 		return none, err
 	}
+	httpio.KnowUser(r, string(account.ID))
 	// The browser is about to forget the session that it has, and could then never end it.
 	if earlier := userkeys.Token(r); earlier != "" {
 		if err := a.Access.EndSession(r.Context(), earlier); err != nil {
 			return none, err
 		}
-	}
-	token, err := a.Access.StartSession(r.Context(), account.ID)
-	if err != nil {
-		return none, err
 	}
 	userkeys.SetCookie(header, token, a.Proxies.Secure(r))
 	return userkeys.UserOf(account), nil

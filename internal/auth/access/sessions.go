@@ -42,6 +42,11 @@ func (s *Store) EndSession(ctx context.Context, token string) error {
 	return s.write(ctx, func(tx *sqldb.Tx) error { return tx.Exec(`DELETE FROM sessions WHERE id = ?`, sessionID(token)) })
 }
 
+// EndSessionsOf ends all of a user's sessions.
+func (s *Store) EndSessionsOf(ctx context.Context, user domain.AccountID) error {
+	return s.write(ctx, func(tx *sqldb.Tx) error { return tx.Exec(`DELETE FROM sessions WHERE data = ?`, []byte(user)) })
+}
+
 // sessionID needs no key and no salt, since a token is far too random to guess.
 func sessionID(token string) string {
 	sum := sha256.Sum256([]byte(token))

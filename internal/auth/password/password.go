@@ -31,7 +31,7 @@ type cost struct {
 
 var (
 	currentCost = cost{memoryKiB: 19 << 10, passes: 2, lanes: 1}
-	hashing     = newGate(min(max(runtime.GOMAXPROCS(0)/2, 1), 8), 256, 10*time.Second)
+	hashing     = newGate(min(max(runtime.GOMAXPROCS(0)/2, 1), 8), 256, 20*time.Second)
 	encoding    = base64.RawStdEncoding
 
 	errMalformed = errors.New("a stored password hash is not argon2id in the PHC format")

@@ -1,0 +1,46 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"keyledger/internal/auth/access"
+)
+
+var (
+	guessesFromNetwork       = access.Throttle{Failures: 100, Span: time.Minute}
+	guessesAtNameFromNetwork = access.Throttle{Failures: 10, Span: 5 * time.Minute}
+	// Past guessesAtName, each network has only lastGuesses. To allow none would let a stranger lock the owner out.
+	guessesAtName = access.Throttle{Failures: 20, Span: 5 * time.Minute}
+	lastGuesses   = access.Throttle{Failures: 2, Span: 5 * time.Minute}
+)
+
+// Attempts counts wrong passwords, over all nodes.
+type Attempts interface {
+	Attempt(ctx context.Context, subject string, throttle access.Throttle, try func() (right bool, err error)) (bool, error)
+}
+
+// guess tries a password, unless its network has sent too many wrong ones.
+func (l *Ledger) guess(ctx context.Context, attempts Attempts, login name, network string, try func() (bool, error)) (bool, error) {
+	atName := func() (bool, error) {
+		right, err := attempts.Attempt(ctx, l.vault.Digest("sign-in as", login.digest), guessesAtName, try)
+		if errors.Is(err, access.ErrThrottled) {
+			return attempts.Attempt(ctx, l.vault.Digest("last sign-in as", login.digest, network), lastGuesses, try)
+		}
+		return right, err
+	}
+	var refusal error
+	right, err := attempts.Attempt(ctx, l.vault.Digest("sign-in from", network), guessesFromNetwork, func() (bool, error) {
+		right, err := attempts.Attempt(ctx, l.vault.Digest("sign-in as", login.digest, network), guessesAtNameFromNetwork, atName)
+		if errors.Is(err, access.ErrThrottled) {
+			// It counts against the network, or its caller could have the store written to without end.
+			refusal, err = err, nil
+		}
+		return right, err
+	})
+	if err == nil {
+		err = refusal
+	}
+	return right, err
+}

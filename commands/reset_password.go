@@ -1,0 +1,42 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+	"keyledger/internal/auth/password"
+)
+
+// ResetPassword gives a user a new password, and ends all of the user's sessions.
+func (l *Ledger) ResetPassword(ctx context.Context, sessions Sessions, by domain.Actor, id domain.AccountID, to string) (view domain.AccountView, err error) {
+	if err := domain.CheckNewPassword(to); err != nil {
+		return view, err
+	}
+	if err := l.onAccount(ctx, by, id, func(t *runner.Turn) error { return t.Try(domain.ResetPassword{}) }); err != nil {
+		return view, err
+	}
+	hash, err := password.Hash(ctx, to)
+	if err != nil {
+		return view, err
+	}
+	// Sessions end before the event, so that a crash cannot leave them alive under a new password, and
+	// after it, for any that began in between.
+	if err := sessions.EndSessionsOf(ctx, id); err != nil {
+		return view, err
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 15*time.Second)
+	defer cancel()
+	err = l.onAccount(ctx, by, id, func(t *runner.Turn) error {
+		dataKey, err := t.DataKey()
+		if err == nil {
+			view, err = accountAfter(t, domain.ResetPassword{Hash: dataKey.Seal(hash)})
+		}
+		return err
+	})
+	if err != nil {
+		return view, err
+	}
+	return view, sessions.EndSessionsOf(ctx, id)
+}
