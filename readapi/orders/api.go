@@ -29,7 +29,7 @@ type API struct {
 }
 
 // Routes returns the routes.
-func (a API) Routes() []httpio.Route { return []httpio.Route{orders.ReadRoute(a.serve), adminPage} }
+func (a API) Routes() []httpio.Route { return append(orders.ReadRoutes(a.serve), adminPage) }
 
 type balanceForm struct {
 	Balance  string `json:"balance"`

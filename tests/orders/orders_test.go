@@ -116,7 +116,7 @@ func checksRunInOrder(t *testing.T, s *server.Server) {
 		{"add", JSON{"quantity": 11, "link": link}, 400, "insufficient credit"},
 		{"add", JSON{"quantity": "9223372036854775807", "link": link}, 400, "insufficient credit"},
 		{"add", JSON{"quantity": 1, "link": link + "\x00"}, 400, "link must not contain a NUL character"},
-		{"add", JSON{"quantity": 1, "link": strings.Repeat("1", 1<<20)}, 413, "the body must be at most 1 MiB"},
+		{"add", JSON{"quantity": 1, "link": strings.Repeat("1", 1<<20)}, 413, "the body must be at most 64 KiB"},
 		{"status", nil, 400, "missing order/orders"},
 		{"status", JSON{"order": "x", "orders": 1}, 400, "invalid order"},
 		{"status", JSON{"order": 0}, 400, "invalid order"},

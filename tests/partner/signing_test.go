@@ -109,7 +109,7 @@ func TestSigning(t *testing.T) {
 			require.Contains(t, post(t, s, "create", body).Expect(t, http.StatusBadRequest).Has(t, JSON{"code": 1001, "data": nil}).Text("msg"), cause)
 		}
 		refused(t, post(t, s, "usage?key_name=a&key_name=b", nil), http.StatusBadRequest, 1001, "key_name is given twice")
-		refused(t, post(t, s, "create", JSON{"name": strings.Repeat("x", 1<<20)}), http.StatusRequestEntityTooLarge, 1001, "the body must be at most 1 MiB")
+		refused(t, post(t, s, "create", JSON{"name": strings.Repeat("x", 1<<20)}), http.StatusRequestEntityTooLarge, 1001, "the body must be at most 64 KiB")
 	})
 }
 

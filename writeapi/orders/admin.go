@@ -25,6 +25,7 @@ const formActor domain.Actor = "admin-form"
 var (
 	errNoPassword    = errors.New("ADMIN_PASSWORD_MD5 not set")
 	errWrongPassword = &domain.Error{Kind: domain.Unauthenticated, Code: "WRONG_PASSWORD", Problem: "invalid password"}
+	errFormUsed      = &domain.Error{Kind: domain.Conflict, Code: "FORM_USED", Problem: "this form was already sent with other values; open /admin again"}
 
 	guesses    = access.Throttle{Failures: 10, Span: time.Minute}
 	formFields = map[string]string{"key": "api_key", "name": "merchant_name", "amount": "credit_delta"}
@@ -38,11 +39,15 @@ func (a API) topUp(w http.ResponseWriter, r *http.Request) error {
 	if err := a.checkPassword(r, fields.Raw("password")); err != nil {
 		return err
 	}
+	httpio.KnowOperator(r)
+	header := r.Header.Get("Idempotency-Key")
 	_, err = a.Ledger.TopUpMerchant(r.Context(), formActor, commands.TopUp{
 		Key: fields.Get("api_key"), Name: fields.Get("merchant_name"), Amount: wholeOrZero(fields.Get("credit_delta")),
-		IdempotencyKey: r.Header.Get("Idempotency-Key"),
+		IdempotencyKey: cmp.Or(header, fields.Get(orders.FormID)),
 	})
-	if err == nil {
+	if header == "" && errors.Is(err, domain.ErrIdempotencyReused) {
+		return errFormUsed
+	} else if err == nil {
 		writeText(w, http.StatusOK, "text/html", "ok")
 	}
 	return err

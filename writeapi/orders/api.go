@@ -25,10 +25,8 @@ type API struct {
 
 // Routes returns the routes.
 func (a API) Routes() []httpio.Route {
-	return []httpio.Route{
-		orders.WriteRoute(add(commands.NewOrderDesk(a.Ledger))),
-		{Method: http.MethodPost, Path: "/admin/api_keys/add", Serve: a.topUp, Fail: failAsText},
-	}
+	return append(orders.WriteRoutes(add(commands.NewOrderDesk(a.Ledger))),
+		httpio.Route{Method: http.MethodPost, Path: "/admin/api_keys/add", Serve: a.topUp, Fail: failAsText})
 }
 
 func add(desk *commands.OrderDesk) orders.Handler {

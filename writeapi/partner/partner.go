@@ -43,7 +43,11 @@ func (a API) create(r *http.Request, params partner.Params) (createdKey, error) 
 	if err != nil {
 		return createdKey{}, err
 	}
-	opened, err := a.Ledger.CreatePartnerKey(r.Context(), partner.Actor, name, limit)
+	expiresAt, err := expiry(params)
+	if err != nil {
+		return createdKey{}, err
+	}
+	opened, err := a.Ledger.CreatePartnerKeyUntil(r.Context(), partner.Actor, name, limit, expiresAt)
 	return createdKey{opened.KeyID, opened.Name, opened.Secret.Bearer}, err
 }
 
@@ -51,7 +55,7 @@ func (a API) create(r *http.Request, params partner.Params) (createdKey, error) 
 // hold money in floats, so what lies past twelve places is rounded off.
 func costLimit(params partner.Params) (domain.Money, error) {
 	text := strings.TrimSpace(params.Text("totalCostLimit"))
-	if value := params["totalCostLimit"]; len(value) == 0 || value.Kind() == 'n' || value.Kind() == '"' && text == "" {
+	if params.Blank("totalCostLimit") {
 		return domain.Money{}, nil
 	}
 	limit, err := domain.ParseMoneyRounded(text)

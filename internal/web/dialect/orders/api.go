@@ -16,6 +16,9 @@ import (
 // Actor is who the history names for a merchant.
 const Actor domain.Actor = "merchant"
 
+// FormID names the hidden field that tells each copy of the top-up form from the others.
+const FormID = "form_id"
+
 // ErrAuth marks a store's failure while the key was being checked, which this API tells from any other.
 var ErrAuth = errors.New("check the key")
 
@@ -51,12 +54,12 @@ func (f Fields) Action() string { return strings.ToLower(f.Get("action")) }
 // Handler answers a request that has a key, which it must check before all else.
 type Handler func(w http.ResponseWriter, r *http.Request, key string, fields Fields) error
 
-// WriteRoute returns the route for the action add.
-func WriteRoute(serve Handler) httpio.Route { return route(adds, serve) }
+// WriteRoutes returns the routes for the action add.
+func WriteRoutes(serve Handler) []httpio.Route { return routes(adds, serve) }
 
-// ReadRoute returns the route for every other request, also one that cannot be read.
-func ReadRoute(serve Handler) httpio.Route {
-	return route(func(r *http.Request) bool { return !adds(r) }, serve)
+// ReadRoutes returns the routes for every other request, also one that cannot be read.
+func ReadRoutes(serve Handler) []httpio.Route {
+	return routes(func(r *http.Request) bool { return !adds(r) }, serve)
 }
 
 func adds(r *http.Request) bool {
@@ -64,16 +67,29 @@ func adds(r *http.Request) bool {
 	return err == nil && fields.Action() == "add"
 }
 
-func route(when func(*http.Request) bool, serve Handler) httpio.Route {
-	return httpio.Route{Method: http.MethodPost, Path: "/api", When: when, Fail: fail, Serve: func(w http.ResponseWriter, r *http.Request) error {
+func routes(when func(*http.Request) bool, serve Handler) []httpio.Route {
+	answer := func(w http.ResponseWriter, r *http.Request) error {
 		fields, err := ReadFields(r)
 		if err != nil {
 			return err
 		} else if fields.Get("key") == "" {
 			return errMissingKey
 		}
-		return serve(w, r, fields.Get("key"), fields)
-	}}
+		for _, key := range domain.KeySpellings(fields.Get("key")) {
+			if err = serve(w, r, key, fields); !errors.Is(err, domain.ErrKeyNotFound) {
+				break
+			}
+		}
+		if !errors.Is(err, domain.ErrKeyNotFound) && !errors.Is(err, domain.ErrDisabled) && !errors.Is(err, ErrAuth) {
+			httpio.KnowCustomer(r, string(Actor))
+		}
+		return err
+	}
+	// Generic clients of this kind of API add /api/v2 to the address that they are given.
+	return []httpio.Route{
+		{Method: http.MethodPost, Path: "/api", When: when, Fail: fail, Serve: answer},
+		{Method: http.MethodPost, Path: "/api/v2", When: when, Fail: fail, Serve: answer},
+	}
 }
 
 // Problem is an error as this API shows it.

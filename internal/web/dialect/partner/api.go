@@ -34,6 +34,7 @@ func Route[T any](secret, path string, serve func(*http.Request, Params) (T, err
 		if err != nil {
 			return err
 		}
+		httpio.KnowCustomer(r, string(Actor))
 		data, err := serve(r, params)
 		if err != nil {
 			return err

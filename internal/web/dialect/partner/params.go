@@ -24,7 +24,7 @@ var (
 
 	// smuggled finds another parameter inside a value. The signed text has no escaping, so the signature
 	// on a key with a limit would also fit a key with none, whose name ends in "&totalCostLimit=100".
-	smuggled = regexp.MustCompile(`&(name|totalCostLimit|key_name|key_id|timestamp|sign)=`)
+	smuggled = regexp.MustCompile(`&(name|totalCostLimit|expiresAt|key_name|key_id|timestamp|sign)=`)
 )
 
 // Params is a request's query and body merged, each value as the JSON that it was sent as.
@@ -43,6 +43,12 @@ func (p Params) Text(name string) string {
 		return string(p[name])
 	}
 	return p.String(name)
+}
+
+// Blank reports whether a parameter is absent, null, or a string with nothing but space in it.
+func (p Params) Blank(name string) bool {
+	value := p[name]
+	return len(value) == 0 || value.Kind() == 'n' || value.Kind() == '"' && strings.TrimSpace(p.String(name)) == ""
 }
 
 func readParams(r *http.Request) (Params, error) {
@@ -88,6 +94,8 @@ func (p Params) authenticate(secret string) error {
 	sign := p.Text("sign")
 	if delete(p, "sign"); sign == "" {
 		return errNoSign
+	} else if len(p) > domain.MaxBatch {
+		return domain.InvalidField("", "a request may have at most %d parameters", domain.MaxBatch)
 	}
 	for name, value := range p {
 		if strings.ContainsAny(name, "&=") {
