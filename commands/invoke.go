@@ -12,6 +12,7 @@ import (
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/history"
+	"keyledger/internal/web/forwarded"
 	"keyledger/internal/web/upstream"
 )
 
@@ -44,10 +45,28 @@ type Invocation struct {
 // Invoke admits a call like any other request, then sends it to the endpoint's upstream. If that does
 // not serve it, the credits are refunded; the request still counts.
 func (l *Ledger) Invoke(ctx context.Context, upstreams Upstreams, invocation Invocation) (reply upstream.Reply, err error) {
-	key, err := l.invoker(ctx, invocation)
+	invoke, err := l.Invoker(ctx, invocation.Proof, invocation.User)
 	if err != nil {
 		return reply, err
 	}
+	return invoke(ctx, upstreams, invocation.Endpoint, invocation.Params)
+}
+
+// Invoker is the rest of [Ledger.Invoke], for a caller who is known.
+type Invoker func(ctx context.Context, upstreams Upstreams, endpoint, params string) (upstream.Reply, error)
+
+// Invoker checks who is calling, which can be done before the call is read.
+func (l *Ledger) Invoker(ctx context.Context, proof *signature.Proof, user domain.AccountID) (Invoker, error) {
+	key, err := l.invoker(ctx, Invocation{Proof: proof, User: user})
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context, upstreams Upstreams, endpoint, params string) (upstream.Reply, error) {
+		return l.invokeWith(ctx, upstreams, key, Invocation{proof, user, endpoint, params})
+	}, nil
+}
+
+func (l *Ledger) invokeWith(ctx context.Context, upstreams Upstreams, key domain.KeyID, invocation Invocation) (reply upstream.Reply, err error) {
 	endpoints, err := l.catalog.Endpoints.Current(ctx)
 	if err != nil {
 		return reply, err
@@ -60,9 +79,17 @@ func (l *Ledger) Invoke(ctx context.Context, upstreams Upstreams, invocation Inv
 	if err != nil {
 		return reply, err
 	}
+	ask := endpoint.Ask()
+	if endpoint.StartParam != "" {
+		now, err := l.catalog.Now(ctx)
+		if err != nil {
+			return reply, err
+		}
+		ask.TimeRange = forwarded.WithParams(invocation.Params).TimeRange(endpoint, now.Time)
+	}
 	// From here on a caller who hangs up changes nothing: it neither loses a refund nor earns one.
 	ctx = context.WithoutCancel(ctx)
-	verdict, err := l.Verify(ctx, byUser, Request{Proof: invocation.Proof, KeyID: key, Ask: endpoint.Ask()})
+	verdict, err := l.Verify(ctx, byUser, Request{Proof: invocation.Proof, KeyID: key, Ask: ask})
 	if err != nil {
 		return reply, err
 	} else if verdict.Code != domain.CodeValid {
@@ -142,7 +169,7 @@ func notInvoked(refusal *domain.Refusal) error {
 		problem = fmt.Sprintf("too many requests; try again in %d s", refusal.RetryAfterSeconds())
 	case domain.CodeDisabled, domain.CodePending:
 		return domain.ErrDisabled
-	case domain.CodeExpired:
+	case domain.CodeExpired, domain.CodeTimeRangeExceeded:
 		kind = domain.Forbidden
 	default:
 		kind, problem = domain.Forbidden, domain.CodeForbidden.Reason()

@@ -28,7 +28,7 @@ func (l *Ledger) VerifyCall(ctx context.Context, by domain.Actor, call forwarded
 	if err != nil {
 		return domain.Verdict{}, err
 	}
-	request.TimeRange = call.TimeRange(now.Time)
+	request.TimeRange = call.TimeRange(endpoint, now.Time)
 	return l.Verify(ctx, by, request)
 }
 

@@ -21,6 +21,9 @@ type Endpoint struct {
 	Action   string    `json:"action,omitzero"`
 	Credits  int64     `json:"credits,omitzero"`
 	Upstream *Upstream `json:"upstream,omitzero"`
+	// StartParam and EndParam name the parameters that give a call's time range, if they are not the usual ones.
+	StartParam string `json:"startParam,omitzero"`
+	EndParam   string `json:"endParam,omitzero"`
 }
 
 // Upstream is where Keyledger itself sends an invoked call.
@@ -31,6 +34,15 @@ type Upstream struct {
 
 // Ask returns what a call to the endpoint asks for.
 func (e Endpoint) Ask() Ask { return Ask{Credits: e.Credits, Resource: e.Resource, Action: e.Action} }
+
+// RangeParams returns the names of the parameters that give a call's time range. If end is empty, every
+// range runs to the present.
+func (e Endpoint) RangeParams() (start, end string) {
+	if e.StartParam == "" {
+		return "start_time", "end_time"
+	}
+	return e.StartParam, e.EndParam
+}
 
 // Normal returns the endpoint as it is stored: no slash ends its path, and its upstream has a method.
 func (e Endpoint) Normal() Endpoint {
@@ -47,8 +59,14 @@ func (e Endpoint) check() error {
 	if e.Path != "" && (e.Path[0] != '/' || e.Path != path.Clean(e.Path) || strings.ContainsAny(e.Path, `?#%;\`)) {
 		return InvalidField("path", "must start with / and be plain decoded segments, with no dots for segments and no query")
 	}
+	if e.EndParam != "" && e.StartParam == "" {
+		return InvalidField("startParam", "is required with endParam")
+	} else if e.EndParam != "" && e.EndParam == e.StartParam {
+		return InvalidField("endParam", "must differ from startParam")
+	}
 	return cmp.Or(CheckName("id", e.ID), CheckText("path", e.Path, MaxText), CheckLabel("resource", e.Resource),
-		CheckLabel("action", e.Action), checkCount("credits", &e.Credits), e.Upstream.check())
+		CheckLabel("action", e.Action), checkCount("credits", &e.Credits), e.Upstream.check(),
+		CheckLabel("startParam", e.StartParam), CheckLabel("endParam", e.EndParam))
 }
 
 func (u *Upstream) check() error {
@@ -84,6 +102,14 @@ type (
 		ID string `json:"id"`
 	}
 )
+
+// A release that knows no StartParam would look for the range under other names, and admit any.
+func (e *EndpointSet) version() int {
+	if e.StartParam != "" {
+		return 2
+	}
+	return EventVersion
+}
 
 // Get returns the endpoint with this id.
 func (c Endpoints) Get(id string) (Endpoint, bool) {

@@ -16,12 +16,12 @@ func bearer(key JSON) string { return "Authorization: Bearer " + key.Text("key")
 
 // eachGateway runs a test with a ledger and an upstream, and a way to put a gateway in front of them.
 func eachGateway(t *testing.T, test func(t *testing.T, s *server.Server, api *upstream, start func(token string) *gateway)) {
-	for name, start := range map[string]func(*testing.T, site) *gateway{"nginx": startNginx, "caddy": startCaddy} {
+	for name, start := range gateways {
 		t.Run(name, func(t *testing.T) {
 			s, api := server.Start(t, server.SQLite(t)), startUpstream(t)
 			addEndpoints(t, s)
 			test(t, s, api, func(token string) *gateway {
-				return start(t, site{server.FreeAddress(t), strings.TrimPrefix(s.URL, "http://"), api.address, token})
+				return start(t, site{listen: server.FreeAddress(t), keyledger: strings.TrimPrefix(s.URL, "http://"), upstream: api.address, token: token})
 			})
 		})
 	}

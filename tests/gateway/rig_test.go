@@ -54,7 +54,7 @@ type seen struct {
 	Header            http.Header
 }
 
-// upstream is the protected API. It answers with what it was sent, or with the status in Answer-With.
+// upstream is the protected API. It answers with what it was sent, in the way that Answer-With asks.
 type upstream struct {
 	address string
 	calls   atomic.Int64
@@ -65,8 +65,11 @@ func startUpstream(t *testing.T) *upstream {
 	listening := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		u.calls.Add(1)
 		body, _ := io.ReadAll(r.Body)
-		if r.Header.Get("Answer-With") == "403" {
+		switch r.Header.Get("Answer-With") {
+		case "403":
 			w.WriteHeader(http.StatusForbidden)
+		case "any-origin":
+			w.Header().Set("Access-Control-Allow-Origin", "*")
 		}
 		_ = json.NewEncoder(w).Encode(seen{r.Method, r.RequestURI, string(body), r.Header})
 	}))
@@ -76,7 +79,11 @@ func startUpstream(t *testing.T) *upstream {
 }
 
 // site is what an operator fills in.
-type site struct{ listen, keyledger, upstream, token string }
+type site struct {
+	listen, keyledger, upstream, token string
+	// origin is that of the web pages that may call the API, if any may.
+	origin string
+}
 
 // gateway is a real gateway that runs the shipped configuration.
 type gateway struct {
@@ -85,6 +92,8 @@ type gateway struct {
 	// accessLog is a file, if the gateway writes one.
 	accessLog string
 }
+
+var gateways = map[string]func(*testing.T, site) *gateway{"nginx": startNginx, "caddy": startCaddy}
 
 // mainConfig stands in for the nginx.conf of an installation, and keeps nginx inside one folder.
 const mainConfig = `daemon off; master_process off; pid nginx.pid;
@@ -106,6 +115,9 @@ func startNginx(t *testing.T, at site) *gateway {
 	for i := 0; i < len(filledIn); i += 2 {
 		require.Contains(t, string(example), filledIn[i])
 	}
+	if at.origin != "" {
+		filledIn = append(filledIn, "# include snippets/keyledger-cors.conf;", "include snippets/keyledger-cors.conf;", webOrigin, at.origin)
+	}
 	for name, text := range map[string]string{
 		"nginx.conf":           mainConfig,
 		"conf.d/api.conf":      strings.NewReplacer(filledIn...).Replace(string(example)),
@@ -125,6 +137,9 @@ func startCaddy(t *testing.T, at site) *gateway {
 	command.Env = []string{
 		"HOME=" + t.TempDir(), "GATEWAY_BIND=" + host, "GATEWAY_PORT=" + port,
 		"GATEWAY_KEYLEDGER=" + at.keyledger, "GATEWAY_UPSTREAM=" + at.upstream, "KEYLEDGER_GATEWAY_TOKEN=" + at.token,
+	}
+	if at.origin != "" {
+		command.Env = append(command.Env, "GATEWAY_WEB_ORIGIN="+at.origin)
 	}
 	return spawn(t, at.listen, command)
 }

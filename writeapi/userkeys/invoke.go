@@ -1,6 +1,7 @@
 package userkeys
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"net/url"
@@ -49,6 +50,11 @@ func (i invoker) invoke(header http.Header, r *http.Request) (_ jsontext.Value, 
 	if err != nil {
 		return nil, err
 	}
+	invoke, err := i.Ledger.Invoker(r.Context(), invocation.Proof, invocation.User)
+	if err != nil {
+		return nil, err
+	}
+	httpio.KnowUser(r, cmp.Or(string(invocation.User), r.Header.Get("accessKey")))
 	var body struct {
 		ID     endpointID `json:"id"`
 		Params string     `json:"userRequestParams"`
@@ -63,10 +69,12 @@ func (i invoker) invoke(header http.Header, r *http.Request) (_ jsontext.Value, 
 	if invocation.Proof != nil && !spells(r.Header.Get("body"), body.Params) {
 		return nil, unsigned("the body header must equal userRequestParams, as it stands or URL-encoded")
 	}
-	reply, err := i.Ledger.Invoke(r.Context(), i.upstreams, invocation)
+	reply, err := invoke(r.Context(), i.upstreams, invocation.Endpoint, invocation.Params)
 	if err != nil {
 		return nil, err
 	}
+	// A call that was admitted is within the limits that the operator chose, and needs no other.
+	httpio.KnowCustomer(r, "")
 	header.Set("Keyledger-Upstream-Status", strconv.Itoa(reply.Status))
 	return reply.Data, nil
 }

@@ -87,14 +87,14 @@ func TestTheTimeRangeIsNeverUnderstated(t *testing.T) {
 		"start_time=1799999940000":                        61,
 		"start_time=0":                                    1_800_000_000,
 	} {
-		require.Equal(t, want, callTo("/?"+query).TimeRange(now), query)
+		require.Equal(t, want, callTo("/?"+query).TimeRange(domain.Endpoint{}, now), query)
 	}
 	for _, query := range []string{
 		"end_time=5", "start_time=", "start_time=-5", "start_time=1e9", "start_time=5&end_time=", "start_time=5&end_time=4", "start_time=99999999999",
 		"start_time=5&start_time=5&end_time=6", "start_time=5&end_time=6&end_time=7", "start_time=0&end_time=99999999999999999999",
 		"a=1;start_time=0", "start_time=%zz", "start_time=5&a=#&end_time=6", "START_TIME=0", "start.time=0", "start_time=5&end_time=6&end_time[0]=9",
 	} {
-		require.EqualValues(t, domain.UnboundedRange, callTo("/?"+query).TimeRange(now), query)
+		require.EqualValues(t, domain.UnboundedRange, callTo("/?"+query).TimeRange(domain.Endpoint{}, now), query)
 	}
 }
 
@@ -104,7 +104,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, uri, authorization string) {
 		call := callTo(uri, "Authorization", authorization)
-		require.GreaterOrEqual(t, call.TimeRange(now), int64(0))
+		require.GreaterOrEqual(t, call.TimeRange(domain.Endpoint{}, now), int64(0))
 		require.NotEqual(t, call.Unproven != "", (call.Bearer != "") != (call.Proof != nil))
 		if call.Ambiguous {
 			return

@@ -1,10 +1,16 @@
 package forwarded
 
 import (
+	"cmp"
+	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
 )
@@ -12,11 +18,28 @@ import (
 // firstMilliseconds is 1973 in milliseconds, and the year 5138 in seconds.
 const firstMilliseconds = 100_000_000_000
 
-// TimeRange returns the seconds from start_time to end_time, rounded up. It is 0 for a query with
-// neither, and [domain.UnboundedRange] if the span cannot be told.
-func (c Call) TimeRange(now time.Time) int64 {
-	starts, ends := c.query["start_time"], c.query["end_time"]
-	if !c.wholeQuery || c.hasLookalike() {
+// WithParams returns a call whose parameters are the members of a JSON object. Other JSON has none.
+func WithParams(params string) Call {
+	var members map[string]jsontext.Value
+	_ = json.Unmarshal([]byte(params), &members)
+	call := Call{query: url.Values{}, wholeQuery: true}
+	for name, value := range members {
+		if value.Kind() != 'n' {
+			call.query.Set(name, strings.Trim(string(value), `"`))
+		}
+	}
+	return call
+}
+
+// TimeRange returns the seconds from the endpoint's start parameter to its end parameter, rounded up. It
+// is 0 for a query with neither, and [domain.UnboundedRange] if the span cannot be told.
+func (c Call) TimeRange(endpoint domain.Endpoint, now time.Time) int64 {
+	startName, endName := endpoint.RangeParams()
+	starts, ends := c.query[startName], c.query[endName]
+	if endName == "" {
+		ends = nil
+	}
+	if !c.wholeQuery || c.hasLookalike(startName, endName) {
 		return domain.UnboundedRange
 	} else if starts == nil && ends == nil {
 		return 0
@@ -45,21 +68,26 @@ func readTime(values []string) (unixMilli int64, step time.Duration, ok bool) {
 }
 
 // hasLookalike finds names such as START_TIME, start.time and end_time[], which some frameworks take
-// for the real ones.
-func (c Call) hasLookalike() bool {
+// for the real ones. The usual names count as such where an endpoint has others.
+func (c Call) hasLookalike(start, end string) bool {
+	known := []string{"starttime", "endtime", letters(start), letters(cmp.Or(end, start))}
 	for name := range c.query {
-		if name == "start_time" || name == "end_time" {
+		if name == start || (name == end && end != "") {
 			continue
 		}
-		letters := strings.Map(func(r rune) rune {
-			if !unicode.IsLetter(r) {
-				return -1
-			}
-			return r
-		}, name)
-		if strings.EqualFold(letters, "starttime") || strings.EqualFold(letters, "endtime") {
+		sent := letters(name)
+		if slices.ContainsFunc(known, func(other string) bool { return strings.EqualFold(sent, other) }) {
 			return true
 		}
 	}
 	return false
+}
+
+func letters(name string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsLetter(r) {
+			return -1
+		}
+		return r
+	}, name)
 }
