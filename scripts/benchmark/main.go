@@ -47,9 +47,9 @@ func main() {
 	}
 	fmt.Printf("%d cores, %s, %d connections, medians of %d rounds of %s\n", runtime.NumCPU(), runtime.Version(), connections, rounds, roundTime)
 	for _, name := range names {
-		measure, known := map[string]func(){"verify": b.verify, "usage": b.usage, "overload": b.overload, "scale": b.scale}[name]
+		measure, known := map[string]func(){"verify": b.verify, "usage": b.usage, "overload": b.overload, "flood": b.flood, "scale": b.scale}[name]
 		if !known {
-			panic("there is no measurement called " + name + "; there are verify, usage, overload and scale")
+			panic("there is no measurement called " + name + "; there are verify, usage, overload, flood and scale")
 		}
 		fmt.Printf("\n%s\n", name)
 		measure()
