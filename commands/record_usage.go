@@ -107,7 +107,8 @@ func (l *Ledger) keyOfUsage(ctx context.Context, record Usage) (domain.KeyID, er
 	case (record.Bearer == "") == (record.KeyID == ""):
 		return "", domain.InvalidField("key", "or keyId is required, and not both")
 	case record.Bearer != "":
-		return l.findKey(ctx, l.nameOf(domain.BearerKeyName, record.Bearer))
+		_, id, err := l.findBearer(ctx, record.Bearer)
+		return id, err
 	case !record.KeyID.Account().Valid():
 		return "", domain.ErrKeyNotFound
 	}

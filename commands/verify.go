@@ -84,7 +84,9 @@ func (l *Ledger) identify(ctx context.Context, v *verification) (domain.KeyID, e
 	case v.KeyID.Account().Valid():
 		return v.KeyID, nil
 	default:
-		v.credential = l.nameOf(domain.BearerKeyName, v.Bearer)
+		credential, id, err := l.findBearer(ctx, v.Bearer)
+		v.credential = credential
+		return id, err
 	}
 	return l.findKey(ctx, v.credential)
 }

@@ -37,6 +37,7 @@ func (*AccountChanged) EventType() string       { return "AccountChanged" }
 func (*AccountDisabled) EventType() string      { return "AccountDisabled" }
 func (*AccountEnabled) EventType() string       { return "AccountEnabled" }
 func (*AccountErased) EventType() string        { return "AccountErased" }
+func (*PasswordReset) EventType() string        { return "PasswordReset" }
 func (*ClaimsFenced) EventType() string         { return "ClaimsFenced" }
 func (*CreditGranted) EventType() string        { return "CreditGranted" }
 func (*CreditDeducted) EventType() string       { return "CreditDeducted" }
@@ -73,6 +74,7 @@ var eventTypes = byType(
 	blank[AccountDisabled],
 	blank[AccountEnabled],
 	blank[AccountErased],
+	blank[PasswordReset],
 	blank[ClaimsFenced],
 	blank[CreditGranted],
 	blank[CreditDeducted],

@@ -33,7 +33,7 @@ var reasons = map[Code]string{
 	CodeDisabled:           ErrDisabled.Problem,
 	CodeExpired:            "the key has expired",
 	CodeForbidden:          "the key is not permitted to call this endpoint",
-	CodeTimeRangeExceeded:  "start_time and end_time must give a range within the key's limit",
+	CodeTimeRangeExceeded:  "the call's start and end times must give a range within the key's limit",
 	CodeUnpricedModel:      "the model has no price",
 	CodeQuotaExceeded:      "the monthly quota is used up",
 	CodeInsufficientCredit: "the account has too little credit",

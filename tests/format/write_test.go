@@ -80,7 +80,7 @@ func writeStandard(t *testing.T, s *server.Server, told *credentials) {
 	ok("POST", "/v1/prices/apply", nil)
 
 	ok("PUT", "/v1/endpoints/chat", JSON{"path": "/chat", "resource": "chat", "credits": 1})
-	ok("PUT", "/v1/endpoints/old", nil)
+	ok("PUT", "/v1/endpoints/old", JSON{"startParam": "since"})
 	ok("DELETE", "/v1/endpoints/old", nil)
 	told.Token = ok("POST", "/v1/tokens", JSON{"name": "kept", "role": "auditor"}).Text("token")
 	ok("DELETE", "/v1/tokens/"+ok("POST", "/v1/tokens", JSON{"name": "revoked", "role": "admin"}).Text("id"), nil)
@@ -98,6 +98,7 @@ func writePartners(t *testing.T, s *server.Server, told *credentials) {
 		s.Approval(t, "approve", JSON{"apiKey": applicant["apiKey"], "permission": 5, "status": status})
 	}
 	told.User, told.Erased = s.Register(t, "kept-user"), s.Register(t, "erased-user")
+	s.Admin(t, "POST", "/v1/accounts/"+told.User+"/password", JSON{"password": server.UserPassword}).Expect(t, http.StatusOK)
 	s.Admin(t, "POST", "/v1/accounts/"+told.Erased+"/credit", JSON{"amount": 3}).Expect(t, http.StatusOK)
 	s.Admin(t, "POST", "/v1/accounts/"+told.Erased+"/erase", nil).Expect(t, http.StatusOK)
 

@@ -81,7 +81,7 @@ func aim(t *testing.T, s *server.Server, route httpio.Route, target tenant, with
 		request := server.Request{Method: cmp.Or(route.Method, "GET"), Path: variable.ReplaceAllString(route.Path, id)}
 		with(&request, form)
 		request.Body = JSON{"apiKey": target.applicant, "permission": 1, "status": 0, "start": 0, "end": 1 << 32, "access_keys": []string{target.subKey}, "key_name": target.name}
-		if route.Path == "/api" || strings.HasPrefix(route.Path, "/admin") {
+		if route.Path == "/api" || route.Path == "/api/v2" || strings.HasPrefix(route.Path, "/admin") {
 			request.Body = form
 		}
 		replies = append(replies, s.Do(t, request))

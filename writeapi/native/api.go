@@ -19,6 +19,7 @@ type API struct {
 	Tokens *access.Tokens
 	// Unpriced finds the usage that new prices may apply to.
 	Unpriced commands.UnpricedUsage
+	Sessions commands.Sessions
 }
 
 // Routes returns the routes, with those that every customer's request waits on first.
@@ -37,6 +38,7 @@ func (a API) Routes() []httpio.Route {
 		a.route(http.MethodPost, "/v1/accounts/{id}/disable", onAccount(a.switchAccount(false))),
 		a.route(http.MethodPost, "/v1/accounts/{id}/enable", onAccount(a.switchAccount(true))),
 		a.route(http.MethodPost, "/v1/accounts/{id}/erase", onAccount(a.eraseAccount)),
+		a.route(http.MethodPost, "/v1/accounts/{id}/password", onAccount(a.resetPassword)),
 
 		a.route(http.MethodPost, "/v1/accounts/{id}/keys", a.issueKey),
 		a.route(http.MethodPatch, "/v1/keys/{id}", a.changeKey),

@@ -69,6 +69,8 @@ func (b *books) checkEvent(e *history.Event) error {
 		return b.checkIssue(data, e.Moment())
 	case *domain.OrderPlaced, *domain.OrderProgressed, *domain.OrderClosed:
 		return b.checkOrder(e)
+	case *domain.PasswordReset:
+		return unless(a.Kind == domain.User && a.Status != domain.Erased, "the account was not a user's, or had been erased")
 	case *domain.AccountChanged, *domain.AccountEnabled, *domain.AccountDisabled, *domain.AccountErased:
 		return unless(a.Status != domain.Erased, "the account had been erased")
 	}

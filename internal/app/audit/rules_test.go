@@ -112,6 +112,7 @@ func TestAnEventThatBreaksARuleIsFoundThoughItsHashIsSound(t *testing.T) {
 		"time runs backwards":     func(f *forge) { f.now = f.now.Add(-time.Microsecond); f.slip(&domain.AccountDisabled{}) },
 		"already open":            func(f *forge) { f.slip(&domain.AccountOpened{Kind: domain.Standard}) },
 		"had been erased":         func(f *forge) { f.do(domain.EraseAccount{}); f.slip(&domain.AccountEnabled{}) },
+		"was not a user's":        func(f *forge) { f.slip(&domain.PasswordReset{}) },
 		"had been deleted":        func(f *forge) { f.do(domain.DeleteKey{ID: f.key}); f.slip(&domain.KeyEnabled{KeyID: f.key}) },
 		"ends inside a command":   func(f *forge) { order(f, 7); f.cut(1) },
 		"before it is unfinished": func(f *forge) { order(f, 7); f.cut(1); f.now = f.now.Add(time.Second); f.slip(&domain.ClaimsFenced{}) },

@@ -57,6 +57,8 @@ type Config struct {
 	Timezone       string
 	Proxies        httpio.Proxies
 	NoRegistration bool
+	Limits         httpio.Limits
+	Rates          access.Rates
 	// WriteURL and ReadURL are the services behind a front.
 	WriteURL, ReadURL string
 
@@ -95,7 +97,7 @@ func Open(ctx context.Context, config Config) (*Node, error) {
 	if err != nil {
 		return nil, errors.Join(err, n.Close())
 	}
-	n.Handler = httpio.NewRouter(routes, native.Fail, config.Logger, n.metrics)
+	n.Handler = httpio.Guard(httpio.NewRouter(routes, native.Fail, config.Logger, n.metrics), config.Limits, config.Proxies, n.metrics)
 	if config.Role.includes(Project) {
 		n.background.Go(func() {
 			if err := n.models.Project(running); err != nil && running.Err() == nil {
@@ -141,6 +143,7 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 		routes = writeapi.Routes(writeapi.Config{
 			Ledger: n.ledger, Unpriced: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, Proxies: c.Proxies,
 			PartnerSecret: n.Secrets.PartnerSecret, AdminPasswordMD5: n.Secrets.AdminPasswordMD5, NoRegistration: c.NoRegistration,
+			SelfService: access.NewSelfService(c.Rates, c.Clock),
 		})
 	}
 	if c.Role.includes(Read) {

@@ -192,6 +192,8 @@ paths:
                 resource: {type: string, nullable: true}
                 action: {type: string, nullable: true}
                 credits: {type: integer, format: int64}
+                startParam: {type: string, nullable: true}
+                endParam: {type: string, nullable: true}
                 upstream:
                   type: object
                   required: [url]
@@ -385,6 +387,28 @@ paths:
       tags: [Accounts]
       summary: Stop an account for good, and destroy its holder's personal data
       description: 'Roles: admin.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/password:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Accounts]
+      summary: Reset a user's password, and end the user's sessions
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [password]
+              additionalProperties: false
+              properties:
+                password: {type: string, minLength: 8, maxLength: 256}
       responses:
         '200':
           description: OK.
@@ -1113,6 +1137,7 @@ paths:
               properties:
                 name: {type: string}
                 totalCostLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
+                expiresAt: {oneOf: [{type: string}, {type: number}], description: 'RFC 3339, or Unix seconds or milliseconds.', nullable: true}
                 sign: {type: string, description: 'SHA-256, in hex, of the sorted parameters and the secret.'}
           application/x-www-form-urlencoded:
             schema:
@@ -1121,6 +1146,7 @@ paths:
               properties:
                 name: {type: string}
                 totalCostLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
+                expiresAt: {oneOf: [{type: string}, {type: number}], description: 'RFC 3339, or Unix seconds or milliseconds.', nullable: true}
                 sign: {type: string, description: 'SHA-256, in hex, of the sorted parameters and the secret.'}
       responses:
         '200':
@@ -1784,6 +1810,8 @@ paths:
         4XX: {$ref: '#/components/responses/OrdersError'}
         '500': {$ref: '#/components/responses/OrdersError'}
 
+  /api/v2: {$ref: '#/paths/~1api'}
+
   /admin:
     get:
       tags: [Orders API]
@@ -1811,6 +1839,7 @@ paths:
                 api_key: {type: string}
                 merchant_name: {type: string}
                 credit_delta: {type: integer, format: int64}
+                form_id: {type: string, description: 'From the page. Stands in for Idempotency-Key.'}
           multipart/form-data:
             schema:
               type: object
@@ -1820,6 +1849,7 @@ paths:
                 api_key: {type: string}
                 merchant_name: {type: string}
                 credit_delta: {type: integer, format: int64}
+                form_id: {type: string, description: 'From the page. Stands in for Idempotency-Key.'}
       responses:
         '200':
           description: ok
@@ -2535,7 +2565,7 @@ components:
         token: {type: string, description: Shown once.}
     Endpoint:
       type: object
-      required: [id, path, resource, action, credits, upstream]
+      required: [id, path, resource, action, credits, upstream, startParam, endParam]
       additionalProperties: false
       properties:
         id: {type: string}
@@ -2543,6 +2573,8 @@ components:
         resource: {type: string, nullable: true}
         action: {type: string, nullable: true}
         credits: {type: integer, format: int64}
+        startParam: {type: string, nullable: true}
+        endParam: {type: string, nullable: true}
         upstream:
           type: object
           required: [url]
