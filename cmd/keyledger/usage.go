@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/alecthomas/kong"
+
 	"keyledger/domain"
 	"keyledger/internal/app/client"
 	"keyledger/internal/formats/textfile"
@@ -13,16 +15,23 @@ import (
 )
 
 type usageCommands struct {
-	Import usageImportCommand `cmd:"" help:"Check a CSV, TSV or JSON Lines file of usage, then send it. A second import adds nothing."`
+	Import usageImportCommand `cmd:"" help:"Check a provider's export, or any CSV, TSV or JSON Lines file of usage, then send it. A second import adds nothing."`
 }
 
 type usageImportCommand struct {
 	File string `arg:"" help:"The file, or - for standard input."`
 	remoteFlags
-	DryRun       bool     `help:"Check the file and print its totals, with no server."`
+	DryRun       bool     `help:"Check the file and print its totals and how each column was read, with no server."`
+	Void         bool     `help:"Take back the import that the same file and flags made. Needs an admin token." env:"-" xor:"undo"`
+	Replace      bool     `help:"Let the rows of a known export replace those that an earlier download had with other figures. Needs an admin token." env:"-" xor:"undo"`
+	Reason       string   `help:"Why, for --void and --replace; kept in the history." placeholder:"TEXT"`
+	IDPrefix     string   `help:"Begin each id with this, to import a file again after --void." placeholder:"TEXT"`
+	Layout       string   `help:"openai-usage, openai-cost, anthropic-usage, anthropic-cost, openrouter, openrouter-daily, litellm-logs, litellm-daily, claude-code, ccusage, keyledger, or none for a plain file (default: told from the headers)." placeholder:"NAME"`
 	KeyID        string   `help:"The key's id, if the file has no keyId column." placeholder:"ID"`
 	Model        string   `help:"The model, if the file has no model column." placeholder:"NAME"`
-	Column       []string `help:"Read a field (id, keyId, model, at, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, cost, serviceTier) from a column; with no HEADER, from none." placeholder:"FIELD=HEADER" sep:"none"`
+	Column       []string `help:"Read a field (id, keyId, model, at, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, reasoningTokens, cost, listCost, serviceTier, batch, requests, contextTokens) from a column; with no HEADER, from none." placeholder:"FIELD=HEADER" sep:"none"`
+	IgnoreColumn []string `help:"Leave out a column that looks as if it could change the bill." placeholder:"HEADER" sep:"none"`
+	Cache        string   `help:"inside if the input count includes the cached tokens, apart if it does not." placeholder:"WHERE"`
 	UsageFormat  string   `help:"The format of the usage objects in JSON Lines that name none (default: native)." placeholder:"FORMAT"`
 	Timezone     string   `help:"IANA zone of the times that name none (default: UTC)." default:"UTC" placeholder:"ZONE"`
 	Encoding     string   `help:"The file's code page, where it is unclear." placeholder:"NAME"`
@@ -31,7 +40,7 @@ type usageImportCommand struct {
 	RepeatedHour string   `help:"first or second, for times in the hour that repeats when clocks go back." placeholder:"WHICH"`
 }
 
-func (c *usageImportCommand) Run(p *process) error {
+func (c *usageImportCommand) Run(p *process, parsed *kong.Context) error {
 	zone, err := catalog.LoadZone(c.Timezone)
 	if err != nil {
 		return fmt.Errorf("--timezone: %w", err)
@@ -43,18 +52,27 @@ func (c *usageImportCommand) Run(p *process) error {
 	defer text.Close()
 	var server *client.Client
 	if !c.DryRun {
-		if server, err = c.connect(domain.Gateway); err != nil {
+		if server, err = c.connect(c.role()); err != nil {
 			return err
 		}
 	}
 	file, report, err := c.check(p, text.Text, zone)
+	if questions, ok := errors.AsType[usagefile.Questions](err); ok {
+		printQuestions(p.stderr, questions, parsed.Args)
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w; nothing was sent", c.File, err)
 	}
-	if c.DryRun {
+	switch {
+	case c.DryRun:
+		for _, column := range report.Columns {
+			fmt.Fprintln(p.stderr, "column", column)
+		}
 		err = p.printResult(report.Totals)
-	} else {
-		err = c.send(p, server, file, report.Records)
+	case c.Void:
+		err = c.void(p, server, file, report)
+	default:
+		err = c.send(p, server, file, report)
 	}
 	if err == nil { // A failure is one line.
 		for _, note := range report.Notes {
@@ -64,9 +82,17 @@ func (c *usageImportCommand) Run(p *process) error {
 	return err
 }
 
+func (c *usageImportCommand) role() domain.Role {
+	if c.Void || c.Replace {
+		return domain.Admin
+	}
+	return domain.Gateway
+}
+
 func (c *usageImportCommand) check(p *process, text *textfile.Text, zone *time.Location) (*usagefile.File, usagefile.Report, error) {
 	file, err := usagefile.New(p.ctx, text, usagefile.Options{
 		KeyID: c.KeyID, Model: c.Model, UsageFormat: c.UsageFormat, Columns: c.Column, Zone: zone,
+		Layout: c.Layout, Ignored: c.IgnoreColumn, Cache: c.Cache, IDPrefix: c.IDPrefix, Unquestioned: c.Void,
 		DateOrder: c.DateOrder, Decimal: c.Decimal, RepeatedHour: c.RepeatedHour, Now: time.Now(),
 	})
 	if err != nil {
@@ -76,28 +102,4 @@ func (c *usageImportCommand) check(p *process, text *textfile.Text, zone *time.L
 	defer bar.Close()
 	report, err := file.Check(p.ctx, bar)
 	return file, report, err
-}
-
-func (c *usageImportCommand) send(p *process, server *client.Client, file *usagefile.File, records int64) error {
-	bar := p.progress("sending", records)
-	summary, err := server.SendUsage(p.ctx, file, func(s client.Summary) { _ = bar.Set64(s.Answered()) })
-	if _ = bar.Close(); p.ctx.Err() != nil && err != nil {
-		err = errors.New("interrupted; some records may be in, and the same command sends the rest")
-	} else if err != nil && summary.Answered() > 0 {
-		err = fmt.Errorf("stopped after %d of %d records, and the same command sends the rest: %w", summary.Answered(), records, err)
-	}
-	if err == nil || summary.Answered() > 0 {
-		err = errors.Join(err, p.printResult(summary))
-	}
-	switch {
-	case err != nil:
-		return err
-	case summary.Rejected > 0:
-		first := summary.Rejections[0]
-		return fmt.Errorf("%s: the server rejected %d of %d records, first on line %d: %s; mend those rows and import the file again",
-			c.File, summary.Rejected, records, first.Line, first.Error)
-	case summary.Unpriced > 0:
-		fmt.Fprintf(p.stderr, "note: %d of the records have a model with no price; run `keyledger prices import`, then POST /v1/prices/apply\n", summary.Unpriced)
-	}
-	return nil
 }

@@ -85,7 +85,7 @@ func TestOtherAnswersAreExplainedAndNotRepeated(t *testing.T) {
 			w.WriteHeader(answer.status)
 			_, _ = io.WriteString(w, answer.body)
 		})
-		_, err := c.SendUsage(t.Context(), file, func(Summary) {})
+		_, err := c.SendUsage(t.Context(), file, Sending{Progress: func(int64) {}})
 		require.ErrorContains(t, err, answer.want)
 		_, err = c.PutPrices(t.Context(), []byte("{}"))
 		require.ErrorContains(t, err, answer.want)

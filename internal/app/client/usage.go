@@ -3,6 +3,7 @@ package client
 import (
 	"context"
 	"net/http"
+	"slices"
 
 	"github.com/go-json-experiment/json"
 
@@ -11,52 +12,37 @@ import (
 	"keyledger/internal/web/httpio"
 )
 
-const (
-	batchStart, batchEnd = `{"records":[`, `]}`
-	maxListedRejections  = 100
-)
+// recordOverhead is a record's comma, and room for the revision that its id may get.
+const recordOverhead = 8
 
-// Summary is what became of the records that the server has answered for.
-type Summary struct {
-	Recorded  int64 `json:"recorded"`
-	Duplicate int64 `json:"duplicate"`
-	Rejected  int64 `json:"rejected"`
-	// Unpriced counts the recorded ones whose model has no price, and Cost sums the others.
-	Unpriced int64        `json:"unpriced"`
-	Cost     domain.Money `json:"cost"`
-	// Rejections are the first hundred.
-	Rejections []Rejection `json:"rejections,omitempty"`
+// Sending says how a file is sent.
+type Sending struct {
+	// Replace voids each record of a known export that the file has with other figures, and records those.
+	Replace bool
+	// Reason is kept with what is voided.
+	Reason string
+	// Progress is told after each batch how many records have been answered for.
+	Progress func(answered int64)
 }
 
-// Answered returns the number of records that the summary covers.
-func (s Summary) Answered() int64 { return s.Recorded + s.Duplicate + s.Rejected }
-
-// Rejection is a record that does not count.
-type Rejection struct {
-	Line  int    `json:"line"`
-	ID    string `json:"id"`
-	Error string `json:"error"`
-}
-
-// SendUsage sends a file's records in order, in the largest batches that the server takes, and tells
-// progress of each batch. The summary holds even when there is an error.
-func (c *Client) SendUsage(ctx context.Context, file *usagefile.File, progress func(Summary)) (Summary, error) {
+// SendUsage sends a file's records in order, in the largest batches that the server takes. The summary
+// holds even when there is an error.
+func (c *Client) SendUsage(ctx context.Context, file *usagefile.File, how Sending) (Summary, error) {
 	var summary Summary
 	var batch []usagefile.Record
-	body := []byte(batchStart)
+	size := 0
 	flush := func() error {
-		err := c.sendBatch(ctx, append(body[:len(body)-1], batchEnd...), batch, &summary)
-		progress(summary)
-		// The transport may still be reading a body that the server answered early.
-		batch, body = batch[:0], []byte(batchStart)
+		err := c.sendBatch(ctx, batch, how, &summary)
+		how.Progress(summary.Answered())
+		batch, size = batch[:0], 0
 		return err
 	}
 	err := file.Each(ctx, func(record usagefile.Record) error {
 		text, err := json.Marshal(record)
-		if err == nil && (len(batch) == domain.MaxBatch || len(body)+len(text)+len(batchEnd) > httpio.MaxBody) {
+		if err == nil && (len(batch) == domain.MaxBatch || len(`{"records":[]}`)+size+len(text)+recordOverhead > httpio.MaxBody) {
 			err = flush()
 		}
-		batch, body = append(batch, record), append(append(body, text...), ',')
+		batch, size = append(batch, record), size+len(text)+recordOverhead
 		return err
 	})
 	if err == nil && len(batch) > 0 {
@@ -65,37 +51,49 @@ func (c *Client) SendUsage(ctx context.Context, file *usagefile.File, progress f
 	return summary, err
 }
 
-func (c *Client) sendBatch(ctx context.Context, body []byte, batch []usagefile.Record, summary *Summary) error {
-	var reply struct {
-		Results []struct {
-			Status string        `json:"status"`
-			Cost   *domain.Money `json:"cost"`
-			Error  string        `json:"error"`
-		} `json:"results"`
-	}
-	if err := c.call(ctx, http.MethodPost, "/v1/usage", "gateway or admin", body, &reply); err != nil {
-		return err
-	}
-	if len(reply.Results) != len(batch) {
-		return c.notKeyledger()
-	}
-	for i, result := range reply.Results {
-		switch result.Status {
-		case "recorded":
-			if summary.Recorded++; result.Cost == nil {
-				summary.Unpriced++
+// sendBatch sends records under their own ids, and then those that have changed under each later revision.
+func (c *Client) sendBatch(ctx context.Context, batch []usagefile.Record, how Sending, summary *Summary) error {
+	for revision := 1; len(batch) > 0; revision++ {
+		results, err := c.record(ctx, revised(batch, revision))
+		if err != nil {
+			return err
+		}
+		var changed []usagefile.Record
+		for i, record := range batch {
+			if how.Replace && isChanged(record, results[i]) && revision < maxRevisions {
+				changed = append(changed, record)
 			} else {
-				summary.Cost = summary.Cost.Add(*result.Cost)
+				summary.add(record, results[i])
 			}
-		case "duplicate":
-			summary.Duplicate++
-		case "rejected":
-			if summary.Rejected++; len(summary.Rejections) < maxListedRejections {
-				summary.Rejections = append(summary.Rejections, Rejection{batch[i].Line, batch[i].ID, printable(result.Error)})
-			}
-		default:
-			return c.notKeyledger()
+		}
+		if batch, err = c.makeWay(ctx, changed, revision, how.Reason, summary); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func (c *Client) record(ctx context.Context, batch []usagefile.Record) ([]result, error) {
+	body, err := json.Marshal(struct {
+		Records []usagefile.Record `json:"records"`
+	}{batch})
+	if err != nil {
+		return nil, err
+	}
+	return c.results(ctx, "/v1/usage", "gateway or admin", body, len(batch), "recorded")
+}
+
+// results posts a batch, and returns a result for each of its items. done is the status of one that took effect.
+func (c *Client) results(ctx context.Context, path, role string, body []byte, items int, done string) ([]result, error) {
+	var reply struct {
+		Results []result `json:"results"`
+	}
+	if err := c.call(ctx, http.MethodPost, path, role, body, &reply); err != nil {
+		return nil, err
+	}
+	unknown := func(r result) bool { return r.Status != done && r.Status != "duplicate" && r.Status != "rejected" }
+	if len(reply.Results) != items || slices.ContainsFunc(reply.Results, unknown) {
+		return nil, c.notKeyledger()
+	}
+	return reply.Results, nil
 }

@@ -2,7 +2,6 @@ package usagefile
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -23,6 +22,13 @@ const (
 	fieldCacheCreate
 	fieldCacheRead
 	fieldCost
+	// The next five are read only from a column that the options name. A file that has one was once imported
+	// without it, and to read it unasked would bill that file again under new ids.
+	fieldListCost
+	fieldReasoning
+	fieldRequests
+	fieldContext
+	fieldBatch
 	// Only JSON has the last two.
 	fieldFormat
 	fieldUsage
@@ -31,7 +37,8 @@ const (
 
 var (
 	fieldNames = [fieldCount]string{
-		"id", "keyId", "model", "at", "serviceTier", "inputTokens", "outputTokens", "cacheCreateTokens", "cacheReadTokens", "cost", "format", "usage",
+		"id", "keyId", "model", "at", "serviceTier", "inputTokens", "outputTokens", "cacheCreateTokens", "cacheReadTokens", "cost",
+		"listCost", "reasoningTokens", "requests", "contextTokens", "batch", "format", "usage",
 	}
 	countFields = [...]field{fieldInput, fieldOutput, fieldCacheCreate, fieldCacheRead}
 	fillFlags   = map[field]string{fieldKeyID: "--key-id", fieldModel: "--model"}
@@ -41,21 +48,14 @@ var (
 		fieldAt:   {"timestamp", "datetime", "date", "time", "day", "createdat"},
 		fieldCost: {"costusd", "cost(usd)", "cost($)"},
 	}
-	// lookalikes are headers that may hold a field under another name. To pass over one would bill too
-	// little, or on the wrong day, and a second import could not put that right.
-	lookalikes = map[field]*regexp.Regexp{
-		fieldAt:          regexp.MustCompile(`^date|date$|timestamp|^(start|end|request|event|created?)(time|at)?$|^time\(|datum|fecha|日期|时间`),
-		fieldInput:       regexp.MustCompile(`^(input|prompt.*tok|context.*tok|tokens?in|intok|输入)`),
-		fieldOutput:      regexp.MustCompile(`^(output|completion.*tok|generated.*tok|tokens?out|outtok|输出)`),
-		fieldCacheCreate: regexp.MustCompile(`^cache(creat|writ)`),
-		fieldCacheRead:   regexp.MustCompile(`^(cacheread|cached.*tok)`),
-	}
 )
 
 func (f field) String() string { return fieldNames[f] }
 
 // isAmount reports whether the field says how much was used.
-func (f field) isAmount() bool { return f >= fieldInput && f <= fieldCost || f == fieldUsage }
+func (f field) isAmount() bool { return f >= fieldInput && f <= fieldListCost || f == fieldUsage }
+
+func (f field) mustBeNamed() bool { return f >= fieldListCost && f <= fieldBatch }
 
 // fold removes what people vary in a header: letter case, width, and what stands between words.
 func fold(header string) string {
@@ -90,6 +90,12 @@ type columns struct {
 	// places lists each field's candidates. After [File.verify] there is at most one.
 	places  [fieldCount][]int
 	ignored []string
+	// index finds a known export's columns by the layout's names for them.
+	index map[string]int
+	// suspects are the ignored columns that may change the bill.
+	suspects []suspect
+	// lacks is what no row can be read without. An answer about a suspect may supply it.
+	lacks error
 }
 
 func (c *columns) has(f field) bool { return len(c.places[f]) > 0 }
@@ -109,7 +115,9 @@ func (c *columns) hasAmount() bool {
 func (f *File) match(headers []string, end field) *columns {
 	c, free := &columns{headers: headers}, make([]string, len(headers))
 	for i, header := range headers {
-		free[i] = fold(header)
+		if free[i] = fold(header); f.ignored[free[i]] {
+			free[i] = ""
+		}
 	}
 	take := func(target field, names ...string) {
 		for i, name := range free {
@@ -127,24 +135,24 @@ func (f *File) match(headers []string, end field) *columns {
 		}
 	}
 	for target := range end {
-		if _, chosen := f.chosen[target]; !chosen {
+		if _, chosen := f.chosen[target]; !chosen && !target.mustBeNamed() {
 			if take(target, fold(target.String())); !c.has(target) {
 				take(target, aliases[target]...)
 			}
 		}
 	}
 	for i, name := range free {
-		if name != "" {
+		if name != "" || f.ignored[fold(headers[i])] {
 			c.ignored = append(c.ignored, headers[i])
 		}
 	}
 	return c
 }
 
-// verify refuses columns from which no row could be read for certain.
+// verify refuses columns that contradict each other or the options, and notes what they leave open.
 func (f *File) verify(c *columns) error {
 	for target := range fieldCount {
-		header, chosen := f.chosen[target]
+		header := f.chosen[target]
 		switch places := c.places[target]; {
 		case len(places) > 1:
 			return fmt.Errorf("both %s and %s could be %s; choose one with --column %[3]s=HEADER, or rename the other",
@@ -152,14 +160,13 @@ func (f *File) verify(c *columns) error {
 		case len(places) == 1:
 		case header != "" && (f.table != nil || target == fieldAt): // A JSON record may leave out a count of 0.
 			return fmt.Errorf("--column %s=%s names no column of its own; there are %s", target, header, quoteAll(c.headers))
-		case !chosen && lookalikes[target] != nil && (!target.isAmount() || !c.has(fieldUsage)):
-			for _, header := range c.ignored {
-				if lookalikes[target].MatchString(fold(header)) {
-					return fmt.Errorf("%s may be %s; read it with --column %s, or leave it out with --column %[2]s=", quote(header), target, quote(target.String()+"="+header))
-				}
-			}
 		}
 	}
+	c.suspects, c.lacks = f.suspects(c), f.lacking(c)
+	return nil
+}
+
+func (f *File) lacking(c *columns) error {
 	switch {
 	case !c.hasAmount():
 		return fmt.Errorf("none of %s is a token count or a cost; map one with --column inputTokens=HEADER", quoteAll(c.headers))

@@ -1,25 +1,39 @@
-// Package usagefile reads usage records from CSV, TSV and JSON Lines, as people and spreadsheets save
-// them. What could be read in two ways is refused, with the option that settles it.
+// Package usagefile reads usage records from providers' exports, and from any CSV, TSV and JSON Lines, as
+// people and spreadsheets save them. What could be read in two ways is refused, with the option that settles it.
 package usagefile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
 	"time"
 
+	"keyledger/domain"
 	"keyledger/internal/formats/textfile"
+	"keyledger/internal/formats/usagefile/layouts"
 )
+
+// maxIDPrefix leaves room for the longest id that is derived.
+const maxIDPrefix = 40
 
 // Options say what a file does not. Messages name them as the flags of the import command.
 type Options struct {
+	// Layout names a known export, or is [NoLayout]. If it is empty, the headers decide.
+	Layout string
 	// KeyID, Model and UsageFormat fill absent columns.
 	KeyID, Model, UsageFormat string
 	// Columns are each FIELD=HEADER. An empty HEADER says that no column holds the field.
 	Columns []string
+	// Ignored are the headers of columns that do not change the bill.
+	Ignored []string
+	// Cache is inside if the input count includes the cached tokens, and apart if it does not.
+	Cache string
+	// IDPrefix begins each record's id.
+	IDPrefix string
+	// Unquestioned reads the file without asking about its other columns, for when only its ids matter.
+	Unquestioned bool
 	// Zone is that of times that name none.
 	Zone *time.Location
 	// DateOrder is dmy, mdy or ymd; Decimal is point or comma; RepeatedHour is first or second.
@@ -33,148 +47,138 @@ type File struct {
 	text    *textfile.Text
 	options Options
 	chosen  map[field]string
-	// table is nil for JSON Lines.
-	table *table
+	ignored map[string]bool
+	// table is nil for JSON, which is in lines unless it is a document. Only the start is read while probing.
+	table             *table
+	document, probing bool
+	// section is the member of a document that holds the rows.
+	section string
+	// layout is the known export that the file is read as, and resembles the one that the options overrule.
+	layout, resembles *layouts.Layout
+	// fullest is, for each id of a known export, the entry that counts.
+	fullest map[fingerprint]version
 	// stated is what the options leave open, and surveyed what the file's own values leave of that.
 	stated   habits
 	surveyed *habits
 }
 
-// New works out a file's format, and finds its header.
+// New works out a file's format and its layout, and finds its header.
 func New(ctx context.Context, text *textfile.Text, options Options) (*File, error) {
-	f := &File{text: text, options: options}
-	var err error
-	if f.chosen, err = parseChoices(options.Columns); err != nil {
-		return nil, err
-	}
-	if f.stated, err = statedHabits(options); err != nil {
+	f := &File{text: text, options: options, ignored: map[string]bool{}}
+	if err := f.readOptions(); err != nil {
 		return nil, err
 	}
 	head, err := readHead(text.Reader(ctx, io.Discard))
 	if err != nil {
 		return nil, err
 	}
+	if err := f.recognize(ctx, head); err != nil || f.layout != nil {
+		return f, cmp.Or(ctx.Err(), err)
+	}
 	switch isJSON, err := sniff(head); {
 	case err != nil:
-		return nil, err
+		return nil, f.explain(err)
 	case isJSON:
 		f.stated.marks = decimalPoint
 		return f, nil
 	}
 	f.table, err = f.findHeader(head)
-	return f, err
+	return f, f.explain(err)
 }
 
-// row is one record's cells, as text.
-type row struct {
-	line    int
-	columns *columns
-	cells   [fieldCount]string
-	// saysTotal is whether the row begins with a word such as "Total".
-	saysTotal bool
-	// problem is why the row has no cells.
-	problem error
+func (f *File) readOptions() (err error) {
+	o := f.options
+	for _, header := range o.Ignored {
+		f.ignored[fold(header)] = fold(header) != ""
+	}
+	switch {
+	case o.Cache != "" && o.Cache != cacheInside && o.Cache != cacheApart:
+		return errors.New("--cache must be inside or apart")
+	case len(o.IDPrefix) > maxIDPrefix || domain.CheckLabel("", o.IDPrefix) != nil:
+		return fmt.Errorf("--id-prefix must be one line of at most %d bytes", maxIDPrefix)
+	}
+	if f.chosen, err = parseChoices(o.Columns); err == nil {
+		f.stated, err = statedHabits(o)
+	}
+	return err
+}
+
+// explain adds to an error what the file was taken for.
+func (f *File) explain(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case f.layout != nil:
+		return fmt.Errorf("read as %s: %w", f.layout.Title, err)
+	case f.resembles != nil:
+		return fmt.Errorf("%w; %s", err, f.resemblance())
+	}
+	return err
+}
+
+func (f *File) resemblance() string {
+	return fmt.Sprintf("this looks like %s, which needs no --column: leave those flags out to have it read as one", f.resembles.Title)
 }
 
 func (f *File) rows(ctx context.Context, progress io.Writer, visit func(*row) error) error {
-	in := newLines(f.text.Reader(ctx, progress))
-	if f.table != nil {
-		return f.table.rows(in, visit)
+	text, maxBytes := f.text.Reader(ctx, progress), maxRowBytes
+	if f.layout != nil {
+		maxBytes = maxKnownRowBytes
 	}
-	return f.jsonRows(in, visit)
+	switch {
+	case f.document:
+		return f.documentRows(text, visit)
+	case f.table != nil:
+		return f.table.rows(newLines(text, maxBytes), visit)
+	}
+	return f.jsonRows(newLines(text, maxBytes), visit)
 }
 
-// records visits each row with its record, or with what is wrong with it.
-func (f *File) records(ctx context.Context, progress io.Writer, visit func(*row, Record, error) error) error {
+// outcome is what became of a row, or of one of the records in it.
+type outcome struct {
+	row     *row
+	record  Record
+	problem error
+	// passedOver is why there is no record, and doubt why its cost may be wrong.
+	passedOver, doubt string
+	// isSum is whether the record adds up a period of a known export.
+	isSum bool
+}
+
+func (o outcome) isRecord() bool { return o.problem == nil && o.passedOver == "" }
+
+func (f *File) records(ctx context.Context, progress io.Writer, visit func(outcome) error) error {
+	if f.layout != nil {
+		return f.knownRecords(ctx, progress, visit)
+	}
 	var sum Totals
 	return f.rows(ctx, progress, func(r *row) error {
 		record, problem := f.read(ctx, r)
 		if r.saysTotal && record.At == nil {
 			if tokens, err := f.tokens(ctx, r); err == nil && sum.Records > 0 && tokens == sum.tokens() {
-				return nil
+				return visit(outcome{row: r, passedOver: ofTotals})
 			}
 			problem = errors.New("this looks like a row of totals, but is not the sum of the rows above it; remove it")
 		}
 		if problem != nil {
-			return visit(r, record, atLine(r.line, problem))
+			return visit(outcome{row: r, problem: atLine(r.line, problem)})
 		}
 		sum.add(record)
-		return visit(r, record, nil)
+		return visit(outcome{row: r, record: record})
 	})
-}
-
-// Report is what checking a file found.
-type Report struct {
-	Totals
-	// Notes say what was assumed or left out.
-	Notes []string
-}
-
-// Check reads every row. If any is wrong, the error gives the first one's line and cause, and counts the
-// rest. The file's bytes are copied to progress as they are read.
-func (f *File) Check(ctx context.Context, progress io.Writer) (Report, error) {
-	var report Report
-	var wrong problems
-	var undated int
-	layouts, given := map[*columns]bool{}, givenIDs{}
-	err := f.records(ctx, progress, func(r *row, record Record, problem error) error {
-		if problem == nil {
-			problem = given.check(record)
-		}
-		if problem != nil {
-			wrong.add(r.line, problem)
-			return nil
-		}
-		report.add(record)
-		if layouts[r.columns] = true; record.At == nil {
-			undated++
-		}
-		return nil
-	})
-	if wrong.count > 0 && ctx.Err() == nil {
-		err = &wrong
-	}
-	report.Notes = f.notes(layouts, undated)
-	return report, err
 }
 
 // Each visits the records in order, each with an id. The file should have passed [File.Check].
 func (f *File) Each(ctx context.Context, visit func(Record) error) error {
 	seen := twins{}
-	return f.records(ctx, io.Discard, func(_ *row, record Record, problem error) error {
-		if problem != nil {
-			return problem
+	return f.records(ctx, io.Discard, func(o outcome) error {
+		if !o.isRecord() {
+			return o.problem
 		}
-		if record.ID == "" {
-			record.ID = seen.nextID(record)
+		if o.record.ID == "" {
+			o.record.ID = seen.nextID(o.record)
 		}
-		return visit(record)
+		o.record.ID, o.record.object = f.options.IDPrefix+o.record.ID, nil
+		return visit(o.record)
 	})
-}
-
-func (f *File) notes(layouts map[*columns]bool, undated int) (notes []string) {
-	ignored, overruled := map[string]bool{}, map[field]bool{}
-	for layout := range layouts {
-		for _, header := range layout.ignored {
-			ignored[quote(header)] = true
-		}
-		for _, field := range []field{fieldKeyID, fieldModel} {
-			overruled[field] = overruled[field] || layout.has(field) && f.fill(field) != ""
-		}
-	}
-	if f.text.CodePage != "" {
-		notes = append(notes, "read as "+f.text.CodePage+"; --encoding names another code page")
-	}
-	if names := slices.Sorted(maps.Keys(ignored)); len(names) > 0 {
-		notes = append(notes, "not read: "+list(names))
-	}
-	for _, field := range []field{fieldKeyID, fieldModel} {
-		if overruled[field] {
-			notes = append(notes, fmt.Sprintf("the file's own %s is used, not %s; --column %[1]s= leaves it out", field, fillFlags[field]))
-		}
-	}
-	if undated > 0 {
-		notes = append(notes, fmt.Sprintf("%d of the records have no time, and count on the day that they are imported", undated))
-	}
-	return notes
 }

@@ -181,8 +181,14 @@ func TestWhatIsWrongIsNamedWithItsLine(t *testing.T) {
 		{"inputTokens\n1\n", with("at=a", "at=b"), "names at twice"},
 		{"inputTokens,Input Tokens\n1,2\n", filled, "both \"inputTokens\" and \"Input Tokens\" could be inputTokens"},
 		{"Date,Time,inputTokens\n", filled, "could be at"},
-		{"inputTokens,completion_tokens\n1,2\n", filled, `"completion_tokens" may be outputTokens; read it with --column "outputTokens=completion_tokens"`},
-		{"Usage date,inputTokens\n", filled, `"Usage date" may be at`},
+		{"inputTokens\n1\n", Options{Layout: "excel"}, "--layout must be openai-usage, "},
+		{"inputTokens\n1\n", Options{Layout: "openrouter"}, `this is not OpenRouter's activity export, which has "generation_id"`},
+		{"inputTokens\n1\n", Options{Cache: "within"}, "--cache must be inside or apart"},
+		{"inputTokens\n1\n", Options{IDPrefix: "a\nb"}, "--id-prefix must be one line"},
+		{"id,inputTokens\n" + strings.Repeat("x", 128) + ",1\n", Options{KeyID: "k", Model: "m", IDPrefix: "v2-"}, "line 2: id, with --id-prefix, must be at most 128"},
+		{"inputTokens,cacheReadTokens\n1,2\n", Options{KeyID: "k", Model: "m", Cache: "inside"}, "line 2: the input is less than the 2 cached tokens"},
+		{"cost,spend\n1,2\n", with("listCost=spend"), "both a cost and a listCost"},
+		{"inputTokens,b\n1,maybe\n", with("batch=b"), `b "maybe" is neither true nor false`},
 		{"1,2\ninputTokens,outputTokens\n3,4\n", filled, "line 1: this looks like a record"},
 		{"inputTokens,outputTokens\n1,2\noutputTokens,inputTokens,id\n", filled, "line 3: the row has 3 cells"},
 		{"inputTokens,outputTokens\n1,2\n1,200,7\n", filled, "line 3: the row has 3 cells and the header 2"},
@@ -200,7 +206,7 @@ func TestWhatIsWrongIsNamedWithItsLine(t *testing.T) {
 		{"id,inputTokens\n1.23457E+15,1\n", filled, "a spreadsheet has rounded"},
 		{"id,inputTokens\n" + strings.Repeat("x", 129) + ",1\n", filled, "id must be at most 128 characters"},
 		{"\ufeffid,inputTokens\n\xff,1\n", filled, "has bytes that are not text"},
-		{"serviceTier,inputTokens\nfast,1\n", filled, "serviceTier must be"},
+		{"serviceTier,inputTokens\n" + strings.Repeat("x", 129) + ",1\n", filled, "serviceTier must be"},
 		{"cost\n-1\n", filled, "cost must not be negative"},
 		{"inputTokens\n1\n" + strings.Repeat("1", 5<<20), filled, "line 3: a line must be at most 4 MiB"},
 		{"[\n{\"inputTokens\": 1}\n]", filled, "jq -c '.[]'"},
@@ -224,6 +230,9 @@ func FuzzFile(f *testing.F) {
 	f.Add("sep=;\nTitle\nid;at;inputTokens;cost\n\"a\"\"\";13.02.25 1:02 PM +01;1.200;0,5\nTotal;;1200;\n")
 	f.Add(`{"at": 45717.5, "format": "anthropic", "usage": {"input_tokens": 1}}`)
 	f.Add(`{"usage": {"\u001b[2J": 1}}`)
+	for layout := range exports {
+		f.Add(fixture(layout))
+	}
 	f.Fuzz(func(t *testing.T, content string) {
 		records, report, err := read(t, content, filled)
 		if err != nil {
@@ -238,12 +247,22 @@ func FuzzFile(f *testing.F) {
 			plain.WriteString("\n")
 		}
 		if len(records) > 0 {
-			again, reportAgain, err := read(t, plain.String(), Options{})
+			again, reportAgain, err := read(t, plain.String(), Options{Columns: named(plain.String(), "listCost", "requests", "contextTokens")})
 			require.NoError(t, err)
 			require.Equal(t, report.Totals, reportAgain.Totals)
 			require.Equal(t, records[0].ID, again[0].ID)
 		}
 	})
+}
+
+// named maps each of the fields that some line of JSON has to itself.
+func named(lines string, fields ...string) (columns []string) {
+	for _, field := range fields {
+		if strings.Contains(lines, `,"`+field+`":`) {
+			columns = append(columns, field+"="+field)
+		}
+	}
+	return columns
 }
 
 func BenchmarkCheck(b *testing.B) {

@@ -1,10 +1,13 @@
 package usagefile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"strings"
+
+	"keyledger/internal/formats/usagefile/layouts"
 )
 
 // habits are the ways of writing dates and numbers that a file may have.
@@ -38,18 +41,36 @@ func (f *File) survey(ctx context.Context) habits {
 	h := f.stated
 	// Whatever stops this pass stops the one that asked for it too.
 	_ = f.rows(ctx, io.Discard, func(r *row) error {
-		if orders := ordersOf(r.cells[fieldAt]); orders != 0 {
-			h.orders &= orders
-		}
-		for field := fieldInput; field <= fieldCost; field++ {
-			n := readNumber(r.cells[field])
-			if n.marks() != 0 {
-				h.marks &= n.marks()
+		f.eachValue(r, func(kind layouts.Kind, text string) {
+			if kind == layouts.Time {
+				h.orders &= cmp.Or(ordersOf(text), anyOrder)
+				return
 			}
-			h.bareCounts = h.bareCounts || field != fieldCost && n.point != "" && !strings.HasSuffix(r.cells[field], ".000") && !strings.HasSuffix(r.cells[field], ",000")
-		}
+			n := readNumber(text)
+			h.marks &= cmp.Or(n.marks(), eitherMark)
+			h.bareCounts = h.bareCounts || kind == layouts.Count && n.point != "" && !strings.HasSuffix(text, ".000") && !strings.HasSuffix(text, ",000")
+		})
 		return nil
 	})
 	f.surveyed = &h
 	return h
+}
+
+// eachValue visits the dates and numbers of a row.
+func (f *File) eachValue(r *row, visit func(layouts.Kind, string)) {
+	switch {
+	case f.layout == nil:
+		visit(layouts.Time, r.cells[fieldAt])
+		visit(layouts.Dollars, r.cells[fieldCost])
+		visit(layouts.Dollars, r.cells[fieldListCost])
+		for _, field := range countFields {
+			visit(layouts.Count, r.cells[field])
+		}
+	case r.problem == nil:
+		for _, column := range f.layout.Columns {
+			if place, found := r.columns.index[column.Header]; found && column.Kind != layouts.Text {
+				visit(column.Kind, r.raw(place))
+			}
+		}
+	}
 }

@@ -10,6 +10,11 @@ import (
 // fingerprint is all that is kept of a row: short, since there is one for each, yet too long to collide.
 type fingerprint [12]byte
 
+func fingerprintOf(text string) fingerprint {
+	hash := sha256.Sum256([]byte(text))
+	return fingerprint(hash[:])
+}
+
 // content hashes what a record means rather than how it was written. Its spelling must never change:
 // a file imported before the change would be billed again after it.
 func (r Record) content() [sha256.Size]byte {
@@ -21,8 +26,22 @@ func (r Record) content() [sha256.Size]byte {
 		cost = r.Cost.String()
 	}
 	t := r.Tokens
-	return sha256.Sum256(fmt.Appendf(make([]byte, 0, 256), "%s\n%s\n%s\n%s\n%s\n%d %d %d %d %d",
-		r.KeyID, r.Model, r.Tier, at, cost, t.Input, t.Output, t.CacheWrite, t.CacheWriteHour, t.CacheRead))
+	if r.object != nil {
+		t = r.object.tokens
+	}
+	text := fmt.Appendf(make([]byte, 0, 256), "%s\n%s\n%s\n%s\n%s\n%d %d %d %d %d",
+		r.KeyID, r.Model, r.Tier, at, cost, t.Input, t.Output, t.CacheWrite, t.CacheWriteHour, t.CacheRead)
+	// What follows adds nothing for a record that has none of it.
+	if r.object != nil {
+		text = append(text, r.object.whole...)
+	}
+	if r.ListCost != nil {
+		text = fmt.Appendf(text, "\nlistCost %s", r.ListCost)
+	}
+	if r.Requests != 0 || r.ContextTokens != 0 {
+		text = fmt.Appendf(text, "\nrequests %d %d", r.Requests, r.ContextTokens)
+	}
+	return sha256.Sum256(text)
 }
 
 // twins counts the rows that have the same content.

@@ -11,8 +11,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// maxLayouts bounds the different sets of member names that one file may have.
-const maxLayouts = 10_000
+// maxShapes bounds the different sets of member names that one file may have.
+const maxShapes = 10_000
 
 // sniff tells JSON Lines from a table by the first line that says anything, whatever the file is called.
 func sniff(head []string) (isJSON bool, err error) {
@@ -38,42 +38,59 @@ func isRemark(line string) bool {
 	return line == "" || line[0] == '#' || strings.HasPrefix(line, "//") || isFence(line)
 }
 
-func (f *File) jsonRows(in *lines, visit func(*row) error) error {
-	type layout struct {
-		columns *columns
-		problem error
+// shapes holds the columns of each set of member names.
+type shapes map[string]shape
+
+type shape struct {
+	columns *columns
+	problem error
+}
+
+// readObject fills a row from a JSON object. What is wrong with only this object goes in the row.
+func (f *File) readObject(r *row, object []byte, known shapes) error {
+	if err := json.Unmarshal(object, &r.members, jsontext.AllowInvalidUTF8(f.layout != nil)); err != nil || r.members == nil {
+		r.problem = describeJSON(err)
+		return nil
 	}
-	layouts, found := map[string]layout{}, map[field]bool{}
+	names := slices.Sorted(maps.Keys(r.members))
+	key := strings.Join(names, "\x00")
+	s, seen := known[key]
+	switch {
+	case seen:
+	case len(known) == maxShapes:
+		return atLine(r.line, fmt.Errorf("the objects must have at most %d different sets of names", maxShapes))
+	case f.layout != nil:
+		s.columns, s.problem = f.knownColumns(names)
+	default:
+		s.columns = f.match(names, fieldCount)
+		s.problem = f.verify(s.columns)
+	}
+	known[key], r.columns, r.problem = s, s.columns, s.problem
+	for target := range fieldCount {
+		if r.problem == nil && r.columns.has(target) {
+			r.cells[target], r.problem = cellOf(target, r.members[r.columns.header(target)])
+		}
+	}
+	return nil
+}
+
+func (f *File) jsonRows(in *lines, visit func(*row) error) error {
+	known, found := shapes{}, map[field]bool{}
 	err := in.each(func(line string) error {
 		if line = clean(line); isRemark(line) {
 			return nil
 		}
 		r := row{line: in.number}
-		var members map[string]jsontext.Value
-		if err := json.Unmarshal([]byte(strings.TrimSuffix(line, ",")), &members); err != nil || members == nil {
-			r.problem = describeJSON(err)
-			return visit(&r)
-		}
-		names := slices.Sorted(maps.Keys(members))
-		key := strings.Join(names, "\x00")
-		l, known := layouts[key]
-		if !known {
-			if len(layouts) == maxLayouts {
-				return atLine(r.line, fmt.Errorf("the objects must have at most %d different sets of names", maxLayouts))
-			}
-			l.columns = f.match(names, fieldCount)
-			l.problem = f.verify(l.columns)
-			layouts[key] = l
-		}
-		r.columns, r.problem = l.columns, l.problem
-		for target := range fieldCount {
-			if r.problem == nil && r.columns.has(target) {
-				r.cells[target], r.problem = cellOf(target, members[r.columns.header(target)])
-				found[target] = true
-			}
+		if err := f.readObject(&r, []byte(strings.TrimSuffix(line, ",")), known); err != nil {
+			return err
 		}
 		return visit(&r)
 	})
+	for _, s := range known {
+		for target := range fieldCount {
+			found[target] = found[target] || s.columns.has(target)
+		}
+	}
 	for target := range fieldCount {
 		if err == nil && f.chosen[target] != "" && !found[target] {
 			err = fmt.Errorf("--column %s=%s names a member that no object has", target, f.chosen[target])
@@ -87,6 +104,8 @@ func cellOf(target field, value jsontext.Value) (string, error) {
 	case kind == 'n':
 		return "", nil
 	case kind == '0', target == fieldUsage:
+		return string(value), nil
+	case kind == 't' && target == fieldBatch, kind == 'f' && target == fieldBatch:
 		return string(value), nil
 	case kind == '"':
 		text, err := jsontext.AppendUnquote(nil, value)

@@ -13,6 +13,8 @@ import (
 const (
 	// maxRowBytes leaves room for a log that keeps each prompt beside its counts.
 	maxRowBytes = 4 << 20
+	// maxKnownRowBytes is for the logs of known tools, which keep pictures too.
+	maxKnownRowBytes = 64 << 20
 	// The header is looked for in this much of the file.
 	maxHeadLines = 100
 	maxHeadBytes = 256 << 10
@@ -22,13 +24,13 @@ var errUnclosedQuote = errors.New(`a quotation mark opens a cell that is not clo
 
 // lines reads lines that end in LF, CRLF or CR, and counts them.
 type lines struct {
-	scanner *bufio.Scanner
-	number  int
+	scanner          *bufio.Scanner
+	number, maxBytes int
 }
 
-func newLines(in io.Reader) *lines {
+func newLines(in io.Reader, maxBytes int) *lines {
 	scanner := bufio.NewScanner(in)
-	scanner.Buffer(make([]byte, 64<<10), maxRowBytes)
+	scanner.Buffer(make([]byte, 64<<10), maxBytes)
 	searched := 0 // So that a long line is not searched again as each piece of it arrives.
 	scanner.Split(func(data []byte, atEOF bool) (advance int, line []byte, err error) {
 		end := len(data)
@@ -45,7 +47,7 @@ func newLines(in io.Reader) *lines {
 		}
 		return min(end+1, len(data)), data[:end], nil
 	})
-	return &lines{scanner: scanner}
+	return &lines{scanner: scanner, maxBytes: maxBytes}
 }
 
 // next returns the next line, or [io.EOF].
@@ -54,7 +56,7 @@ func (l *lines) next() (string, error) {
 	more := l.scanner.Scan()
 	switch err := l.scanner.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		return "", atLine(l.number+1, fmt.Errorf("a line must be at most %d MiB", maxRowBytes>>20))
+		return "", atLine(l.number+1, fmt.Errorf("a line must be at most %d MiB", l.maxBytes>>20))
 	case err != nil:
 		return "", err
 	case !more:
@@ -80,7 +82,7 @@ func (l *lines) each(visit func(line string) error) error {
 }
 
 func readHead(text io.Reader) (head []string, err error) {
-	err = newLines(io.LimitReader(text, maxHeadBytes)).each(func(line string) error {
+	err = newLines(io.LimitReader(text, maxHeadBytes), maxRowBytes).each(func(line string) error {
 		if len(head) < maxHeadLines {
 			head = append(head, line)
 		}

@@ -25,7 +25,8 @@ const (
 )
 
 var (
-	errNotNumber = errors.New("is not a number")
+	errNotNumber  = errors.New("is not a number")
+	errNotDollars = errors.New("is not an amount of dollars")
 	// groupMarks can stand between thousands, and never before decimals.
 	groupMarks = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ")
 	ungroup    = strings.NewReplacer(",", "", ".", "", " ", "")
@@ -37,7 +38,7 @@ var (
 // and then three.
 func numberPattern(decimal, group string) *regexp.Regexp {
 	grouped := `[1-9]\d{0,2}(?:` + group + `\d{3})+|[1-9]\d{0,2}(?: \d{3})+|[1-9]\d?(?:` + group + `\d\d)+` + group + `\d{3}`
-	return regexp.MustCompile(`^\+?(?:(-?(?:` + grouped + `))(?:` + decimal + `(\d*))?|(-?\d*)(?:` + decimal + `(\d*))?([eE][-+]?\d{1,3})?)$`)
+	return regexp.MustCompile(`^\+?(?:(-?(?:` + grouped + `))(?:` + decimal + `(\d*))?|(-?\d*)(?:` + decimal + `(\d*))?([eE][-+]?\d{1,4})?)$`)
 }
 
 // number is a value in plain digits as each decimal mark would have it, or empty where that does not fit.
@@ -139,8 +140,8 @@ func (f *File) count(ctx context.Context, text string) (int64, error) {
 	return count, domain.CheckTokens("", count)
 }
 
-// cost reads dollars. Places past the twelfth are what a spreadsheet's arithmetic leaves, and are rounded off.
-func (f *File) cost(ctx context.Context, text string) (*domain.Money, error) {
+// dollars reads an amount. Places past the twelfth are what a spreadsheet's arithmetic leaves, and are rounded off.
+func (f *File) dollars(ctx context.Context, text string) (*domain.Money, error) {
 	n := readNumber(text)
 	plain, err := f.plain(ctx, n, func(habits) decimalMark {
 		if f.commaSeparated() && strings.Contains(n.point, ".") {
@@ -149,7 +150,7 @@ func (f *File) cost(ctx context.Context, text string) (*domain.Money, error) {
 		return 0
 	})
 	if errors.Is(err, errNotNumber) {
-		return nil, errors.New("is not an amount of dollars; --column cost= leaves the column out")
+		return nil, errNotDollars
 	} else if err != nil {
 		return nil, err
 	}

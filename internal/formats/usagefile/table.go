@@ -24,13 +24,17 @@ type table struct {
 	columns    *columns
 }
 
-// findHeader tries each line with each separator, and takes the first that is most like a header.
-func (f *File) findHeader(head []string) (*table, error) {
-	candidates := separators
+func separatorsFor(head []string) []string {
 	if stated := separatorLine.FindStringSubmatch(head[0]); stated != nil {
 		// An editor that saves the file with another separator leaves this line as it was.
-		candidates = append([]string{stated[1]}, separators...)
+		return append([]string{stated[1]}, separators...)
 	}
+	return separators
+}
+
+// findHeader tries each line with each separator, and takes the first that is most like a header.
+func (f *File) findHeader(head []string) (*table, error) {
+	candidates := separatorsFor(head)
 	var best *table
 	for i := range head {
 		for _, separator := range candidates {
@@ -50,12 +54,16 @@ func (f *File) findHeader(head []string) (*table, error) {
 	if err := f.verify(best.columns); err != nil {
 		return nil, atLine(best.headerLine, errors.Join(err, f.text.Doubt))
 	}
-	for i := range best.headerLine - 1 {
-		if cells, _ := splitHead(head[i:], best.separator); best.isData(cells) {
-			return nil, atLine(i+1, fmt.Errorf("this looks like a record, but the header is below it, on line %d; move the header up, or remove the line", best.headerLine))
+	return best, best.checkAbove(head, best.isData)
+}
+
+func (t *table) checkAbove(head []string, isData func(cells []string) bool) error {
+	for i := range t.headerLine - 1 {
+		if cells, _ := splitHead(head[i:], t.separator); isData(cells) {
+			return atLine(i+1, fmt.Errorf("this looks like a record, but the header is below it, on line %d; move the header up, or remove the line", t.headerLine))
 		}
 	}
-	return best, nil
+	return nil
 }
 
 func splitHead(head []string, separator string) ([]string, error) {
@@ -115,23 +123,26 @@ func saysTotal(cells []string) bool {
 }
 
 func (t *table) rows(in *lines, visit func(*row) error) error {
-	firstWidth := 0
+	firstWidth, part := 0, 0
 	return in.each(func(line string) error {
 		if in.number < t.headerLine || isFence(line) {
 			return nil
 		}
-		r := row{line: in.number, columns: t.columns}
+		r := row{line: in.number, columns: t.columns, part: part}
 		cells, err := split(line, t.separator, in.next)
 		switch {
 		case errors.Is(err, errUnclosedQuote):
 			return atLine(r.line, err)
 		case err != nil:
 			return err
-		case cmp.Or(cells...) == "", r.line == t.headerLine, slices.Equal(cells, t.columns.headers): // Joined files repeat it.
+		case cmp.Or(cells...) == "", r.line == t.headerLine:
+			return nil
+		case slices.Equal(cells, t.columns.headers): // Joined files repeat it.
+			part++
 			return nil
 		}
 		firstWidth = cmp.Or(firstWidth, len(cells))
-		r.saysTotal, r.problem = saysTotal(cells), t.checkWidth(cells, firstWidth)
+		r.all, r.saysTotal, r.problem = cells, saysTotal(cells), t.checkWidth(cells, firstWidth)
 		for f, places := range t.columns.places {
 			if r.problem == nil && len(places) > 0 {
 				r.cells[f] = cells[places[0]]
@@ -150,7 +161,7 @@ func (t *table) checkWidth(cells []string, firstWidth int) error {
 	}
 	for f := range fieldCount {
 		if t.columns.has(f) && t.columns.places[f][0] >= len(cells) {
-			return fmt.Errorf("the row ends before its %s, after %d of %d cells; complete it or remove it", quote(t.columns.header(f)), len(cells), width)
+			return endsBefore(t.columns.header(f), len(cells), width)
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package usagefile
 
 import (
+	"cmp"
 	"time"
 
 	"keyledger/domain"
@@ -17,9 +18,16 @@ type Totals struct {
 	Last              *time.Time `json:"last"`
 	// Cost sums the costs that the file gives, and is nil if it gives none.
 	Cost *domain.Money `json:"cost,omitzero"`
+	// ListCost does the same for providers' own costs.
+	ListCost *domain.Money `json:"listCost,omitzero"`
+	// Requests counts calls, and is 0 if no record is the sum of several.
+	Requests int64 `json:"requests,omitzero"`
 }
 
 func (t *Totals) add(r Record) {
+	if t.Requests != 0 || r.Requests != 0 {
+		t.Requests = cmp.Or(t.Requests, t.Records) + max(r.Requests, 1)
+	}
 	t.Records++
 	t.InputTokens += r.Tokens.Input
 	t.OutputTokens += r.Tokens.Output
@@ -31,12 +39,14 @@ func (t *Totals) add(r Record) {
 	if r.At != nil && (t.Last == nil || r.At.After(*t.Last)) {
 		t.Last = r.At
 	}
-	if r.Cost != nil {
-		if t.Cost == nil {
-			t.Cost = &domain.Money{}
-		}
-		*t.Cost = t.Cost.Add(*r.Cost)
+	t.Cost, t.ListCost = plus(t.Cost, r.Cost), plus(t.ListCost, r.ListCost)
+}
+
+func plus(sum, amount *domain.Money) *domain.Money {
+	if sum == nil || amount == nil {
+		return cmp.Or(sum, amount)
 	}
+	return new(sum.Add(*amount))
 }
 
 func (t *Totals) tokens() domain.Tokens {
