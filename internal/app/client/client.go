@@ -15,6 +15,8 @@ import (
 	"unicode"
 
 	"github.com/go-json-experiment/json"
+
+	"keyledger/domain"
 )
 
 const (
@@ -108,6 +110,7 @@ func (c *Client) notKeyledger() error {
 
 func (c *Client) explain(response *http.Response, body []byte, role string) error {
 	var problem struct {
+		Code   string `json:"code"`
 		Detail string `json:"detail"`
 	}
 	_ = json.Unmarshal(body, &problem) // A proxy's error page has no detail.
@@ -119,6 +122,8 @@ func (c *Client) explain(response *http.Response, body []byte, role string) erro
 	switch {
 	case status == http.StatusUnauthorized, status == http.StatusForbidden:
 		return fmt.Errorf("%s; the token came from %s: give that server's %s token with --token", answered, c.tokenSource, role)
+	case problem.Code == domain.ErrKeyNotFound.Code:
+		return fmt.Errorf("%s; check --key-id, or the file's keyId", answered)
 	case status == http.StatusNotFound, status == http.StatusMethodNotAllowed:
 		return fmt.Errorf("%s; --url must be the base address of a Keyledger server that takes writes", answered)
 	case status/100 == 3:

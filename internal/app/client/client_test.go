@@ -77,6 +77,7 @@ func TestOtherAnswersAreExplainedAndNotRepeated(t *testing.T) {
 		{http.StatusOK, `{"results": [{"status": "fine"}]}`, "does not answer as Keyledger does"},
 		{http.StatusTemporaryRedirect, "", `redirects to "/elsewhere"`},
 		{http.StatusNotFound, "<html>", "--url must be"},
+		{http.StatusNotFound, `{"code": "KEY_NOT_FOUND"}`, "check --key-id"},
 		{http.StatusUnauthorized, "", "the token came from the test"},
 		{http.StatusBadRequest, `{"detail": "a\u001bb"}`, "400 Bad Request: a b"},
 	} {

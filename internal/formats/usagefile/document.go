@@ -13,7 +13,9 @@ const maxListDepth = 2
 
 // document reads the objects in the lists of a JSON document, one at a time.
 type document struct {
-	from    io.Reader
+	from *lines
+	// rest is what the decoder has not yet taken of the latest line.
+	rest    string
 	decoder *jsontext.Decoder
 	// read counts bytes, and breaks are the offsets of the line breaks that the decoder has not yet passed.
 	read   int64
@@ -27,14 +29,19 @@ func (d *document) Read(p []byte) (int, error) {
 	if d.read-d.decoder.InputOffset() > maxKnownRowBytes {
 		return 0, fmt.Errorf("a value must be at most %d MiB", maxKnownRowBytes>>20)
 	}
-	n, err := d.from.Read(p)
-	for i, b := range p[:n] {
-		if b == '\n' {
-			d.breaks = append(d.breaks, d.read+int64(i))
+	if d.rest == "" {
+		line, err := d.from.next()
+		if err != nil {
+			return 0, err
 		}
+		if d.rest = line + "\n"; isRemark(clean(line)) {
+			d.rest = "\n"
+		}
+		d.breaks = append(d.breaks, d.read+int64(len(d.rest))-1)
 	}
-	d.read += int64(n)
-	return n, err
+	n := copy(p, d.rest)
+	d.rest, d.read = d.rest[n:], d.read+int64(n)
+	return n, nil
 }
 
 func (d *document) lineAt(offset int64) int {
@@ -45,8 +52,8 @@ func (d *document) lineAt(offset int64) int {
 }
 
 // documentRows visits the rows of a document, and of any others that are joined to it.
-func (f *File) documentRows(text io.Reader, visit func(*row) error) error {
-	d := &document{from: text, line: 1}
+func (f *File) documentRows(in *lines, visit func(*row) error) error {
+	d := &document{from: in, line: 1}
 	d.decoder = jsontext.NewDecoder(d, jsontext.AllowInvalidUTF8(true))
 	shapes := shapes{}
 	for part := 0; ; part++ {

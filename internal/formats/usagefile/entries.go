@@ -7,9 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"keyledger/domain"
 	"keyledger/internal/formats/usagefile/layouts"
@@ -128,30 +125,4 @@ func (f *File) recordOf(r *row, e layouts.Entry) (Record, error) {
 		record.ID = fmt.Sprintf("%s-%.16x", f.layout.Name, sha256.Sum256([]byte(e.ID)))
 	}
 	return record, cmp.Or(checkTokens(record.Tokens), record.check())
-}
-
-// sumNames gives ids to the sums of one download. An id says which sum it is and not how large, so a later
-// download of a day that has grown cannot be billed on top of the earlier one.
-type sumNames struct {
-	part   int
-	groups map[fingerprint]uint32
-	rows   map[fingerprint]uint32
-}
-
-func (s *sumNames) name(o *outcome, layout string, group []string) {
-	if s.groups == nil || s.part != o.row.part {
-		*s = sumNames{o.row.part, map[fingerprint]uint32{}, map[fingerprint]uint32{}}
-	}
-	name := norm.NFC.String(string(o.record.KeyID) + "\n" + strings.Join(group, "\n"))
-	hash := sha256.Sum256([]byte(name))
-	// Rows of one group that differ are told apart by a column that the layout does not know.
-	whole := fingerprintOf(name + "\n" + o.row.text())
-	if s.rows[whole] == 0 {
-		s.groups[fingerprint(hash[:])]++
-		s.rows[whole] = s.groups[fingerprint(hash[:])]
-	}
-	if s.rows[whole] > 1 {
-		o.doubt = "have the time, model and group of an earlier row but other figures, and count as well"
-	}
-	o.record.ID = fmt.Sprintf("%s-%x-%d", layout, hash[:16], s.rows[whole])
 }

@@ -53,6 +53,8 @@ type File struct {
 	document, probing bool
 	// section is the member of a document that holds the rows.
 	section string
+	// malformed is what is wrong with the start of the file, if it is meant as a JSON document.
+	malformed error
 	// layout is the known export that the file is read as, and resembles the one that the options overrule.
 	layout, resembles *layouts.Layout
 	// fullest is, for each id of a known export, the entry that counts.
@@ -77,7 +79,7 @@ func New(ctx context.Context, text *textfile.Text, options Options) (*File, erro
 	}
 	switch isJSON, err := sniff(head); {
 	case err != nil:
-		return nil, f.explain(err)
+		return nil, f.explain(cmp.Or(f.malformed, err))
 	case isJSON:
 		f.stated.marks = decimalPoint
 		return f, nil
@@ -118,67 +120,4 @@ func (f *File) explain(err error) error {
 
 func (f *File) resemblance() string {
 	return fmt.Sprintf("this looks like %s, which needs no --column: leave those flags out to have it read as one", f.resembles.Title)
-}
-
-func (f *File) rows(ctx context.Context, progress io.Writer, visit func(*row) error) error {
-	text, maxBytes := f.text.Reader(ctx, progress), maxRowBytes
-	if f.layout != nil {
-		maxBytes = maxKnownRowBytes
-	}
-	switch {
-	case f.document:
-		return f.documentRows(text, visit)
-	case f.table != nil:
-		return f.table.rows(newLines(text, maxBytes), visit)
-	}
-	return f.jsonRows(newLines(text, maxBytes), visit)
-}
-
-// outcome is what became of a row, or of one of the records in it.
-type outcome struct {
-	row     *row
-	record  Record
-	problem error
-	// passedOver is why there is no record, and doubt why its cost may be wrong.
-	passedOver, doubt string
-	// isSum is whether the record adds up a period of a known export.
-	isSum bool
-}
-
-func (o outcome) isRecord() bool { return o.problem == nil && o.passedOver == "" }
-
-func (f *File) records(ctx context.Context, progress io.Writer, visit func(outcome) error) error {
-	if f.layout != nil {
-		return f.knownRecords(ctx, progress, visit)
-	}
-	var sum Totals
-	return f.rows(ctx, progress, func(r *row) error {
-		record, problem := f.read(ctx, r)
-		if r.saysTotal && record.At == nil {
-			if tokens, err := f.tokens(ctx, r); err == nil && sum.Records > 0 && tokens == sum.tokens() {
-				return visit(outcome{row: r, passedOver: ofTotals})
-			}
-			problem = errors.New("this looks like a row of totals, but is not the sum of the rows above it; remove it")
-		}
-		if problem != nil {
-			return visit(outcome{row: r, problem: atLine(r.line, problem)})
-		}
-		sum.add(record)
-		return visit(outcome{row: r, record: record})
-	})
-}
-
-// Each visits the records in order, each with an id. The file should have passed [File.Check].
-func (f *File) Each(ctx context.Context, visit func(Record) error) error {
-	seen := twins{}
-	return f.records(ctx, io.Discard, func(o outcome) error {
-		if !o.isRecord() {
-			return o.problem
-		}
-		if o.record.ID == "" {
-			o.record.ID = seen.nextID(o.record)
-		}
-		o.record.ID, o.record.object = f.options.IDPrefix+o.record.ID, nil
-		return visit(o.record)
-	})
 }

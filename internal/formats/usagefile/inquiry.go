@@ -26,6 +26,8 @@ type inquiry struct {
 	// cases are in the order in which their columns were met.
 	cases    []*evidence
 	byHeader map[string]*evidence
+	// byTopic has the latest case of each topic.
+	byTopic [topicAny + 1]*evidence
 	// last is the columns of the latest row, of which the missing key and model are asked.
 	last *columns
 	// cost is the field in which rows state their cost, if they do.
@@ -97,7 +99,7 @@ func (q *inquiry) hear(ctx context.Context, r *row) {
 		}
 		if value := r.raw(s.place); value != "" && q.matters(ctx, r, s, value, p, counts) && q.byHeader[header] == nil {
 			e := &evidence{s, header, value, r.line, s.field != fieldCount && (p[s.field] < 0 || p[s.field] == s.place)}
-			q.byHeader[header], q.cases = e, append(q.cases, e)
+			q.byHeader[header], q.byTopic[s.topic], q.cases = e, e, append(q.cases, e)
 		}
 	}
 }

@@ -66,6 +66,7 @@ func (f *File) recognize(ctx context.Context, head []string) error {
 	case known.layout == nil && named:
 		return fmt.Errorf("this is not %s, which has %s", among[0].Title, quoteAll(among[0].Signs))
 	case known.layout == nil:
+		f.malformed = known.malformed
 		return nil
 	case f.saysHowToRead() && named:
 		return errors.New("with a known layout, --column can name only keyId and model, and --cache and --ignore-column do not apply")
@@ -102,7 +103,7 @@ func (f *File) findJSON(ctx context.Context, head []string, among []*layouts.Lay
 	probe.layout, probe.probing = among[0], true // Under any layout, rows are read with no check on their names.
 	for _, probe.document = range [...]bool{true, false} {
 		seen := 0
-		_ = probe.rows(ctx, io.Discard, func(r *row) error { // What stops this pass is met again, and reported, in the next.
+		err := probe.rows(ctx, io.Discard, func(r *row) error {
 			if r.columns != nil {
 				f.layout, f.section = layoutOf(r.columns.headers, among), r.section
 			}
@@ -114,6 +115,12 @@ func (f *File) findJSON(ctx context.Context, head []string, among []*layouts.Lay
 		if f.layout != nil {
 			f.document, f.stated.marks = probe.document, decimalPoint
 			return true
+		}
+		if probe.document && !errors.Is(err, errEnough) {
+			f.malformed = err
+		}
+		if start := clean(head[first]); start == "{" || start[0] == '[' { // No line of JSON Lines.
+			break
 		}
 	}
 	return false

@@ -62,7 +62,7 @@ var exports = map[string]struct{ records, notes []string }{
 		`"id":"litellm-logs-r1","model":"gpt-5","at":"2025-05-14T09:00:00.5Z","listCost":"0.012","usage":{"inputTokens":2000,"outputTokens":200,"cacheReadTokens":3000}`,
 		`"id":"litellm-logs-r1_cache_hit","model":"gpt-5","at":"2025-05-14T09:01:00Z","listCost":"0","usage":{"inputTokens":5000,"outputTokens":200}`,
 		`"id":"litellm-logs-r2","model":"house-model","at":"2025-05-14T09:02:00Z","usage":{"inputTokens":20,"outputTokens":10}`,
-	}, []string{"with no usage: 1", "1 of the records have tokens but no spend"}},
+	}, []string{"with no usage: 1", "1 of the records have tokens but no cost"}},
 	"litellm-daily": {[]string{
 		`"model":"claude-haiku-4-5","at":"2025-05-14T00:00:00Z","listCost":"0.00735","requests":7,"usage":{"inputTokens":3000,"outputTokens":500,"cacheCreateTokens":1000,"cacheReadTokens":6000}`,
 	}, []string{"with no usage: 1"}},
@@ -155,6 +155,7 @@ func TestAKnownExportReadsTheSameHoweverItWasSaved(t *testing.T) {
 	same("anthropic-cost", "decimal commas and a total", edited("anthropic-cost", ",", ";", "0.90", "0,9", "1.00", "1", "0.00", "0", "0.35", "0,35")+"Total;;;;;;;1,25\n")
 	same("keyledger", "headers as words", edited("keyledger", "day", "Day", "inputTokens", "Input Tokens"))
 	same("keyledger", "with listCost and keyId", edited("keyledger", "day,", "listCost,keyId,day,", "\n2025", "\n9,other,2025"))
+	same("ccusage", "copied from a page", "// May\n```json\n"+fixture("ccusage")+"```\n")
 	same("ccusage", "on one line", edited("ccusage", "\n", ""))
 	same("ccusage", "beside a report by month", edited("ccusage", `"totals"`, `"monthly": [{"month": "2025-05", "modelBreakdowns": [{"modelName": "m", "cost": 9}]}], "totals"`))
 }
@@ -219,6 +220,7 @@ func TestWhatIsWrongInAKnownExportIsNamed(t *testing.T) {
 		{edited("openrouter", "cost_cache", "Cost Total"), keyed, `two columns named "cost_total"`},
 		{edited("ccusage", `"2025-05-15"`, `"soon"`), keyed, `line 10: date "soon" is not a date`},
 		{edited("ccusage", `"totals":`, `"totals"`), keyed, "line 12: this is not valid JSON"},
+		{edited("ccusage", "550000", "NaN"), keyed, "line 6: this is not valid JSON"},
 		{strings.TrimSuffix(fixture("ccusage"), "}\n"), keyed, "this is not valid JSON"},
 		{fixture("claude-code") + `{"type":"assist`, keyed, "line 7: this is not valid JSON"},
 	} {

@@ -46,13 +46,6 @@ func (q *inquiry) questions() (qs Questions) {
 	return append(qs, q.askOfLabels()...)
 }
 
-func (q *inquiry) find(topic topic) *evidence {
-	if i := slices.IndexFunc(q.cases, func(e *evidence) bool { return e.topic == topic }); i >= 0 {
-		return q.cases[i]
-	}
-	return nil
-}
-
 func (e *evidence) rank() int {
 	if e.topic == topicCost && totalWord.MatchString(words(e.header)) || e.topic == topicTime {
 		return 1
@@ -70,7 +63,7 @@ func (q *inquiry) ask(e *evidence, free bool) (question Question, asked bool) {
 	}
 	ignore := Answer{"--ignore-column", e.header, "leave it out"}
 	// A total that the counts explain shows that no other column adds to them.
-	complete := q.totals > 0 && q.find(topicTotal) == nil
+	complete := q.totals > 0 && q.byTopic[topicTotal] == nil
 	switch e.topic {
 	case topicCount:
 		if free && isNumber(e.value) {
@@ -94,7 +87,7 @@ func (q *inquiry) ask(e *evidence, free bool) (question Question, asked bool) {
 		return say("is not the sum of the counts that are read, so some tokens may be missing", ignore, read(fieldInput, "charge them all as input"))
 	case topicCost:
 		answers := []Answer{read(fieldListCost, "it is the provider's cost in dollars"), read(fieldCost, "charge exactly that, in dollars"), ignore}
-		if currency := q.find(topicCurrency); currency != nil {
+		if currency := q.byTopic[topicCurrency]; currency != nil {
 			return say(fmt.Sprintf("looks like a cost, but %s is %s, and the ledger keeps only dollars", quote(currency.header), quote(currency.value)), ignore)
 		}
 		if !free || q.cost != fieldCount || notDollarCost.MatchString(words(e.header)) || !isNumber(e.value) {

@@ -52,6 +52,7 @@ func TestAColumnThatMayChangeTheBillIsAskedAboutAndOneRoundSettlesIt(t *testing.
 		"usage_date_utc,inputTokens\n2025-03-01,1":                      "--column at=usage_date_utc",
 		"Wann,inputTokens\n14.03.2025,1":                                "--column at=Wann",
 		"ts,inputTokens\n1741959000,1":                                  "--column at=ts",
+		"cost,billed_output_tokens\n1,5":                                "--column outputTokens=billed_output_tokens",
 		"inputTokens,spend\n1,$0.25":                                    "--column listCost=spend",
 		"inputTokens,input_cost,total_cost\n1,0.1,0.3":                  "--column listCost=total_cost --ignore-column input_cost",
 		"inputTokens,Cost (EUR)\n1,0.25":                                "--ignore-column Cost (EUR)",

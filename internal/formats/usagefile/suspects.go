@@ -41,8 +41,10 @@ var (
 	// notAmount marks numbers that are about tokens, calls or money, and are not an amount that was used.
 	notAmount = regexp.MustCompile(`\b(max|min|limit|budget|quota|remaining|balance|avg|average|mean|latency|duration|ms|sec|seconds?|per s|tokens s|ttft|time|` +
 		`ratio|rate|percent|pct|speed|id|name|key|hash|cent(er|re)|code|status|size|chars?|characters|bytes|version|sav(ed|ings?))\b|%`)
-	tokenWord     = regexp.MustCompile(`tokens?(in|out)?\b|\b(in|out)?toks?\b|^cache|\b(cached?|reasoning|thinking|thoughts)\b|^(in|out|input|output|prompt|completion)$|令牌|输入|输出|缓存`)
-	costWord      = regexp.MustCompile(`cost|\b(spend|spent|price|amount|charged?|charges|fees?|billed|usd|dollars?|cents|eur|cny|rmb|gbp|kosten|betrag|preis|coût|montant)\b|[$€£¥]|费用|金额|花费|消费`)
+	tokenWord = regexp.MustCompile(`tokens?(in|out)?\b|\b(in|out)?toks?\b|^cache|\b(cached?|reasoning|thinking|thoughts)\b|^(in|out|input|output|prompt|completion)$|令牌|输入|输出|缓存`)
+	costWord  = regexp.MustCompile(`cost|\b(spend|spent|price|amount|charged?|charges|fees?|billed|usd|dollars?|cents|eur|cny|rmb|gbp|kosten|betrag|preis|coût|montant)\b|[$€£¥]|费用|金额|花费|消费`)
+	// moneyWord tells "token cost" from "billed tokens".
+	moneyWord     = regexp.MustCompile(`cost|\b(price|fees?|spend|usd)\b|[$€£¥]`)
 	notDollarCost = regexp.MustCompile(`\b(eur|euros?|cny|rmb|gbp|jpy|inr|krw|cad|aud|chf|brl|rub|cents|credits?|micros?|per|unit|input|output|prompt|completion|cached?)\b|[€£¥元]`)
 	currencyWord  = regexp.MustCompile(`currency|\bccy\b|währung|devise|moneda|币种|货币`)
 	requestsWord  = regexp.MustCompile(`\b(requests|reqs|calls|invocations|queries)\b|\b(request|req|call) (count|cnt|total)\b|^(count|n|num)$|请求数|次数`)
@@ -94,7 +96,7 @@ func classify(name string) (topic, field) {
 	case timeWord.MatchString(name):
 		return topicTime, fieldAt
 	case notAmount.MatchString(name):
-	case costWord.MatchString(name) && !strings.Contains(name, "token amount"):
+	case costWord.MatchString(name) && (!strings.Contains(name, "token") || moneyWord.MatchString(name)):
 		return topicCost, fieldListCost
 	case tokenWord.MatchString(name), strings.HasPrefix(name, "input"), strings.HasPrefix(name, "output"):
 		return classifyTokens(name)

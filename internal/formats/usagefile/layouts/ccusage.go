@@ -37,7 +37,7 @@ func readCcusage(r Row) (entries []Entry) {
 		case e.Tokens == domain.Tokens{}:
 			continue
 		default: // ccusage writes 0 for a model whose price it lacks. The calls are many, so none is known to be long.
-			e.ListCost, e.ContextTokens, e.Doubt = nil, 1, "have tokens but no cost, and are priced from the ledger's own list"
+			e.ListCost, e.ContextTokens, e.Doubt = nil, 1, unpriced
 		}
 		entries = append(entries, e)
 	}

@@ -51,7 +51,7 @@ func liteLLMSpend(r Row, e Entry, fromCache bool) []Entry {
 	case e.Tokens == domain.Tokens{}:
 		return passOver(Quiet)
 	default:
-		e.ListCost, e.Doubt = nil, "have tokens but no spend, and are priced from the ledger's own list"
+		e.ListCost, e.Doubt = nil, unpriced
 	}
 	return []Entry{e}
 }

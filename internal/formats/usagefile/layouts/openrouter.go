@@ -43,6 +43,9 @@ func readOpenRouter(r Row) []Entry {
 	if e.Tokens == (domain.Tokens{}) && sign(e.ListCost) == 0 {
 		return passOver(Quiet)
 	}
+	if e.ListCost == nil {
+		e.Doubt = unpriced
+	}
 	return []Entry{e}
 }
 

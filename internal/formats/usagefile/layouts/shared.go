@@ -16,6 +16,7 @@ const Quiet = "with no usage"
 
 const (
 	grouping   = "tells the row from others of its day"
+	unpriced   = "have tokens but no cost, and are priced from the ledger's own list"
 	usageOrFee = "a provider's usage export and its cost export cover the same calls; import only one of them"
 )
 
