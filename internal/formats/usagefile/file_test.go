@@ -174,6 +174,7 @@ func TestWhatIsWrongIsNamedWithItsLine(t *testing.T) {
 	}{
 		{" \n", filled, "the file is empty"},
 		{"Report\na;b;c\n1;2;3\n", filled, `line 2: none of "a", "b", "c" is a token count`},
+		{"when,note\n2025-03-01,x\n", filled, `line 1: none of "when", "note" is a token count`},
 		{"inputTokens\n1\n", Options{Model: "m"}, "--key-id"},
 		{"inputTokens\n1\n", Options{KeyID: "k"}, "--model"},
 		{"inputTokens\n1\n", with("at=When"), `--column at=When names no column of its own; there are "inputTokens"`},

@@ -45,7 +45,8 @@ func layoutOf(headers []string, among []*layouts.Layout) *layouts.Layout {
 	has := func(header string) bool { return folded[fold(header)] }
 	lacks := func(header string) bool { return !has(header) }
 	for _, layout := range among {
-		if !slices.ContainsFunc(layout.Signs, lacks) && !slices.ContainsFunc(layout.Unless, has) {
+		bare := len(layout.Bare) > 0 && len(layout.Bare) == len(headers) && !slices.ContainsFunc(layout.Bare, lacks)
+		if bare || !slices.ContainsFunc(layout.Signs, lacks) && !slices.ContainsFunc(layout.Unless, has) {
 			return layout
 		}
 	}

@@ -189,6 +189,7 @@ func TestOnlyLocalDaysFollowTheZone(t *testing.T) {
 }
 
 func TestOtherShapesOfKnownExports(t *testing.T) {
+	require.Contains(t, notes(t, "start_time,end_time,start_time_iso,end_time_iso\n1747180800,1747267200,2025-05-14,2025-05-15\n", keyed), "with no usage: 1")
 	const day = `[{"date": "2025-05-14", "modelBreakdowns": [{"modelName": "m", "inputTokens": 1, "cost": 1}]}]`
 	require.Len(t, ids(t, `{"projects": {"shop": `+day+`, "blog": `+day+`}}`, keyed), 2)
 	require.Contains(t, sent(t, `{"monthly": `+strings.Replace(day, `"date": "2025-05-14"`, `"month": "2025-05"`, 1)+`}`, keyed)[0], `"at":"2025-05-01T00:00:00Z"`)

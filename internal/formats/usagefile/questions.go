@@ -1,6 +1,7 @@
 package usagefile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -30,6 +31,9 @@ func (qs Questions) Error() string {
 }
 
 func (q *inquiry) questions() (qs Questions) {
+	if q.last == nil || !q.last.hasAmount() && cmp.Or(q.byTopic[:topicCost+1]...) == nil {
+		return nil // No answer would give the file anything to bill.
+	}
 	// Of several columns for one field, the likeliest gets it: a total cost, or else the first.
 	slices.SortStableFunc(q.cases, func(a, b *evidence) int { return b.rank() - a.rank() })
 	taken := map[field]bool{}

@@ -22,6 +22,8 @@ type Layout struct {
 	Title string
 	// Signs are the headers that a file must have, and Unless those that show it to be something else.
 	Signs, Unless []string
+	// Bare are the only headers of a file whose whole period was quiet, if they are not the Signs.
+	Bare []string
 	// Columns are all those that the layout knows.
 	Columns []Column
 	// LocalDays is whether dates are in the zone of whoever made the file, rather than in UTC.

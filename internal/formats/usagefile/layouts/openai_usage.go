@@ -10,6 +10,7 @@ import (
 var openAIUsage = &Layout{
 	Name: "openai-usage", Title: "OpenAI's usage export", Advice: usageOrFee, Read: readOpenAIUsage,
 	Signs: []string{"start_time", "num_model_requests", "input_tokens"},
+	Bare:  []string{"start_time", "end_time", "start_time_iso", "end_time_iso"},
 	Columns: []Column{
 		{"start_time", Text, "at"}, {"start_time_iso", Time, "at, if a spreadsheet has rounded start_time"},
 		{"end_time", Text, "not needed"}, {"end_time_iso", Text, "not needed"},
