@@ -113,13 +113,15 @@ func TestCallersNeverSeeAnElectionOrALostReply(t *testing.T) {
 	account := fund(t, first.Client, rounds*callers)
 	for round := 1; round <= rounds; round++ {
 		cluster.Inject(esdbserver.LostReply, esdbserver.TimedOut)
+		var settled <-chan struct{}
 		testrig.Parallel(callers, func(i int) string {
 			if i == 0 {
-				cluster.Elect(cluster.Nodes[round%3])
+				settled = cluster.Elect(cluster.Nodes[round%3])
 				cluster.DropSubscriptions()
 			}
 			return account.spend(t, nodes[i%2].Client, 1)
 		})
+		<-settled // Until then a query may be answered by the deposed leader.
 		require.Equal(t, fmt.Sprint((rounds-round)*callers), account.balance(t, nodes[round%2].Client))
 	}
 	assert.Empty(t, cluster.Pending())

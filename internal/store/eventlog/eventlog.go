@@ -82,7 +82,8 @@ type Page struct {
 	Cut bool
 }
 
-// Log is an event log. Every read sees every append that was acknowledged before it began.
+// Log is an event log. Every read sees every append that was acknowledged before it began, with the one
+// exception that [Confirmer] describes. After ErrConflict, it also sees the write that caused that.
 type Log interface {
 	// Append adds records, the first of which gets the given revision, and returns once they are on
 	// disk. After an error other than ErrConflict and ErrTooLarge the outcome is unknown, and the same

@@ -22,6 +22,9 @@ import (
 	"keyledger/internal/testrig/netfault"
 )
 
+// maxCalls is how many calls the server lets one connection carry at once.
+const maxCalls = 100
+
 // URL returns an empty log: under a new prefix on the real server in KEYLEDGER_TEST_ESDB_URL, or else on
 // a stand-in.
 func URL(t testing.TB) string {
@@ -40,12 +43,16 @@ func URL(t testing.TB) string {
 type Cluster struct {
 	Nodes []*Node
 
+	// replicating is held to keep writes from committing.
+	replicating sync.RWMutex
+
 	mu sync.Mutex
 	store
 	leader  *Node
 	version string
 	faults  []Fault
 	reads   int
+	writes  int
 	// dropped is closed to end the subscriptions.
 	dropped chan struct{}
 }
@@ -55,6 +62,10 @@ type Node struct {
 	*netfault.Listener
 	streams.UnimplementedStreamsServer
 	cluster *Cluster
+
+	// These are under the cluster's lock.
+	exile   *exile
+	refusal error
 }
 
 // Start runs a cluster with no TLS until the test ends.
@@ -70,12 +81,13 @@ func start(t testing.TB, nodes int, options ...grpc.ServerOption) *Cluster {
 		c.Nodes = append(c.Nodes, &Node{Listener: netfault.Listen(t), cluster: c})
 	}
 	c.leader = c.Nodes[0]
-	options = append(options, grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second, PermitWithoutStream: true}))
+	options = append(options, grpc.MaxConcurrentStreams(maxCalls),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second, PermitWithoutStream: true}))
 	for _, node := range c.Nodes {
 		server := grpc.NewServer(options...)
 		streams.RegisterStreamsServer(server, node)
-		gossip.RegisterGossipServer(server, discovery{cluster: c})
-		serverfeatures.RegisterServerFeaturesServer(server, discovery{cluster: c})
+		gossip.RegisterGossipServer(server, discovery{node: node})
+		serverfeatures.RegisterServerFeaturesServer(server, discovery{node: node})
 		go server.Serve(node.Listener) //nolint:errcheck // It ends with the test.
 		t.Cleanup(func() {
 			node.Cut()
@@ -99,22 +111,22 @@ func (n *Node) port() int { return n.Addr().(*net.TCPAddr).Port }
 type discovery struct {
 	gossip.UnimplementedGossipServer
 	serverfeatures.UnimplementedServerFeaturesServer
-	cluster *Cluster
+	node *Node
 }
 
 func (d discovery) GetSupportedMethods(context.Context, *shared.Empty) (*serverfeatures.SupportedMethods, error) {
-	d.cluster.mu.Lock()
-	defer d.cluster.mu.Unlock()
-	return &serverfeatures.SupportedMethods{EventStoreServerVersion: d.cluster.version}, nil
+	d.node.cluster.mu.Lock()
+	defer d.node.cluster.mu.Unlock()
+	return &serverfeatures.SupportedMethods{EventStoreServerVersion: d.node.cluster.version}, nil
 }
 
 func (d discovery) Read(context.Context, *shared.Empty) (*gossip.ClusterInfo, error) {
-	d.cluster.mu.Lock()
-	defer d.cluster.mu.Unlock()
+	d.node.cluster.mu.Lock()
+	defer d.node.cluster.mu.Unlock()
 	info := &gossip.ClusterInfo{}
-	for _, node := range d.cluster.Nodes {
+	for _, node := range d.node.cluster.Nodes {
 		state := gossip.MemberInfo_Follower
-		if node == d.cluster.leader {
+		if node == d.node.knownLeader() {
 			state = gossip.MemberInfo_Leader
 		}
 		info.Members = append(info.Members, &gossip.MemberInfo{

@@ -3,7 +3,6 @@ package esdbserver
 import (
 	"context"
 	"slices"
-	"strconv"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
@@ -53,13 +52,6 @@ func (c *Cluster) strikes(fault Fault) bool {
 	return i >= 0
 }
 
-// Elect makes a node the leader, or with nil leaves the cluster without one.
-func (c *Cluster) Elect(leader *Node) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.leader = leader
-}
-
 // DropSubscriptions ends those that are running.
 func (c *Cluster) DropSubscriptions() {
 	c.mu.Lock()
@@ -80,6 +72,7 @@ func (c *Cluster) Put(stream, eventType, data string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.add(stream, madeUp(eventType, data))
+	c.commit(c.end)
 }
 
 // SetVersion changes the release that the nodes claim to be.
@@ -94,21 +87,6 @@ func (c *Cluster) Reads() int {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.reads
-}
-
-// admit refuses a call that requires the leader, if the node is not. A follower serves any other call,
-// and is as far behind as it can be: its reads find nothing.
-func (n *Node) admit(ctx context.Context) (follower bool, err error) {
-	n.cluster.mu.Lock()
-	leader := n.cluster.leader
-	n.cluster.mu.Unlock()
-	switch {
-	case leader == n || !slices.Contains(metadata.ValueFromIncomingContext(ctx, "requires-leader"), "true"):
-		return leader != n, nil
-	case leader == nil:
-		return true, refuse(ctx, codes.NotFound, "not-leader")
-	}
-	return true, refuse(ctx, codes.NotFound, "not-leader", "leader-endpoint-host", "127.0.0.1", "leader-endpoint-port", strconv.Itoa(leader.port()))
 }
 
 func refuse(ctx context.Context, code codes.Code, exception string, details ...string) error {

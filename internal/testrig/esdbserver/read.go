@@ -22,13 +22,13 @@ func (n *Node) Read(request *streams.ReadReq, call streams.Streams_ReadServer) e
 	case options.GetFilter() != nil || (options.GetSubscription() != nil && options.GetAll() == nil):
 		return status.Error(codes.Unimplemented, "only $all can be subscribed to, and with no filter")
 	case options.GetSubscription() != nil:
-		return c.subscribe(options.GetAll(), call)
+		return n.subscribe(options.GetAll(), call)
 	case follower:
 		return nil
 	case c.strikes(StrangeMessage):
 		return call.Send(&streams.ReadResp{Content: &streams.ReadResp_FirstStreamPosition{}})
 	}
-	events, err := c.read(call.Context(), options)
+	events, err := n.read(call.Context(), options)
 	switch {
 	case errors.Is(err, errNoStream):
 		return call.Send(&streams.ReadResp{Content: &streams.ReadResp_StreamNotFound_{
@@ -43,7 +43,8 @@ func (n *Node) Read(request *streams.ReadReq, call streams.Streams_ReadServer) e
 	return send(call, events)
 }
 
-func (c *Cluster) read(ctx context.Context, options *streams.ReadReq_Options) (events []*event, err error) {
+func (n *Node) read(ctx context.Context, options *streams.ReadReq_Options) (events []*event, err error) {
+	c := n.cluster
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.reads++
@@ -52,9 +53,10 @@ func (c *Cluster) read(ctx context.Context, options *streams.ReadReq_Options) (e
 	var cut int
 	if from := options.GetStream(); from != nil {
 		stream := string(from.GetStreamIdentifier().GetStreamName())
-		if c.deleted[stream] {
+		var deleted bool
+		if events, deleted = c.stream(stream, n.horizon()); deleted {
 			return nil, refuseDeleted(ctx, stream)
-		} else if events = c.streams[stream]; events == nil {
+		} else if len(events) == 0 {
 			return nil, errNoStream
 		}
 		if cut = int(min(from.GetRevision(), uint64(len(events)))); from.GetEnd() != nil {
@@ -67,7 +69,8 @@ func (c *Cluster) read(ctx context.Context, options *streams.ReadReq_Options) (e
 		if err != nil {
 			return nil, err
 		}
-		events, cut = c.all, c.index(offset)
+		events = before(c.all, n.horizon())
+		cut = len(before(events, offset))
 	}
 	count := int(min(options.GetCount(), uint64(len(events))))
 	if !backwards {
@@ -90,7 +93,8 @@ func (c *Cluster) seek(from *streams.ReadReq_Options_AllOptions) (uint64, error)
 	}
 }
 
-func (c *Cluster) subscribe(from *streams.ReadReq_Options_AllOptions, call streams.Streams_ReadServer) error {
+func (n *Node) subscribe(from *streams.ReadReq_Options_AllOptions, call streams.Streams_ReadServer) error {
+	c := n.cluster
 	c.mu.Lock()
 	next, err := c.seek(from)
 	dropped := c.dropped
@@ -104,8 +108,9 @@ func (c *Cluster) subscribe(from *streams.ReadReq_Options_AllOptions, call strea
 	err = call.Send(&streams.ReadResp{Content: &streams.ReadResp_Confirmation{Confirmation: &streams.ReadResp_SubscriptionConfirmation{}}})
 	for caughtUp := false; err == nil; caughtUp = true {
 		c.mu.Lock()
-		events, grown := c.all[c.index(next):], c.grown
-		next = max(next, c.end)
+		visible := before(c.all, n.horizon())
+		events, grown := visible[len(before(visible, next)):], c.grown
+		next = max(next, n.horizon())
 		c.mu.Unlock()
 		if err = send(call, events); err == nil && !caughtUp {
 			err = call.Send(&streams.ReadResp{Content: &streams.ReadResp_CaughtUp_{CaughtUp: &streams.ReadResp_CaughtUp{}}})

@@ -25,17 +25,20 @@ const tombstoneType = "$streamDeleted"
 type store struct {
 	all     []*event
 	streams map[string][]*event
-	deleted map[string]bool
+	// tombstones has the offset of each.
+	tombstones map[string]uint64
 	// offsets has every one that was given out, and end is the next.
 	offsets map[uint64]bool
 	end     uint64
-	appends int
-	// grown is closed by the next event.
+	// committed is the offset before which events can be read.
+	committed uint64
+	appends   int
+	// grown is closed when a subscriber may have more to see.
 	grown chan struct{}
 }
 
 func newStore() store {
-	return store{streams: map[string][]*event{}, deleted: map[string]bool{}, offsets: map[uint64]bool{}, grown: make(chan struct{})}
+	return store{streams: map[string][]*event{}, tombstones: map[string]uint64{}, offsets: map[uint64]bool{}, grown: make(chan struct{})}
 }
 
 func (s *store) add(stream string, p *proposal) *event {
@@ -49,9 +52,25 @@ func (s *store) add(stream string, p *proposal) *event {
 	s.offsets[s.end] = true
 	s.end += uint64(97 + len(stream) + len(e.Data) + len(e.CustomMetadata))
 	s.all, s.streams[stream] = append(s.all, e), append(s.streams[stream], e)
+	return e
+}
+
+func (s *store) commit(end uint64) {
+	s.committed = max(s.committed, end)
+	s.wake()
+}
+
+func (s *store) wake() {
 	close(s.grown)
 	s.grown = make(chan struct{})
-	return e
+}
+
+// stream returns a stream as it was before an offset.
+func (s *store) stream(name string, horizon uint64) (events []*event, deleted bool) {
+	if at, found := s.tombstones[name]; found && at < horizon {
+		return nil, true
+	}
+	return before(s.streams[name], horizon), false
 }
 
 func madeUp(eventType, data string) *proposal {
@@ -61,16 +80,23 @@ func madeUp(eventType, data string) *proposal {
 	}
 }
 
-// append reports whether the events are now in the stream, from a revision on.
-func (s *store) append(stream string, revision uint64, proposals []*proposal) bool {
-	if have := s.streams[stream]; revision != uint64(len(have)) {
-		end := revision + uint64(len(proposals))
-		return end <= uint64(len(have)) && slices.EqualFunc(have[revision:end], proposals, func(e *event, p *proposal) bool {
-			return proto.Equal(e.GetId(), p.GetId())
-		})
+// isRepeat reports whether the events are in a stream already, from a revision on.
+func isRepeat(have []*event, revision uint64, proposals []*proposal) bool {
+	end := revision + uint64(len(proposals))
+	return len(proposals) > 0 && end <= uint64(len(have)) && slices.EqualFunc(have[revision:end], proposals, func(e *event, p *proposal) bool {
+		return proto.Equal(e.GetId(), p.GetId())
+	})
+}
+
+// append returns the offset of the last event.
+func (s *store) append(stream string, proposals []*proposal) (at uint64) {
+	if len(proposals) == 0 { // The server writes a record that no reader is shown.
+		at, s.end = s.end, s.end+1
+		s.offsets[at] = true
+		return at
 	}
 	for _, p := range proposals {
-		s.add(stream, p)
+		at = s.add(stream, p).GetCommitPosition()
 	}
 	// A server's log is never one program's alone, so the head is often not the last event appended.
 	switch s.appends++; s.appends % 4 {
@@ -79,25 +105,25 @@ func (s *store) append(stream string, revision uint64, proposals []*proposal) bo
 	case 3:
 		s.add("account-of-another-program", madeUp("AccountOpened", "not JSON"))
 	}
-	return true
+	return at
 }
 
 func (s *store) tombstone(stream string) *event {
 	mark := s.add(stream, madeUp(tombstoneType, ""))
 	mark.StreamRevision = math.MaxInt64
-	s.deleted[stream] = true
-	delete(s.streams, stream)
+	s.tombstones[stream] = mark.GetCommitPosition()
 	return mark
 }
 
 func (s *store) scavenge() {
 	s.all = slices.DeleteFunc(slices.Clone(s.all), func(e *event) bool {
-		return s.deleted[string(e.GetStreamIdentifier().GetStreamName())] && e.GetMetadata()["type"] != tombstoneType
+		_, deleted := s.stream(string(e.GetStreamIdentifier().GetStreamName()), s.committed)
+		return deleted && e.GetMetadata()["type"] != tombstoneType
 	})
 }
 
-// index returns where in all the first event at or after an offset is.
-func (s *store) index(offset uint64) int {
-	i, _ := slices.BinarySearchFunc(s.all, offset, func(e *event, offset uint64) int { return cmp.Compare(e.GetCommitPosition(), offset) })
-	return i
+// before returns those of some events, which are in order, that lie before an offset.
+func before(events []*event, offset uint64) []*event {
+	i, _ := slices.BinarySearchFunc(events, offset, func(e *event, offset uint64) int { return cmp.Compare(e.GetCommitPosition(), offset) })
+	return events[:i]
 }

@@ -1,10 +1,12 @@
 package esdbserver
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 
+	"github.com/EventStore/EventStore-Client-Go/v4/protos/shared"
 	"github.com/EventStore/EventStore-Client-Go/v4/protos/streams"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -30,14 +32,14 @@ func (n *Node) Append(call streams.Streams_AppendServer) error {
 	if err != nil {
 		return err
 	}
-	reply, err := n.cluster.write(call.Context(), header.GetOptions(), proposals)
+	reply, err := n.append(call.Context(), header.GetOptions(), proposals)
 	switch {
 	case err != nil:
 		return err
 	case n.cluster.strikes(LostReply):
 		return errLost
 	case n.cluster.strikes(TimedOut):
-		return status.Error(codes.Aborted, "the operation timed out")
+		return errTimedOut
 	}
 	return call.SendAndClose(reply)
 }
@@ -56,7 +58,7 @@ func receive(call streams.Streams_AppendServer) (proposals []*proposal, err erro
 	return nil, refuse(call.Context(), codes.InvalidArgument, "maximum-append-size-exceeded")
 }
 
-func (c *Cluster) write(ctx context.Context, options *streams.AppendReq_Options, proposals []*proposal) (*streams.AppendResp, error) {
+func (n *Node) append(ctx context.Context, options *streams.AppendReq_Options, proposals []*proposal) (reply *streams.AppendResp, refusal error) {
 	var revision uint64
 	switch expected := options.GetExpectedStreamRevision().(type) {
 	case *streams.AppendReq_Options_NoStream:
@@ -65,17 +67,47 @@ func (c *Cluster) write(ctx context.Context, options *streams.AppendReq_Options,
 	default:
 		return nil, status.Error(codes.Unimplemented, "every append must say what it expects")
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	switch stream := string(options.GetStreamIdentifier().GetStreamName()); {
-	case c.deleted[stream]:
-		return nil, refuseDeleted(ctx, stream)
-	case !c.append(stream, revision, proposals):
-		return &streams.AppendResp{Result: &streams.AppendResp_WrongExpectedVersion_{WrongExpectedVersion: &streams.AppendResp_WrongExpectedVersion{}}}, nil
+	c, stream, length := n.cluster, string(options.GetStreamIdentifier().GetStreamName()), revision+uint64(len(proposals))
+	err := n.write(ctx, func(horizon uint64, exiled bool) bool {
+		switch have, deleted := c.stream(stream, horizon); {
+		case deleted:
+			refusal = refuseDeleted(ctx, stream)
+		case revision == uint64(len(have)):
+			if !exiled {
+				reply = appended(length, c.append(stream, proposals))
+			}
+			return true
+		case isRepeat(have, revision, proposals):
+			at := have[length-1].GetCommitPosition()
+			reply = appended(length, at)
+			return at >= c.committed
+		default:
+			reply = wrongRevision(len(have))
+		}
+		return false
+	})
+	return reply, cmp.Or(err, refusal)
+}
+
+func appended(length, at uint64) *streams.AppendResp {
+	success := &streams.AppendResp_Success{
+		CurrentRevisionOption: &streams.AppendResp_Success_CurrentRevision{CurrentRevision: length - 1},
+		PositionOption:        &streams.AppendResp_Success_Position{Position: &streams.AppendResp_Position{CommitPosition: at, PreparePosition: at}},
 	}
-	return &streams.AppendResp{Result: &streams.AppendResp_Success_{Success: &streams.AppendResp_Success{
-		CurrentRevisionOption: &streams.AppendResp_Success_CurrentRevision{CurrentRevision: revision + uint64(len(proposals)) - 1},
-	}}}, nil
+	if length == 0 {
+		success.CurrentRevisionOption = &streams.AppendResp_Success_NoStream{NoStream: &shared.Empty{}}
+	}
+	return &streams.AppendResp{Result: &streams.AppendResp_Success_{Success: success}}
+}
+
+func wrongRevision(length int) *streams.AppendResp {
+	wrong := &streams.AppendResp_WrongExpectedVersion{
+		CurrentRevisionOption: &streams.AppendResp_WrongExpectedVersion_CurrentNoStream{CurrentNoStream: &shared.Empty{}},
+	}
+	if length > 0 {
+		wrong.CurrentRevisionOption = &streams.AppendResp_WrongExpectedVersion_CurrentRevision{CurrentRevision: uint64(length - 1)}
+	}
+	return &streams.AppendResp{Result: &streams.AppendResp_WrongExpectedVersion_{WrongExpectedVersion: wrong}}
 }
 
 // Tombstone implements the protocol, for a caller that expects a revision.
@@ -91,17 +123,22 @@ func (n *Node) Tombstone(ctx context.Context, request *streams.TombstoneReq) (*s
 	if c.strikes(Overtaken) {
 		c.Put(stream, "Overtook", "{}")
 	}
-	lost := c.strikes(LostReply)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	switch {
-	case c.deleted[stream]:
-		return nil, refuseDeleted(ctx, stream)
-	case expected.Revision+1 != uint64(len(c.streams[stream])):
-		return nil, refuse(ctx, codes.FailedPrecondition, "wrong-expected-version", "stream-name", stream)
-	}
-	at := c.tombstone(stream).GetCommitPosition()
-	if lost {
+	var at uint64
+	var refusal error
+	err := n.write(ctx, func(horizon uint64, exiled bool) bool {
+		switch have, deleted := c.stream(stream, horizon); {
+		case deleted:
+			refusal = refuseDeleted(ctx, stream)
+		case expected.Revision+1 != uint64(len(have)):
+			refusal = refuse(ctx, codes.FailedPrecondition, "wrong-expected-version", "stream-name", stream)
+		case !exiled:
+			at = c.tombstone(stream).GetCommitPosition()
+		}
+		return refusal == nil
+	})
+	if err := cmp.Or(err, refusal); err != nil {
+		return nil, err
+	} else if c.strikes(LostReply) {
 		return nil, errLost
 	}
 	return &streams.TombstoneResp{PositionOption: &streams.TombstoneResp_Position_{

@@ -31,17 +31,19 @@ type suite struct {
 func Run(t *testing.T, open func() eventlog.Log) {
 	log, other := open(), open()
 	for name, test := range map[string]func(suite){
-		"a missing stream is empty":                     missingStream,
-		"every byte comes back":                         roundTrip,
-		"a stream is read in pages":                     streamPages,
-		"a wrong revision writes nothing":               wrongRevision,
-		"a repeated append writes nothing":              repeatedAppend,
-		"one of many racing appends wins":               racingAppends,
-		"an append may be 1 MiB and no more":            sizeLimit,
-		"the whole log is in commit order":              commitOrder,
-		"a subscriber misses nothing under load":        subscriberUnderLoad,
-		"a subscriber waits, and resumes":               subscriberResumes,
-		"an erased stream is gone and its name is free": erasure,
+		"a missing stream is empty":                      missingStream,
+		"every byte comes back":                          roundTrip,
+		"a stream is read in pages":                      streamPages,
+		"a wrong revision writes nothing":                wrongRevision,
+		"a repeated append writes nothing":               repeatedAppend,
+		"one of many racing appends wins":                racingAppends,
+		"the loser of a race can read the winner":        loserReadsWinner,
+		"a stream is gone for all who erase it together": racingErasures,
+		"an append may be 1 MiB and no more":             sizeLimit,
+		"the whole log is in commit order":               commitOrder,
+		"a subscriber misses nothing under load":         subscriberUnderLoad,
+		"a subscriber waits, and resumes":                subscriberResumes,
+		"an erased stream is gone and its name is free":  erasure,
 	} {
 		t.Run(name, func(t *testing.T) {
 			start, err := log.Head(t.Context())

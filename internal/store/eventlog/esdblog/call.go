@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/EventStore/EventStore-Client-Go/v4/esdb"
@@ -19,12 +20,18 @@ const (
 	defaultPatience = 4 * time.Second
 	// maxAttempts is enough for a dead connection, then a redirect to the leader, then the call itself.
 	maxAttempts = 4
+	// A connection carries 100 calls at once. Writes and reads each have a share, so that neither can shut
+	// the other out, and the rest is for subscriptions.
+	maxWrites, maxReads = 60, 32
 )
 
 var (
 	errSilent  = errors.New("the server has stopped answering")
 	errRetired = errors.New("the connection has been given up")
 )
+
+// lane bounds the calls of one kind that are in flight.
+type lane chan struct{}
 
 // call is one try at some work on the server.
 type call struct {
@@ -40,7 +47,16 @@ func (c call) heard() { c.watchdog.Reset(c.patience) }
 
 // do runs work, which must be safe to repeat, on the leader. If ctx ends or the server falls silent, it
 // returns at once, although work may still be running.
-func do[T any](ctx context.Context, l *Log, work func(call) (T, error)) (value T, err error) {
+// Waiting for a place in the lane, if there is one, does not count as silence.
+func do[T any](ctx context.Context, l *Log, places lane, work func(call) (T, error)) (value T, err error) {
+	if places != nil {
+		select {
+		case places <- struct{}{}:
+			defer func() { <-places }()
+		case <-ctx.Done():
+			return value, context.Cause(ctx)
+		}
+	}
 	// The client means to send this header, and does not. Without it a follower answers from the past.
 	ctx, cancel := context.WithCancelCause(grpcmetadata.AppendToOutgoingContext(ctx, "requires-leader", "true"))
 	defer cancel(nil)
@@ -51,18 +67,31 @@ func do[T any](ctx context.Context, l *Log, work func(call) (T, error)) (value T
 		if err != nil {
 			return value, err
 		}
-		value, err = run(call{client, ctx, watchdog, l.patience}, work)
+		value, err = run(call{client, ctx, watchdog, l.patience}, func(c call) (T, error) { return onVetted(l, c, work) })
 		if err != nil && ctx.Err() != nil {
 			err = context.Cause(ctx)
 		}
-		// The client does not look for another node when a read cannot be opened, or a call hangs.
-		if errors.Is(err, errSilent) || status.Code(err) == codes.Unavailable {
+		// The client does not look for another node when a read cannot be opened, a call hangs, or its node is cut off.
+		if errors.Is(err, errSilent) || astray(err) {
 			l.connection.replace(client)
 		}
 		if attempt == maxAttempts || ctx.Err() != nil || !passing(err) {
 			return value, err
 		}
 	}
+}
+
+// onVetted looks again after the work, since another call may have sent the client elsewhere meanwhile.
+func onVetted[T any](l *Log, c call, work func(call) (T, error)) (value T, err error) {
+	if err = l.vet(c); err == nil {
+		if value, err = work(c); err == nil {
+			err = l.vet(c)
+		}
+	}
+	if is(err, esdb.ErrorCodeNotLeader) || status.Code(err) == codes.Unavailable {
+		c.server.Add(1)
+	}
+	return value, err
 }
 
 // run keeps work on a goroutine of its own, since the client ignores ctx while it connects, and
@@ -92,13 +121,21 @@ func run[T any](c call, work func(call) (T, error)) (value T, err error) {
 	}
 }
 
+// astray reports whether an error calls for another node.
+func astray(err error) bool {
+	if failure, ok := status.FromError(err); ok && failure.Code() == codes.Unknown {
+		return strings.Contains(failure.Message(), "No leader info") // The server has no code for it.
+	}
+	return status.Code(err) == codes.Unavailable || errors.Is(err, errBehind)
+}
+
 // passing reports whether an error may be gone at the next try.
 func passing(err error) bool {
 	switch status.Code(err) {
-	case codes.Unavailable, codes.Aborted, codes.Canceled: // The last is a connection closed for the leader's.
+	case codes.Aborted, codes.Canceled: // The last is a connection closed for the leader's.
 		return true
 	default:
-		return is(err, esdb.ErrorCodeNotLeader) || errors.Is(err, io.EOF) || errors.Is(err, errRetired)
+		return astray(err) || is(err, esdb.ErrorCodeNotLeader) || errors.Is(err, io.EOF) || errors.Is(err, errRetired)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"sync"
+	"sync/atomic"
 
 	"github.com/EventStore/EventStore-Client-Go/v4/esdb"
 	"golang.org/x/sync/singleflight"
@@ -30,6 +31,8 @@ type connection struct {
 type client struct {
 	*esdb.Client
 	users sync.WaitGroup
+	// server counts the nodes that the client has been with, and vetted is the last found not to be behind.
+	server, vetted atomic.Int64
 	// inService ends when the client is retired.
 	inService context.Context
 	retire    context.CancelFunc
@@ -92,6 +95,7 @@ func (c *connection) dial() error {
 		return err
 	}
 	c.current = &client{Client: shared}
+	c.current.server.Store(1)
 	c.current.inService, c.current.retire = context.WithCancel(context.Background())
 	return nil
 }

@@ -94,7 +94,7 @@ func TestEveryCallFollowsTheLeader(t *testing.T) {
 		log, stream, terms := open(t, url), fmt.Sprint("s", i), 0
 		elect := func() {
 			terms++
-			cluster.Elect(cluster.Nodes[terms%3])
+			<-cluster.Elect(cluster.Nodes[terms%3])
 		}
 		elect()
 		sent := records(30, 30_000) // The refusal comes while these are being sent, and the client loses it.
@@ -109,14 +109,6 @@ func TestEveryCallFollowsTheLeader(t *testing.T) {
 		require.NoError(t, errors.Join(testrig.Parallel(8, func(int) error { return log.Erase(t.Context(), stream, sent[29].ID) })...))
 		require.Empty(t, read(t, log, stream))
 	}
-}
-
-func TestAClusterWithNoLeaderDoesNotLookEmpty(t *testing.T) {
-	cluster, log := start(t, 2)
-	put(t, log, "a", 0, 1)
-	cluster.Elect(nil)
-	_, _, err := log.Last(t.Context(), "a")
-	require.ErrorContains(t, err, "not-leader")
 }
 
 func TestANodeThatOnlyReadsLeavesADeadLeader(t *testing.T) {

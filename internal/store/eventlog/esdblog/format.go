@@ -35,8 +35,7 @@ func encode(record eventlog.Record) esdb.EventData {
 
 // decode returns an event, which has only its position unless it is the ledger's.
 func (n names) decode(event *esdb.RecordedEvent) (stored eventlog.Stored, ours bool) {
-	// The server's first event is at offset 0, and position 0 is before every event.
-	stored.Position = eventlog.Position(event.Position.Commit + 1)
+	stored.Position = positionAt(event.Position.Commit)
 	stream, ours := strings.CutPrefix(event.StreamID, string(n))
 	if !ours || strings.HasPrefix(event.EventType, "$") { // A tombstone is an event of the stream that it ends.
 		return stored, false
@@ -54,6 +53,9 @@ func (n names) decode(event *esdb.RecordedEvent) (stored eventlog.Stored, ours b
 	stored.Stream, stored.Revision = stream, int64(event.EventNumber)
 	return stored, true
 }
+
+// positionAt adds one, since the server's first event is at offset 0, and position 0 is before every event.
+func positionAt(commit uint64) eventlog.Position { return eventlog.Position(commit + 1) }
 
 // offset is the server's name for a position. An event's two offsets differ only in another program's
 // transaction, all of which this then stands for.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync/atomic"
 	"time"
 
 	"github.com/EventStore/EventStore-Client-Go/v4/esdb"
@@ -18,9 +19,13 @@ import (
 
 // Log is an [eventlog.Log] in the streams of a server, or a cluster, that have one prefix.
 type Log struct {
-	connection connection
-	names      names
-	patience   time.Duration
+	connection    connection
+	names         names
+	patience      time.Duration
+	reads, writes lane
+	highWater     highWater
+	// failing means that an append has failed since the server last showed that it can commit.
+	failing atomic.Bool
 }
 
 // Open connects to an esdb:// or esdb+discover:// URL, and checks that its user may read the whole log.
@@ -29,8 +34,11 @@ func Open(ctx context.Context, url string) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Log{connection: connection{config: address.client}, names: address.names, patience: defaultPatience}
-	if _, err := do(ctx, l, l.head); err != nil {
+	l := &Log{
+		connection: connection{config: address.client}, names: address.names, patience: defaultPatience,
+		reads: make(lane, maxReads), writes: make(lane, maxWrites), highWater: highWater{longestExile: defaultLongestExile},
+	}
+	if _, err := do(ctx, l, l.reads, l.head); err != nil {
 		return nil, errors.Join(fmt.Errorf("connect to EventStoreDB at %s: %w", address.hosts, err), l.Close())
 	}
 	return l, nil
@@ -62,9 +70,16 @@ func (l *Log) Append(ctx context.Context, stream string, revision int64, records
 		}
 		events[i] = encode(record)
 	}
-	_, err := onStream(ctx, l, stream, func(c call, name string) (*esdb.WriteResult, error) {
+	_, err := onStream(ctx, l, l.writes, stream, func(c call, name string) (*esdb.WriteResult, error) {
 		result, err := c.AppendToStream(c.ctx, name, options, events...)
-		if errors.Is(err, io.EOF) {
+		switch {
+		case err == nil:
+			l.highWater.raise(positionAt(result.CommitPosition))
+		case is(err, esdb.ErrorCodeWrongExpectedVersion):
+			err = l.lostAppend(c, name, err)
+		case deleted(err):
+			err = l.lostToTombstone(c, name)
+		case errors.Is(err, io.EOF):
 			// The server hung up midway and the client has lost the reason. A read will get the same one.
 			if _, cause := l.last(c, name); cause != nil {
 				return nil, cause
@@ -72,18 +87,16 @@ func (l *Log) Append(ctx context.Context, stream string, revision int64, records
 		}
 		return result, err
 	})
-	switch {
-	case is(err, esdb.ErrorCodeWrongExpectedVersion):
-		return eventlog.ErrConflict
-	case err != nil:
-		return fmt.Errorf("append to the log: %w", err)
+	if err == nil || errors.Is(err, eventlog.ErrConflict) {
+		return err
 	}
-	return nil
+	l.failing.Store(true)
+	return fmt.Errorf("append to the log: %w", err)
 }
 
 // Erase implements [eventlog.Log], with a tombstone: a soft delete would keep the last event on disk.
 func (l *Log) Erase(ctx context.Context, stream string, last uuid.UUID) error {
-	_, err := onStream(ctx, l, stream, func(c call, name string) (*esdb.DeleteResult, error) {
+	_, err := onStream(ctx, l, l.writes, stream, func(c call, name string) (*esdb.DeleteResult, error) {
 		events, err := l.last(c, name)
 		switch {
 		case err != nil || len(events) == 0:
@@ -92,8 +105,13 @@ func (l *Log) Erase(ctx context.Context, stream string, last uuid.UUID) error {
 			return nil, eventlog.ErrConflict
 		}
 		result, err := c.TombstoneStream(c.ctx, name, esdb.TombstoneStreamOptions{ExpectedRevision: esdb.Revision(uint64(events[0].Revision))})
-		if status.Code(err) == codes.FailedPrecondition { // The client has no code for a wrong revision here.
-			return nil, eventlog.ErrConflict
+		switch {
+		case err == nil:
+			l.highWater.raise(positionAt(result.Position.Commit))
+		case deleted(err):
+			err = l.lostToTombstone(c, name)
+		case status.Code(err) == codes.FailedPrecondition: // The client has no code for a wrong revision here.
+			err = l.lostTo(c, name, events[0].Revision+1)
 		}
 		return result, err
 	})
@@ -104,11 +122,11 @@ func (l *Log) Erase(ctx context.Context, stream string, last uuid.UUID) error {
 }
 
 // onStream does work on the first generation of a stream that has no tombstone.
-func onStream[T any](ctx context.Context, l *Log, stream string, work func(c call, name string) (T, error)) (T, error) {
-	return do(ctx, l, func(c call) (T, error) {
+func onStream[T any](ctx context.Context, l *Log, places lane, stream string, work func(c call, name string) (T, error)) (T, error) {
+	return do(ctx, l, places, func(c call) (T, error) {
 		for generation := 0; ; {
 			value, err := work(c, l.names.onServer(stream, generation))
-			if !is(err, esdb.ErrorCodeStreamDeleted) {
+			if !deleted(err) {
 				return value, err
 			}
 			if generation, err = l.generationAfter(c, stream, generation); err != nil {
@@ -128,7 +146,7 @@ func (l *Log) generationAfter(c call, stream string, erased int) (int, error) {
 			next = (erased + live) / 2
 		}
 		switch _, err := l.last(c, l.names.onServer(stream, next)); {
-		case is(err, esdb.ErrorCodeStreamDeleted):
+		case deleted(err):
 			erased = next
 		case err != nil:
 			return 0, err

@@ -75,7 +75,7 @@ func (l *Log) follow(ctx context.Context, after eventlog.Position, readAhead int
 	ctx, stop := context.WithCancel(ctx)
 	f := &feed{make(chan *arrival, readAhead), make(chan error, 1), stop}
 	go func() {
-		_, err := do(ctx, l, func(c call) (struct{}, error) { return struct{}{}, l.pump(c, &after, f.arrivals) })
+		_, err := do(ctx, l, nil, func(c call) (struct{}, error) { return struct{}{}, l.pump(c, &after, f.arrivals) })
 		f.ended <- err
 	}()
 	return f
@@ -103,6 +103,7 @@ func (l *Log) pump(c call, after *eventlog.Position, arrivals chan<- *arrival) e
 			if stored.Position <= *after {
 				continue
 			}
+			l.highWater.raise(stored.Position)
 			select {
 			case arrivals <- &arrival{stored, ours}:
 				*after = stored.Position
