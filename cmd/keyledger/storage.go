@@ -18,6 +18,8 @@ type storageFlags struct {
 	Data string `help:"Folder for the SQLite files and generated secrets (default: ./keyledger-data)." default:"./keyledger-data" placeholder:"DIR"`
 	DB   string `help:"PostgreSQL URL for the read models (default: SQLite)." placeholder:"URL"`
 	Log  string `help:"esdb://, esdb+discover:// or postgres:// URL for the event log (default: with the read models)." placeholder:"URL"`
+
+	DBConnections int `help:"The most connections to open to PostgreSQL, 10 or more (default: 20)." placeholder:"N"`
 }
 
 func (f storageFlags) storage() node.Storage { return node.Storage(f) }

@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"time"
@@ -46,6 +47,9 @@ func (n *Node) storesReady(ctx context.Context) error {
 	if _, err := n.stores.Log.Head(ctx); err != nil {
 		return err
 	}
+	if err := n.storesWritable(ctx); err != nil {
+		return err
+	}
 	err := n.models.Ready(ctx)
 	switch {
 	case n.config.Role == Write && errors.Is(err, projections.ErrStuck):
@@ -54,4 +58,26 @@ func (n *Node) storesReady(ctx context.Context) error {
 		return n.models.KeepingUp(ctx)
 	}
 	return err
+}
+
+// writable is a store that can tell whether it takes writes.
+type writable interface {
+	Writable(context.Context) error
+}
+
+// storesWritable looks at the stores that the node's role has to write to.
+func (n *Node) storesWritable(ctx context.Context) error {
+	log, _ := n.stores.Log.(writable)
+	if log != nil && n.config.Role.includes(Write) {
+		if err := log.Writable(ctx); err != nil {
+			return fmt.Errorf("the log: %w", err)
+		}
+	}
+	if n.config.Role == Read {
+		return nil
+	}
+	if err := n.stores.Views.Writable(ctx); err != nil {
+		return fmt.Errorf("the read models: %w", err)
+	}
+	return nil
 }

@@ -24,6 +24,8 @@ type Storage struct {
 	DB string
 	// Log is the URL of the event log, or empty for the same place as the read models.
 	Log string
+	// DBConnections is the most that a process opens to PostgreSQL, or zero for the default.
+	DBConnections int
 }
 
 // Embedded reports whether everything is in the data folder.
@@ -35,14 +37,20 @@ type Stores struct {
 	// Views holds all that can be built again from the log, and the short-lived rows.
 	Views *sqldb.DB
 
+	// logDB is nil unless the log is in SQL.
+	logDB  *sqldb.DB
+	pools  pools
 	opened []io.Closer
 }
 
 // Open connects to the stores, and creates or migrates the log.
 func (s Storage) Open(ctx context.Context, patience sqldb.Patience) (*Stores, error) {
-	stores := &Stores{}
-	var err error
-	if stores.Views, err = s.openViews(ctx, patience); err == nil {
+	pools, err := s.pools()
+	if err != nil {
+		return nil, err
+	}
+	stores := &Stores{pools: pools}
+	if stores.Views, err = s.openViews(ctx, patience, pools.views); err == nil {
 		stores.opened = append(stores.opened, stores.Views)
 		err = stores.openLog(ctx, s, patience)
 	}
@@ -52,9 +60,9 @@ func (s Storage) Open(ctx context.Context, patience sqldb.Patience) (*Stores, er
 	return stores, nil
 }
 
-func (s Storage) openViews(ctx context.Context, patience sqldb.Patience) (*sqldb.DB, error) {
+func (s Storage) openViews(ctx context.Context, patience sqldb.Patience, pool sqldb.Pool) (*sqldb.DB, error) {
 	if s.DB != "" {
-		db, err := sqldb.OpenPostgres(ctx, s.DB, patience)
+		db, err := sqldb.OpenPostgresPool(ctx, s.DB, patience, pool)
 		if err != nil {
 			return nil, fmt.Errorf("--db: %w", err)
 		}
@@ -73,9 +81,9 @@ func (stores *Stores) openLog(ctx context.Context, s Storage, patience sqldb.Pat
 		db, err = sqldb.OpenSQLite(ctx, filepath.Join(s.Data, "events.db"), sqldb.Synced)
 	case s.Log == "":
 		// The log has connections of its own, so that a commit never waits behind the read side.
-		db, err = sqldb.OpenPostgres(ctx, s.DB, patience)
+		db, err = sqldb.OpenPostgresPool(ctx, s.DB, patience, stores.pools.log)
 	case scheme == "postgres" || scheme == "postgresql":
-		db, err = sqldb.OpenPostgres(ctx, s.Log, patience)
+		db, err = sqldb.OpenPostgresPool(ctx, s.Log, patience, stores.pools.log)
 	case scheme == "esdb" || scheme == "esdb+discover":
 		return stores.keepLog(esdblog.Open(ctx, s.Log))
 	default:
@@ -84,7 +92,7 @@ func (stores *Stores) openLog(ctx context.Context, s Storage, patience sqldb.Pat
 	if err != nil {
 		return fmt.Errorf("open the log: %w", err)
 	}
-	stores.opened = append(stores.opened, db)
+	stores.logDB, stores.opened = db, append(stores.opened, db)
 	return stores.keepLog(sqllog.Open(ctx, db))
 }
 
@@ -95,6 +103,9 @@ func (stores *Stores) keepLog(log eventlog.Log, err error) error {
 	stores.Log, stores.opened = log, append(stores.opened, log)
 	return nil
 }
+
+// queryLog is the log as the read side is given it.
+func (stores *Stores) queryLog() eventlog.Log { return eventlog.Ration(stores.Log, stores.pools.pages) }
 
 // Close closes the stores.
 func (stores *Stores) Close() (err error) {

@@ -15,7 +15,30 @@ import (
 type DB struct {
 	// On SQLite, writers is one connection, so that writes queue here and not on the file's lock.
 	readers, writers *sqlx.DB
-	postgres         *postgres
+	// turns keeps some of the readers from [DB.Read]. It is nil if all are open to it.
+	turns chan struct{}
+	// At most one of these two is set.
+	postgres *postgres
+	files    *files
+
+	health    *health
+	reopening *reopening
+}
+
+func newDB(readers, writers *sqlx.DB, lookups int) *DB {
+	db := &DB{readers: readers, writers: writers, health: &health{}, reopening: &reopening{}}
+	if lookups > 0 {
+		db.turns = make(chan struct{}, readers.Stats().MaxOpenConnections-lookups)
+	}
+	return db
+}
+
+// ForLookups returns the same database for a user whose every [DB.Read] is as short as a [DB.Query], and so
+// need not wait behind others.
+func (db *DB) ForLookups() *DB {
+	view := *db
+	view.turns = nil
+	return &view
 }
 
 // Postgres reports whether the database is PostgreSQL, for the little SQL that has to differ.
@@ -27,19 +50,32 @@ func (db *DB) Close() error { return errors.Join(db.readers.Close(), db.writers.
 // Write runs fn in a transaction, and commits unless fn fails. An error from the commit itself leaves
 // the outcome unknown.
 func (db *DB) Write(ctx context.Context, fn func(*Tx) error) error {
-	return db.transact(ctx, db.writers, nil, fn)
+	return db.health.note(db.transact(ctx, db.writers, nil, fn))
 }
 
-// Read runs fn on one snapshot of the database.
+// Read runs fn on one snapshot of the database. However many there are and however long they take, they
+// leave some connections to [DB.Query].
 func (db *DB) Read(ctx context.Context, fn func(*Tx) error) error {
 	options := sql.TxOptions{ReadOnly: true}
 	if db.Postgres() {
 		options.Isolation = sql.LevelRepeatableRead
 	}
-	return db.transact(ctx, db.readers, &options, fn)
+	return db.inTurn(ctx, func() error { return db.transact(ctx, db.readers, &options, fn) })
 }
 
-// Query runs one read with no transaction around it. fn may be run again, on a fresh connection.
+func (db *DB) inTurn(ctx context.Context, read func() error) error {
+	if db.turns != nil {
+		select {
+		case db.turns <- struct{}{}:
+			defer func() { <-db.turns }()
+		case <-ctx.Done():
+			return fmt.Errorf("wait behind other queries: %w", ctx.Err())
+		}
+	}
+	return read()
+}
+
+// Query runs one short read with no transaction around it. fn may be run again, on a fresh connection.
 func (db *DB) Query(ctx context.Context, fn func(*Tx) error) error {
 	return db.alone(ctx, db.readers, fn)
 }
@@ -47,12 +83,12 @@ func (db *DB) Query(ctx context.Context, fn func(*Tx) error) error {
 // WriteAlone runs one statement as its own transaction. It must be safe to repeat: fn may be run again
 // after a connection is lost, though the first run may have committed.
 func (db *DB) WriteAlone(ctx context.Context, fn func(*Tx) error) error {
-	return db.alone(ctx, db.writers, fn)
+	return db.health.note(db.alone(ctx, db.writers, fn))
 }
 
 func (db *DB) alone(ctx context.Context, pool *sqlx.DB, fn func(*Tx) error) error {
 	conn, err := db.connect(ctx, pool, func(quiet context.Context, conn *sqlx.Conn) error {
-		return fn(&Tx{quiet, conn, db})
+		return db.vouch(fn(&Tx{quiet, conn, db}))
 	})
 	if err != nil {
 		return err
@@ -72,15 +108,28 @@ func (db *DB) transact(ctx context.Context, pool *sqlx.DB, options *sql.TxOption
 	defer conn.Close()
 	defer tx.Rollback() //nolint:errcheck // It fails only when the transaction has already ended.
 	if err := fn(&Tx{context.WithoutCancel(ctx), tx, db}); err != nil {
+		return db.vouch(err)
+	}
+	return db.vouch(tx.Commit())
+}
+
+// vouch returns the outcome of some work, unless that was done on files which are no longer the database.
+func (db *DB) vouch(outcome error) error {
+	if err := db.files.check(); err != nil || outcome == nil {
 		return err
 	}
-	return tx.Commit()
+	return explain(outcome)
 }
 
 // connect takes a connection on which first succeeds, passing over those that died in the pool. ctx
 // bounds only the wait: cancelling a statement costs both drivers a goroutine, and lib/pq cannot
 // interrupt a frozen server anyway, so statements are bounded by timeouts on the connection.
 func (db *DB) connect(ctx context.Context, pool *sqlx.DB, first func(context.Context, *sqlx.Conn) error) (*sqlx.Conn, error) {
+	if err := db.files.recheck(); err != nil {
+		return nil, err
+	} else if db.reopening.active.Load() {
+		return nil, errReopening
+	}
 	for attempt := 0; ; attempt++ {
 		conn, err := pool.Connx(ctx)
 		if err != nil {
@@ -90,7 +139,7 @@ func (db *DB) connect(ctx context.Context, pool *sqlx.DB, first func(context.Con
 			return conn, nil
 		}
 		_ = conn.Close()
-		if !db.Postgres() || !connectionLost(err) || attempt == maxConnections {
+		if !db.Postgres() || !connectionLost(err) || attempt == pool.Stats().MaxOpenConnections {
 			return nil, err
 		}
 	}

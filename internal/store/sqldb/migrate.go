@@ -34,6 +34,7 @@ func (db *DB) Migrate(ctx context.Context, part string, files fs.FS) error {
 	if err := db.migrate(ctx, part, files); err != nil {
 		return fmt.Errorf("migrate the %s tables: %w", part, err)
 	}
+	db.reopening.remember(schemaPart{part, files})
 	return nil
 }
 
@@ -49,10 +50,7 @@ func (db *DB) migrate(ctx context.Context, part string, files fs.FS) error {
 		}
 		return err
 	}
-	patient, err := OpenPostgres(ctx, db.postgres.url, Maintaining)
-	if err != nil {
-		return err
-	}
+	patient := db.postgres.open(Maintaining, Pool{Reads: 1, Writes: 2})
 	defer patient.Close()
 	return patient.Write(ctx, func(tx *Tx) error {
 		if err := tx.Exec(`SELECT pg_advisory_xact_lock(?)`, migrationLock); err != nil {

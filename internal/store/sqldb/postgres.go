@@ -13,7 +13,15 @@ import (
 	"github.com/lib/pq"
 )
 
-const maxConnections = 12
+// idleTime is how long a connection is kept with no use, so that a burst does not fill a pooler for good.
+const idleTime = time.Minute
+
+// Pool says how many connections each kind of work may have. [DB.Listen] takes one more, and a migration two.
+type Pool struct {
+	// Reads includes Lookups, which [DB.Read] leaves to [DB.Query].
+	Reads, Lookups int
+	Writes         int
+}
 
 // Patience is how long PostgreSQL may take over one statement.
 type Patience time.Duration
@@ -25,10 +33,21 @@ const (
 	Maintaining = Patience(time.Hour)
 )
 
-type postgres struct{ url string }
+// silence gives the server time to report its own timeout.
+func (p Patience) silence() time.Duration { return time.Duration(p) + time.Second }
 
-// OpenPostgres connects to a postgres:// URL.
+type postgres struct {
+	url    string
+	config pq.Config
+}
+
+// OpenPostgres connects to a postgres:// URL, with a few connections.
 func OpenPostgres(ctx context.Context, address string, patience Patience) (*DB, error) {
+	return OpenPostgresPool(ctx, address, patience, Pool{Reads: 8, Lookups: 2, Writes: 4})
+}
+
+// OpenPostgresPool is [OpenPostgres] with a pool of a given size.
+func OpenPostgresPool(ctx context.Context, address string, patience Patience, size Pool) (*DB, error) {
 	// The parser's own error would quote the URL, password and all.
 	parsed, err := url.Parse(address)
 	if err != nil || (parsed.Scheme != "postgres" && parsed.Scheme != "postgresql") {
@@ -39,30 +58,34 @@ func OpenPostgres(ctx context.Context, address string, patience Patience) (*DB, 
 		return nil, fmt.Errorf("read the PostgreSQL URL: %w", err)
 	}
 	config.BinaryParameters = true // Bytes then go as they are, and not in hex.
-	connector, err := pq.NewConnectorConfig(config)
-	if err != nil {
-		return nil, fmt.Errorf("read the PostgreSQL URL: %w", err)
+	db := (&postgres{address, config}).open(patience, size)
+	if err = checkSessions(ctx, postgresConnector{config, Serving, "SELECT 1"}); err == nil {
+		err = db.checkEncoding(ctx)
 	}
+	if errors.Is(err, pq.ErrSSLNotSupported) {
+		err = fmt.Errorf("%w; if the connection needs no TLS, add ?sslmode=disable to the URL", err)
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("connect to PostgreSQL at %s%s: %w", parsed.Host, parsed.Path, err), db.Close())
+	}
+	return db, nil
+}
+
+// open makes no connection yet.
+func (p *postgres) open(patience Patience, size Pool) *DB {
 	limit := time.Duration(patience)
-	connector.Dialer(dialer{silence: limit + time.Second})
 	// A frozen node must not keep its locks, and a commit must reach the disk whatever the server's default.
 	setup := fmt.Sprintf(`SET statement_timeout = %d; SET idle_in_transaction_session_timeout = %d; SET jit = off;
 		SET default_transaction_isolation = 'read committed';
 		SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`,
 		limit.Milliseconds(), 2*limit.Milliseconds())
+	connector := preparing{Connector: postgresConnector{p.config, patience, setup}}
 	// Writers have a pool of their own, so that a flood of reads cannot keep a commit waiting.
-	db := &DB{
-		readers:  pool(preparing{connector, setup}, "postgres", maxConnections),
-		writers:  pool(preparing{connector, setup}, "postgres", maxConnections/2),
-		postgres: &postgres{address},
-	}
-	if err := db.checkEncoding(ctx); err != nil {
-		if errors.Is(err, pq.ErrSSLNotSupported) {
-			err = fmt.Errorf("%w; if the connection needs no TLS, add ?sslmode=disable to the URL", err)
-		}
-		return nil, errors.Join(fmt.Errorf("connect to PostgreSQL at %s%s: %w", parsed.Host, parsed.Path, err), db.Close())
-	}
-	return db, nil
+	db := newDB(pool(connector, "postgres", size.Reads), pool(connector, "postgres", size.Writes), size.Lookups)
+	db.readers.SetConnMaxIdleTime(idleTime)
+	db.writers.SetConnMaxIdleTime(idleTime)
+	db.postgres = p
+	return db
 }
 
 // checkEncoding refuses a database in which one customer's name could stop the projector.
@@ -89,50 +112,15 @@ func connectionLost(err error) bool {
 	return errors.Is(err, driver.ErrBadConn) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
 }
 
-// dialer makes connections that give up on a silent server, which no context can make lib/pq do.
-type dialer struct{ silence time.Duration }
-
-func (d dialer) Dial(network, address string) (net.Conn, error) {
-	return d.DialTimeout(network, address, time.Duration(Serving))
-}
-
-func (d dialer) DialTimeout(network, address string, timeout time.Duration) (net.Conn, error) {
-	conn, err := (&net.Dialer{Timeout: timeout}).Dial(network, address)
-	if err != nil {
-		return nil, err
-	}
-	return &impatientConn{Conn: conn, silence: d.silence}, nil
-}
-
-type impatientConn struct {
-	net.Conn
-	silence time.Duration
-}
-
-func (c *impatientConn) Read(p []byte) (int, error) {
-	_ = c.SetReadDeadline(time.Now().Add(c.silence)) // It fails only when closed, as Read then does.
-	return c.giveUp(c.Conn.Read(p))
-}
-
-func (c *impatientConn) Write(p []byte) (int, error) {
-	_ = c.SetWriteDeadline(time.Now().Add(c.silence))
-	return c.giveUp(c.Conn.Write(p))
-}
-
-// giveUp closes the connection on an error, so that cleaning up does not wait all over again.
-func (c *impatientConn) giveUp(n int, err error) (int, error) {
-	if err != nil {
-		_ = c.Close()
-	}
-	return n, err
-}
-
 // Notify wakes the processes that [DB.Listen] on a channel. It is a hint, and may be lost.
 func (db *DB) Notify(ctx context.Context, channel string) error {
 	if !db.Postgres() {
 		return nil
 	}
-	return db.Query(ctx, func(tx *Tx) error { return tx.Exec(`SELECT pg_notify(?, '')`, channel) })
+	// Every waiting query sends these, so they take the queries' turns.
+	return db.inTurn(ctx, func() error {
+		return db.Query(ctx, func(tx *Tx) error { return tx.Exec(`SELECT pg_notify(?, '')`, channel) })
+	})
 }
 
 // Listen calls wake for each [DB.Notify] on a channel, until ctx ends. On SQLite it returns at once.

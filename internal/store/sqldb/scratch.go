@@ -2,8 +2,11 @@ package sqldb
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
+	"os"
+	"strings"
 
 	"modernc.org/sqlite"
 )
@@ -21,5 +24,20 @@ func OpenScratch(ctx context.Context) (*DB, error) {
 	if err := only.PingContext(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("open a scratch database: %w", err), only.Close())
 	}
-	return &DB{readers: only, writers: only}, nil
+	return newDB(only, only, 0), nil
+}
+
+// startingTempDir is the one that SQLite knows of, since it has its own copy of the environment.
+var startingTempDir = os.TempDir()
+
+// followTempDir tells SQLite if the process has chosen another temporary folder.
+func followTempDir() {
+	if os.TempDir() == startingTempDir {
+		return
+	}
+	if db, err := sql.Open("sqlite", ":memory:"); err == nil {
+		defer db.Close()
+		// If this fails, SQLite goes on looking in its usual places.
+		_, _ = db.ExecContext(context.Background(), "PRAGMA temp_store_directory = '"+strings.ReplaceAll(os.TempDir(), "'", "''")+"'")
+	}
 }

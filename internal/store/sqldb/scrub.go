@@ -8,6 +8,9 @@ func (db *DB) Scrub(ctx context.Context) (emptied bool, err error) {
 	if db.Postgres() {
 		return true, nil
 	}
+	if err := db.Intact(); err != nil {
+		return false, err
+	}
 	conn, err := db.writers.Conn(ctx)
 	if err != nil {
 		return false, err

@@ -27,7 +27,7 @@ const (
 	Disposable Durability = "NORMAL"
 )
 
-const sqliteReaders = 8
+const sqliteReaders, sqliteLookups = 11, 3
 
 // writerSettings checkpoint seldom, so that a page which keeps changing is copied once. A commit that
 // splits a page scans the whole cache, so the log, which commits a thousand times a second, has a small one.
@@ -46,7 +46,7 @@ func OpenSQLite(ctx context.Context, path string, durability Durability) (*DB, e
 	if err := createPrivate(path); err != nil {
 		return nil, err
 	}
-	settings := url.Values{"_txlock": {"immediate"}, "_pragma": {
+	settings := url.Values{"mode": {"rw"}, "_txlock": {"immediate"}, "_pragma": {
 		"busy_timeout(5000)", "journal_mode(WAL)", "synchronous(" + string(durability) + ")",
 		// Erased rows must not linger in free pages, nor the WAL keep the size of its worst day.
 		"secure_delete(ON)", "journal_size_limit(67108864)",
@@ -57,14 +57,26 @@ func OpenSQLite(ctx context.Context, path string, durability Durability) (*DB, e
 	if err != nil {
 		return nil, err
 	}
-	db := &DB{
-		readers: pool(preparing{Connector: connector}, "sqlite", sqliteReaders),
-		writers: pool(preparing{connector, writerSettings[durability]}, "sqlite", 1),
+	held, err := filesAt(path, durability)
+	if err != nil {
+		return nil, err
 	}
-	if err := db.writers.PingContext(ctx); err != nil {
+	same := sameFiles{connector, held}
+	db := newDB(pool(preparing{Connector: same}, "sqlite", sqliteReaders), pool(preparing{same, writerSettings[durability]}, "sqlite", 1), sqliteLookups)
+	db.files = held
+	if err = db.pin(ctx); err == nil {
+		err = held.hold()
+	}
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("open %s: %w", path, err), db.Close())
 	}
 	return db, nil
+}
+
+// pin has the writer read, after which it keeps the write-ahead log open, and so in place.
+func (db *DB) pin(ctx context.Context) error {
+	_, err := db.writers.ExecContext(context.WithoutCancel(ctx), `SELECT count(*) FROM sqlite_schema`)
+	return err
 }
 
 // createPrivate never opens a file that exists: closing it would drop this process's locks on it.
@@ -89,6 +101,7 @@ var setUpSQLite = sync.OnceFunc(func() {
 	// It is as durable as fsync, and skips the file's timestamps. Where it is unavailable, fsync stays.
 	_, _ = sqlite.Fdatasync(true)
 	registerMoney()
+	followTempDir()
 })
 
 // registerMoney gives SQLite exact sums of money, which it keeps as text since its own numbers round.

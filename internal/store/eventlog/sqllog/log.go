@@ -61,6 +61,9 @@ func (l *Log) Close() error {
 	return nil
 }
 
+// Writable returns an error while the database refuses writes.
+func (l *Log) Writable(ctx context.Context) error { return l.db.Writable(ctx) }
+
 const selectEvents = `SELECT position, stream, revision, id, type, hash, data FROM log_events `
 
 func (l *Log) events(ctx context.Context, where string, args ...any) (events []eventlog.Stored, err error) {

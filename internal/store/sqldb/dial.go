@@ -1,0 +1,87 @@
+package sqldb
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"time"
+
+	"github.com/lib/pq"
+)
+
+// postgresConnector makes connections that give up on a silent server, which no context can make lib/pq do.
+type postgresConnector struct {
+	config   pq.Config
+	patience Patience
+	// setup is each connection's first statement.
+	setup string
+}
+
+func (postgresConnector) Driver() driver.Driver { return &pq.Driver{} }
+
+func (p postgresConnector) Connect(ctx context.Context) (driver.Conn, error) {
+	connector, err := pq.NewConnectorConfig(p.config)
+	if err != nil {
+		return nil, err
+	}
+	line := &line{silence: Serving.silence()}
+	connector.Dialer(line)
+	conn, err := connector.Connect(ctx)
+	if err != nil {
+		return nil, explain(err)
+	}
+	// A pooler lets everyone in, and keeps the first statement waiting until it has a session to give.
+	if _, err := conn.(driver.ExecerContext).ExecContext(context.WithoutCancel(ctx), p.setup, nil); err != nil {
+		if _ = conn.Close(); line.timedOut {
+			return nil, fmt.Errorf("the server let a connection in and then kept it waiting, as a pooler does when %w", errPoolFull)
+		}
+		return nil, explain(err)
+	}
+	line.silence = p.patience.silence()
+	return conn, nil
+}
+
+// line dials for one connection, and says how long that waits.
+type line struct {
+	silence  time.Duration
+	timedOut bool
+}
+
+func (l *line) Dial(network, address string) (net.Conn, error) {
+	return l.DialTimeout(network, address, time.Duration(Serving))
+}
+
+func (l *line) DialTimeout(network, address string, timeout time.Duration) (net.Conn, error) {
+	conn, err := (&net.Dialer{Timeout: timeout}).Dial(network, address)
+	if err != nil {
+		return nil, err
+	}
+	return &impatientConn{conn, l}, nil
+}
+
+type impatientConn struct {
+	net.Conn
+	*line
+}
+
+func (c *impatientConn) Read(p []byte) (int, error) {
+	_ = c.SetReadDeadline(time.Now().Add(c.silence)) // It fails only when closed, as Read then does.
+	return c.giveUp(c.Conn.Read(p))
+}
+
+func (c *impatientConn) Write(p []byte) (int, error) {
+	_ = c.SetWriteDeadline(time.Now().Add(c.silence))
+	return c.giveUp(c.Conn.Write(p))
+}
+
+// giveUp closes the connection on an error, so that cleaning up does not wait all over again.
+func (c *impatientConn) giveUp(n int, err error) (int, error) {
+	if err != nil {
+		c.timedOut = c.timedOut || errors.Is(err, os.ErrDeadlineExceeded)
+		_ = c.Close()
+	}
+	return n, err
+}
