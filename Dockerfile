@@ -7,10 +7,12 @@ RUN CGO_ENABLED=0 go build -trimpath -ldflags='-s -w' -o /keyledger ./cmd/keyled
 
 # Alpine brings root certificates, and a wget for health checks.
 FROM alpine:3.22
-RUN install -d -m 700 -o 65532 -g 65532 /data
+RUN install -d -m 700 -o 65532 -g 65532 /data /backups
 COPY --from=build /keyledger /usr/local/bin/keyledger
 USER 65532:65532
 ENV KEYLEDGER_DATA=/data KEYLEDGER_LISTEN=0.0.0.0:8080
+# So the root can be read-only. An audit puts a copy of the read models in /tmp, which is too much for memory.
+VOLUME ["/data", "/tmp"]
 EXPOSE 8080
 ENTRYPOINT ["keyledger"]
 CMD ["serve"]

@@ -4,7 +4,7 @@ name: keyledger
 x-keyledger: &keyledger
   build: .
   restart: unless-stopped
-  read_only: true
+  read_only: true # The image has a volume at /tmp.
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   # Longer than a node gives the requests in flight.
@@ -25,6 +25,7 @@ x-ledger: &ledger
   # Apart from the URL, so that it needs no escaping.
   PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
   KEYLEDGER_MASTER_KEY: ${KEYLEDGER_MASTER_KEY:?set it in .env}
+  KEYLEDGER_DB_CONNECTIONS: ${KEYLEDGER_DB_CONNECTIONS:-20}
   KEYLEDGER_TIMEZONE: ${KEYLEDGER_TIMEZONE:-}
 
 # A token or secret that is left empty lets no one in.
@@ -56,6 +57,9 @@ services:
       <<: [*ledger, *callers]
       ADMIN_PASSWORD_MD5: ${ADMIN_PASSWORD_MD5:-}
       KEYLEDGER_NO_REGISTRATION: ${KEYLEDGER_NO_REGISTRATION:-false}
+    # Commands are run in this service, and keep their files here.
+    working_dir: /backups
+    volumes: ["backups:/backups"]
 
   read:
     <<: *keyledger
@@ -108,3 +112,4 @@ networks:
 volumes:
   events: {}
   views: {}
+  backups: {}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"log/slog"
 	"os"
 	"os/signal"
@@ -16,9 +15,8 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
-	"github.com/joho/godotenv"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+
+	"keyledger/internal/formats/envfile"
 )
 
 type cli struct {
@@ -79,25 +77,15 @@ func dispatch(p *process, args []string) error {
 	case err != nil:
 		return fmt.Errorf("%w (see keyledger --help)", err)
 	}
+	ensureTempDir(dataFolder(command), ".")
 	return command.Run(p)
 }
 
 // loadDotEnv adds the settings in ./.env to those that the environment does not have.
 func loadDotEnv() error {
-	saved, err := os.ReadFile(".env")
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	// Windows saves text with a byte-order mark, or as UTF-16.
-	text, _, _ := transform.Bytes(unicode.BOMOverride(transform.Nop), saved)
-	settings, err := godotenv.UnmarshalBytes(text)
-	if err != nil {
-		return errors.New(".env must hold lines of NAME=value") // The parser's own error quotes the file.
-	}
-	for name, value := range settings {
-		if _, set := os.LookupEnv(name); !set && name != "" {
+	file, err := envfile.Read(".env")
+	for name, value := range file.Settings {
+		if _, set := os.LookupEnv(name); !set {
 			err = errors.Join(err, os.Setenv(name, value))
 		}
 	}

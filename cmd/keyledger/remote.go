@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"strings"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -25,8 +26,8 @@ type remoteFlags struct {
 // connect returns a client with a token for a role, or else the admin's.
 func (f remoteFlags) connect(role domain.Role) (*client.Client, error) {
 	address := cmp.Or(f.URL, localURL(cmp.Or(os.Getenv("KEYLEDGER_LISTEN"), os.Getenv("API_ADDR"), defaultListen)))
-	if f.Token != "" {
-		return client.New(address, f.Token, "--token or KEYLEDGER_TOKEN")
+	if token := strings.TrimSpace(f.Token); token != "" {
+		return client.New(address, token, "--token or KEYLEDGER_TOKEN")
 	}
 	if token, variable := tokenFor(role, node.SecretsFrom(os.Getenv)); token != "" {
 		return client.New(address, token, variable)

@@ -22,6 +22,7 @@ import (
 
 type service struct {
 	Build                             string
+	WorkingDir                        string `yaml:"working_dir"`
 	Command, Ports, Volumes, Networks []string
 	Environment                       map[string]string
 	DependsOn                         map[string]struct{} `yaml:"depends_on"`
@@ -62,7 +63,7 @@ func TestTheComposeFilePublishesOnlyTheFrontAndHoldsNoSecret(t *testing.T) {
 	for name, s := range services {
 		assert.Equal(t, name == "front", len(s.Ports) > 0, "%s: ports", name)
 		assert.Equal(t, name == "front", !slices.Equal(s.Networks, []string{"inside"}), "%s: networks", name)
-		assert.Equal(t, s.Build == "", len(s.Volumes) > 0, "%s: only a store keeps anything", name)
+		assert.Equal(t, s.Build == "" || name == "write", len(s.Volumes) > 0, "%s: only the stores and the backups are kept", name)
 		assert.NotEmpty(t, s.Healthcheck.Test, name)
 		for needed := range s.DependsOn {
 			assert.Contains(t, services, needed)
@@ -149,4 +150,15 @@ func TestTheImageIsBuiltFromEveryPackageOfTheBinaryAndNoTestRig(t *testing.T) {
 		}
 	}
 	assert.Regexp(t, `(?m)^USER [1-9]`, readFile(t, "Dockerfile"))
+}
+
+func TestCommandsInAReadOnlyContainerHaveSomewhereToWrite(t *testing.T) {
+	image, write := readFile(t, "Dockerfile"), composeServices(t)["write"]
+	assert.Regexp(t, `(?m)^VOLUME \["/data", "/tmp"\]$`, image)
+	require.NotEmpty(t, write.WorkingDir)
+	assert.Contains(t, write.Volumes, "backups:"+write.WorkingDir)
+	// A new volume takes its owner from the image's folder.
+	for _, folder := range []string{"/data", write.WorkingDir} {
+		assert.Regexp(t, `(?m)^RUN install -d .*-o 65532 .*`+folder+`\b`, image)
+	}
 }

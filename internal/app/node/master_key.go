@@ -6,13 +6,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
+	"keyledger/internal/formats/envfile"
 	"keyledger/internal/store/seal"
 )
-
-var masterKeyLine = regexp.MustCompile(`(?m)^[ \t]*(export[ \t]+)?` + masterKeyVariable + `[ \t]*[=:].*$`)
 
 func (s Storage) nextMasterKeyFile() string { return filepath.Join(s.Data, "next-master-key") }
 
@@ -34,11 +32,11 @@ func (s Storage) KeepMasterKey(key string) error {
 		return err
 	}
 	if key = strings.TrimSpace(key); kept.MasterKey != key {
-		text, err := os.ReadFile(s.SecretsFile())
+		file, err := envfile.Read(s.SecretsFile())
 		if err != nil {
 			return err
 		}
-		retired := masterKeyLine.ReplaceAllString(string(text), "# Retired, and needed only for older backups: $0")
+		retired := lineOf(masterKeyVariable).ReplaceAllString(file.Text, "# Retired, and needed only for older backups: $0")
 		if err := writeSecret(s.SecretsFile(), strings.TrimRight(retired, "\n")+"\n"+masterKeyVariable+"="+key+"\n", os.Rename); err != nil {
 			return err
 		}

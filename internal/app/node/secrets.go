@@ -7,13 +7,10 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 
-	"github.com/joho/godotenv"
-
+	"keyledger/internal/formats/envfile"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
@@ -52,7 +49,16 @@ func SecretsFrom(getenv func(string) string) Secrets {
 	for _, secret := range s.generated() {
 		*secret.value = getenv(secret.variable)
 	}
-	s.PartnerSecret = cmp.Or(s.PartnerSecret, getenv("JWT_SECRET"))
+	s.PartnerSecret = cmp.Or(strings.TrimSpace(s.PartnerSecret), getenv("JWT_SECRET"))
+	return s.trimmed()
+}
+
+// trimmed drops the line end that a secret brings along from a file, and which no header can carry.
+func (s Secrets) trimmed() Secrets {
+	for _, secret := range s.generated() {
+		*secret.value = strings.TrimSpace(*secret.value)
+	}
+	s.AdminPasswordMD5 = strings.TrimSpace(s.AdminPasswordMD5)
 	return s
 }
 
@@ -61,23 +67,17 @@ func (s Storage) SecretsFile() string { return filepath.Join(s.Data, "secrets.en
 
 // WithKept fills in the secrets that are not set from those that an embedded store keeps.
 func (s Secrets) WithKept(storage Storage) (Secrets, error) {
-	if !storage.Embedded() {
+	if s = s.trimmed(); !storage.Embedded() {
 		return s, nil
 	}
-	text, err := os.ReadFile(storage.SecretsFile())
-	if errors.Is(err, fs.ErrNotExist) {
-		return s, nil
-	} else if err != nil {
+	kept, err := envfile.Read(storage.SecretsFile())
+	if err != nil {
 		return s, err
 	}
-	kept, err := godotenv.UnmarshalBytes(text)
-	if err != nil { // The parser's own error quotes the file.
-		return s, fmt.Errorf("%s must hold lines of NAME=value", storage.SecretsFile())
-	}
 	for _, secret := range s.generated() {
-		*secret.value = cmp.Or(*secret.value, kept[secret.variable])
+		*secret.value = cmp.Or(*secret.value, kept.Settings[secret.variable])
 	}
-	return s, nil
+	return s.trimmed(), nil
 }
 
 // Master returns the master key, or says how to set it.
@@ -127,41 +127,4 @@ func (s Secrets) complete(ctx context.Context, storage Storage, log eventlog.Log
 		return s, fmt.Errorf("keep the generated secrets: %w", err)
 	}
 	return s.WithKept(storage)
-}
-
-// keep adds lines to the file, all at once and on disk, since the log is lost without its master key.
-// If two processes make the file together, the first one's stands.
-func keep(path, lines string) error {
-	existing, err := os.ReadFile(path)
-	publish := os.Rename
-	if errors.Is(err, fs.ErrNotExist) {
-		existing, publish = []byte("# Made by Keyledger. Back the master key up: the log cannot be read without it."), os.Link
-	} else if err != nil {
-		return err
-	}
-	return writeSecret(path, strings.TrimRight(string(existing), "\n")+"\n"+lines, publish)
-}
-
-// writeSecret puts a private file in place, whole and on disk. With os.Link to publish it, a file that
-// is there already stands.
-func writeSecret(path, text string, publish func(draft, path string) error) error {
-	draft, err := os.CreateTemp(filepath.Dir(path), ".secrets-")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(draft.Name())
-	_, err = draft.WriteString(text)
-	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
-		return err
-	}
-	if err := publish(draft.Name(), path); err != nil && !errors.Is(err, fs.ErrExist) {
-		// Some file systems have no links.
-		if err := os.Rename(draft.Name(), path); err != nil {
-			return err
-		}
-	}
-	if folder, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = errors.Join(folder.Sync(), folder.Close()) // Not every system can sync a folder.
-	}
-	return nil
 }
