@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
-	"strings"
 	"testing"
 	"time"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/app/node"
+	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/esdbserver"
 	"keyledger/internal/testrig/server"
@@ -67,16 +67,31 @@ func splitCluster(t *testing.T, staleRole node.Role, prepare func(split)) (s spl
 
 func TestADeposedLeaderMakesNoProjectorDiscardTheReadModels(t *testing.T) {
 	t.Parallel()
-	s := splitCluster(t, node.Project, func(split) {})
+	var idle funded
+	s := splitCluster(t, node.Project, func(s split) {
+		idle = fund(t, s.fresh.Client, 1)
+		idle.balance(t, s.fresh.Client)
+	})
+	views := openStores(t, s.fresh.Storage).Views
+	// A row that has been written again belongs to another transaction.
+	writer := func() (transaction string) {
+		assert.NoError(t, views.Query(t.Context(), func(tx *sqldb.Tx) error {
+			_, err := tx.Get(&transaction, `SELECT xmin::text FROM accounts WHERE id = ?`, idle.id)
+			return err
+		}))
+		return transaction
+	}
+	first := writer()
+	require.NotEmpty(t, first)
 	require.Equal(t, s.account.spend(t, s.fresh.Client, 1), s.account.balance(t, s.fresh.Client))
 	// An idle projector looks at its checkpoint every two seconds.
-	assert.Never(t, func() bool { return discards(s.stale) }, 3*time.Second, 50*time.Millisecond)
+	for began := time.Now(); time.Since(began) < 3*time.Second; time.Sleep(50 * time.Millisecond) {
+		require.Equal(t, first, writer())
+	}
 	s.stepDown()
 	assert.Equal(t, s.account.spend(t, s.fresh.Client, 1), s.account.balance(t, s.fresh.Client))
-	assert.False(t, discards(s.stale) || discards(s.fresh))
+	assert.Equal(t, first, writer())
 }
-
-func discards(s *server.Server) bool { return strings.Contains(s.Logs(), "building them again") }
 
 func TestADeposedLeaderGetsNothingAcknowledged(t *testing.T) {
 	t.Parallel()
@@ -104,7 +119,7 @@ func TestADeposedLeaderCannotMakeAChangeLookDoneAlready(t *testing.T) {
 			return c.Admin(t, http.MethodPost, "/v1/keys/"+account.keyID+map[bool]string{true: "/disable", false: "/enable"}[first], nil)
 		},
 		"to the catalog": func(t *testing.T, c *server.Server, _ funded, first bool) server.Reply {
-			return c.Admin(t, http.MethodPut, "/v1/endpoints/e", server.JSON{"method": "GET", "path": "/e", "resource": fmt.Sprint(first), "action": "read"})
+			return c.Admin(t, http.MethodPut, "/v1/endpoints/e", server.JSON{"path": "/e", "resource": fmt.Sprint(first), "action": "read"})
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

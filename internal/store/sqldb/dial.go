@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"sync/atomic"
 	"time"
 
 	"github.com/lib/pq"
@@ -35,7 +36,7 @@ func (p postgresConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	}
 	// A pooler lets everyone in, and keeps the first statement waiting until it has a session to give.
 	if _, err := conn.(driver.ExecerContext).ExecContext(context.WithoutCancel(ctx), p.setup, nil); err != nil {
-		if _ = conn.Close(); line.timedOut {
+		if _ = conn.Close(); line.timedOut.Load() {
 			return nil, fmt.Errorf("the server let a connection in and then kept it waiting, as a pooler does when %w", errPoolFull)
 		}
 		return nil, explain(err)
@@ -47,7 +48,7 @@ func (p postgresConnector) Connect(ctx context.Context) (driver.Conn, error) {
 // line dials for one connection, and says how long that waits.
 type line struct {
 	silence  time.Duration
-	timedOut bool
+	timedOut atomic.Bool
 }
 
 func (l *line) Dial(network, address string) (net.Conn, error) {
@@ -80,7 +81,7 @@ func (c *impatientConn) Write(p []byte) (int, error) {
 // giveUp closes the connection on an error, so that cleaning up does not wait all over again.
 func (c *impatientConn) giveUp(n int, err error) (int, error) {
 	if err != nil {
-		c.timedOut = c.timedOut || errors.Is(err, os.ErrDeadlineExceeded)
+		c.timedOut.CompareAndSwap(false, errors.Is(err, os.ErrDeadlineExceeded))
 		_ = c.Close()
 	}
 	return n, err
