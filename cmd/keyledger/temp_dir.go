@@ -27,7 +27,7 @@ func canWriteIn(folder string) bool {
 		return false
 	}
 	_ = file.Close()
-	return os.Remove(file.Name()) == nil
+	return os.Remove(file.Name()) == nil //nolint:gosec // It is the file that was just made.
 }
 
 // dataFolder returns a command's --data, or the working folder if it has none.
