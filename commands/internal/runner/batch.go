@@ -83,7 +83,11 @@ func (a *account) attempt(ctx context.Context, batch []*waiter) (int, error) {
 	}
 	if len(turn.records) == 0 {
 		a.state.Rollback()
-		if confirmed {
+		if turn.doneAlready { // A deposed leader's word is not enough to report a change as made.
+			if err := eventlog.Confirm(ctx, a.runner.Log); err != nil {
+				return 0, err
+			}
+		} else if confirmed {
 			return decided, nil
 		}
 		return decided, a.confirm(ctx)

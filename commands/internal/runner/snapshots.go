@@ -11,6 +11,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/snapshot"
 )
 
@@ -64,6 +65,11 @@ func (a *account) loadSnapshot(ctx context.Context) error {
 		return err
 	}
 	sound, err := saved.Tip.BorneOut(ctx, a.runner.Log, a.stream)
+	if err == nil && !sound { // It may only be that the log's leader has been deposed.
+		if err = eventlog.Confirm(ctx, a.runner.Log); err == nil {
+			sound, err = saved.Tip.BorneOut(ctx, a.runner.Log, a.stream)
+		}
+	}
 	if err != nil {
 		return err
 	}

@@ -25,6 +25,9 @@ type Turn struct {
 	size     int
 	recalled map[string]*history.Envelope
 	appended map[string]*history.Envelope
+
+	// doneAlready means that a command found nothing to change.
+	doneAlready bool
 }
 
 // Try returns the error that a command would give, and changes nothing.
@@ -44,6 +47,7 @@ func (t *Turn) Do(command domain.Command) error {
 func (t *Turn) DoOnce(once history.Idempotency, command domain.Command) (domain.Event, error) {
 	events, err := domain.Decide(t.Account, command, t.Now)
 	if err != nil || len(events) == 0 {
+		t.doneAlready = t.doneAlready || err == nil
 		return nil, err
 	}
 	revision, before := t.tip.Length, len(t.records)

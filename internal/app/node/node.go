@@ -108,6 +108,7 @@ func Open(ctx context.Context, config Config) (*Node, error) {
 	if config.Role.includes(Write) {
 		n.background.Go(func() { n.finishErasures(running) })
 	}
+	n.background.Go(func() { n.watchFiles(running) })
 	return n, nil
 }
 
@@ -116,17 +117,17 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 	if err := n.unlock(ctx); err != nil {
 		return nil, err
 	}
-	shared, err := access.Open(ctx, n.stores.Views, c.Clock)
+	shared, err := access.Open(ctx, n.stores.Views.ForLookups(), c.Clock)
 	if err != nil {
 		return nil, err
 	}
-	snapshots, err := sqlsnapshot.Open(ctx, n.stores.Views)
+	snapshots, err := sqlsnapshot.Open(ctx, n.stores.Views.ForLookups())
 	if err != nil {
 		return nil, err
 	}
 	n.models, err = projections.Open(ctx, projections.Config{
-		DB: n.stores.Views, Log: n.stores.Log, Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
 		StaleFor: c.Storage.staleFor(), Clock: c.Clock,
+		DB: n.stores.Views, Log: n.stores.queryLog(), Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
 	})
 	if err != nil {
 		return nil, err
@@ -194,6 +195,7 @@ func (n *Node) unlock(ctx context.Context) (err error) {
 	if n.vault, err = seal.OpenOrCreate(ctx, n.stores.Log, master); err != nil {
 		return err
 	}
+	n.settleSecrets(ctx)
 	n.catalog = catalog.New(n.stores.Log, c.Clock)
 	return n.catalog.AgreeOnZone(ctx, system, c.Timezone)
 }

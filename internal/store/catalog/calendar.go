@@ -53,6 +53,10 @@ func (c *Catalog) NotBefore(ctx context.Context, last time.Time) (domain.Moment,
 // AgreeOnZone gives a new log its time zone, which is UTC if name is empty. It refuses a name that is
 // not the zone of a log that has one.
 func (c *Catalog) AgreeOnZone(ctx context.Context, by domain.Actor, name string) error {
+	// A node that agrees already starts with reads alone.
+	if calendar, err := c.calendar.Current(ctx); err != nil || (calendar.Zone() != "" && cmp.Or(name, calendar.Zone()) == calendar.Zone()) {
+		return err
+	}
 	return c.updateZone(ctx, by, cmp.Or(name, "UTC"), func(current string) (bool, error) {
 		if current != "" && name != "" && name != current {
 			return false, fmt.Errorf("this ledger's days begin in %s, not %s; leave out --timezone, or change it with `keyledger timezone %s`", current, name, name)

@@ -108,6 +108,9 @@ func (s *Stream[S]) tryUpdate(ctx context.Context, by domain.Actor, decide func(
 	if err != nil {
 		return err
 	}
+	if len(events) == 0 {
+		return s.confirm(ctx, latest.tip)
+	}
 	for _, event := range events {
 		revision := latest.tip.Length
 		records, err := latest.tip.Encode(nil, s.name, history.Cause{At: now, Actor: by}, []domain.Event{event})
@@ -119,6 +122,18 @@ func (s *Stream[S]) tryUpdate(ctx context.Context, by domain.Actor, decide func(
 		}
 	}
 	return nil
+}
+
+// confirm keeps a deposed leader from making a change look made already.
+func (s *Stream[S]) confirm(ctx context.Context, tip history.Tip) error {
+	if err := eventlog.Confirm(ctx, s.catalog.log); err != nil {
+		return err
+	}
+	current, err := tip.IsLast(ctx, s.catalog.log, s.name)
+	if err == nil && !current {
+		return eventlog.ErrConflict
+	}
+	return err
 }
 
 func (s *Stream[S]) append(ctx context.Context, revision int64, records []eventlog.Record) error {
