@@ -33,13 +33,16 @@ type Account struct {
 	ID AccountID `json:"id"`
 	standing
 
+	// Keys leaves out those that have been deleted.
 	Keys Table[KeyID, Key] `json:"keys"`
-	// Lookups maps every bearer digest and access key that the account has ever had to its key.
+	// Lookups maps the bearer digest or access key of each credential in Keys to its key.
 	Lookups Table[string, KeyID]      `json:"lookups"`
 	Levels  Table[string, Level]      `json:"levels"`
 	Orders  Table[OrderNumber, Order] `json:"orders"`
 	Holds   Expiring[HoldID, Hold]    `json:"holds"`
 	Nonces  Expiring[string, Nonce]   `json:"nonces"`
+	// Graces says when each key next loses a retiring credential.
+	Graces Expiring[KeyID, graceEnd] `json:"graces"`
 
 	saved standing
 }
@@ -51,12 +54,15 @@ type standing struct {
 	Person    Person       `json:"person"`
 	Terms     AccountTerms `json:"terms"`
 	CreatedAt time.Time    `json:"createdAt"`
-	// Clock is the time of the last event. No decision is dated before it.
+	// Clock is the time of the last event. Only a correction is dated before it.
 	Clock time.Time `json:"clock"`
+	// NoncesLostUntil is when the last nonce ends that a wrong clock made the account forget.
+	NoncesLostUntil time.Time `json:"noncesLostUntil,omitzero"`
 	// Fence counts the times that the account's unfinished claims were called off.
 	Fence int64 `json:"fence"`
-	// KeyNames are all the names that a partner's keys have had, whose claims an erasure removes.
-	KeyNames []Sealed `json:"keyNames"`
+	// KeyNames has the latest name of a partner's key, and KeyNameCount counts all that it has had.
+	KeyNames     []Sealed `json:"keyNames"`
+	KeyNameCount int64    `json:"keyNameCount"`
 
 	Credit      int64 `json:"credit"`
 	TotalCredit int64 `json:"totalCredit"`
@@ -68,6 +74,10 @@ type standing struct {
 	OwnKey KeyID `json:"ownKey"`
 	// KeyCount leaves out deleted keys and a master key.
 	KeyCount int64 `json:"keyCount"`
+	// DeletedKeys counts those that only the history has.
+	DeletedKeys int64 `json:"deletedKeys"`
+	// TextBytes is the size of what varies in the keys and the levels.
+	TextBytes int `json:"textBytes"`
 	// Allocated is the sum of the sub keys' quotas.
 	Allocated int64 `json:"allocated"`
 }
@@ -84,7 +94,7 @@ type Person struct {
 // Opened reports whether the account exists.
 func (a *Account) Opened() bool { return a.Kind != "" }
 
-// Advance lets time pass: holds and nonces end by the clock alone, with no event.
+// Advance lets time pass: holds, nonces and grace periods end by the clock alone, with no event.
 func (a *Account) Advance(now time.Time) {
 	if !now.After(a.Clock) {
 		return
@@ -96,49 +106,11 @@ func (a *Account) Advance(now time.Time) {
 	for id, _, due := a.Nonces.next(now); due; id, _, due = a.Nonces.next(now) {
 		a.Nonces.remove(id)
 	}
-}
-
-type undoable interface {
-	Len() int
-	track(on bool)
-	revert()
-}
-
-func (a *Account) tables() [6]undoable {
-	return [...]undoable{&a.Keys, &a.Lookups, &a.Levels, &a.Orders, &a.Holds, &a.Nonces}
-}
-
-// Begin marks the state that [Account.Rollback] returns to.
-func (a *Account) Begin() {
-	a.saved = a.standing
-	for _, table := range a.tables() {
-		table.track(true)
+	for id, _, due := a.Graces.next(now); due; id, _, due = a.Graces.next(now) {
+		key, _ := a.Keys.Get(id)
+		a.keepRetiring(&key, now)
+		a.Keys.set(id, key)
 	}
-}
-
-// Commit keeps every change since Begin.
-func (a *Account) Commit() {
-	for _, table := range a.tables() {
-		table.track(false)
-	}
-}
-
-// Rollback undoes every change since Begin.
-func (a *Account) Rollback() {
-	a.standing = a.saved
-	for _, table := range a.tables() {
-		table.revert()
-		table.track(false)
-	}
-}
-
-// Size returns the number of rows in the account, as a measure of its memory and its snapshot.
-func (a *Account) Size() int {
-	size := 0
-	for _, table := range a.tables() {
-		size += table.Len()
-	}
-	return size
 }
 
 func (a *Account) checkNotErased() error {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"reflect"
+	"slices"
 )
 
 // DefaultLevel is a distributor's level unless it is given another.
@@ -109,7 +110,10 @@ func (*AccountDisabled) evolve(a *Account, _ Moment) { a.Status = Disabled }
 func (*AccountEnabled) evolve(a *Account, _ Moment)  { a.Status = Active }
 
 // EraseAccount ends an account for good. Its amounts stay; its data key is then destroyed.
-type EraseAccount struct{}
+type EraseAccount struct {
+	// PastKeyNames are earlier names of a partner's key, which only the history has.
+	PastKeyNames []Sealed
+}
 
 // AccountErased stops an account's keys and drops what it knew of its holder.
 type AccountErased struct {
@@ -117,12 +121,12 @@ type AccountErased struct {
 	Names []Name `json:"names,omitzero"`
 }
 
-func (EraseAccount) decide(a *Account, _ Moment) ([]Event, error) {
+func (c EraseAccount) decide(a *Account, _ Moment) ([]Event, error) {
 	if a.Status == Erased {
 		return nil, nil
 	}
 	names := a.HeldNames()
-	for _, past := range a.KeyNames {
+	for _, past := range slices.Concat(c.PastKeyNames, a.KeyNames) {
 		names = append(names, Name{PartnerKeyName, past})
 	}
 	return []Event{&AccountErased{names}}, nil
@@ -131,10 +135,10 @@ func (EraseAccount) decide(a *Account, _ Moment) ([]Event, error) {
 func (*AccountErased) evolve(a *Account, _ Moment) {
 	a.Status, a.Person, a.KeyNames = Erased, Person{}, nil
 	for id, key := range maps.Collect(a.Keys.All()) {
-		key.Name, key.Metadata, key.Credential.Secret, key.Retiring = "", "", "", nil
-		if key.Status != Deleted {
-			key.Status = Erased
-		}
+		a.endGraces(&key)
+		a.TextBytes -= key.textBytes()
+		key.Name, key.Metadata, key.Credential.Secret, key.Status = "", "", "", Erased
+		a.TextBytes += key.textBytes()
 		a.Keys.set(id, key)
 	}
 	for number, order := range maps.Collect(a.Orders.All()) {

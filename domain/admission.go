@@ -94,10 +94,8 @@ func (c Admit) decide(a *Account, now Moment) ([]Event, error) {
 }
 
 func (c Admit) refusal(a *Account, key *Key, now Moment) *Refusal {
-	if c.Nonce != nil {
-		if _, used := a.Nonces.Get(c.Nonce.ID); used {
-			return &Refusal{Code: CodeReplayed}
-		}
+	if c.Nonce != nil && a.mayHaveUsed(c.Nonce) {
+		return &Refusal{Code: CodeReplayed}
 	}
 	level := a.LevelOf(key)
 	if refusal := cmp.Or(key.standing(a.Status, now.Time), c.outOfScope(a, key, level), c.overBudget(a, key, now)); refusal != nil {
@@ -109,6 +107,11 @@ func (c Admit) refusal(a *Account, key *Key, now Moment) *Refusal {
 		}
 	}
 	return nil
+}
+
+func (a *Account) mayHaveUsed(nonce *Nonce) bool {
+	_, used := a.Nonces.Get(nonce.ID)
+	return used || (!a.NoncesLostUntil.IsZero() && !nonce.Until.After(a.NoncesLostUntil))
 }
 
 // Standing returns why a key cannot be used at all, whatever it asks for, or nil.

@@ -91,6 +91,18 @@ func (c Calendar) With(zone *time.Location, from time.Time) Calendar {
 	return Calendar{append(slices.Clip(c.eras), era{from, zone})}
 }
 
+// Corrected returns the calendar after a [CatalogClockCorrected] at this time. A change of zone that a
+// wrong clock had put off takes effect after the usual notice.
+func (c Calendar) Corrected(now time.Time) Calendar {
+	eras, latest := slices.Clone(c.eras), now.Add(ZoneNotice)
+	for i := range eras {
+		if eras[i].from.After(latest) {
+			eras[i].from = latest
+		}
+	}
+	return Calendar{eras}
+}
+
 func checkTime(field string, t *time.Time) error {
 	if t != nil && (t.Unix() < 0 || t.UTC().Year() > 9998) {
 		return InvalidField(field, "must be between the years 1970 and 9998")

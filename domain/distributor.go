@@ -8,10 +8,14 @@ import (
 // maxLifetimeSeconds is 100 years, which a [time.Duration] can hold.
 const maxLifetimeSeconds = 100 * 366 * 24 * 60 * 60
 
+// ByDistributor is who the history names for the holder of a master key.
+const ByDistributor Actor = "distributor"
+
 // Refusals of a distributor's requests.
 var (
 	errNotMasterKey   = &Error{Forbidden, "NOT_MASTER_KEY", "", "only a distributor's master key may use this API"}
 	errMasterExpired  = &Error{Forbidden, "EXPIRED", "", "the master key has expired"}
+	errBlocked        = &Error{Forbidden, "BLOCKED", "", "only the operator can enable the sub key"}
 	ErrSubKeyNotFound = &Error{NotFound, "SUB_KEY_NOT_FOUND", "", "the distributor has no sub key with this access key"}
 )
 
@@ -74,7 +78,14 @@ func (c ChangeSubKey) decide(a *Account, now Moment) ([]Event, error) {
 		return nil, err
 	}
 	c.Change.Patch.ExpiresAt = Change[*time.Time]{c.LifetimeSeconds.Set, expiry}
-	return c.Change.decide(a, now)
+	return c.Change.decideFor(a, distributor)
+}
+
+// SwitchSubKeys is [SwitchKeys] as a distributor asks for it. It cannot lift an operator's block.
+type SwitchSubKeys SwitchKeys
+
+func (c SwitchSubKeys) decide(a *Account, _ Moment) ([]Event, error) {
+	return SwitchKeys(c).decideFor(a, distributor)
 }
 
 func expiryAfter(seconds int64, now Moment) (*time.Time, error) {

@@ -47,7 +47,7 @@ func (e *Expiring[K, V]) index() {
 func (e *Expiring[K, V]) revert() {
 	e.Table.revert()
 	for _, row := range e.undo {
-		if row.existed {
+		if row.exists {
 			heap.Push(&e.due, deadline[K]{row.value.expiry().UnixMicro(), row.key})
 		}
 	}

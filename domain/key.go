@@ -1,6 +1,9 @@
 package domain
 
-import "time"
+import (
+	"strings"
+	"time"
+)
 
 // KeyKind says how a key proves itself, and what it is for.
 type KeyKind string
@@ -73,7 +76,7 @@ type Labels struct {
 	BoundTo string `json:"boundTo,omitzero"`
 }
 
-// Key is the state of one key. A deleted key stays, since usage may still be reported for it.
+// Key is the state of one key.
 type Key struct {
 	ID         KeyID      `json:"id"`
 	Kind       KeyKind    `json:"kind"`
@@ -87,12 +90,18 @@ type Key struct {
 	CreatedAt  time.Time  `json:"createdAt"`
 	Meter      Meter      `json:"meter"`
 	Window     Window     `json:"window"`
+	// Blocked means that an operator has disabled a sub key, which its distributor cannot undo.
+	Blocked bool `json:"blocked,omitzero"`
 }
 
 // LiveKey returns the key with this id, unless it has been deleted.
-func (a *Account) LiveKey(id KeyID) (Key, bool) {
-	key, ok := a.Keys.Get(id)
-	return key, ok && key.Status != Deleted
+func (a *Account) LiveKey(id KeyID) (Key, bool) { return a.Keys.Get(id) }
+
+// mayHaveIssued reports whether a key is the account's, or could be one that it has deleted. Only the
+// history can tell the second kind from an id that was never issued, so whoever appends must look there.
+func (a *Account) mayHaveIssued(id KeyID) bool {
+	_, live := a.Keys.Get(id)
+	return live || (a.DeletedKeys > 0 && id.Account() == a.ID && strings.Trim(string(id), "0123456789abcdef-") == "")
 }
 
 // Credentials returns those with this lookup that work now. There can be several, when a pair keeps
@@ -124,9 +133,11 @@ func (a *Account) editableKey(id KeyID) (Key, error) {
 	return key, a.checkNotErased()
 }
 
+// editKey does nothing for a deleted key, whose holds and usage go on counting for the account alone.
 func (a *Account) editKey(id KeyID, edit func(Key) Key) {
-	key, _ := a.Keys.Get(id)
-	a.Keys.set(id, edit(key))
+	if key, live := a.Keys.Get(id); live {
+		a.Keys.set(id, edit(key))
+	}
 }
 
 // allocation is the share of its distributor's quota that the key takes.

@@ -67,6 +67,7 @@ func (e *KeyIssued) evolve(a *Account, at Moment) {
 	a.Keys.set(key.ID, key)
 	a.Lookups.set(e.Credential.Lookup(), key.ID)
 	a.Allocated += key.allocation()
+	a.TextBytes += key.textBytes()
 	a.noteKeyName(e.Name)
 	if e.Kind != MasterKey {
 		a.KeyCount++
@@ -78,7 +79,7 @@ func (e *KeyIssued) evolve(a *Account, at Moment) {
 
 func (a *Account) noteKeyName(name Sealed) {
 	if a.Kind == Partner && !slices.Contains(a.KeyNames, name) {
-		a.KeyNames = append(a.KeyNames, name)
+		a.KeyNames, a.KeyNameCount = []Sealed{name}, a.KeyNameCount+1
 	}
 }
 
@@ -99,7 +100,9 @@ type KeyChanged struct {
 	Terms    KeyTerms `json:"terms"`
 }
 
-func (c ChangeKey) decide(a *Account, _ Moment) ([]Event, error) {
+func (c ChangeKey) decide(a *Account, _ Moment) ([]Event, error) { return c.decideFor(a, operator) }
+
+func (c ChangeKey) decideFor(a *Account, by authority) ([]Event, error) {
 	key, err := a.editableKey(c.ID)
 	if err != nil {
 		return nil, err
@@ -115,15 +118,18 @@ func (c ChangeKey) decide(a *Account, _ Moment) ([]Event, error) {
 	if !reflect.DeepEqual(changed, KeyChanged{c.ID, key.Name, key.Metadata, key.Terms}) {
 		events = append(events, &changed)
 	}
-	return key.appendStatusChange(events, c.Status.Or(key.Status))
+	if !c.Status.Set {
+		return events, nil
+	}
+	return key.appendStatusChange(events, c.Status.Value, by)
 }
 
 func (e *KeyChanged) evolve(a *Account, _ Moment) {
 	a.noteKeyName(e.Name)
 	a.editKey(e.KeyID, func(key Key) Key {
-		a.Allocated -= key.allocation()
+		a.Allocated, a.TextBytes = a.Allocated-key.allocation(), a.TextBytes-key.textBytes()
 		key.Name, key.Metadata, key.Terms = e.Name, e.Metadata, e.Terms
-		a.Allocated += key.allocation()
+		a.Allocated, a.TextBytes = a.Allocated+key.allocation(), a.TextBytes+key.textBytes()
 		return key
 	})
 }
@@ -148,9 +154,10 @@ func (c DeleteKey) decide(a *Account, _ Moment) ([]Event, error) {
 }
 
 func (e *KeyDeleted) evolve(a *Account, _ Moment) {
-	a.KeyCount--
-	a.editKey(e.KeyID, func(key Key) Key {
-		a.Allocated -= key.allocation()
-		return Key{ID: key.ID, Kind: key.Kind, Status: Deleted, CreatedAt: key.CreatedAt, Meter: key.Meter}
-	})
+	key, _ := a.Keys.Get(e.KeyID)
+	a.KeyCount, a.DeletedKeys = a.KeyCount-1, a.DeletedKeys+1
+	a.Allocated, a.TextBytes = a.Allocated-key.allocation(), a.TextBytes-key.textBytes()
+	a.endGraces(&key)
+	a.Lookups.remove(key.Credential.Lookup())
+	a.Keys.remove(e.KeyID)
 }

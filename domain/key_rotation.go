@@ -35,16 +35,50 @@ func (c RotateKey) decide(a *Account, now Moment) ([]Event, error) {
 func (e *KeyRotated) evolve(a *Account, at Moment) {
 	a.Lookups.set(e.Credential.Lookup(), e.KeyID)
 	a.editKey(e.KeyID, func(key Key) Key {
-		earlier := append(slices.Clip(key.Retiring), Retiring{key.Credential, e.GraceUntil})
-		key.Credential, key.Retiring = e.Credential, nil
-		for _, old := range earlier {
+		key.Retiring = append(slices.Clone(key.Retiring), Retiring{key.Credential, e.GraceUntil})
+		for i, old := range key.Retiring {
 			if old.Until.After(e.GraceUntil) {
-				old.Until = e.GraceUntil
-			}
-			if old.Until.After(at.Time) {
-				key.Retiring = append(key.Retiring, old)
+				key.Retiring[i].Until = e.GraceUntil
 			}
 		}
+		a.TextBytes += len(e.Credential.Secret) - len(key.Credential.Secret)
+		key.Credential = e.Credential
+		a.keepRetiring(&key, at.Time)
 		return key
 	})
+}
+
+type graceEnd struct {
+	At time.Time `json:"at"`
+}
+
+func (g graceEnd) expiry() time.Time { return g.At }
+
+// keepRetiring forgets the key's old credentials, but for those that work after a time.
+func (a *Account) keepRetiring(key *Key, after time.Time) {
+	if len(key.Retiring) == 0 {
+		return
+	}
+	all := key.Retiring
+	key.Retiring = nil
+	for _, old := range all {
+		// A pair that keeps its access key has one lookup for all its secrets.
+		if old.Until.After(after) {
+			key.Retiring = append(key.Retiring, old)
+		} else if old.Lookup() != key.Credential.Lookup() {
+			a.Lookups.remove(old.Lookup())
+		}
+	}
+	if key.Retiring == nil {
+		a.Graces.remove(key.ID)
+		return
+	}
+	// A rotation cuts earlier graces to its own, so the oldest ends first.
+	a.Graces.add(key.ID, graceEnd{key.Retiring[0].Until})
+}
+
+func (a *Account) endGraces(key *Key) {
+	if count := len(key.Retiring); count > 0 {
+		a.keepRetiring(key, key.Retiring[count-1].Until)
+	}
 }

@@ -1,7 +1,15 @@
 package domain
 
-// SwitchKeys enables or disables keys: all of them or, if one is unknown, none. Enabling a pending
-// key approves it.
+// authority is whose word changes a key's status.
+type authority int
+
+const (
+	operator authority = iota
+	distributor
+)
+
+// SwitchKeys enables or disables keys for an operator: all of them or, if one is unknown, none.
+// Enabling a pending key approves it.
 type SwitchKeys struct {
 	IDs     []KeyID
 	Enabled bool
@@ -15,6 +23,8 @@ type (
 	// KeyDisabled stops a key until it is enabled.
 	KeyDisabled struct {
 		KeyID KeyID `json:"keyId"`
+		// Blocked means that an operator has disabled a sub key, and only an operator may enable it.
+		Blocked bool `json:"blocked,omitzero"`
 	}
 	// KeyEnabled undoes [KeyDisabled].
 	KeyEnabled struct {
@@ -26,7 +36,16 @@ type (
 	}
 )
 
-func (c SwitchKeys) decide(a *Account, _ Moment) ([]Event, error) {
+func (e *KeyDisabled) version() int {
+	if e.Blocked {
+		return 2
+	}
+	return EventVersion
+}
+
+func (c SwitchKeys) decide(a *Account, _ Moment) ([]Event, error) { return c.decideFor(a, operator) }
+
+func (c SwitchKeys) decideFor(a *Account, by authority) ([]Event, error) {
 	status := Disabled
 	if c.Enabled {
 		status = Active
@@ -36,7 +55,7 @@ func (c SwitchKeys) decide(a *Account, _ Moment) ([]Event, error) {
 	for _, id := range c.IDs {
 		key, err := a.editableKey(id)
 		if err == nil && !seen[id] {
-			events, err = key.appendStatusChange(events, status)
+			events, err = key.appendStatusChange(events, status, by)
 		}
 		if err != nil {
 			return nil, err
@@ -46,12 +65,16 @@ func (c SwitchKeys) decide(a *Account, _ Moment) ([]Event, error) {
 	return events, nil
 }
 
-func (k *Key) appendStatusChange(events []Event, status Status) ([]Event, error) {
+func (k *Key) appendStatusChange(events []Event, status Status, by authority) ([]Event, error) {
 	switch {
+	case status == Disabled && by == operator && k.Kind == SubKey && !k.Blocked:
+		return append(events, &KeyDisabled{KeyID: k.ID, Blocked: true}), nil
+	case status != Disabled && by != operator && k.Blocked:
+		return nil, errBlocked.with("the operator has disabled the sub key %s, and only the operator can enable it", k.Credential.AccessKey)
 	case status == k.Status:
 		return events, nil
 	case status == Disabled:
-		return append(events, &KeyDisabled{k.ID}), nil
+		return append(events, &KeyDisabled{KeyID: k.ID}), nil
 	case status == Active && k.Status == Pending:
 		return append(events, &KeyApproved{k.ID}), nil
 	case status == Active:
@@ -63,13 +86,28 @@ func (k *Key) appendStatusChange(events []Event, status Status) ([]Event, error)
 }
 
 func (e *KeyApproved) evolve(a *Account, _ Moment)          { a.setKeyStatus(e.KeyID, Active) }
-func (e *KeyDisabled) evolve(a *Account, _ Moment)          { a.setKeyStatus(e.KeyID, Disabled) }
 func (e *KeyEnabled) evolve(a *Account, _ Moment)           { a.setKeyStatus(e.KeyID, Active) }
 func (e *KeyReturnedToPending) evolve(a *Account, _ Moment) { a.setKeyStatus(e.KeyID, Pending) }
 
+func (e *KeyDisabled) evolve(a *Account, _ Moment) {
+	a.editKey(e.KeyID, func(key Key) Key {
+		key.Status, key.Blocked = Disabled, key.Kind == SubKey && (key.Blocked || e.Blocked)
+		return key
+	})
+}
+
+// MarkBlock returns an event as it would be written today. Version 1 of [KeyDisabled] does not say
+// that it is a block, but its actor does.
+func MarkBlock(event AccountEvent, by Actor) AccountEvent {
+	if disabled, ok := event.(*KeyDisabled); ok && by.IsOperator() {
+		return &KeyDisabled{KeyID: disabled.KeyID, Blocked: true}
+	}
+	return event
+}
+
 func (a *Account) setKeyStatus(id KeyID, status Status) {
 	a.editKey(id, func(key Key) Key {
-		key.Status = status
+		key.Status, key.Blocked = status, false
 		return key
 	})
 }

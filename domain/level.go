@@ -68,7 +68,11 @@ func (c SetLevel) decide(a *Account, _ Moment) ([]Event, error) {
 	return []Event{&LevelSet{c.Name, c.Level}}, nil
 }
 
-func (e *LevelSet) evolve(a *Account, _ Moment) { a.Levels.set(e.Name, e.Level) }
+func (e *LevelSet) evolve(a *Account, _ Moment) {
+	old, _ := a.Levels.Get(e.Name)
+	a.TextBytes += e.Permissions.bytes() - old.Permissions.bytes()
+	a.Levels.set(e.Name, e.Level)
+}
 
 // DeleteLevel removes a level. Keys that have it are then permitted nothing.
 type DeleteLevel struct{ Name string }
@@ -88,7 +92,11 @@ func (c DeleteLevel) decide(a *Account, _ Moment) ([]Event, error) {
 	return []Event{&LevelDeleted{c.Name}}, nil
 }
 
-func (e *LevelDeleted) evolve(a *Account, _ Moment) { a.Levels.remove(e.Name) }
+func (e *LevelDeleted) evolve(a *Account, _ Moment) {
+	old, _ := a.Levels.Get(e.Name)
+	a.TextBytes -= old.Permissions.bytes()
+	a.Levels.remove(e.Name)
+}
 
 func (a *Account) checkDistributor() error {
 	if a.Kind != Distributor {

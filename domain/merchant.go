@@ -11,6 +11,15 @@ var (
 	ErrKeyUnusable  = &Error{Conflict, "KEY_UNUSABLE", "key", "is another kind of key, or has been rotated, deleted or erased"}
 )
 
+// MerchantTerms returns a new merchant's terms. Its key is chosen by hand and may be easy to guess, so
+// they permit no resource. Orders need none.
+func MerchantTerms() AccountTerms { return AccountTerms{Limits: Limits{Permissions: Permissions{}}} }
+
+// onlyOrders reports whether the account is a merchant that is permitted no resource.
+func (a *Account) onlyOrders() bool {
+	return a.Kind == Merchant && a.Terms.Permissions != nil && len(a.Terms.Permissions) == 0
+}
+
 // CheckMerchant says whether the holder of a working credential may use the orders API. It returns
 // [ErrKeyNotFound] for any other kind of key, and [ErrDisabled] for one that is stopped or has expired.
 func (s Signer) CheckMerchant(now time.Time) error {

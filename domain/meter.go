@@ -1,5 +1,7 @@
 package domain
 
+import "time"
+
 // Meter counts what an account or a key has used.
 type Meter struct {
 	Total Money `json:"total,omitzero"`
@@ -7,39 +9,6 @@ type Meter struct {
 	Held   Money   `json:"held,omitzero"`
 	Months tallies `json:"months,omitzero"`
 	Days   tallies `json:"days,omitzero"`
-}
-
-// tallies keeps the latest periods, newest first. The current one is always among them: usage may
-// be dated just into the next period, and a change of zone may step back into the last.
-type tallies [3]tally
-
-type tally struct {
-	Period   string `json:"period,omitzero"`
-	Requests int64  `json:"requests,omitzero"`
-	Cost     Money  `json:"cost,omitzero"`
-}
-
-func (t *tallies) add(period string, requests int64, cost Money) {
-	for i := range t {
-		if period > t[i].Period {
-			copy(t[i+1:], t[i:])
-			t[i] = tally{Period: period}
-		}
-		if period == t[i].Period {
-			t[i].Requests += requests
-			t[i].Cost = t[i].Cost.Add(cost)
-			return
-		}
-	}
-}
-
-func (t *tallies) in(period string) tally {
-	for _, tally := range t {
-		if tally.Period == period {
-			return tally
-		}
-	}
-	return tally{}
 }
 
 func (m *Meter) countRequest(day Day) { m.Months.add(day.Month(), 1, Money{}) }
@@ -63,4 +32,18 @@ func (m *Meter) Cost(period Period, today Day) Money {
 	default:
 		return m.Total
 	}
+}
+
+// periodsOf returns the days or the months, whichever the period is one of.
+func (m *Meter) periodsOf(period string) *tallies {
+	if len(period) == len(time.DateOnly) {
+		return &m.Days
+	}
+	return &m.Months
+}
+
+func (m *Meter) turnBack(today Day) {
+	first := today.AddDays(-1)
+	m.Days.turnBack(string(first))
+	m.Months.turnBack(first.Month())
 }

@@ -12,6 +12,13 @@ func (a *Account) Outlook(id KeyID, now Moment) *Refusal {
 	if !live {
 		return &Refusal{Code: CodeNotFound}
 	}
+	if a.onlyOrders() {
+		refusal := a.Standing(id, now.Time)
+		if refusal == nil && a.Credit == 0 {
+			return &Refusal{Code: CodeInsufficientCredit, LimitedBy: ByAccount}
+		}
+		return refusal
+	}
 	request := Admit{KeyID: id, Ask: a.permittedAsk(&key)}
 	refusal := request.refusal(a, &key, now)
 	// Where requests are paid for in credit, an empty balance stops them, although a free one would pass.

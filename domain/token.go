@@ -2,10 +2,14 @@ package domain
 
 import (
 	"slices"
+	"strings"
 	"time"
 )
 
-const maxOperatorTokens = 1000
+const (
+	maxOperatorTokens = 1000
+	tokenActor        = "token:"
+)
 
 // TokenPrefix starts every named token, so that other text is refused with no look at the log.
 const TokenPrefix = "klt_"
@@ -30,7 +34,12 @@ type Token struct {
 }
 
 // Actor returns how events name the token.
-func (t Token) Actor() Actor { return Actor("token:" + t.ID + ":" + t.Name) }
+func (t Token) Actor() Actor { return Actor(tokenActor + t.ID + ":" + t.Name) }
+
+// IsOperator reports whether the actor is a token of the kind that can manage keys.
+func (a Actor) IsOperator() bool {
+	return a == Actor(Admin) || strings.HasPrefix(string(a), tokenActor)
+}
 
 // OperatorTokens are the named tokens that have not been revoked, oldest first. It is immutable.
 type OperatorTokens []Token

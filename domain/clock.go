@@ -1,0 +1,105 @@
+package domain
+
+import (
+	"errors"
+	"maps"
+	"time"
+)
+
+// MaxClockSkew is how far a stream may be ahead of a node's clock. Within it, the stream's time stands
+// still until the clock catches up. Past it, one of the two is wrong, and no limit could be trusted.
+const MaxClockSkew = time.Minute
+
+// ErrAccountAhead refuses every command on an account that is [Ahead].
+var ErrAccountAhead = &Error{Failed, "ACCOUNT_AHEAD", "", "the account's history is dated ahead of this server's clock; an operator must correct one of them"}
+
+// Ahead reports whether a stream's last event is dated too far after the present.
+func Ahead(last, now time.Time) bool { return last.Sub(now) > MaxClockSkew }
+
+// CatalogClockCorrected turns the time of a stream that is not an account's back to the event's own.
+type CatalogClockCorrected struct {
+	From time.Time `json:"from"`
+}
+
+// AccountClockCorrected turns an account's time back to the event's own. What a wrong clock has dated
+// stays booked on its day. Grace periods end, since it is not known how much of them has passed.
+type AccountClockCorrected struct {
+	// From is the time of the event before this one.
+	From time.Time `json:"from"`
+	// HoldsAfter is at least From. The holds that expire after it move back as far as the account does.
+	HoldsAfter time.Time `json:"holdsAfter"`
+	// NoncesLostUntil is when the last signature is stale that the account has forgotten too soon.
+	NoncesLostUntil time.Time `json:"noncesLostUntil,omitzero"`
+	// Counts are the figures, from yesterday on, that later periods had pushed out of the account's state.
+	Counts []Count `json:"counts,omitzero"`
+}
+
+// Count is what a key has used in a day or a month. With no KeyID, it is the account's.
+type Count struct {
+	KeyID    KeyID  `json:"keyId,omitzero"`
+	Period   string `json:"period"`
+	Requests int64  `json:"requests,omitzero"`
+	Cost     Money  `json:"cost,omitzero"`
+}
+
+// Check reports a correction that would open a limit of the account as it stands.
+func (e *AccountClockCorrected) Check(a *Account) error {
+	if e.HoldsAfter.Before(e.From) {
+		return errors.New("it moves holds that had expired")
+	}
+	for _, count := range e.Counts {
+		meter, known := a.meterOf(count.KeyID)
+		if !known || !(Day(count.Period).Valid() || Day(count.Period+"-01").Valid()) {
+			return errors.New("it has a count of no key, or of no day or month")
+		}
+		if was := meter.periodsOf(count.Period).in(count.Period); count.Requests < was.Requests || count.Cost.Compare(was.Cost) < 0 {
+			return errors.New("it lowers what was used in " + count.Period)
+		}
+	}
+	return nil
+}
+
+func (a *Account) meterOf(id KeyID) (Meter, bool) {
+	if id == "" {
+		return a.Meter, true
+	}
+	key, live := a.Keys.Get(id)
+	return key.Meter, live
+}
+
+func (e *AccountClockCorrected) evolve(a *Account, at Moment) {
+	for _, count := range e.Counts {
+		a.restore(count)
+	}
+	if !e.From.After(at.Time) {
+		return // It only brings counts that the correction after it has no room for.
+	}
+	a.Clock = at.Time.UTC()
+	if e.NoncesLostUntil.After(a.NoncesLostUntil) {
+		a.NoncesLostUntil = e.NoncesLostUntil
+	}
+	a.Meter.turnBack(at.Day)
+	for id, key := range maps.Collect(a.Keys.All()) {
+		key.Meter.turnBack(at.Day)
+		key.Window.turnBack(at.Time)
+		a.endGraces(&key)
+		a.Keys.set(id, key)
+	}
+	for id, hold := range maps.Collect(a.Holds.All()) {
+		if hold.ExpiresAt.After(e.HoldsAfter) {
+			hold.ExpiresAt = a.Clock.Add(hold.ExpiresAt.Sub(e.From))
+			a.Holds.add(id, hold)
+		}
+	}
+}
+
+func (a *Account) restore(count Count) {
+	figures := tally{count.Period, count.Requests, count.Cost}
+	if count.KeyID == "" {
+		a.Meter.periodsOf(count.Period).put(figures)
+	}
+	a.editKey(count.KeyID, func(key Key) Key {
+		key.Meter.periodsOf(count.Period).put(figures)
+		return key
+	})
+}

@@ -1,0 +1,147 @@
+package domain
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+)
+
+const (
+	// maxNonceLife is more than any signature's window, from one end to the other.
+	maxNonceLife = 11 * time.Minute
+	// countsInEvent keeps a correction well inside the size of one command.
+	countsInEvent = 2000
+)
+
+// Recount goes through the whole history of an account that is [Ahead], for what its state has let go
+// of and will need again in the present.
+type Recount struct {
+	account Account
+	now     Moment
+	// firstDay is yesterday, into which a change of zone may step back.
+	firstDay Day
+	last     Moment
+
+	used map[countID]tally
+	// misdatedHolds and misdatedLives are the holds and the sub keys whose end a wrong clock has reckoned.
+	misdatedHolds map[HoldID]bool
+	misdatedLives map[KeyID]bool
+	nonceEnds     map[int64]bool
+}
+
+type countID struct {
+	key    KeyID
+	period string
+}
+
+// Dated is one command's event, with its time.
+type Dated struct {
+	Event AccountEvent
+	At    Moment
+}
+
+// NewRecount starts a recount, at a present that is known to be right.
+func NewRecount(id AccountID, now Moment) *Recount {
+	return &Recount{
+		account: Account{ID: id}, now: now, firstDay: now.Day.AddDays(-1), used: map[countID]tally{},
+		misdatedHolds: map[HoldID]bool{}, misdatedLives: map[KeyID]bool{}, nonceEnds: map[int64]bool{},
+	}
+}
+
+// Add takes the account's next event. It must know every event that moves a [Meter]'s days or months.
+func (r *Recount) Add(event AccountEvent, at Moment, by Actor) {
+	misdated := at.Time.After(r.now.Time)
+	switch e := event.(type) {
+	case *RequestAdmitted:
+		r.count(e.KeyID, at.Day, 1, Money{})
+		if e.Hold != nil && misdated {
+			r.misdatedHolds[e.Hold.ID] = true
+		}
+		if n := e.Nonce; n != nil && n.Until.After(r.now.Time) && n.Until.Sub(r.now.Time) <= maxNonceLife {
+			r.nonceEnds[n.Until.UnixMicro()] = true
+		}
+	case *UsageRecorded:
+		if e.Cost != nil {
+			r.count(e.KeyID, e.Day, 0, *e.Cost)
+		}
+	case *UsagePriced:
+		r.count(e.KeyID, e.Day, 0, e.Cost)
+	case *KeyIssued:
+		r.noteExpiry(e.KeyID, e.Terms.ExpiresAt, misdated && by == ByDistributor)
+	case *KeyChanged:
+		r.noteExpiry(e.KeyID, e.Terms.ExpiresAt, misdated && by == ByDistributor)
+	case *AccountClockCorrected:
+		if !misdated {
+			clear(r.misdatedHolds)
+		}
+	}
+	Evolve(&r.account, event, at)
+	r.last = at
+}
+
+func (r *Recount) count(key KeyID, day Day, requests int64, cost Money) {
+	for _, owner := range [...]KeyID{key, ""} {
+		if month := (countID{owner, day.Month()}); month.period >= r.firstDay.Month() {
+			r.used[month] = r.used[month].plus(requests, cost)
+		}
+		if id := (countID{owner, string(day)}); day >= r.firstDay && requests == 0 {
+			r.used[id] = r.used[id].plus(0, cost)
+		}
+	}
+}
+
+// noteExpiry notes how a key's expiry was last set: a distributor gives a lifetime, and an operator a date.
+func (r *Recount) noteExpiry(id KeyID, expiry *time.Time, misdatedLife bool) {
+	key, _ := r.account.Keys.Get(id)
+	switch was := key.Terms.ExpiresAt; {
+	case expiry != nil && was != nil && expiry.Equal(*was):
+	case expiry != nil && misdatedLife:
+		r.misdatedLives[id] = true
+	default:
+		delete(r.misdatedLives, id)
+	}
+}
+
+// Correction returns the commands that bring the account back to now, or none if it is not ahead. Only
+// the last turns time back, so the account stays shut if they are interrupted.
+func (r *Recount) Correction(now Moment) (commands []Dated) {
+	a, from := &r.account, r.last.Time.UTC()
+	if !Ahead(from, now.Time) {
+		return nil
+	}
+	for _, id := range slices.Sorted(maps.Keys(r.misdatedLives)) {
+		if key, err := a.editableKey(id); err == nil {
+			key.Terms.ExpiresAt = new(now.Time.Add(key.Terms.ExpiresAt.Sub(from)).UTC())
+			commands = append(commands, Dated{&KeyChanged{id, key.Name, key.Metadata, key.Terms}, r.last})
+		}
+	}
+	counts := r.lostCounts()
+	for ; len(counts) > countsInEvent; counts = counts[countsInEvent:] {
+		commands = append(commands, Dated{&AccountClockCorrected{From: from, HoldsAfter: from, Counts: counts[:countsInEvent]}, r.last})
+	}
+	corrected := &AccountClockCorrected{From: from, HoldsAfter: from, Counts: counts}
+	for id, hold := range a.Holds.All() {
+		if !r.misdatedHolds[id] && hold.ExpiresAt.After(corrected.HoldsAfter) {
+			corrected.HoldsAfter = hold.ExpiresAt
+		}
+	}
+	for micro := range r.nonceEnds {
+		if end := time.UnixMicro(micro).UTC(); !end.After(from) && end.After(corrected.NoncesLostUntil) {
+			corrected.NoncesLostUntil = end
+		}
+	}
+	return append(commands, Dated{corrected, now})
+}
+
+// lostCounts returns the figures that differ from the account's.
+func (r *Recount) lostCounts() (counts []Count) {
+	for id, used := range r.used {
+		meter, live := r.account.meterOf(id.key)
+		if has := meter.periodsOf(id.period).in(id.period); live && (has.Requests != used.Requests || has.Cost != used.Cost) {
+			counts = append(counts, Count{id.key, id.period, used.Requests, used.Cost})
+		}
+	}
+	slices.SortFunc(counts, func(a, b Count) int { return cmp.Or(cmp.Compare(a.KeyID, b.KeyID), cmp.Compare(a.Period, b.Period)) })
+	return counts
+}
