@@ -94,8 +94,8 @@ func Claimant(record eventlog.Record) (domain.AccountID, error) {
 // holds reports whether the turn's account holds a name.
 func (l *Ledger) holds(t *runner.Turn, n name) (bool, error) {
 	if n.lookup != "" {
-		_, held := t.Account.Lookups.Get(n.lookup)
-		return held, nil
+		key, err := t.KeyOf(n.lookup)
+		return key != "", err
 	}
 	for _, held := range t.Account.HeldNames() {
 		if text, err := t.Open(held.Value); err != nil || l.nameOf(held.Space, text) == n {

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"keyledger/commands/internal/runner"
@@ -9,6 +10,9 @@ import (
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
 )
+
+// maxNamesInEvent keeps an erasure inside the size of one command, however often a key was renamed.
+const maxNamesInEvent = 1000
 
 // erasure files an account's AccountErased event, so that an interrupted erasure can find it again.
 var erasure = history.Idempotency{Key: "erasure"}
@@ -18,9 +22,13 @@ var erasure = history.Idempotency{Key: "erasure"}
 // it again finishes an erasure that was interrupted.
 func (l *Ledger) EraseAccount(ctx context.Context, by domain.Actor, id domain.AccountID) (view domain.AccountView, err error) {
 	var erased domain.Event
+	var past []domain.Sealed
 	err = l.onAccount(ctx, by, id, func(t *runner.Turn) (err error) {
+		if past, err = t.PastKeyNames(); err != nil {
+			return err
+		}
 		if erased, err = t.Earlier(erasure); err == nil && erased == nil {
-			erased, err = t.DoOnce(erasure, domain.EraseAccount{})
+			erased, err = t.DoOnce(erasure, domain.EraseAccount{PastKeyNames: past[:min(len(past), maxNamesInEvent)]})
 		}
 		view = t.Account.View(t.Now.Day)
 		return err
@@ -31,7 +39,7 @@ func (l *Ledger) EraseAccount(ctx context.Context, by domain.Actor, id domain.Ac
 	// The fact is in the log, so the rest goes ahead even if the caller has gone.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
 	defer cancel()
-	return view, l.destroyPerson(ctx, id, erased.(*domain.AccountErased).Names)
+	return view, l.destroyPerson(ctx, id, namesToErase(erased, past))
 }
 
 // FinishErasure does what an interrupted [Ledger.EraseAccount] left undone, and reports whether there
@@ -43,14 +51,26 @@ func (l *Ledger) FinishErasure(ctx context.Context, id domain.AccountID) (resume
 		return false, err
 	}
 	var erased domain.Event
+	var past []domain.Sealed
 	err = l.onAccount(ctx, "", id, func(t *runner.Turn) (err error) {
-		erased, err = t.Earlier(erasure)
+		if erased, err = t.Earlier(erasure); err == nil {
+			past, err = t.PastKeyNames()
+		}
 		return err
 	}, erasure.Key)
 	if err != nil || erased == nil {
 		return false, err
 	}
-	return true, l.destroyPerson(ctx, id, erased.(*domain.AccountErased).Names)
+	return true, l.destroyPerson(ctx, id, namesToErase(erased, past))
+}
+
+// namesToErase adds the past names of a key that its account's event had no room for.
+func namesToErase(erased domain.Event, past []domain.Sealed) []domain.Name {
+	names := slices.Clip(erased.(*domain.AccountErased).Names)
+	for _, name := range past[min(len(past), maxNamesInEvent):] {
+		names = append(names, domain.Name{Space: domain.PartnerKeyName, Value: name})
+	}
+	return names
 }
 
 func (l *Ledger) destroyPerson(ctx context.Context, id domain.AccountID, sealed []domain.Name) error {

@@ -44,9 +44,9 @@ func (l *Ledger) findKey(ctx context.Context, credential name) (domain.KeyID, er
 	}
 	var id domain.KeyID
 	if c != nil {
-		err = l.runner.Do(ctx, runner.Job{Account: c.Account, Lane: credential.digest, Decide: func(t *runner.Turn) error {
-			id, _ = t.Account.Lookups.Get(credential.lookup)
-			return nil
+		err = l.runner.Do(ctx, runner.Job{Account: c.Account, Lane: credential.digest, Decide: func(t *runner.Turn) (err error) {
+			id, err = t.KeyOf(credential.lookup)
+			return err
 		}})
 	}
 	switch {
@@ -73,38 +73,4 @@ func (l *Ledger) readClaimInTurn(ctx context.Context, n name) (*claim, error) {
 	case <-ctx.Done():
 		return nil, ErrBusy
 	}
-}
-
-// Signer returns the holder of an access key, or [domain.ErrKeyNotFound].
-func (l *Ledger) Signer(ctx context.Context, accessKey string) (signer domain.Signer, err error) {
-	credential := l.nameOf(domain.AccessKeyName, accessKey)
-	id, err := l.findKey(ctx, credential)
-	if err != nil {
-		return signer, err
-	}
-	// It waits in the key's lane, since the caller has not proved anything yet.
-	err = l.runner.Do(ctx, runner.Job{Account: id.Account(), Lane: string(id), Decide: func(t *runner.Turn) error {
-		signer = t.Account.Holder(id)
-		if signer.Secrets, err = openSecrets(t, credential); err == nil && len(signer.Secrets) == 0 {
-			return domain.ErrKeyNotFound
-		}
-		return err
-	}})
-	return signer, err
-}
-
-// openSecrets returns the secrets that sign for an access key now.
-func openSecrets(t *runner.Turn, accessKey name) ([]string, error) {
-	working := t.Account.Credentials(accessKey.lookup, t.Now.Time)
-	secrets := make([]string, 0, len(working))
-	for _, credential := range working {
-		secret, err := t.Open(credential.Secret)
-		if err != nil {
-			return nil, err
-		}
-		if secret != "" {
-			secrets = append(secrets, secret)
-		}
-	}
-	return secrets, nil
 }

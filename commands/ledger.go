@@ -18,6 +18,9 @@ import (
 // ErrBusy means that the ledger is overloaded, and wrote nothing.
 var ErrBusy = runner.ErrBusy
 
+// DefaultCacheBytes is the budget for accounts in memory, unless the [Config] has another.
+const DefaultCacheBytes = runner.DefaultCacheBytes
+
 // Config is what a [Ledger] works with.
 type Config = runner.Config
 
@@ -29,11 +32,12 @@ type Ledger struct {
 	vault   *seal.Vault
 	catalog *catalog.Catalog
 	keys    *keyFinder
+	proofs  *proofs
 }
 
 // New returns a ledger. Any number of them may share a log.
 func New(config Config) *Ledger {
-	return &Ledger{runner.New(config), config.Log, config.Vault, config.Catalog, newKeyFinder()}
+	return &Ledger{runner.New(config), config.Log, config.Vault, config.Catalog, newKeyFinder(), newProofs()}
 }
 
 // Close waits for work in the background. No command may be running.

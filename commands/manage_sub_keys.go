@@ -54,7 +54,8 @@ func (l *Ledger) ChangeSubKey(ctx context.Context, by domain.Actor, master domai
 	})
 }
 
-// SwitchSubKeys enables or disables a distributor's sub keys: all of them or, if one is not its own, none.
+// SwitchSubKeys enables or disables a distributor's sub keys: all of them or, if one is not its own or
+// is one that the operator has blocked, none.
 func (l *Ledger) SwitchSubKeys(ctx context.Context, by domain.Actor, master domain.KeyID, accessKeys []string, enabled bool) error {
 	if len(accessKeys) == 0 || len(accessKeys) > domain.MaxBatch {
 		return domain.InvalidField("accessKeys", "must list from 1 to %d sub keys", domain.MaxBatch)
@@ -68,7 +69,7 @@ func (l *Ledger) SwitchSubKeys(ctx context.Context, by domain.Actor, master doma
 			}
 			ids[i] = key.ID
 		}
-		return t.Do(domain.SwitchKeys{IDs: ids, Enabled: enabled})
+		return t.Do(domain.SwitchSubKeys{IDs: ids, Enabled: enabled})
 	})
 }
 

@@ -60,6 +60,9 @@ func (l *Ledger) open(ctx context.Context, by domain.Actor, o opening) (opened O
 	if err != nil {
 		return opened, err
 	}
+	if o.kind == domain.Merchant {
+		o.terms = domain.MerchantTerms()
+	}
 	id := domain.NewAccountID(entropy())
 	dataKey, names := seal.NewDataKey(id), o.unique
 	command := domain.OpenAccount{Kind: o.kind, Terms: o.terms, Credit: o.credit, Person: domain.Person{

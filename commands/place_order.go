@@ -36,7 +36,7 @@ func (d *OrderDesk) PlaceOrder(ctx context.Context, by domain.Actor, order NewOr
 		return 0, fmt.Errorf("%w: %w", ErrKeyUnchecked, err)
 	}
 	p := &placing{NewOrder: order, key: id, lookup: credential.lookup}
-	job := runner.Job{Account: id.Account(), Actor: by, Lane: string(id), Decide: p.decide}
+	job := runner.Job{Account: id.Account(), Actor: by, Lane: l.proofs.bearerLane(credential), Decide: p.decide}
 	p.once, job.Recall, p.badOnce = idempotency("order", order.IdempotencyKey)
 	// The first turn only tries the order, so that a refusal or a repeat takes no number and leaves no claim.
 	if err := l.runner.Do(ctx, job); err != nil || p.placed != 0 {

@@ -33,12 +33,10 @@ func (l *Ledger) Verify(ctx context.Context, by domain.Actor, request Request) (
 		return domain.Verdict{}, err
 	}
 	id, err := l.identify(ctx, v)
-	if errors.Is(err, domain.ErrKeyNotFound) {
-		return domain.Verdict{Refusal: domain.Refusal{Code: domain.CodeNotFound}}, nil
-	} else if err != nil {
-		return domain.Verdict{}, err
+	if err != nil {
+		return unidentified(err)
 	}
-	job := runner.Job{Account: id.Account(), Actor: by, Lane: string(id), Decide: v.decide}
+	job := runner.Job{Account: id.Account(), Actor: by, Lane: v.lane, Decide: v.decide}
 	if v.command.KeyID = id; request.Hold != nil {
 		v.command.Hold = &domain.HoldRequest{ID: job.Account.NewHoldID(entropy()), Amount: request.Hold.Amount, TTLSeconds: request.Hold.TTLSeconds}
 	}
@@ -72,23 +70,42 @@ func (r Request) content() []string {
 type verification struct {
 	Request
 	credential name
+	lane       string
+	proofs     *proofs
+	pair       *pair
 	command    domain.Admit
 	once       history.Idempotency
 	verdict    domain.Verdict
 }
 
+// identify finds the caller's key, and the lane that the caller has earned.
 func (l *Ledger) identify(ctx context.Context, v *verification) (domain.KeyID, error) {
-	switch {
+	switch v.proofs = l.proofs; {
 	case v.Proof != nil:
 		v.credential = l.nameOf(domain.AccessKeyName, v.Proof.AccessKey)
+		id, err := l.findKey(ctx, v.credential)
+		if err != nil {
+			return "", err
+		}
+		v.lane, v.pair = string(id), l.pairOf(id, v.credential)
+		return id, l.prove(ctx, v.pair, v.Proof)
 	case v.KeyID.Account().Valid():
+		v.lane = string(v.KeyID)
 		return v.KeyID, nil
-	default:
-		credential, id, err := l.findBearer(ctx, v.Bearer)
-		v.credential = credential
-		return id, err
 	}
-	return l.findKey(ctx, v.credential)
+	credential, id, err := l.findBearer(ctx, v.Bearer)
+	v.credential, v.lane = credential, l.proofs.bearerLane(credential)
+	return id, err
+}
+
+// unidentified returns the answer for a caller whom identify has turned away.
+func unidentified(err error) (domain.Verdict, error) {
+	if refusal, refused := errors.AsType[*domain.Refusal](err); refused {
+		return domain.Verdict{Refusal: *refusal}, nil
+	} else if errors.Is(err, domain.ErrKeyNotFound) {
+		return domain.Verdict{Refusal: domain.Refusal{Code: domain.CodeNotFound}}, nil
+	}
+	return domain.Verdict{}, err
 }
 
 func (v *verification) decide(t *runner.Turn) error {
@@ -118,7 +135,7 @@ func (v *verification) decide(t *runner.Turn) error {
 // authenticate checks the credential against the account as it is now.
 func (v *verification) authenticate(t *runner.Turn) error {
 	if v.Proof == nil {
-		if !t.Account.Opened() || (v.credential.lookup != "" && t.Account.Credentials(v.credential.lookup, t.Now.Time) == nil) {
+		if !t.Account.Opened() || (v.credential.lookup != "" && !v.proofs.works(t, v.credential)) {
 			return &domain.Refusal{Code: domain.CodeNotFound}
 		}
 		return nil
@@ -129,6 +146,7 @@ func (v *verification) authenticate(t *runner.Turn) error {
 	}
 	nonce, refusal := v.Proof.Check(secrets, t.Now.Time)
 	if v.command.Nonce = nonce; refusal != nil {
+		v.pair.last.Store(nil)
 		return refusal
 	}
 	return nil

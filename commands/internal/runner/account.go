@@ -3,28 +3,30 @@ package runner
 import (
 	"context"
 	"errors"
-	"sync/atomic"
 	"time"
 
 	"keyledger/domain"
 	"keyledger/internal/store/history"
 )
 
-// maxCachedRows bounds the accounts in memory, in units of about half a kilobyte.
-const maxCachedRows = 200_000
+// indexedKeyBytes is about what a key takes in memory until the index has it.
+const indexedKeyBytes = 128
 
 // account is what a runner keeps of one stream. Only the goroutine that serves its queue touches it.
 type account struct {
 	runner *Runner
 	id     domain.AccountID
 	stream string
-	weight atomic.Uint32
 
 	state *domain.Account
 	tip   history.Tip
 	index index
 	// behind means that the stream may have events that the state does not.
 	behind bool
+	// tentative means that the state has moved on from lastEventAt, and can be rolled back. It stays so
+	// after a batch with nothing to append, or each refusal would expire the same holds again.
+	tentative   bool
+	lastEventAt time.Time
 
 	conflictAt, quietUntil time.Time
 }
@@ -36,18 +38,38 @@ func newAccount(r *Runner, id domain.AccountID) *account {
 }
 
 func (a *account) reset() {
-	a.state, a.tip, a.behind = &domain.Account{ID: a.id}, history.Tip{}, true
+	a.state, a.tip, a.behind, a.tentative = &domain.Account{ID: a.id}, history.Tip{}, true, false
 	a.index = index{dueAt: a.runner.SnapshotEvery}
 }
 
-// reweigh reports whether the account's size has changed enough for the cache to be told.
-func (a *account) reweigh() bool {
-	weight := uint32(min(4+a.state.Size()+a.index.stateBytes/1024+len(a.index.recent)/4, maxCachedRows/4))
-	if old := a.weight.Load(); weight <= old+old/4 && weight >= old/2 {
-		return false
+func (a *account) bytes() int64 { return int64(a.state.Bytes() + indexedKeyBytes*len(a.index.recent)) }
+
+// streamTime returns the time of the stream's last event.
+func (a *account) streamTime() time.Time {
+	if a.tentative {
+		return a.lastEventAt
 	}
-	a.weight.Store(weight)
-	return true
+	return a.state.Clock
+}
+
+// advance moves the state to a time, for as long as nothing says otherwise.
+func (a *account) advance(now time.Time) {
+	if now.Before(a.state.Clock) {
+		a.rollBack()
+	}
+	if !a.tentative {
+		a.tentative, a.lastEventAt = true, a.state.Clock
+		a.state.Begin()
+	}
+	a.state.Advance(now)
+}
+
+// rollBack returns the state to what the stream's events make it.
+func (a *account) rollBack() {
+	if a.tentative {
+		a.state.Rollback()
+		a.tentative = false
+	}
 }
 
 // catchUp reads the stream to its end. If the log does not bear the state out, as after an older
@@ -72,10 +94,11 @@ func (a *account) catchUp(ctx context.Context) error {
 
 func (a *account) replay(ctx context.Context) error {
 	err := a.tip.Replay(ctx, a.runner.Log, a.stream, func(event *history.Event) error {
-		event.Evolve(a.state)
+		a.rollBack()
 		if key := event.Idempotency.Key; key != "" {
 			a.index.note(key, event.Revision)
 		}
+		evolve(a.state, domain.MarkBlock(event.Data.(domain.AccountEvent), event.Actor), event.Moment(), func(key string) { a.index.note(key, event.Revision) })
 		if !event.End {
 			return nil
 		}

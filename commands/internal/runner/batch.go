@@ -8,6 +8,7 @@ import (
 	"runtime/debug"
 	"time"
 
+	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/snapshot"
@@ -72,17 +73,24 @@ func (a *account) attempt(ctx context.Context, batch []*waiter) (int, error) {
 	// A read that begins after every job was queued is as good as a confirmation.
 	confirmed := a.behind
 	turn, err := a.begin(ctx, batch)
-	if err != nil {
+	if errors.Is(err, domain.ErrAccountAhead) && !confirmed {
+		// Another node may have corrected it.
+		a.behind = true
+		return a.attempt(ctx, batch)
+	} else if err != nil {
 		return 0, err
 	}
 	decided := 0
-	for ; decided < len(batch) && turn.size <= batchBytes; decided++ {
+	for ; decided < len(batch) && turn.size <= batchBytes && turn.failure == nil; decided++ {
 		w := batch[decided]
 		turn.actor = w.Actor
 		w.err = w.Decide(turn)
 	}
+	if turn.failure != nil {
+		a.rollBack()
+		return 0, turn.failure
+	}
 	if len(turn.records) == 0 {
-		a.state.Rollback()
 		if turn.doneAlready { // A deposed leader's word is not enough to report a change as made.
 			if err := eventlog.Confirm(ctx, a.runner.Log); err != nil {
 				return 0, err
@@ -93,13 +101,16 @@ func (a *account) attempt(ctx context.Context, batch []*waiter) (int, error) {
 		return decided, a.confirm(ctx)
 	}
 	if err := eventlog.AppendSurely(ctx, a.runner.Log, a.stream, a.tip.Length, turn.records); err != nil {
-		a.state.Rollback()
+		a.rollBack()
 		return 0, err
 	}
 	a.state.Commit()
-	a.tip = turn.tip
+	a.tip, a.tentative = turn.tip, false
 	for key, event := range turn.appended {
 		a.index.note(key, event.Revision)
+	}
+	for key, revision := range turn.facts {
+		a.index.note(key, revision)
 	}
 	a.runner.metrics.batchEvents.Observe(float64(len(turn.records)))
 	a.saveIfDue()
@@ -124,13 +135,15 @@ func (a *account) begin(ctx context.Context, batch []*waiter) (*Turn, error) {
 	if err != nil {
 		return nil, err
 	}
-	now, err := a.runner.Catalog.NotBefore(ctx, a.state.Clock)
+	now, err := a.runner.Catalog.NotBefore(ctx, a.streamTime())
 	if err != nil {
 		return nil, err
 	}
-	a.state.Begin()
-	a.state.Advance(now.Time)
-	return &Turn{Account: a.state, Now: now, ctx: ctx, vault: a.runner.Vault, stream: a.stream, tip: a.tip, recalled: recalled}, nil
+	if domain.Ahead(a.streamTime(), now.Time) {
+		return nil, &aheadError{a.streamTime().Sub(now.Time)}
+	}
+	a.advance(now.Time)
+	return &Turn{Account: a.state, Now: now, ctx: ctx, owner: a, tip: a.tip, recalled: recalled}, nil
 }
 
 func (a *account) confirm(ctx context.Context) error {

@@ -6,8 +6,9 @@ import (
 )
 
 type metrics struct {
-	conflicts, refused prometheus.Counter
-	batchEvents        prometheus.Histogram
+	conflicts, refused, loads prometheus.Counter
+	ahead                     *prometheus.GaugeVec
+	batchEvents               prometheus.Histogram
 }
 
 func newMetrics(r *Runner) metrics {
@@ -19,7 +20,16 @@ func newMetrics(r *Runner) metrics {
 		defer r.mu.Unlock()
 		return float64(r.waiting)
 	})
+	register.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "keyledger_account_cache_bytes", Help: "An estimate of the memory that accounts take.",
+	}, func() float64 { return float64(r.accounts.size()) })
 	return metrics{
+		loads: register.NewCounter(prometheus.CounterOpts{
+			Name: "keyledger_account_loads_total", Help: "Accounts that were read in because they were not in memory.",
+		}),
+		ahead: register.NewGaugeVec(prometheus.GaugeOpts{
+			Name: "keyledger_account_ahead_seconds", Help: "How far ahead of this node's clock an account was, when it began to be refused for that.",
+		}, []string{"account"}),
 		conflicts: register.NewCounter(prometheus.CounterOpts{
 			Name: "keyledger_conflicts_total", Help: "Batches decided again because another node had written first.",
 		}),

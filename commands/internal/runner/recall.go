@@ -16,11 +16,21 @@ func (a *account) recall(ctx context.Context, keys []string) (map[string]*histor
 	if len(keys) == 0 {
 		return nil, nil
 	}
+	recalled := map[string]*history.Envelope{}
+	return recalled, a.readFiled(ctx, keys, func(event *history.Event) {
+		if key := event.Idempotency.Key; key != "" {
+			recalled[key] = &event.Envelope
+		}
+	})
+}
+
+// readFiled calls visit, in the stream's order, for the events that the index has under these keys. The
+// index may have rows from before a restore, so the caller must see that each is what it wants.
+func (a *account) readFiled(ctx context.Context, keys []string, visit func(*history.Event)) error {
 	revisions, err := a.findRevisions(ctx, keys)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	recalled := map[string]*history.Envelope{}
 	for len(revisions) > 0 {
 		// A repeated batch of usage lies together in the stream, and is read together.
 		run := 1
@@ -29,20 +39,21 @@ func (a *account) recall(ctx context.Context, keys []string) (map[string]*histor
 		}
 		page, err := a.runner.Log.Read(ctx, a.stream, revisions[0], int(revisions[run-1]-revisions[0])+1)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		for i := range page {
+			if _, wanted := slices.BinarySearch(revisions[:run], page[i].Revision); !wanted {
+				continue
+			}
 			event, err := history.Decode(&page[i])
 			if err != nil {
-				return nil, err
+				return err
 			}
-			if key := event.Idempotency.Key; key != "" {
-				recalled[key] = &event.Envelope
-			}
+			visit(event)
 		}
 		revisions = revisions[run:]
 	}
-	return recalled, nil
+	return nil
 }
 
 func (a *account) findRevisions(ctx context.Context, keys []string) ([]int64, error) {

@@ -9,12 +9,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync"
 	"time"
 
-	"github.com/maypok86/otter/v2"
 	"github.com/prometheus/client_golang/prometheus"
 
 	"keyledger/domain"
@@ -50,6 +48,8 @@ type Config struct {
 	Metrics prometheus.Registerer
 	// SnapshotEvery is the least number of events between an account's snapshots, 500 if zero.
 	SnapshotEvery int64
+	// CacheBytes is the budget for accounts in memory, [DefaultCacheBytes] if zero.
+	CacheBytes int64
 }
 
 // Job is some work on one account.
@@ -77,7 +77,8 @@ type waiter struct {
 type Runner struct {
 	Config
 	metrics  metrics
-	accounts *otter.Cache[domain.AccountID, *account]
+	accounts *cache
+	ahead    aheadAccounts
 	// saves bounds the snapshots being written, and lets Close wait for them.
 	saves chan struct{}
 
@@ -91,11 +92,9 @@ type Runner struct {
 func New(config Config) *Runner {
 	config.SnapshotEvery = cmp.Or(config.SnapshotEvery, defaultSnapshotEvery)
 	r := &Runner{Config: config, queues: map[domain.AccountID][]*waiter{}, saves: make(chan struct{}, maxSaves)}
+	r.accounts = newCache(cmp.Or(config.CacheBytes, DefaultCacheBytes))
+	r.ahead.named, r.ahead.turns = map[domain.AccountID]bool{}, make(chan struct{}, maxCorrections)
 	r.metrics = newMetrics(r)
-	r.accounts = otter.Must(&otter.Options[domain.AccountID, *account]{
-		MaximumWeight: maxCachedRows,
-		Weigher:       func(_ domain.AccountID, a *account) uint32 { return a.weight.Load() },
-	})
 	return r
 }
 
@@ -109,6 +108,16 @@ func (r *Runner) Close() {
 // Do runs a job and returns what its Decide did, once that is durable. After any other error the job's
 // commands may or may not have been appended.
 func (r *Runner) Do(ctx context.Context, job Job) error {
+	err := r.queue(ctx, job)
+	if errors.Is(err, domain.ErrAccountAhead) && r.Catalog.ClockIsVouchedFor() {
+		if err = r.correct(ctx, job.Account); err == nil {
+			err = r.queue(ctx, job)
+		}
+	}
+	return err
+}
+
+func (r *Runner) queue(ctx context.Context, job Job) error {
 	w := &waiter{Job: job, ctx: ctx, queued: time.Now()}
 	w.done.Add(1)
 	first, err := r.enqueue(w)
@@ -127,50 +136,6 @@ func (r *Runner) Do(ctx context.Context, job Job) error {
 	return w.err
 }
 
-func (r *Runner) enqueue(w *waiter) (first bool, err error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	queue, serving := r.queues[w.Account]
-	kept := 0
-	if w.Lane != "" {
-		kept = reserved
-	}
-	if r.waiting >= maxWaitingInAll-kept || len(queue) >= maxWaitingOnAccount-kept || laneFull(queue, w.Lane) {
-		return false, ErrBusy
-	}
-	if serving {
-		queue = append(queue, w)
-	}
-	r.queues[w.Account] = queue
-	r.waiting++
-	return !serving, nil
-}
-
-func laneFull(queue []*waiter, lane string) bool {
-	if lane == "" || len(queue) < maxWaitingInLane {
-		return false
-	}
-	count := 0
-	for _, w := range queue {
-		if w.Lane == lane {
-			count++
-		}
-	}
-	return count >= maxWaitingInLane
-}
-
-// take returns the account's next batch. If there is none, the account is no longer being served.
-func (r *Runner) take(id domain.AccountID, served int) []*waiter {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.waiting -= served
-	batch := r.queues[id]
-	if r.queues[id] = nil; batch == nil {
-		delete(r.queues, id)
-	}
-	return batch
-}
-
 func (r *Runner) drain(id domain.AccountID, batch []*waiter) {
 	for ; batch != nil; batch = r.take(id, len(batch)) {
 		r.serve(id, batch)
@@ -179,13 +144,14 @@ func (r *Runner) drain(id domain.AccountID, batch []*waiter) {
 
 // serve answers every job in a batch, in as many appends as their events need.
 func (r *Runner) serve(id domain.AccountID, batch []*waiter) {
-	a, cached := r.accounts.GetIfPresent(id)
-	if !cached {
+	a := r.accounts.get(id)
+	if a == nil {
+		r.metrics.loads.Inc()
 		a = newAccount(r, id)
 	}
 	for batch = dropAbandoned(batch); len(batch) > 0; batch = dropAbandoned(batch) {
 		settled, err := a.settle(batch)
-		if err != nil {
+		if r.noteOutcome(id, err); err != nil {
 			settled = len(batch)
 		}
 		for _, w := range batch[:settled] {
@@ -197,23 +163,7 @@ func (r *Runner) serve(id domain.AccountID, batch []*waiter) {
 		batch = batch[settled:]
 	}
 	// An id that leads nowhere is not kept, or a flood of them would push real accounts out.
-	if resized := a.reweigh(); a.tip.Length > 0 && (resized || !cached) {
-		r.accounts.Set(id, a)
+	if a.tip.Length > 0 {
+		r.accounts.put(a, a.bytes(), time.Now())
 	}
-}
-
-// dropAbandoned answers the jobs whose callers have gone, or have waited too long, and returns the rest.
-func dropAbandoned(batch []*waiter) []*waiter {
-	kept := batch[:0]
-	for _, w := range batch {
-		if w.err = w.ctx.Err(); w.err == nil && time.Since(w.queued) > patience {
-			w.err = fmt.Errorf("%w: one has waited for %s", ErrBusy, patience)
-		}
-		if w.err == nil {
-			kept = append(kept, w)
-		} else {
-			w.done.Done()
-		}
-	}
-	return kept
 }

@@ -17,7 +17,7 @@ import (
 
 const (
 	// snapshotFormat changes with the shape of [domain.Account], which discards every older snapshot.
-	snapshotFormat = "snapshot/1"
+	snapshotFormat = "snapshot/2"
 	maxSaves       = 64
 	// maxUnindexedKeys is how many idempotency keys an account holds before it waits for the index.
 	maxUnindexedKeys = 20_000
@@ -32,15 +32,16 @@ type index struct {
 	recent  snapshot.Revisions
 	saving  *save
 
-	dueAt      int64
-	stateBytes int
+	dueAt int64
 }
 
 // save is a snapshot on its way to the store, with the keys that it adds.
 type save struct {
 	length int64
 	keys   snapshot.Revisions
-	done   chan error
+	// stateBytes is set before done.
+	stateBytes int
+	done       chan error
 }
 
 func (x *index) note(key string, revision int64) {
@@ -50,16 +51,16 @@ func (x *index) note(key string, revision int64) {
 	x.recent[key] = revision
 }
 
-func (a *account) proof(s snapshot.Snapshot) string {
-	return a.runner.Vault.Digest(snapshotFormat, string(s.Account), strconv.FormatInt(s.Tip.Length, 10), s.Tip.Hash.String(), s.State)
+func (r *Runner) proof(s snapshot.Snapshot) string {
+	return r.Vault.Digest(snapshotFormat, string(s.Account), strconv.FormatInt(s.Tip.Length, 10), s.Tip.Hash.String(), s.State)
 }
 
-func (a *account) scheduleSave(stateBytes int) {
-	a.index.stateBytes = stateBytes
-	a.index.dueAt = a.tip.Length + a.runner.SnapshotEvery*int64(1+stateBytes/stateStep)
+func (a *account) scheduleSave(savedLength int64, stateBytes int) {
+	a.index.dueAt = savedLength + a.runner.SnapshotEvery*int64(1+stateBytes/stateStep)
 }
 
 func (a *account) loadSnapshot(ctx context.Context) error {
+	a.rollBack()
 	saved, found, err := a.runner.Snapshots.Load(ctx, a.id)
 	if err != nil || !found {
 		return err
@@ -74,16 +75,16 @@ func (a *account) loadSnapshot(ctx context.Context) error {
 		return err
 	}
 	state := &domain.Account{}
-	if !sound || saved.Proof != a.proof(saved) || json.Unmarshal([]byte(saved.State), state) != nil {
+	if !sound || saved.Proof != a.runner.proof(saved) || json.Unmarshal([]byte(saved.State), state) != nil {
 		a.runner.Logger.WarnContext(ctx, "discarding a snapshot that the log does not bear out", "account", a.id)
 		return a.runner.Snapshots.Drop(ctx, a.id)
 	}
 	a.state, a.tip, a.index.covered = state, saved.Tip, saved.Tip.Length
-	a.scheduleSave(len(saved.State))
+	a.scheduleSave(saved.Tip.Length, len(saved.State))
 	return nil
 }
 
-// saveIfDue writes a snapshot in the background, so that no request waits for the store.
+// saveIfDue encodes and writes a snapshot in the background, so that no request waits for either.
 func (a *account) saveIfDue() {
 	if a.index.saving != nil || (a.tip.Length < a.index.dueAt && len(a.index.recent) < maxUnindexedKeys) {
 		return
@@ -93,17 +94,17 @@ func (a *account) saveIfDue() {
 	default:
 		return
 	}
-	state, err := json.Marshal(a.state)
-	saved := snapshot.Snapshot{Account: a.id, Tip: a.tip, State: string(state)}
-	saved.Proof = a.proof(saved)
-	s, covered := &save{a.tip.Length, a.index.recent, make(chan error, 1)}, a.index.covered
+	a.rollBack()
+	frozen, saved := a.state.Freeze(), snapshot.Snapshot{Account: a.id, Tip: a.tip}
+	s, covered := &save{length: a.tip.Length, keys: a.index.recent, done: make(chan error, 1)}, a.index.covered
 	a.index.saving, a.index.recent = s, nil
-	a.scheduleSave(len(state))
 	go func(r *Runner) {
 		defer func() { <-r.saves }()
 		ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 		defer cancel()
-		if err == nil {
+		state, err := json.Marshal(frozen)
+		if s.stateBytes, saved.State = len(state), string(state); err == nil {
+			saved.Proof = r.proof(saved)
 			err = r.Snapshots.Save(ctx, saved, covered, s.keys)
 		}
 		s.done <- err
@@ -126,6 +127,8 @@ func (a *account) collectSave(ctx context.Context) error {
 	case <-ctx.Done():
 		return fmt.Errorf("wait for the idempotency index: %w", ctx.Err())
 	}
+	a.state.Thaw()
+	a.scheduleSave(s.length, s.stateBytes)
 	if a.index.saving = nil; err == nil {
 		a.index.covered = s.length
 		return nil

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -8,6 +9,7 @@ import (
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
+	"keyledger/internal/store/snapshot"
 )
 
 // Turn is a job's time with its account. Nothing in it may be kept, or changed but through Do.
@@ -17,15 +19,19 @@ type Turn struct {
 	Now     domain.Moment
 
 	ctx      context.Context
-	vault    *seal.Vault
-	stream   string
+	owner    *account
 	actor    domain.Actor
 	tip      history.Tip
 	records  []eventlog.Record
 	size     int
 	recalled map[string]*history.Envelope
 	appended map[string]*history.Envelope
-
+	// facts are what the batch's events are filed under, beside their idempotency keys.
+	facts snapshot.Revisions
+	// issued remembers what the history has said of keys that are not live.
+	issued map[domain.KeyID]bool
+	// failure is a look at the history that failed, and so fails the whole batch.
+	failure error
 	// doneAlready means that a command found nothing to change.
 	doneAlready bool
 }
@@ -50,13 +56,21 @@ func (t *Turn) DoOnce(once history.Idempotency, command domain.Command) (domain.
 		t.doneAlready = t.doneAlready || err == nil
 		return nil, err
 	}
+	if usage, ok := events[0].(*domain.UsageRecorded); ok && !t.HasIssued(usage.KeyID) {
+		return nil, cmp.Or[error](t.failure, domain.ErrKeyNotFound)
+	}
 	revision, before := t.tip.Length, len(t.records)
-	if t.records, err = t.tip.Encode(t.records, t.stream, history.Cause{At: t.Now, Actor: t.actor, Idempotency: once}, events); err != nil {
+	if t.records, err = t.tip.Encode(t.records, t.owner.stream, history.Cause{At: t.Now, Actor: t.actor, Idempotency: once}, events); err != nil {
 		return nil, err
 	}
 	t.size += eventlog.Size(t.records[before:])
-	for _, event := range events {
-		domain.Evolve(t.Account, event.(domain.AccountEvent), t.Now)
+	for i, event := range events {
+		evolve(t.Account, event.(domain.AccountEvent), t.Now, func(key string) {
+			if t.facts == nil {
+				t.facts = snapshot.Revisions{}
+			}
+			t.facts[key] = revision + int64(i)
+		})
 	}
 	if once.Key != "" {
 		if t.appended == nil {
@@ -105,7 +119,7 @@ func (t *Turn) DataKey() (*seal.DataKey, error) {
 	case t.Account.Status == domain.Erased:
 		return nil, domain.ErrAccountErased
 	}
-	key, err := t.vault.DataKey(t.ctx, t.Account.ID)
+	key, err := t.owner.runner.Vault.DataKey(t.ctx, t.Account.ID)
 	if err == nil && key == nil {
 		err = fmt.Errorf("the data key of %s is missing from the log", t.Account.ID)
 	}

@@ -8,6 +8,7 @@ import (
 	_ "time/tzdata" // Nodes must agree on zones, also in a container that has none.
 
 	"keyledger/domain"
+	"keyledger/internal/store/history"
 )
 
 // leaseTime is how long a node trusts its calendar. It is well inside the notice that a change gives,
@@ -35,16 +36,22 @@ func (c *Catalog) calendarAt(ctx context.Context, now time.Time) (domain.Calenda
 	return calendar, err
 }
 
-// Now returns the present moment in the ledger's calendar.
+// Now returns the present moment in the ledger's calendar, or [ErrWrongClock].
 func (c *Catalog) Now(ctx context.Context) (domain.Moment, error) {
 	return c.NotBefore(ctx, time.Time{})
 }
 
-// NotBefore returns the later of the present and last, so that time never runs backwards in a stream.
+// NotBefore returns the time for the next event of a stream whose last is dated last. That is the later
+// of the two, so that skew never runs a stream backwards, or the present if the stream is [domain.Ahead].
 func (c *Catalog) NotBefore(ctx context.Context, last time.Time) (domain.Moment, error) {
 	now := c.clock()
+	if c.watch != nil {
+		if err := c.watch.check(ctx, now); err != nil {
+			return domain.Moment{}, err
+		}
+	}
 	calendar, err := c.calendarAt(ctx, now)
-	if last.After(now) {
+	if last.After(now) && !domain.Ahead(last, now) {
 		now = last
 	}
 	return calendar.At(now), err
@@ -93,14 +100,17 @@ func LoadZone(name string) (*time.Location, error) {
 	return zone, nil
 }
 
-func evolveCalendar(calendar domain.Calendar, events []domain.Event) (domain.Calendar, error) {
+func evolveCalendar(calendar domain.Calendar, events []*history.Event) (domain.Calendar, error) {
 	for _, event := range events {
-		if set, ok := event.(*domain.TimezoneSet); ok {
-			zone, err := LoadZone(set.Zone)
+		switch data := event.Data.(type) {
+		case *domain.TimezoneSet:
+			zone, err := LoadZone(data.Zone)
 			if err != nil {
 				return calendar, err
 			}
-			calendar = calendar.With(zone, set.From)
+			calendar = calendar.With(zone, data.From)
+		case *domain.CatalogClockCorrected:
+			calendar = calendar.Corrected(event.At)
 		}
 	}
 	return calendar, nil

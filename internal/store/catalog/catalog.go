@@ -21,6 +21,7 @@ type Catalog struct {
 
 	log      eventlog.Log
 	clock    func() time.Time
+	watch    *watch
 	calendar *Stream[domain.Calendar]
 	lease    atomic.Pointer[calendarLease]
 }
@@ -36,8 +37,14 @@ func New(log eventlog.Log, clock func() time.Time) *Catalog {
 	return c
 }
 
-func infallible[S any](evolve func(S, []domain.Event) S) func(S, []domain.Event) (S, error) {
-	return func(state S, events []domain.Event) (S, error) { return evolve(state, events), nil }
+func infallible[S any](evolve func(S, []domain.Event) S) func(S, []*history.Event) (S, error) {
+	return func(state S, events []*history.Event) (S, error) {
+		data := make([]domain.Event, len(events))
+		for i, event := range events {
+			data[i] = event.Data
+		}
+		return evolve(state, data), nil
+	}
 }
 
 func lastLeased(last domain.OrderNumber, events []domain.Event) domain.OrderNumber {

@@ -22,7 +22,7 @@ const (
 type Stream[S any] struct {
 	catalog *Catalog
 	name    string
-	evolve  func(S, []domain.Event) (S, error)
+	evolve  func(S, []*history.Event) (S, error)
 	latest  *coalesce.Lookup[version[S]]
 	// known belongs to the look-up, whose fetches never overlap.
 	known version[S]
@@ -36,7 +36,7 @@ type version[S any] struct {
 	at    time.Time
 }
 
-func newStream[S any](c *Catalog, name string, evolve func(S, []domain.Event) (S, error)) *Stream[S] {
+func newStream[S any](c *Catalog, name string, evolve func(S, []*history.Event) (S, error)) *Stream[S] {
 	s := &Stream[S]{catalog: c, name: name, evolve: evolve, updating: make(chan struct{}, 1)}
 	s.latest = coalesce.New(s.refresh)
 	return s
@@ -58,9 +58,9 @@ func (s *Stream[S]) refresh(ctx context.Context) (version[S], error) {
 	} else if !sound {
 		next = version[S]{}
 	}
-	var events []domain.Event
+	var events []*history.Event
 	err := next.tip.Replay(ctx, log, s.name, func(event *history.Event) error {
-		events, next.at = append(events, event.Data), event.At
+		events, next.at = append(events, event), event.At
 		return nil
 	})
 	if err == nil {
@@ -111,13 +111,12 @@ func (s *Stream[S]) tryUpdate(ctx context.Context, by domain.Actor, decide func(
 	if len(events) == 0 {
 		return s.confirm(ctx, latest.tip)
 	}
+	// No limit hangs on these streams' time, and a token must be revocable whichever clock is wrong.
+	if domain.Ahead(latest.at, now.Time) {
+		events = append([]domain.Event{&domain.CatalogClockCorrected{From: latest.at}}, events...)
+	}
 	for _, event := range events {
-		revision := latest.tip.Length
-		records, err := latest.tip.Encode(nil, s.name, history.Cause{At: now, Actor: by}, []domain.Event{event})
-		if err != nil {
-			return err
-		}
-		if err := s.append(ctx, revision, records); err != nil {
+		if err := s.catalog.append(ctx, s.name, &latest.tip, history.Cause{At: now, Actor: by}, event); err != nil {
 			return err
 		}
 	}
@@ -134,10 +133,4 @@ func (s *Stream[S]) confirm(ctx context.Context, tip history.Tip) error {
 		return eventlog.ErrConflict
 	}
 	return err
-}
-
-func (s *Stream[S]) append(ctx context.Context, revision int64, records []eventlog.Record) error {
-	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
-	defer cancel()
-	return eventlog.AppendSurely(ctx, s.catalog.log, s.name, revision, records)
 }

@@ -22,7 +22,7 @@ type Snapshot struct {
 	Proof string
 }
 
-// Revisions maps idempotency keys to the events that carry them.
+// Revisions maps idempotency keys, and whatever else an event is filed under, to their events.
 type Revisions map[string]int64
 
 // Store keeps one snapshot for each account.

@@ -67,17 +67,21 @@ func (s *Store) Save(ctx context.Context, saved snapshot.Snapshot, covered int64
 		var length int64
 		_, err := tx.Get(&length, `INSERT INTO snapshots VALUES (?, 0, '', '', '')
 			ON CONFLICT (account_id) DO UPDATE SET length = snapshots.length RETURNING length`, saved.Account)
-		if err != nil || length >= saved.Tip.Length {
+		if err != nil {
 			return err
 		}
 		if err := checkReach(tx, saved.Account, covered); err != nil {
 			return err
 		}
-		values := append(make([]any, 0, 3+3*len(keys)), string(saved.Account), "", saved.Tip.Length)
+		// The keys go in even behind a later snapshot, which a release that files fewer may have saved.
+		values, later := make([]any, 0, 3+3*len(keys)), length >= saved.Tip.Length
+		if !later {
+			values = append(values, string(saved.Account), "", saved.Tip.Length)
+		}
 		for _, key := range slices.Sorted(maps.Keys(keys)) {
 			values = append(values, string(saved.Account), key, keys[key])
 		}
-		if err := tx.Insert(insertKeys, values); err != nil {
+		if err := tx.Insert(insertKeys, values); err != nil || later {
 			return err
 		}
 		return tx.Exec(`UPDATE snapshots SET length = ?, hash = ?, proof = ?, state = ? WHERE account_id = ?`,
