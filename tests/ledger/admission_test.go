@@ -110,7 +110,7 @@ func TestTimeNeverRunsBackwardsInAStream(t *testing.T) {
 	s := server.Start(t, server.SQLite(t))
 	key := s.Key(t, nil, JSON{"ratePerMinute": 1})
 	s.Verify(t, JSON{"key": key["key"]})
-	s.Clock.Advance(-time.Hour)
+	s.Clock.Advance(-time.Minute)
 	s.Verify(t, JSON{"key": key["key"]}).Has(t, JSON{"code": "RATE_LIMITED", "retryAfter": 60})
 	s.Usage(t, JSON{"keyId": key["id"]})
 	for _, event := range s.Events(t, "account="+key.Text("accountId")) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"keyledger/commands"
@@ -27,6 +28,8 @@ func outcome(err error, success string) string {
 	switch {
 	case err == nil:
 		return success
+	case errors.Is(err, domain.ErrAccountAhead):
+		return refusedAhead
 	case refused && refusal.Kind != domain.Failed:
 		return refusal.Code
 	}
@@ -84,16 +87,16 @@ func (w *world) verify() command {
 			return "STALE_TIMESTAMP"
 		case first != "" && !m.keys[slot].disabled:
 			return first
-		case first == "" && m.marks[mark]:
+		case first == "" && (m.marks[mark] || (request.Proof != nil && !signedAt.After(m.distrusted))):
 			return m.verdict("REPLAYED", slot, now)
 		case refusal != "":
 			return m.verdict(refusal, slot, now)
 		}
 		if m.admit(slot, credits, now); hold > 0 {
-			m.holds[serial] = fact{slot, now.Add(time.Duration(ttl) * time.Second), hold}
+			m.holds[serial] = modelHold{fact{slot, now.Add(time.Duration(ttl) * time.Second), hold}, now}
 		}
 		if request.Proof != nil {
-			m.marks[mark] = true
+			m.marks[mark], m.lastSigned = true, signedAt
 		}
 		if request.IdempotencyKey == "" {
 			return m.verdict("VALID", slot, now)
@@ -157,7 +160,9 @@ func (w *world) recordUsage() command {
 			results, err := n.RecordUsage(ctx, "test", []commands.Usage{record})
 			switch {
 			case err != nil:
-				return ""
+				return outcome(err, "")
+			case strings.HasPrefix(fmt.Sprint(results[0].Rejected), "at "):
+				return "not yet"
 			case results[0].Rejected != nil:
 				return "IDEMPOTENCY_CONFLICT"
 			}
@@ -169,6 +174,9 @@ func (w *world) recordUsage() command {
 			charge := fact{slot, now, tokens + more}
 			if record.At != nil {
 				charge.at = *record.At
+			}
+			if charge.at.Sub(now) > 5*time.Minute {
+				return "not yet"
 			}
 			if m.last = now; priced {
 				m.charges = append(m.charges, charge)

@@ -34,6 +34,11 @@ type fact struct {
 	cents int64
 }
 
+type modelHold struct {
+	fact
+	placed time.Time
+}
+
 type order struct {
 	quantity, delivered int64
 	status              string
@@ -49,12 +54,16 @@ type model struct {
 	keys            map[int]modelKey
 	requests        []fact
 	charges         []fact
-	holds           map[int]fact
+	holds           map[int]modelHold
 	unpriced        map[string]fact
 	orders          map[int]order
 	once            map[string]remembered
 	// marks are signatures that were admitted, and calls that await their refund.
 	marks map[string]bool
+	// recent are the requests that a rate may still count.
+	recent []fact
+	// After a correction, no signature is taken that is as old as the last one before it.
+	lastSigned, distrusted time.Time
 }
 
 func (m model) clone() *model {
@@ -83,7 +92,7 @@ func (m *model) used(key int, period string, now time.Time) (requests, cost, hel
 		}
 	}
 	for _, f := range m.holds {
-		if mine(f) && f.at.After(now) {
+		if mine(f.fact) && f.at.After(now) {
 			held += f.cents
 		}
 	}
@@ -135,7 +144,7 @@ func (m *model) refusal(key int, credits, hold int64, now time.Time) string {
 		}
 	}
 	var recent int64
-	for _, f := range m.requests {
+	for _, f := range m.recent {
 		if f.key == key && now.Sub(f.at) < time.Minute {
 			recent++
 		}
@@ -148,6 +157,8 @@ func (m *model) refusal(key int, credits, hold int64, now time.Time) string {
 
 func (m *model) admit(key int, credits int64, now time.Time) {
 	m.requests, m.credit, m.last = append(m.requests, fact{key: key, at: now}), m.credit-credits, now
+	over := func(f fact) bool { return f.key == key && now.Sub(f.at) >= time.Minute }
+	m.recent = append(slices.DeleteFunc(slices.Clone(m.recent), over), fact{key: key, at: now})
 }
 
 // repeat returns the answer to an idempotency key that has been used, or "".

@@ -1,6 +1,7 @@
 // Package simulation_test sends random commands through two nodes, over a log that fails, stalls and
-// loses replies, with skewed clocks, restarts and month ends. After each round of concurrent commands,
-// some order of them must explain every answer, and the log, by a small independent model.
+// loses replies, with restarts, month ends, and clocks that are skewed or jump ahead and back. After each
+// round of concurrent commands, some order of them must explain every answer, and the log, by a small
+// independent model.
 package simulation_test
 
 import (
@@ -43,21 +44,29 @@ func TestSimulation(t *testing.T) {
 			}()
 			w, start := newWorld(t, seed)
 			// A failed command may leave more than one state possible, until later answers tell them apart.
-			possible, answered := []*model{start}, 0
+			possible, answered, corrected := []*model{start}, 0, 0
+			w.replay()
 			for round := range *rounds {
 				if round == *rounds/2 {
 					w.price(lateModel)
 					w.latePriced = true
 				}
-				steps := w.round()
+				steps := w.round(round)
 				for _, s := range steps {
-					answered += min(len(s.outcome), 1)
+					if s.outcome != "" && s.outcome != refusedAhead {
+						answered++
+					}
 				}
-				next := explain(possible, steps, w.replay())
+				before := w.replayed.Clock
+				if w.replay().Clock.Before(before) {
+					corrected++
+				}
+				next := explain(possible, steps, w.replayed)
 				require.NotEmpty(t, next, "no order of round %d explains its answers:\n%s", round, account(possible[0], steps))
 				possible = next
 			}
 			require.Greater(t, answered, *rounds, "too few commands got through to prove anything")
+			require.True(t, corrected > 0 || *rounds < 5*cycle, "no account was ever ahead and corrected")
 			w.checkTheBooks(possible)
 		})
 	}
@@ -70,21 +79,26 @@ type timedStep struct {
 }
 
 // round moves the clocks, may restart a node, and runs a few commands at once.
-func (w *world) round() []timedStep {
+func (w *world) round(number int) []timedStep {
 	w.now = w.now.Add(pick(w, 0, 0, 0, time.Second, time.Second, 7*time.Second, 25*time.Second, time.Minute))
-	if year, month, day := w.now.In(tokyo).Date(); w.random.IntN(15) == 0 {
-		w.now = pick(w, time.Date(year, month, day+2, 0, 0, -9, 0, tokyo), time.Date(year, month+1, 1, 0, 0, 0, 0, tokyo).Add(-9*time.Second))
+	if year, month, date := w.now.In(tokyo).Date(); w.random.IntN(15) == 0 {
+		w.now = pick(w, time.Date(year, month, date+2, 0, 0, -9, 0, tokyo), time.Date(year, month+1, 1, 0, 0, 0, 0, tokyo).Add(-9*time.Second))
 	}
 	for i := range w.nodes {
 		if w.random.IntN(20) == 0 {
 			w.restart(i)
 		}
-		w.nodes[i].clock.Set(w.now.Add(pick(w, 0, 0, 0, 3*time.Second, -12*time.Second, 40*time.Second)))
+		wrongBy := w.clockError(number)
+		w.nodes[i].wrong = wrongBy != 0
+		w.nodes[i].clock.Set(w.now.Add(wrongBy + pick(w, 0, 0, 0, 3*time.Second, -12*time.Second, 40*time.Second)))
 		w.injectFaults(w.nodes[i], pick(w, 0, 0, 0.15, 0.15, 0.15, 0.7))
 	}
 	drawn, nodes := make([]command, 1+w.random.IntN(4)), []*node{}
 	for i := range drawn {
 		drawn[i], nodes = pick(w, w.menu...)(), append(nodes, pick(w, w.nodes[:]...))
+	}
+	if at := number % cycle; at >= spellEnds && (at < correctionsEnd || w.random.IntN(2) == 0) {
+		drawn[0] = w.correctClock()
 	}
 	var steps []timedStep
 	for i, taken := range testrig.Parallel(len(drawn), func(i int) []step { return drawn[i](w.t.Context(), nodes[i]) }) {
@@ -128,7 +142,11 @@ func (w *world) replay() *domain.Account {
 
 func (s timedStep) on(m *model) (*model, string) {
 	now, next := s.clock, m.clone()
-	if m.last.After(now) {
+	switch {
+	case s.what == correction:
+	case m.ahead(now):
+		return next, refusedAhead
+	case m.last.After(now):
 		now = m.last
 	}
 	return next, s.expect(next, now)
@@ -162,8 +180,14 @@ func (m *model) fingerprint() string {
 	for _, f := range slices.Concat(m.requests, m.charges) {
 		facts = append(facts, fmt.Sprint(f.key, f.at.Unix(), f.cents))
 	}
+	for _, f := range m.recent {
+		facts = append(facts, fmt.Sprint("recent", f.key, f.at.Unix()))
+	}
+	for serial, h := range m.holds {
+		facts = append(facts, fmt.Sprint("hold", serial, h.at.Unix(), h.placed.Unix()))
+	}
 	slices.Sort(facts)
-	return fmt.Sprint(m.limits, m.granted, m.keys, m.holds, m.unpriced, m.orders, m.once, m.marks, facts)
+	return fmt.Sprint(m.limits, m.granted, m.keys, m.unpriced, m.orders, m.once, m.marks, m.distrusted.Unix(), facts)
 }
 
 func account(m *model, steps []timedStep) string {

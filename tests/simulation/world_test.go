@@ -26,6 +26,7 @@ type node struct {
 	*faulty.Node
 	desk  *commands.OrderDesk
 	clock *testrig.Clock
+	wrong bool
 }
 
 type knownHold struct {
@@ -67,7 +68,7 @@ func newWorld(t *testing.T, seed uint64) (*world, *model) {
 	w.restart(1)
 	w.price(pricedModel)
 	m := &model{
-		limits: unlimited, last: w.now, keys: map[int]modelKey{0: {limits: unlimited}}, holds: map[int]fact{}, unpriced: map[string]fact{},
+		limits: unlimited, last: w.now, keys: map[int]modelKey{0: {limits: unlimited}}, holds: map[int]modelHold{}, unpriced: map[string]fact{},
 		orders: map[int]order{}, once: map[string]remembered{}, marks: map[string]bool{},
 	}
 	w.menu = []func() command{
@@ -85,6 +86,9 @@ func (w *world) open(m *model, kind domain.AccountKind) {
 	switch kind {
 	case domain.Merchant:
 		view, err := n.TopUpMerchant(ctx, "test", commands.TopUp{Key: merchantKey, Amount: 1})
+		require.NoError(w.t, err)
+		everything := domain.LimitsPatch{Permissions: domain.To[domain.Permissions](nil)}
+		_, err = n.ChangeAccount(ctx, "test", view.ID, domain.Change[string]{}, domain.AccountPatch{LimitsPatch: everything})
 		require.NoError(w.t, err)
 		verdict, err := n.Verify(ctx, "test", commands.Request{Bearer: merchantKey, Ask: domain.Ask{Credits: 2}})
 		require.NoError(w.t, err)

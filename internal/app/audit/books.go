@@ -17,6 +17,8 @@ type books struct {
 	credit     credit
 	admissions int64
 	unpriced   int64
+	// deleted has the keys that the account itself has forgotten.
+	deleted map[domain.KeyID]bool
 }
 
 // check holds an event against the account as it stood, then applies it.
@@ -28,6 +30,12 @@ func (b *books) check(e *history.Event) error {
 	}
 	allocated := a.Allocated
 	e.Evolve(a)
+	if deleted, ok := e.Data.(*domain.KeyDeleted); ok {
+		if b.deleted == nil {
+			b.deleted = map[domain.KeyID]bool{}
+		}
+		b.deleted[deleted.KeyID] = true
+	}
 	switch total := a.Terms.MonthlyQuota; {
 	case a.Credit != b.credit.balance() || a.TotalCredit != b.credit.granted:
 		return fmt.Errorf("the account has %d credit, and granted − spent + refunded is %d", a.Credit, b.credit.balance())
@@ -39,9 +47,11 @@ func (b *books) check(e *history.Event) error {
 
 func (b *books) checkEvent(e *history.Event) error {
 	a := &b.account
-	switch e.Data.(type) {
+	switch data := e.Data.(type) {
 	case *domain.ClaimsFenced:
 		return nil
+	case *domain.AccountClockCorrected:
+		return data.Check(a)
 	case *domain.AccountOpened:
 		return unless(!a.Opened(), "the account was already open")
 	}
@@ -76,7 +86,7 @@ func (b *books) checkEvent(e *history.Event) error {
 	}
 	if id, ok := changedKey(e.Data); ok {
 		key, live := a.LiveKey(id)
-		return unless(live && key.Status != domain.Erased, "its key did not exist, or had been deleted or erased")
+		return cmp.Or(unless(live && key.Status != domain.Erased, "its key did not exist, or had been deleted or erased"), checkBlock(e, &key))
 	}
 	return nil
 }
@@ -101,13 +111,12 @@ func (b *books) checkAdmission(admitted *domain.RequestAdmitted, at domain.Momen
 }
 
 func (b *books) checkCharge(key domain.KeyID, day domain.Day, cost *domain.Money) error {
-	_, known := b.account.Keys.Get(key)
-	return cmp.Or(unless(known, "its key is not one of the account's"), unless(day.Valid(), "the day of its usage is not a date"),
+	return cmp.Or(unless(b.hasIssued(key), "its key is not one of the account's"), unless(day.Valid(), "the day of its usage is not a date"),
 		unless(cost == nil || cost.Sign() >= 0, "its cost is negative"))
 }
 
 func (b *books) checkIssue(issued *domain.KeyIssued, at domain.Moment) error {
-	if _, known := b.account.Keys.Get(issued.KeyID); known || issued.KeyID.Account() != b.account.ID {
+	if b.hasIssued(issued.KeyID) || issued.KeyID.Account() != b.account.ID {
 		return errors.New("its key's id is taken, or is another account's")
 	}
 	events, err := domain.Decide(&b.account, domain.IssueKey{ID: issued.KeyID, Kind: issued.Kind, Terms: issued.Terms}, at)
@@ -143,27 +152,6 @@ func (b *books) checkOrder(e *history.Event) error {
 			unless(data.Status.Closed() && (data.Status != domain.OrderCompleted || data.Delivered == data.Quantity), "its status does not fit what was delivered"))
 	}
 	return nil
-}
-
-// changedKey returns the existing key that an event changes.
-func changedKey(event domain.Event) (domain.KeyID, bool) {
-	switch data := event.(type) {
-	case *domain.KeyChanged:
-		return data.KeyID, true
-	case *domain.KeyApproved:
-		return data.KeyID, true
-	case *domain.KeyDisabled:
-		return data.KeyID, true
-	case *domain.KeyEnabled:
-		return data.KeyID, true
-	case *domain.KeyReturnedToPending:
-		return data.KeyID, true
-	case *domain.KeyRotated:
-		return data.KeyID, true
-	case *domain.KeyDeleted:
-		return data.KeyID, true
-	}
-	return "", false
 }
 
 func unless(holds bool, problem string) error {

@@ -45,10 +45,10 @@ func (r *replay) compare(ctx context.Context, models *projections.Models) error 
 // compareFigures holds what the projectors make of the log against what the write side makes of it. A
 // fault in a projector is in the replica too, so no comparison of rows shows it.
 func (r *replay) compareFigures(ctx context.Context, replica *projections.Replica) error {
-	now, unseen := r.latest, 0
+	now, unseen := r.latest(), 0
 	for _, s := range r.streams {
 		if s.books != nil && s.books.account.Opened() {
-			unseen += 1 + liveKeys(&s.books.account)
+			unseen += 1 + s.books.account.Keys.Len()
 		}
 	}
 	accountOf := func(id domain.AccountID) *domain.Account {
@@ -84,15 +84,6 @@ func (r *replay) compareFigures(ctx context.Context, replica *projections.Replic
 		r.report.add(Finding{Table: "accounts", Problem: fmt.Sprintf("the projectors leave out %d of the accounts and keys", unseen)})
 	}
 	return err
-}
-
-func liveKeys(account *domain.Account) (count int) {
-	for _, key := range account.Keys.All() {
-		if key.Status != domain.Deleted {
-			count++
-		}
-	}
-	return count
 }
 
 func addLapsed(byOwner map[string]domain.Money, account *domain.Account, now time.Time) {

@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"time"
 
-	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )
@@ -24,8 +22,6 @@ type replay struct {
 	names    []string
 	once     *onceSet
 	position eventlog.Position
-	// latest has the latest time and the latest day of any event.
-	latest domain.Moment
 }
 
 func newReplay(checkpoint *Checkpoint, progress func(eventlog.Position)) *replay {
@@ -90,17 +86,9 @@ func (r *replay) check(s *stream, entry history.Entry) error {
 	err := errors.Unwrap(entry.Err) // The finding names the event.
 	if err == nil {
 		err = s.check(entry.Event)
-		r.latest = domain.Moment{Time: later(r.latest.Time, entry.Event.At), Day: max(r.latest.Day, entry.Event.Day)}
 	}
 	s.unsound = err != nil
 	return err
-}
-
-func later(a, b time.Time) time.Time {
-	if b.After(a) {
-		return b
-	}
-	return a
 }
 
 // finish makes the checks that need the whole history.
@@ -133,7 +121,11 @@ func (r *replay) finish() (*Report, error) {
 
 func (r *replay) sumUp() {
 	tips := make(history.Tips, len(r.streams))
+	r.report.ends = make(map[string]streamEnd, len(r.streams))
 	for name, s := range r.streams {
+		if !s.broken && !s.unsound {
+			r.report.ends[name] = streamEnd{s.tip.Length - 1, s.last.Time}
+		}
 		if tips[name] = s.tip; s.books != nil && s.books.account.Opened() {
 			r.report.count(s.books)
 		}

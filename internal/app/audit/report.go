@@ -29,6 +29,8 @@ type Report struct {
 	Findings   []Finding   `json:"findings"`
 	// Unlisted counts the findings beyond the first hundred.
 	Unlisted int64 `json:"unlisted"`
+
+	ends map[string]streamEnd
 }
 
 // CreditTotals add up all accounts, and so can pass 64 bits.

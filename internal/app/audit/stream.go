@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -20,7 +21,7 @@ type stream struct {
 	// broken is set once the chain has failed, and unsound once a rule has.
 	broken, unsound bool
 
-	at         time.Time
+	last       domain.Moment
 	actor      domain.Actor
 	midCommand bool
 	day        domain.Day
@@ -41,15 +42,15 @@ func newStream(name string, number uint32, once *onceSet) *stream {
 
 // check applies the next event, and returns the rule that it breaks.
 func (s *stream) check(e *history.Event) error {
-	if err := s.checkEnvelope(e); err != nil {
+	if err := cmp.Or(s.checkTime(e), s.checkEnvelope(e)); err != nil {
 		return err
 	}
-	s.at, s.actor, s.midCommand = e.At, e.Actor, !e.End
+	s.last, s.actor, s.midCommand = e.Moment(), e.Actor, !e.End
 	s.noteUnique(e)
 	if s.books != nil {
 		return s.books.check(e)
 	}
-	if homeOf(e.Data) != e.Stream {
+	if _, anywhere := e.Data.(*domain.CatalogClockCorrected); !anywhere && homeOf(e.Data) != e.Stream {
 		return fmt.Errorf("%s does not belong in this stream", e.Type)
 	}
 	if lease, ok := e.Data.(*domain.OrderNumbersLeased); ok {
@@ -70,13 +71,11 @@ func (s *stream) checkEnvelope(e *history.Event) error {
 		s.day, s.dayStart = e.Day, start
 	}
 	switch sinceMidnight := e.At.Sub(s.dayStart); {
-	case e.At.Before(s.at):
-		return fmt.Errorf("time runs backwards, from %s to %s", s.at.Format(time.RFC3339Nano), e.At.Format(time.RFC3339Nano))
 	case sinceMidnight < -zoneReach || sinceMidnight > 24*time.Hour+zoneReach:
 		return fmt.Errorf("it counts on %s, which is not its day in any time zone", e.Day)
 	case e.Actor == "":
 		return errors.New("it does not say who caused it")
-	case s.midCommand && (!e.At.Equal(s.at) || e.Actor != s.actor || e.Idempotency.Key != ""):
+	case s.midCommand && (!e.At.Equal(s.last.Time) || e.Actor != s.actor || e.Idempotency.Key != ""):
 		return errors.New("the command before it is unfinished")
 	}
 	return nil
