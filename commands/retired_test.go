@@ -3,6 +3,7 @@ package commands_test
 import (
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/store/history"
+	"keyledger/internal/testrig/faulty"
 )
 
 func (b *bench) stateBytes(id domain.AccountID) int {
@@ -96,4 +98,22 @@ func TestAPartnersPastNamesLeaveTheStateAndErasureStillRemovesTheirClaims(t *tes
 	_, err = b.EraseAccount(t.Context(), "test", partner.ID)
 	require.NoError(t, err)
 	assert.Equal(t, 1, claims(), "only that of the bearer key, which is no personal name")
+}
+
+func TestAFailedLookAtTheHistoryRejectsNoUsage(t *testing.T) {
+	b := newBench(t)
+	require.NoError(t, b.DeleteKey(t.Context(), "test", b.key.ID))
+	var failed atomic.Bool
+	b.Log.Inject(func(call faulty.Call) faulty.Fault {
+		if strings.HasPrefix(call.Stream, "account-") && !call.Append && failed.CompareAndSwap(false, true) {
+			return faulty.Fail
+		}
+		return faulty.None
+	})
+	records := []commands.Usage{{ID: "1", KeyID: b.key.ID, Model: "gpt-5"}}
+	_, err := b.RecordUsage(t.Context(), "test", records)
+	require.ErrorIs(t, err, faulty.ErrInjected)
+	results, err := b.RecordUsage(t.Context(), "test", records)
+	require.NoError(t, err)
+	require.NoError(t, results[0].Rejected)
 }

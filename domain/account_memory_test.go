@@ -66,7 +66,7 @@ func TestBytesIsNearTheMemoryThatAnAccountTakes(t *testing.T) {
 func BenchmarkACommandBesideOpenHolds(b *testing.B) {
 	for _, open := range []int{0, 100_000} {
 		b.Run(fmt.Sprint(open), func(b *testing.B) {
-			a, now := &Account{ID: NewAccountID(Entropy{1})}, Calendar{}.At(time.Now())
+			a, now := &Account{ID: NewAccountID(Entropy{1})}, Calendar{}.At(time.Unix(0, 0))
 			Evolve(a, &KeyIssued{KeyID: "key"}, now)
 			place := func(id HoldID) {
 				Evolve(a, &RequestAdmitted{KeyID: "key", Hold: &Hold{ID: id, KeyID: "key", ExpiresAt: now.Time.Add(time.Hour)}}, now)

@@ -49,7 +49,7 @@ func (e *AccountClockCorrected) Check(a *Account) error {
 	}
 	for _, count := range e.Counts {
 		meter, known := a.meterOf(count.KeyID)
-		if !known || !(Day(count.Period).Valid() || Day(count.Period+"-01").Valid()) {
+		if !known || (!Day(count.Period).Valid() && !Day(count.Period+"-01").Valid()) {
 			return errors.New("it has a count of no key, or of no day or month")
 		}
 		if was := meter.periodsOf(count.Period).in(count.Period); count.Requests < was.Requests || count.Cost.Compare(was.Cost) < 0 {

@@ -50,6 +50,11 @@ func (id AccountID) NewHoldID(random Entropy) HoldID {
 	return HoldID(holdPrefix + string(id[len(accountPrefix):]) + random.digits())
 }
 
+// Valid reports whether the id has the length and the letters of a key's.
+func (id KeyID) Valid() bool {
+	return id.Account().Valid() && strings.Trim(string(id), "0123456789abcdef-") == ""
+}
+
 // Account returns the key's account. It is not [AccountID.Valid] if the id is malformed.
 func (id KeyID) Account() AccountID {
 	if len(id) != len("00000000-0000-0000-0000-000000000000") {

@@ -1,9 +1,6 @@
 package domain
 
-import (
-	"strings"
-	"time"
-)
+import "time"
 
 // KeyKind says how a key proves itself, and what it is for.
 type KeyKind string
@@ -101,7 +98,7 @@ func (a *Account) LiveKey(id KeyID) (Key, bool) { return a.Keys.Get(id) }
 // history can tell the second kind from an id that was never issued, so whoever appends must look there.
 func (a *Account) mayHaveIssued(id KeyID) bool {
 	_, live := a.Keys.Get(id)
-	return live || (a.DeletedKeys > 0 && id.Account() == a.ID && strings.Trim(string(id), "0123456789abcdef-") == "")
+	return live || (a.DeletedKeys > 0 && id.Valid() && id.Account() == a.ID)
 }
 
 // Credentials returns those with this lookup that work now. There can be several, when a pair keeps

@@ -44,8 +44,8 @@ func TestACorrectedAccountHasItsLimitsBack(t *testing.T) {
 		has(99, "5")
 		s.Usage(t, JSON{"keyId": key["id"], "cost": "3"})
 		// Enough wrong days and months to push the right ones out of the account's state.
-		for month := range time.Duration(5) {
-			ahead(s, year+month*31*day, func() {
+		for month := range 5 {
+			ahead(s, year+time.Duration(month*31)*day, func() {
 				s.Usage(t, JSON{"keyId": key["id"], "cost": "1"})
 				s.Verify(t, use.With(JSON{"hold": JSON{"amount": "0.5", "ttlSeconds": 30}})).Has(t, JSON{"code": "VALID"})
 			})

@@ -22,8 +22,8 @@ func (w *world) clockError(round int) time.Duration {
 	if at := round % cycle; at < spellBegins || at >= spellEnds || w.random.IntN(5) == 0 {
 		return 0
 	}
-	progress := time.Duration(round%cycle - spellBegins)
-	return []time.Duration{365*day + progress*40*day, 3 * time.Minute, -2 * time.Hour, (1 + progress) * day, 365 * day}[round/cycle%5]
+	progress := time.Duration(round%cycle-spellBegins) * day
+	return []time.Duration{365*day + 40*progress, 3 * time.Minute, -2 * time.Hour, day + progress, 365 * day}[round/cycle%5]
 }
 
 // correctClock is an operator, who uses only a machine whose clock is right.

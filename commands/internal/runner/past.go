@@ -11,9 +11,9 @@ import (
 // An account's state has only what is live. The events that made its keys, their credentials and a
 // partner's key names are filed in the index of idempotency keys, under scopes that no command uses.
 const (
-	keyScope        = "issued-key:"
-	credentialScope = "credential:"
-	keyNameScope    = "key-name:"
+	keyScope     = "issued-key:"
+	lookupScope  = "lookup:"
+	keyNameScope = "key-name:"
 )
 
 func keyNameFact(number int64) string { return keyNameScope + strconv.FormatInt(number, 10) }
@@ -32,10 +32,10 @@ func evolve(state *domain.Account, event domain.AccountEvent, at domain.Moment, 
 	switch e := event.(type) {
 	case *domain.KeyIssued:
 		file(keyScope + string(e.KeyID))
-		file(credentialScope + e.Credential.Lookup())
+		file(lookupScope + e.Credential.Lookup())
 	case *domain.KeyRotated:
 		if !known {
-			file(credentialScope + e.Credential.Lookup())
+			file(lookupScope + e.Credential.Lookup())
 		}
 	}
 }
@@ -55,18 +55,28 @@ func (t *Turn) HasIssued(id domain.KeyID) bool {
 	if _, live := t.Account.LiveKey(id); live {
 		return true
 	}
-	if _, asked := t.issued[id]; !asked {
+	t.LookUpKeys([]domain.KeyID{id})
+	return t.issued[id]
+}
+
+// LookUpKeys spares a job on many keys a look at the history for each that is not live.
+func (t *Turn) LookUpKeys(ids []domain.KeyID) {
+	var facts []string
+	for _, id := range ids {
+		_, live := t.Account.LiveKey(id)
+		if _, asked := t.issued[id]; live || asked || t.Account.DeletedKeys == 0 || !id.Valid() {
+			continue
+		}
 		if t.issued == nil {
 			t.issued = map[domain.KeyID]bool{}
 		}
-		t.issued[id] = false
-		_ = t.past([]string{keyScope + string(id)}, func(event domain.Event) {
-			if issued, ok := event.(*domain.KeyIssued); ok {
-				t.issued[issued.KeyID] = true
-			}
-		})
+		t.issued[id], facts = false, append(facts, keyScope+string(id))
 	}
-	return t.issued[id]
+	_ = t.past(facts, func(event domain.Event) {
+		if issued, ok := event.(*domain.KeyIssued); ok {
+			t.issued[issued.KeyID] = true
+		}
+	})
 }
 
 // KeyOf returns the key that has, or ever had, the credential with this lookup, or "".
@@ -75,7 +85,7 @@ func (t *Turn) KeyOf(lookup string) (domain.KeyID, error) {
 	if live {
 		return id, nil
 	}
-	err := t.past([]string{credentialScope + lookup}, func(event domain.Event) {
+	err := t.past([]string{lookupScope + lookup}, func(event domain.Event) {
 		if e, ok := event.(*domain.KeyIssued); ok && e.Credential.Lookup() == lookup {
 			id = e.KeyID
 		} else if e, ok := event.(*domain.KeyRotated); ok && e.Credential.Lookup() == lookup {
