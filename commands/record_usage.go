@@ -66,7 +66,8 @@ func (l *Ledger) RecordUsage(ctx context.Context, by domain.Actor, records []Usa
 	if err != nil {
 		return nil, err
 	}
-	group, ctx := errgroup.WithContext(ctx)
+	// One account that fails does not call off the others.
+	var group errgroup.Group
 	group.SetLimit(maxAccountsAtOnce)
 	for account, reports := range byAccount {
 		group.Go(func() (err error) {
@@ -143,11 +144,12 @@ func fitInOneAppend(reports []report, by domain.Actor) int {
 }
 
 func usageJob(by domain.Actor, account domain.AccountID, reports []report, prices domain.PriceList, calendar domain.Calendar) runner.Job {
-	recall := make([]string, len(reports))
+	recall, keys := make([]string, len(reports)), make([]domain.KeyID, len(reports))
 	for i, r := range reports {
-		recall[i] = r.once.Key
+		recall[i], keys[i] = r.once.Key, r.KeyID
 	}
 	return runner.Job{Account: account, Actor: by, Lane: history.UsageScope, Recall: recall, Decide: func(t *runner.Turn) error {
+		t.LookUpKeys(keys)
 		for i := range reports {
 			r := &reports[i]
 			command := domain.RecordUsage{

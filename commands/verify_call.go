@@ -36,13 +36,11 @@ func (l *Ledger) VerifyCall(ctx context.Context, by domain.Actor, call forwarded
 func (l *Ledger) refuseUnmatched(ctx context.Context, by domain.Actor, request Request) (verdict domain.Verdict, err error) {
 	v := &verification{Request: request}
 	id, err := l.identify(ctx, v)
-	if errors.Is(err, domain.ErrKeyNotFound) {
-		return domain.Verdict{Refusal: domain.Refusal{Code: domain.CodeNotFound}}, nil
-	} else if err != nil {
-		return verdict, err
+	if err != nil {
+		return unidentified(err)
 	}
 	v.command.KeyID = id
-	err = l.runner.Do(ctx, runner.Job{Account: id.Account(), Actor: by, Lane: string(id), Decide: func(t *runner.Turn) error {
+	err = l.runner.Do(ctx, runner.Job{Account: id.Account(), Actor: by, Lane: v.lane, Decide: func(t *runner.Turn) error {
 		err := v.authenticate(t)
 		if refusal, refused := errors.AsType[*domain.Refusal](err); refused {
 			verdict = domain.Verdict{Refusal: *refusal}

@@ -68,6 +68,9 @@ func (*EndpointDeleted) EventType() string      { return "EndpointDeleted" }
 func (*TokenIssued) EventType() string          { return "TokenIssued" }
 func (*TokenRevoked) EventType() string         { return "TokenRevoked" }
 
+func (*AccountClockCorrected) EventType() string { return "AccountClockCorrected" }
+func (*CatalogClockCorrected) EventType() string { return "CatalogClockCorrected" }
+
 var eventTypes = byType(
 	blank[AccountOpened],
 	blank[AccountChanged],
@@ -104,6 +107,8 @@ var eventTypes = byType(
 	blank[EndpointDeleted],
 	blank[TokenIssued],
 	blank[TokenRevoked],
+	blank[AccountClockCorrected],
+	blank[CatalogClockCorrected],
 )
 
 func blank[E any, P interface {

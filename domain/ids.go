@@ -39,10 +39,16 @@ func (id AccountID) Valid() bool {
 	return ok && len(digits) == accountDigits && strings.Trim(digits, "0123456789abcdef") == ""
 }
 
+// KeyPrefix returns what the ids of all the account's keys begin with.
+func (id AccountID) KeyPrefix() string {
+	own := string(id[len(accountPrefix):])
+	return own[:8] + "-" + own[8:12] + "-8" + own[12:]
+}
+
 // NewKeyID makes the id of a key in this account.
 func (id AccountID) NewKeyID(random Entropy) KeyID {
-	own, rest := string(id[len(accountPrefix):]), random.digits()
-	return KeyID(own[:8] + "-" + own[8:12] + "-8" + own[12:] + "-8" + rest[:3] + "-" + rest[3:])
+	rest := random.digits()
+	return KeyID(id.KeyPrefix() + "-8" + rest[:3] + "-" + rest[3:])
 }
 
 // NewHoldID makes the id of a hold in this account.

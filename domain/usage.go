@@ -85,7 +85,7 @@ func (c RecordUsage) decide(a *Account, now Moment) ([]Event, error) {
 	if err := cmp.Or(CheckLabel("model", c.Model), c.Tier.check(), c.Tokens.check(), CheckUsageTime(c.At.Time, now.Time)); err != nil {
 		return nil, err
 	}
-	if _, known := a.Keys.Get(c.KeyID); !known {
+	if !a.mayHaveIssued(c.KeyID) {
 		return nil, ErrKeyNotFound
 	}
 	recorded := &UsageRecorded{c.KeyID, c.Model, c.Tier, c.Tokens, c.At.Time.UTC(), c.At.Day, c.Cost, ""}

@@ -2,14 +2,11 @@ package projections
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"keyledger/domain"
 	"keyledger/internal/store/history"
 )
-
-var errReached = errors.New("reached the wanted time")
 
 // AccountAt replays an account from the log, up to and including an instant. It takes time in
 // proportion to the account's history.
@@ -17,17 +14,9 @@ func (m *Models) AccountAt(ctx context.Context, id domain.AccountID, at time.Tim
 	if !id.Valid() {
 		return view, domain.ErrAccountNotFound
 	}
-	account := &domain.Account{ID: id}
-	var tip history.Tip
-	err = tip.Replay(ctx, m.log, history.AccountStream(id), func(event *history.Event) error {
-		if event.At.After(at) {
-			return errReached
-		}
-		event.Evolve(account)
-		return nil
-	})
+	account, err := m.replayUntil(ctx, id, at)
 	switch {
-	case err != nil && !errors.Is(err, errReached):
+	case err != nil:
 		return view, err
 	case !account.Opened():
 		return view, &domain.Error{Kind: domain.NotFound, Code: domain.ErrAccountNotFound.Code, Problem: "no account had this id at that time"}
@@ -47,4 +36,30 @@ func (m *Models) AccountAt(ctx context.Context, id domain.AccountID, at time.Tim
 		view.Name, err = dataKey.Open(account.Person.Name)
 	}
 	return view, err
+}
+
+// replayUntil ends with the last event that is dated at or before an instant. Some before it may be dated
+// later, if a clock was wrong and has been corrected, and those take a second pass.
+func (m *Models) replayUntil(ctx context.Context, id domain.AccountID, at time.Time) (*domain.Account, error) {
+	account, stream := &domain.Account{ID: id}, history.AccountStream(id)
+	var tip, applied history.Tip
+	last := int64(-1)
+	err := tip.Replay(ctx, m.log, stream, func(event *history.Event) error {
+		if !event.At.After(at) {
+			if last = event.Revision; last == applied.Length {
+				event.Evolve(account)
+				applied = tip
+			}
+		}
+		return nil
+	})
+	if err != nil || last < applied.Length {
+		return account, err
+	}
+	return account, applied.Replay(ctx, m.log, stream, func(event *history.Event) error {
+		if event.Revision <= last {
+			event.Evolve(account)
+		}
+		return nil
+	})
 }

@@ -28,18 +28,33 @@ type credentialRow struct {
 type credentials struct {
 	all  []*credentialRow
 	live map[domain.KeyID][]*credentialRow
+	// graced are each account's keys that may have an old credential that still works.
+	graced map[domain.AccountID][]domain.KeyID
 }
 
-// loadCredentials reads some columns of a table's rows for the keys that a batch rotates or deletes.
+// loadCredentials reads some columns of a table's rows for the keys whose credentials a batch may end.
 func loadCredentials(b *batch, table, columns string) (c credentials, err error) {
-	c.live = map[domain.KeyID][]*credentialRow{}
-	keys := map[domain.KeyID]bool{}
+	c.live, c.graced = map[domain.KeyID][]*credentialRow{}, map[domain.AccountID][]domain.KeyID{}
+	keys, corrected := map[domain.KeyID]bool{}, map[string]bool{}
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
 		case *domain.KeyRotated:
 			keys[data.KeyID] = true
 		case *domain.KeyDeleted:
 			keys[data.KeyID] = true
+		case *domain.AccountClockCorrected:
+			corrected[e.Account.KeyPrefix()] = true
+		}
+	}
+	if len(corrected) > 0 {
+		var graced []domain.KeyID
+		err := b.tx.Select(&graced, `SELECT DISTINCT key_id FROM `+b.tx.ListTable()+` CROSS JOIN `+table+`
+			WHERE key_id > value AND key_id < value || '~' AND ends_at <> ?`, sqldb.List(keysOf(corrected)), never)
+		if err != nil {
+			return c, err
+		}
+		for _, key := range graced {
+			keys[key], c.graced[key.Account()] = true, append(c.graced[key.Account()], key)
 		}
 	}
 	if len(keys) > 0 {
@@ -61,6 +76,7 @@ func (c *credentials) issue(e engine.Event, key domain.KeyID, credential domain.
 // a reader whose clock is behind.
 func (c *credentials) retire(e engine.Event, key domain.KeyID, end int64) {
 	at := e.At.UnixMicro()
+	c.graced[e.Account] = append(c.graced[e.Account], key)
 	c.live[key] = slices.DeleteFunc(c.live[key], func(row *credentialRow) bool {
 		if row.EndsAt > end {
 			row.EndsAt, row.shortened = end, true
@@ -68,4 +84,18 @@ func (c *credentials) retire(e engine.Event, key domain.KeyID, end int64) {
 		row.ended = row.EndsAt <= at
 		return row.ended
 	})
+}
+
+// endGraces ends an account's old credentials, if a correction has turned its clock back.
+func (c *credentials) endGraces(e engine.Event, corrected *domain.AccountClockCorrected) {
+	if !corrected.From.After(e.At) {
+		return
+	}
+	for _, key := range c.graced[e.Account] {
+		c.live[key] = slices.DeleteFunc(c.live[key], func(row *credentialRow) bool {
+			row.ended = row.EndsAt != never
+			return row.ended
+		})
+	}
+	delete(c.graced, e.Account)
 }

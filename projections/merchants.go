@@ -34,6 +34,8 @@ func projectMerchantKeys(b *batch) error {
 			if opened[e.Account] {
 				keys.issue(e, data.KeyID, data.Credential)
 			}
+		case *domain.AccountClockCorrected:
+			keys.endGraces(e, data)
 		case *domain.KeyRotated:
 			if len(keys.live[data.KeyID]) > 0 {
 				keys.retire(e, data.KeyID, data.GraceUntil.UnixMicro())

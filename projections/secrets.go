@@ -31,6 +31,8 @@ func projectSecrets(b *batch) error {
 			if secrets.retire(e, data.KeyID, data.GraceUntil.UnixMicro()); data.Credential.AccessKey != "" {
 				secrets.issue(e, data.KeyID, data.Credential)
 			}
+		case *domain.AccountClockCorrected:
+			secrets.endGraces(e, data)
 		case *domain.KeyDeleted:
 			secrets.retire(e, data.KeyID, 0)
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -20,7 +21,7 @@ type auditVerifyCommand struct {
 }
 
 func (c *auditVerifyCommand) Run(p *process) error {
-	tuneRuntime()
+	tuneRuntime(0)
 	checkpoint, err := c.readCheckpoint()
 	if err != nil {
 		return err
@@ -30,6 +31,9 @@ func (c *auditVerifyCommand) Run(p *process) error {
 		verify = c.verifyFile
 	}
 	report, err := verify(p, checkpoint)
+	if err == nil {
+		report.CheckClock(time.Now())
+	}
 	switch {
 	case err != nil:
 		return err

@@ -31,6 +31,7 @@ type cli struct {
 	Backup    backupCommand    `cmd:"" help:"Copy the whole log to a file."`
 	Restore   restoreCommand   `cmd:"" help:"Fill an empty store from a backup."`
 	MasterKey masterKeyCommand `cmd:"" help:"Look after the master key."`
+	Clock     clockCommand     `cmd:"" help:"Find, and correct, what a wrong clock has dated in the future."`
 	Timezone  timezoneCommand  `cmd:"" help:"Show or change the zone in which days and months begin."`
 }
 

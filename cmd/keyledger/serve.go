@@ -26,6 +26,7 @@ type serveCommand struct {
 	Timezone       string   `help:"IANA zone in which a new ledger's days and months begin (default: the log's own, at first UTC)." placeholder:"ZONE"`
 	TrustedProxies []string `help:"Addresses or networks whose X-Forwarded-For and X-Forwarded-Proto are believed." placeholder:"CIDR"`
 	NoRegistration bool     `help:"Close /user/register, at which anyone can make an account."`
+	AccountCacheMB uint32   `help:"Memory for the accounts that a writer keeps loaded, in MiB." name:"account-cache-mb" default:"384" placeholder:"MIB"`
 	limitFlags
 }
 
@@ -50,12 +51,13 @@ func (c *serveCommand) Run(p *process) (err error) {
 		return err
 	}
 	defer listener.Close()
-	tuneRuntime()
+	cacheBytes := int64(c.AccountCacheMB) << 20
+	tuneRuntime(cacheBytes)
 	logger := p.logger()
 	n, err := node.Open(p.ctx, node.Config{
 		Role: node.Role(c.Role), Storage: c.storage(), Secrets: node.SecretsFrom(os.Getenv), Timezone: c.Timezone, Proxies: proxies,
 		NoRegistration: c.NoRegistration, WriteURL: c.WriteURL, ReadURL: c.ReadURL, Clock: time.Now, Logger: logger,
-		Limits: limits, Rates: rates,
+		Limits: limits, Rates: rates, WatchClock: true, CacheBytes: cacheBytes,
 	})
 	if err != nil {
 		return err

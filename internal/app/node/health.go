@@ -50,6 +50,9 @@ func (n *Node) storesReady(ctx context.Context) error {
 	if err := n.storesWritable(ctx); err != nil {
 		return err
 	}
+	if _, err := n.catalog.Now(ctx); err != nil {
+		return err
+	}
 	err := n.models.Ready(ctx)
 	switch {
 	case n.config.Role == Write && errors.Is(err, projections.ErrStuck):

@@ -62,6 +62,11 @@ type Config struct {
 	// WriteURL and ReadURL are the services behind a front.
 	WriteURL, ReadURL string
 
+	// CacheBytes is the budget for accounts in memory, or zero for the default.
+	CacheBytes int64
+	// WatchClock has Clock, which must then be the machine's, held against its [Stores.Witnesses].
+	WatchClock bool
+
 	Clock  func() time.Time
 	Logger *slog.Logger
 }
@@ -140,6 +145,7 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 	if c.Role.includes(Write) {
 		n.ledger = commands.New(commands.Config{
 			Log: n.stores.Log, Snapshots: snapshots, Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
+			CacheBytes: c.CacheBytes,
 		})
 		routes = writeapi.Routes(writeapi.Config{
 			Ledger: n.ledger, Unpriced: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, Proxies: c.Proxies,
@@ -197,6 +203,9 @@ func (n *Node) unlock(ctx context.Context) (err error) {
 	}
 	n.settleSecrets(ctx)
 	n.catalog = catalog.New(n.stores.Log, c.Clock)
+	if c.WatchClock {
+		n.catalog.Watch(n.stores.Witnesses())
+	}
 	return n.catalog.AgreeOnZone(ctx, system, c.Timezone)
 }
 

@@ -136,5 +136,7 @@ func Merchant(t testing.TB, s *server.Server) *Person {
 	p := &Person{Kind: "merchant", bearer: server.Unique()}
 	s.Merchant(t, p.bearer, "", "9")
 	s.OrderFor(t, p.bearer, "7", "https://example.com/@"+p.personal()+"/video/123456")
+	account := p.Verify(t, s).Text("accountId")
+	s.Admin(t, http.MethodPatch, "/v1/accounts/"+account, server.JSON{"permissions": nil}).Expect(t, http.StatusOK)
 	return p.settle(t, s)
 }

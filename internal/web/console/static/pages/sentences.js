@@ -6,7 +6,7 @@ import { named } from '../ui/parts.js';
 export const trafficTypes = ['RequestAdmitted', 'HoldReleased', 'UsageRecorded', 'UsagePriced'];
 
 export const changeTypes = [
-  'AccountOpened', 'AccountChanged', 'AccountDisabled', 'AccountEnabled', 'AccountErased', 'PasswordReset',
+  'AccountOpened', 'AccountChanged', 'AccountDisabled', 'AccountEnabled', 'AccountErased', 'PasswordReset', 'AccountClockCorrected',
   'CreditGranted', 'CreditDeducted', 'CreditRefunded',
   'KeyIssued', 'KeyChanged', 'KeyApproved', 'KeyDisabled', 'KeyEnabled', 'KeyReturnedToPending', 'KeyRotated', 'KeyDeleted',
   'LevelSet', 'LevelDeleted', 'OrderPlaced', 'OrderProgressed', 'OrderClosed',
