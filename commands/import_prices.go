@@ -13,3 +13,10 @@ func (l *Ledger) ImportPrices(ctx context.Context, by domain.Actor, prices map[s
 		return list.Merge(prices)
 	})
 }
+
+// ImportPriceEntries is [Ledger.ImportPrices] for whole entries. One with an empty price clears its model's.
+func (l *Ledger) ImportPriceEntries(ctx context.Context, by domain.Actor, entries map[string]domain.PriceEntry) error {
+	return l.catalog.Prices.Update(ctx, by, func(list domain.PriceList, _ time.Time) ([]domain.Event, error) {
+		return list.MergeEntries(entries)
+	})
+}

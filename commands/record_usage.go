@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"strconv"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -14,11 +13,7 @@ import (
 	"keyledger/internal/store/history"
 )
 
-const (
-	// usageEventBytes is more than a usage event takes, apart from its id, model and actor.
-	usageEventBytes   = 850
-	maxAccountsAtOnce = 64
-)
+const maxAccountsAtOnce = 64
 
 // Usage is one call's usage, for the key with this Bearer or KeyID.
 type Usage struct {
@@ -31,7 +26,17 @@ type Usage struct {
 	// At is now if nil.
 	At     *time.Time
 	HoldID domain.HoldID
-	Cost   *domain.Money
+	// Cost is charged as it is. ListCost replaces what the price list would charge.
+	Cost     *domain.Money
+	ListCost *domain.Money
+	// Requests is the number of calls that the record adds up. Zero means one.
+	Requests int64
+	Details  domain.Details
+	// Warnings are the reporter's doubts about the record. They are kept with it, and a repeat need not match them.
+	Warnings []string
+	// BasicReading, if set, returns the record as read from only the basic counts of its provider's object.
+	// Its id may have been recorded from that reading, and it is then a duplicate.
+	BasicReading func() (Usage, error)
 }
 
 // UsageResult is what became of one record.
@@ -41,6 +46,9 @@ type UsageResult struct {
 	Duplicate bool
 	// Cost is nil if the model had no price.
 	Cost *domain.Money
+	// PricedAs is the price list's name that was used, if any was.
+	PricedAs string
+	Warnings []string
 }
 
 // report is one record on its way through its account's queue.
@@ -70,12 +78,15 @@ func (l *Ledger) RecordUsage(ctx context.Context, by domain.Actor, records []Usa
 	var group errgroup.Group
 	group.SetLimit(maxAccountsAtOnce)
 	for account, reports := range byAccount {
-		group.Go(func() (err error) {
-			for len(reports) > 0 && err == nil {
-				part := reports[:fitInOneAppend(reports, by)]
-				err, reports = l.runner.Do(ctx, usageJob(by, account, part, prices, calendar)), reports[len(part):]
+		group.Go(func() error {
+			for len(reports) > 0 {
+				done, err := l.recordSome(ctx, by, account, reports[:min(len(reports), domain.MaxBatch)], &prices, calendar)
+				if err != nil {
+					return err
+				}
+				reports = reports[done:]
 			}
-			return err
+			return nil
 		})
 	}
 	return results, group.Wait()
@@ -91,9 +102,9 @@ func (l *Ledger) sortUsage(ctx context.Context, records []Usage, results []Usage
 		}
 		switch {
 		case err == nil:
-			once := history.Idempotency{Key: history.UsageScope + record.ID, Input: l.vault.Digest("usage", record.content()...)}
+			record.Tier = record.Tier.Canonical()
 			account := record.KeyID.Account()
-			byAccount[account] = append(byAccount[account], report{record, once, &results[i]})
+			byAccount[account] = append(byAccount[account], report{record, l.usageOnce(&record), &results[i]})
 		case domain.KindOf(err) == domain.Failed:
 			return nil, err
 		default:
@@ -116,60 +127,38 @@ func (l *Ledger) keyOfUsage(ctx context.Context, record Usage) (domain.KeyID, er
 	return record.KeyID, nil
 }
 
-// content is the input that a repeat must match, before defaults. Its spelling is part of the stored format.
-func (u Usage) content() []string {
-	var at, cost string
-	if u.At != nil {
-		at = strconv.FormatInt(u.At.UnixMicro(), 10)
-	}
-	if u.Cost != nil {
-		cost = u.Cost.String()
-	}
-	counts := make([]byte, 0, 64)
-	for _, count := range [...]int64{u.Tokens.Input, u.Tokens.Output, u.Tokens.CacheWrite, u.Tokens.CacheWriteHour, u.Tokens.CacheRead} {
-		counts = append(strconv.AppendInt(counts, count, 10), ' ')
-	}
-	return []string{string(u.KeyID), u.Model, string(u.Tier), string(counts), at, string(u.HoldID), cost}
-}
-
-func fitInOneAppend(reports []report, by domain.Actor) int {
-	size := 0
-	for i, r := range reports {
-		// JSON's escapes at most double text that has no control characters.
-		if size += usageEventBytes + 2*(len(r.ID)+len(r.Model)+len(by)); size > history.MaxCommandBytes {
-			return i
-		}
-	}
-	return len(reports)
-}
-
-func usageJob(by domain.Actor, account domain.AccountID, reports []report, prices domain.PriceList, calendar domain.Calendar) runner.Job {
+// recordSome records as many reports as fit in one append, and returns how many that was.
+func (l *Ledger) recordSome(ctx context.Context, by domain.Actor, account domain.AccountID, reports []report, prices *domain.PriceList, calendar domain.Calendar) (done int, err error) {
 	recall, keys := make([]string, len(reports)), make([]domain.KeyID, len(reports))
-	for i, r := range reports {
-		recall[i], keys[i] = r.once.Key, r.KeyID
+	for i := range reports {
+		recall[i], keys[i] = reports[i].once.Key, reports[i].KeyID
 	}
-	return runner.Job{Account: account, Actor: by, Lane: history.UsageScope, Recall: recall, Decide: func(t *runner.Turn) error {
+	err = l.runner.Do(ctx, runner.Job{Account: account, Actor: by, Lane: history.UsageScope, Recall: recall, Decide: func(t *runner.Turn) error {
 		t.LookUpKeys(keys)
-		for i := range reports {
-			r := &reports[i]
+		room := roomFor(by)
+		for done = 0; done < len(reports) && room.fits(len(reports[done].Details.Passes)+len(reports[done].Warnings) > 0); done++ {
+			r := &reports[done]
 			command := domain.RecordUsage{
-				KeyID: r.KeyID, Model: r.Model, Tier: r.Tier, Tokens: r.Tokens, At: t.Now, HoldID: r.HoldID, Cost: r.Cost, Price: prices.Price(r.Model),
+				KeyID: r.KeyID, Model: r.Model, Tier: r.Tier, Tokens: r.Tokens, At: t.Now, HoldID: r.HoldID, Cost: r.Cost,
+				Prices: prices, ListCost: r.ListCost, Requests: r.Requests, Details: r.Details, Warnings: r.Warnings,
 			}
 			if r.At != nil {
 				command.At = calendar.At(*r.At)
 			}
-			*r.result = record(t, r.once, command)
+			event, err := l.earlierUsage(t, r)
+			duplicate := event != nil
+			if err == nil && !duplicate {
+				event, err = t.DoOnce(r.once, command)
+				room.take(r.ID, event)
+			}
+			*r.result = r.outcome(event, duplicate, err)
 		}
 		return nil
-	}}
+	}})
+	return done, err
 }
 
-func record(t *runner.Turn, once history.Idempotency, command domain.RecordUsage) UsageResult {
-	event, err := t.Earlier(once)
-	duplicate := event != nil
-	if err == nil && !duplicate {
-		event, err = t.DoOnce(once, command)
-	}
+func (u *Usage) outcome(event domain.Event, duplicate bool, err error) UsageResult {
 	switch {
 	case errors.Is(err, domain.ErrIdempotencyReused):
 		return UsageResult{Rejected: domain.InvalidField("id", "was already used, in this account, for other content")}
@@ -178,5 +167,10 @@ func record(t *runner.Turn, once history.Idempotency, command domain.RecordUsage
 	case err != nil:
 		return UsageResult{Rejected: err}
 	}
-	return UsageResult{Duplicate: duplicate, Cost: event.(*domain.UsageRecorded).Cost}
+	recorded := event.(*domain.UsageRecorded)
+	result := UsageResult{Duplicate: duplicate, Cost: recorded.Charged(), Warnings: recorded.Warnings}
+	if recorded.Cost != nil && u.Cost == nil && u.ListCost == nil {
+		result.PricedAs = cmp.Or(recorded.PricedAs, recorded.Model)
+	}
+	return result
 }

@@ -2,33 +2,6 @@ package domain
 
 import "cmp"
 
-// ServiceTier is how a provider was asked to serve a call, which can change its price.
-type ServiceTier string
-
-// The service tiers.
-const (
-	TierStandard ServiceTier = ""
-	TierBatch    ServiceTier = "batch"
-	TierPriority ServiceTier = "priority"
-	TierFlex     ServiceTier = "flex"
-)
-
-// Canonical maps the providers' names for the standard tier to [TierStandard].
-func (t ServiceTier) Canonical() ServiceTier {
-	if t == "standard" || t == "default" || t == "auto" {
-		return TierStandard
-	}
-	return t
-}
-
-func (t ServiceTier) check() error {
-	switch t {
-	case TierStandard, TierBatch, TierPriority, TierFlex:
-		return nil
-	}
-	return InvalidField("serviceTier", "must be standard, batch, priority or flex")
-}
-
 // Rates are dollars a token. Nil means not stated; zero is a real price.
 type Rates struct {
 	Input          *Money `json:"input,omitzero"`
@@ -98,23 +71,44 @@ func (p Price) Cost(t Tokens, tier ServiceTier) *Money {
 	if len(p) == 0 {
 		return nil
 	}
-	rates := p.rates(t.Input+t.CacheWrite+t.CacheWriteHour+t.CacheRead, tier)
-	write := cmp.Or(rates.CacheWrite, rates.Input)
-	var cost Money
+	if cost, ok := p.rates(t.context(), tier).cost(t); ok {
+		return &cost
+	}
+	return nil
+}
+
+// cost reports false if a class that was used has no rate.
+func (r Rates) cost(t Tokens) (cost Money, ok bool) {
+	write := cmp.Or(r.CacheWrite, r.Input)
 	for _, class := range [...]struct {
 		tokens int64
 		rate   *Money
 	}{
-		{t.Input, rates.Input}, {t.Output, rates.Output}, {t.CacheRead, cmp.Or(rates.CacheRead, rates.Input)},
-		{t.CacheWrite, write}, {t.CacheWriteHour, cmp.Or(rates.CacheWriteHour, write)},
+		{t.Input, r.Input}, {t.Output, r.Output}, {t.CacheRead, cmp.Or(r.CacheRead, r.Input)},
+		{t.CacheWrite, write}, {t.CacheWriteHour, cmp.Or(r.CacheWriteHour, write)},
 	} {
 		if class.rate != nil {
 			cost = cost.Add(class.rate.Times(class.tokens))
 		} else if class.tokens > 0 {
-			return nil
+			return cost, false
 		}
 	}
-	return &cost
+	return cost, true
+}
+
+// covers reports whether a tier has any rates for a call, and whether they are for one of its length.
+func (p Price) covers(context int64, tier ServiceTier) (listed, atThisLength bool) {
+	var standardAbove, tierAbove int64
+	for _, band := range p {
+		switch {
+		case band.Above > 0 && context <= band.Above:
+		case band.Tier == tier:
+			listed, tierAbove = true, band.Above
+		case band.Tier == TierStandard:
+			standardAbove = band.Above
+		}
+	}
+	return listed, listed && tierAbove >= standardAbove
 }
 
 // Pricing says whether calls at this price cost anything.

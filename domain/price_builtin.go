@@ -1,49 +1,89 @@
 package domain
 
+import "maps"
+
 // builtInPrices lets a first run price usage. The figures are those of LiteLLM's price list on
-// 2026-07-24; an imported price replaces a model's entry whole.
-var builtInPrices = map[string]Price{
-	"claude-haiku-4-5":  {{Rates: perMillion("1", "5", "0.1", "1.25", "2")}},
-	"claude-opus-4-5":   {{Rates: perMillion("5", "25", "0.5", "6.25", "10")}},
-	"claude-opus-4-6":   {{Rates: perMillion("5", "25", "0.5", "6.25", "10")}},
-	"claude-sonnet-4-6": {{Rates: perMillion("3", "15", "0.3", "3.75", "6")}},
-	"claude-sonnet-4-5": {
-		{Rates: perMillion("3", "15", "0.3", "3.75", "6")},
-		{Above: 200_000, Rates: perMillion("6", "22.5", "0.6", "7.5", "12")},
-	},
-	"gemini-2.5-flash": {{Rates: perMillion("0.3", "2.5", "0.03", "", "")}},
-	"gemini-2.5-pro": {
-		{Rates: perMillion("1.25", "10", "0.125", "", "")},
-		{Above: 200_000, Rates: perMillion("2.5", "15", "0.25", "0.25", "")},
-	},
-	"gpt-4o": {
-		{Rates: perMillion("2.5", "10", "1.25", "", "")},
-		{Tier: TierBatch, Rates: perMillion("1.25", "5", "", "", "")},
-		{Tier: TierPriority, Rates: perMillion("4.25", "17", "2.125", "", "")},
-	},
-	"gpt-5": {
-		{Rates: perMillion("1.25", "10", "0.125", "", "")},
-		{Tier: TierFlex, Rates: perMillion("0.625", "5", "0.0625", "", "")},
-		{Tier: TierPriority, Rates: perMillion("2.5", "20", "0.25", "", "")},
-	},
-	"gpt-5-mini": {
-		{Rates: perMillion("0.25", "2", "0.025", "", "")},
-		{Tier: TierFlex, Rates: perMillion("0.125", "1", "0.0125", "", "")},
-		{Tier: TierPriority, Rates: perMillion("0.45", "3.6", "0.045", "", "")},
-	},
+// 2026-07-24; an imported price replaces a model's entry whole. A dated name is here only if its price is
+// not its family's, or it has no family.
+var builtInPrices = func() map[string]PriceEntry {
+	all := map[string]PriceEntry{}
+	for provider, entries := range map[string]map[string]builtIn{
+		"anthropic": claudePrices, "openai": gptPrices, "gemini": geminiPrices,
+		"deepseek": deepSeekPrices, "xai": grokPrices, "moonshot": kimiPrices, "dashscope": qwenPrices,
+	} {
+		for model, entry := range entries {
+			entry.Provider = provider
+			all[model] = PriceEntry(entry)
+		}
+	}
+	return all
+}()
+
+// builtIn is an entry with methods that keep the tables short. Its bands must be added in their order.
+type builtIn PriceEntry
+
+// sized starts an entry with the model's largest input and output.
+func sized(maxInput, maxOutput int64) builtIn {
+	return builtIn{PriceTerms: PriceTerms{MaxInput: maxInput, MaxOutput: maxOutput}}
+}
+
+// at adds the ordinary band. Here and below, rates are dollars a million tokens, as [perMillion] takes them.
+func (b builtIn) at(rates ...string) builtIn { return b.band(TierStandard, 0, rates...) }
+
+func (b builtIn) in(tier ServiceTier, rates ...string) builtIn { return b.band(tier, 0, rates...) }
+
+func (b builtIn) above(tokens int64, rates ...string) builtIn {
+	return b.band(TierStandard, tokens, rates...)
+}
+
+func (b builtIn) band(tier ServiceTier, above int64, rates ...string) builtIn {
+	var r [5]string
+	copy(r[:], rates)
+	b.Price = append(b.Price, Band{tier, above, perMillion(r[0], r[1], r[2], r[3], r[4])})
+	return b
+}
+
+// media takes the rates for audio input, cached audio, audio output, image input and image output.
+func (b builtIn) media(tier ServiceTier, rates ...string) builtIn {
+	var r [5]string
+	copy(r[:], rates)
+	b.Media = append(b.Media, MediaBand{tier, perToken(r[0]), perToken(r[1]), perToken(r[2]), perToken(r[3]), perToken(r[4])})
+	return b
+}
+
+func (b builtIn) search(dollars string) builtIn {
+	b.Search = mustParse(dollars)
+	return b
+}
+
+func (b builtIn) times(name, factor string) builtIn {
+	multipliers := map[string]Money{name: *mustParse(factor)}
+	maps.Copy(multipliers, b.Multipliers)
+	b.Multipliers = multipliers
+	return b
+}
+
+func (b builtIn) reasoningApart() builtIn {
+	b.ReasoningApart = true
+	return b
 }
 
 // perMillion takes dollars a million tokens, with "" for a rate that is not stated.
 func perMillion(input, output, cacheRead, cacheWrite, cacheWriteHour string) Rates {
-	rate := func(dollars string) *Money {
-		if dollars == "" {
-			return nil
-		}
-		perToken, err := ParseMoney(dollars + "e-6")
-		if err != nil {
-			panic(err)
-		}
-		return &perToken
+	return Rates{perToken(input), perToken(output), perToken(cacheWrite), perToken(cacheWriteHour), perToken(cacheRead)}
+}
+
+func perToken(dollarsAMillion string) *Money {
+	if dollarsAMillion == "" {
+		return nil
 	}
-	return Rates{rate(input), rate(output), rate(cacheWrite), rate(cacheWriteHour), rate(cacheRead)}
+	return mustParse(dollarsAMillion + "e-6")
+}
+
+func mustParse(dollars string) *Money {
+	amount, err := ParseMoney(dollars)
+	if err != nil {
+		panic(err)
+	}
+	return &amount
 }

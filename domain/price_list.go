@@ -6,10 +6,14 @@ import (
 	"slices"
 )
 
-// PriceList is the prices that have been imported, over those that are built in. It is immutable.
+// PriceList is the operator's own prices, over those that have been imported, over those that are built
+// in. It is immutable.
 type PriceList struct {
-	imported map[string]Price
+	imported map[string]PriceEntry
+	own      map[string]OwnPrice
 	staged   []*PricesStaged
+	// index is nil while there are only built-in prices.
+	index *priceIndex
 }
 
 // PricesStaged is one part of an import. A list too large for one append goes in many, and none
@@ -18,6 +22,17 @@ type PricesStaged struct {
 	// Part 0 begins an import, and abandons any that was left unfinished.
 	Part   int              `json:"part"`
 	Models map[string]Price `json:"models"`
+	// Terms are for those of the Models that have any.
+	Terms map[string]PriceTerms `json:"terms,omitempty"`
+	// Cleared are the models that lose their imported price.
+	Cleared []string `json:"cleared,omitzero"`
+}
+
+func (e *PricesStaged) version() int {
+	if len(e.Terms) > 0 || len(e.Cleared) > 0 {
+		return 2
+	}
+	return EventVersion
 }
 
 // PricesPublished puts the staged parts into effect.
@@ -25,45 +40,69 @@ type PricesPublished struct {
 	Models int `json:"models"`
 }
 
+func (l PriceList) names() *priceIndex {
+	if l.index == nil {
+		return builtInIndex
+	}
+	return l.index
+}
+
+// Quote returns the entry that prices a model, under whichever of its names has one, or nil.
+func (l PriceList) Quote(model string) *Quote { return l.names().quote(model) }
+
 // Price returns a model's price, which is empty if it has none.
 func (l PriceList) Price(model string) Price {
-	if price, ok := l.imported[model]; ok {
-		return price
+	if quote := l.Quote(model); quote != nil {
+		return quote.Price
 	}
-	return builtInPrices[model]
+	return nil
 }
 
 // Imported reports whether a model's price was imported, rather than built in.
-func (l PriceList) Imported(model string) bool { return l.imported[model] != nil }
+func (l PriceList) Imported(model string) bool { return l.imported[model].Price != nil }
 
 // Models returns the name of every priced model, in order.
 func (l PriceList) Models() []string {
-	names := slices.AppendSeq(slices.Collect(maps.Keys(l.imported)), maps.Keys(builtInPrices))
-	slices.Sort(names)
-	return slices.Compact(names)
+	quotes := l.names().quotes
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(quotes)), func(model string) bool { return quotes[model] == nil })
 }
 
 // bandsPerPart keeps a part near 500 KiB at worst.
 const bandsPerPart = 500
 
-// Merge decides an import: the prices that differ from those imported before, in parts.
+// Merge is [PriceList.MergeEntries] for entries that have only rates for text.
 func (l PriceList) Merge(prices map[string]Price) ([]Event, error) {
-	var events []Event
-	var part *PricesStaged
-	changed, bands := 0, 0
+	entries := make(map[string]PriceEntry, len(prices))
 	for _, model := range slices.Sorted(maps.Keys(prices)) {
-		price := prices[model]
-		if err := price.check(model); err != nil {
+		if err := prices[model].check(model); err != nil {
 			return nil, err
 		}
-		if reflect.DeepEqual(price, l.imported[model]) {
+		entries[model] = PriceEntry{Price: prices[model]}
+	}
+	return l.MergeEntries(entries)
+}
+
+// MergeEntries decides an import: the entries that differ from those imported before, in parts. An entry
+// with an empty price clears its model's.
+func (l PriceList) MergeEntries(entries map[string]PriceEntry) ([]Event, error) {
+	var events []Event
+	var part *PricesStaged
+	changed, weight := 0, 0
+	for _, model := range slices.Sorted(maps.Keys(entries)) {
+		entry := entries[model]
+		if len(entry.Price) == 0 || entry.Price.IsPlaceholder(model) {
+			entry = PriceEntry{}
+		} else if err := entry.check(model); err != nil {
+			return nil, err
+		}
+		if reflect.DeepEqual(entry, l.imported[model]) {
 			continue
 		}
-		if bands += len(price); part == nil || bands > bandsPerPart {
-			part, bands = &PricesStaged{len(events), map[string]Price{}}, len(price)
+		if weight += entry.weight(); part == nil || weight > bandsPerPart {
+			part, weight = &PricesStaged{Part: len(events), Models: map[string]Price{}, Terms: map[string]PriceTerms{}}, entry.weight()
 			events = append(events, part)
 		}
-		part.Models[model] = price
+		part.add(model, entry)
 		changed++
 	}
 	if changed == 0 {
@@ -72,40 +111,69 @@ func (l PriceList) Merge(prices map[string]Price) ([]Event, error) {
 	return append(events, &PricesPublished{changed}), nil
 }
 
-func (p Price) check(model string) error {
-	if err := CheckName("model", model); err != nil {
-		return err
+func (e *PricesStaged) add(model string, entry PriceEntry) {
+	if entry.Price == nil {
+		e.Cleared = append(e.Cleared, model)
+		return
 	}
-	if len(p) == 0 || len(p) > bandsPerPart {
-		return InvalidField(model, "must have from 1 to %d price bands", bandsPerPart)
+	if e.Models[model] = entry.Price; !entry.empty() {
+		e.Terms[model] = entry.PriceTerms
 	}
-	if !slices.IsSortedFunc(p, Band.Compare) {
-		return InvalidField(model, "must have its price bands in order")
+}
+
+// IsPlaceholder reports whether a list's price is the zero of a router, which charges whatever the model
+// that it picks costs.
+func (p Price) IsPlaceholder(model string) bool {
+	switch model {
+	case "openrouter/openrouter/auto", "openrouter/auto", "openrouter/openrouter/bodybuilder", "openrouter/bodybuilder":
+		return p.Pricing() != Charged
 	}
-	for _, band := range p {
-		for _, rate := range band.all() {
-			if err := checkAmount(model, rate); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	return false
 }
 
 // Evolve returns the list after some events of its stream.
 func (l PriceList) Evolve(events []Event) PriceList {
+	copied := false
+	edit := func() {
+		if !copied {
+			l.imported, l.own, copied = copyOf(l.imported), copyOf(l.own), true
+		}
+	}
 	for _, event := range events {
 		switch e := event.(type) {
 		case *PricesStaged:
 			l.staged = append(slices.Clip(l.staged[:min(e.Part, len(l.staged))]), e)
 		case *PricesPublished:
-			merged := make(map[string]Price, len(l.imported)+e.Models)
-			maps.Copy(merged, l.imported)
+			edit()
 			for _, part := range l.staged {
-				maps.Copy(merged, part.Models)
+				part.mergeInto(l.imported)
 			}
-			l = PriceList{imported: merged}
+			l.staged = nil
+		case *OwnPricesSet:
+			edit()
+			e.mergeInto(l.own)
 		}
 	}
+	if copied {
+		l.index = newPriceIndex(l.imported, l.own)
+	}
 	return l
+}
+
+func (e *PricesStaged) mergeInto(imported map[string]PriceEntry) {
+	for model, price := range e.Models {
+		if imported[model] = (PriceEntry{price, e.Terms[model]}); price.IsPlaceholder(model) {
+			delete(imported, model)
+		}
+	}
+	for _, model := range e.Cleared {
+		delete(imported, model)
+	}
+}
+
+// copyOf never returns nil.
+func copyOf[V any](rows map[string]V) map[string]V {
+	copied := make(map[string]V, len(rows))
+	maps.Copy(copied, rows)
+	return copied
 }

@@ -56,7 +56,7 @@ func TestOnlyAModelWhoseEveryRateIsZeroIsFree(t *testing.T) {
 }
 
 func TestTheBuiltInPricesCouldBeImported(t *testing.T) {
-	_, err := PriceList{}.Merge(builtInPrices)
+	_, err := PriceList{}.MergeEntries(builtInPrices)
 	require.NoError(t, err)
 }
 

@@ -6,35 +6,11 @@ import (
 )
 
 const (
-	// maxTokens bounds one count, far above any real call's, and far below what a day's sum can hold.
-	maxTokens = 100_000_000_000
 	// maxClockLead is how far ahead of the ledger a reporter's clock may run.
 	maxClockLead = 5 * time.Minute
+	// maxWarning is the most characters in a warning that comes with a record.
+	maxWarning = 400
 )
-
-// Tokens counts a call's tokens by class. The classes do not overlap.
-type Tokens struct {
-	Input  int64 `json:"input,omitzero"`
-	Output int64 `json:"output,omitzero"`
-	// CacheWrite is for the five-minute cache, and CacheWriteHour for the one-hour cache.
-	CacheWrite     int64 `json:"cacheWrite,omitzero"`
-	CacheWriteHour int64 `json:"cacheWriteHour,omitzero"`
-	CacheRead      int64 `json:"cacheRead,omitzero"`
-}
-
-// CheckTokens accepts one count of tokens.
-func CheckTokens(field string, count int64) error {
-	if count < 0 || count > maxTokens {
-		return InvalidField(field, "must be from 0 to %d", int64(maxTokens))
-	}
-	return nil
-}
-
-func (t Tokens) check() error {
-	return cmp.Or(CheckTokens("usage.inputTokens", t.Input), CheckTokens("usage.outputTokens", t.Output),
-		CheckTokens("usage.cacheCreateTokens", t.CacheWrite), CheckTokens("usage.cacheCreateTokens", t.CacheWriteHour),
-		CheckTokens("usage.cacheReadTokens", t.CacheRead))
-}
 
 // CheckUsageTime accepts the time at which usage is said to have happened.
 func CheckUsageTime(at, now time.Time) error {
@@ -58,12 +34,21 @@ type RecordUsage struct {
 	Tokens Tokens
 	At     Moment
 	HoldID HoldID
-	// Cost, if given, replaces what Price would charge.
-	Cost  *Money
-	Price Price
+	// Cost, if given, is charged as it is.
+	Cost *Money
+	// Price is the model's, for a caller that has no Prices.
+	Price  Price
+	Prices *PriceList
+	// ListCost, if given, replaces what the price list would charge.
+	ListCost *Money
+	// Requests is the number of calls that the record adds up. Zero means one.
+	Requests int64
+	Details  Details
+	// Warnings are the reporter's own doubts, which are kept with those that pricing adds.
+	Warnings []string
 }
 
-// UsageRecorded is one call's usage. Its id is in the event's idempotency key.
+// UsageRecorded is one call's usage, or the sum of several. Its id is in the event's idempotency key.
 type UsageRecorded struct {
 	KeyID  KeyID       `json:"keyId"`
 	Model  string      `json:"model"`
@@ -72,28 +57,68 @@ type UsageRecorded struct {
 	At     time.Time   `json:"at"`
 	// Day is that of At, and the one in which the cost counts.
 	Day Day `json:"day"`
-	// Cost is null, never zero, when the model had no price.
+	// Cost is null, never zero, when the model had no price. It leaves out the OtherModels.
 	Cost *Money `json:"cost"`
 	// HoldID is the hold that this settled, if it was still open.
 	HoldID HoldID `json:"holdId,omitzero"`
+	// ListCost and PricedAs are as in a [Charge].
+	ListCost *Money `json:"listCost,omitzero"`
+	PricedAs string `json:"pricedAs,omitzero"`
+	// Requests is stored only if it is more than one.
+	Requests    int64        `json:"requests,omitzero"`
+	OtherModels []ModelUsage `json:"otherModels,omitzero"`
+	Details     *Details     `json:"details,omitzero"`
+	// AdmittedModel is the hold's, and is stored only for a record that is still to be priced.
+	AdmittedModel string   `json:"admittedModel,omitzero"`
+	Warnings      []string `json:"warnings,omitzero"`
+}
+
+// ModelUsage is what ran on a second model during a call.
+type ModelUsage struct {
+	Model  string `json:"model"`
+	Tokens Tokens `json:"tokens"`
+	Charge
+}
+
+// version is 2 where a reader of version 1 would add the record up, or price it later, wrongly.
+func (e *UsageRecorded) version() int {
+	if e.Requests > 1 || len(e.OtherModels) > 0 || e.ListCost != nil || (e.Cost == nil && e.Details != nil) {
+		return 2
+	}
+	return EventVersion
+}
+
+func (c *RecordUsage) check(now time.Time) error {
+	switch {
+	case c.Model == "" && c.Cost == nil && c.ListCost == nil:
+		return InvalidField("model", "is required unless cost is given")
+	case c.Cost != nil && c.ListCost != nil:
+		return InvalidField("listCost", "must not be given with cost")
+	case c.Requests < 0 || c.Requests > maxTokens:
+		return InvalidField("requests", "must be from 1 to %d", int64(maxTokens))
+	}
+	for _, warning := range c.Warnings {
+		if err := CheckText("a warning", warning, maxWarning); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(CheckLabel("model", c.Model), c.Tier.check(), c.Tokens.check(), c.Details.check(c.Tokens),
+		checkAmount("listCost", c.ListCost), CheckUsageTime(c.At.Time, now))
 }
 
 func (c RecordUsage) decide(a *Account, now Moment) ([]Event, error) {
-	if c.Model == "" && c.Cost == nil {
-		return nil, InvalidField("model", "is required unless cost is given")
-	}
-	if err := cmp.Or(CheckLabel("model", c.Model), c.Tier.check(), c.Tokens.check(), CheckUsageTime(c.At.Time, now.Time)); err != nil {
+	if err := c.check(now.Time); err != nil {
 		return nil, err
 	}
 	if !a.mayHaveIssued(c.KeyID) {
 		return nil, ErrKeyNotFound
 	}
-	recorded := &UsageRecorded{c.KeyID, c.Model, c.Tier, c.Tokens, c.At.Time.UTC(), c.At.Day, c.Cost, ""}
-	if c.Cost == nil {
-		recorded.Cost = c.Price.Cost(c.Tokens, c.Tier)
+	recorded := &UsageRecorded{
+		KeyID: c.KeyID, Model: c.Model, Tier: c.Tier, Tokens: c.Tokens, At: c.At.Time.UTC(), Day: c.At.Day,
+		OtherModels: c.Details.otherModels(), Details: c.Details.stored(),
 	}
-	if err := checkAmount("cost", recorded.Cost); err != nil {
-		return nil, err
+	if c.Requests > 1 {
+		recorded.Requests = c.Requests
 	}
 	hold, open := a.Holds.Get(c.HoldID)
 	switch {
@@ -102,49 +127,45 @@ func (c RecordUsage) decide(a *Account, now Moment) ([]Event, error) {
 	case open:
 		recorded.HoldID = c.HoldID
 	}
+	b := billing{usage: recorded, details: c.Details, prices: c.Prices, price: c.Price, admitted: hold.Model}
+	for _, warning := range c.Warnings {
+		b.warnings.addf("%s", warning)
+	}
+	b.fillIn(c.Cost, c.ListCost)
+	if err := checkAmount("cost", recorded.Charged()); err != nil {
+		return nil, err
+	}
 	return []Event{recorded}, nil
+}
+
+// Charged returns the cost on all of the record's models, or nil if none of them had a price.
+func (e *UsageRecorded) Charged() *Money {
+	total := e.Cost
+	for _, other := range e.OtherModels {
+		total = addKnown(total, other.Cost)
+	}
+	return total
+}
+
+func addKnown(a, b *Money) *Money {
+	if a == nil || b == nil {
+		return cmp.Or(a, b)
+	}
+	return new(a.Add(*b))
 }
 
 func (e *UsageRecorded) evolve(a *Account, _ Moment) {
 	a.endHold(e.HoldID)
-	if e.Cost != nil {
-		a.charge(e.KeyID, e.Day, *e.Cost)
+	if cost := e.Charged(); cost != nil {
+		a.charge(e.KeyID, e.Day, *cost)
 	}
 }
 
-// PriceUsage charges usage that was recorded with no price, if it has one now.
-type PriceUsage struct {
-	UsageID string
-	Usage   *UsageRecorded
-	Price   Price
-}
-
-// UsagePriced charges an unpriced record, on the day that the record counts in.
-type UsagePriced struct {
-	UsageID string `json:"usageId"`
-	KeyID   KeyID  `json:"keyId"`
-	Model   string `json:"model"`
-	Day     Day    `json:"day"`
-	Cost    Money  `json:"cost"`
-}
-
-func (c PriceUsage) decide(*Account, Moment) ([]Event, error) {
-	cost := c.Price.Cost(c.Usage.Tokens, c.Usage.Tier)
-	if c.Usage.Cost != nil || cost == nil {
-		return nil, nil
-	}
-	if err := checkAmount("cost", cost); err != nil {
-		return nil, err
-	}
-	return []Event{&UsagePriced{c.UsageID, c.Usage.KeyID, c.Usage.Model, c.Usage.Day, *cost}}, nil
-}
-
-func (e *UsagePriced) evolve(a *Account, _ Moment) { a.charge(e.KeyID, e.Day, e.Cost) }
-
+// charge is how every cost reaches an account's limits. A void's is negative.
 func (a *Account) charge(id KeyID, day Day, cost Money) {
 	a.Meter.charge(day, cost)
-	a.editKey(id, func(key Key) Key {
+	if key, kept := a.Keys.Get(id); kept {
 		key.Meter.charge(day, cost)
-		return key
-	})
+		a.Keys.set(id, key)
+	}
 }

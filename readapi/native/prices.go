@@ -3,7 +3,6 @@ package native
 import (
 	"cmp"
 	"net/http"
-	"slices"
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
@@ -15,6 +14,15 @@ type priceForm struct {
 	Model   string     `json:"model"`
 	BuiltIn bool       `json:"builtIn"`
 	Bands   []bandForm `json:"bands"`
+	// PricedAs is the entry that the model is charged by, if that has another name.
+	PricedAs    string                  `json:"pricedAs,omitzero"`
+	Own         bool                    `json:"own,omitzero"`
+	SameAs      string                  `json:"sameAs,omitzero"`
+	Media       []domain.MediaBand      `json:"media,omitzero"`
+	Search      *domain.Money           `json:"search,omitzero"`
+	Multipliers map[string]domain.Money `json:"multipliers,omitzero"`
+	MaxInput    int64                   `json:"maxInputTokens,omitzero"`
+	MaxOutput   int64                   `json:"maxOutputTokens,omitzero"`
 }
 
 type bandForm struct {
@@ -23,7 +31,42 @@ type bandForm struct {
 	domain.Rates
 }
 
+// priceOf shows what a name is charged, which may be another entry's price.
+func priceOf(prices domain.PriceList, model string) priceForm {
+	own, isOwn := prices.Own(model)
+	form := priceForm{Model: model, Own: isOwn, SameAs: own.SameAs}
+	quote := prices.Quote(model)
+	if quote == nil {
+		return form
+	}
+	if quote.Name != model {
+		form.PricedAs = quote.Name
+	}
+	form.Own, form.BuiltIn = quote.Own, !quote.Own && !prices.Imported(quote.Name)
+	form.Search, form.Multipliers, form.MaxInput, form.MaxOutput = quote.Search, quote.Multipliers, quote.MaxInput, quote.MaxOutput
+	for _, band := range quote.Price {
+		form.Bands = append(form.Bands, bandForm{cmp.Or(band.Tier, "standard"), band.Above, band.Rates})
+	}
+	for _, band := range quote.Media {
+		band.Tier = cmp.Or(band.Tier, "standard")
+		form.Media = append(form.Media, band)
+	}
+	return form
+}
+
 func (a API) listPrices(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	return a.writePrices(w, r, domain.PriceList.Models, func(prices domain.PriceList, model string) bool { return prices.Quote(model) != nil })
+}
+
+func (a API) listOwnPrices(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	return a.writePrices(w, r, domain.PriceList.OwnModels, func(prices domain.PriceList, model string) bool {
+		_, own := prices.Own(model)
+		return own
+	})
+}
+
+// writePrices lists all of some models or, if the query names a model, that one if it is wanted.
+func (a API) writePrices(w http.ResponseWriter, r *http.Request, all func(domain.PriceList) []string, wanted func(domain.PriceList, string) bool) error {
 	query, paging, err := listQuery(r, "model")
 	if err != nil {
 		return err
@@ -32,17 +75,13 @@ func (a API) listPrices(w http.ResponseWriter, r *http.Request, _ access.Operato
 	if err != nil {
 		return err
 	}
-	models := prices.Models()
-	if wanted := query.Get("model"); wanted != "" {
-		models = slices.DeleteFunc(models, func(model string) bool { return model != wanted })
+	var models []string
+	if model := query.Get("model"); model == "" {
+		models = all(prices)
+	} else if wanted(prices, model) {
+		models = []string{model}
 	}
-	return writeSorted(w, paging, models, func(model string) string { return model }, func(model string) priceForm {
-		form := priceForm{Model: model, BuiltIn: !prices.Imported(model)}
-		for _, band := range prices.Price(model) {
-			form.Bands = append(form.Bands, bandForm{cmp.Or(band.Tier, "standard"), band.Above, band.Rates})
-		}
-		return form
-	})
+	return writeSorted(w, paging, models, func(model string) string { return model }, func(model string) priceForm { return priceOf(prices, model) })
 }
 
 type unpricedForm struct {

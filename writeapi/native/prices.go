@@ -17,13 +17,39 @@ func (a API) importPrices(w http.ResponseWriter, r *http.Request, by access.Oper
 	if err != nil {
 		return err
 	}
-	if err := a.Ledger.ImportPrices(r.Context(), by.Actor, list.Prices); err != nil {
+	if err := a.Ledger.ImportPriceEntries(r.Context(), by.Actor, list.Entries); err != nil {
 		return err
 	}
 	return httpio.WriteJSON(w, http.StatusOK, struct {
 		Models  int `json:"models"`
 		Skipped int `json:"skipped"`
-	}{len(list.Prices), list.Skipped})
+	}{list.Models, list.Skipped})
+}
+
+func (a API) setOwnPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	body, err := httpio.ReadBody(r, litellm.MaxBytes)
+	if err != nil {
+		return err
+	}
+	changes, err := litellm.ReadOwn(body)
+	if err != nil {
+		return err
+	}
+	if err := a.Ledger.SetOwnPrices(r.Context(), by.Actor, changes); err != nil {
+		return err
+	}
+	var reply struct {
+		Models  int `json:"models"`
+		Removed int `json:"removed"`
+	}
+	for _, own := range changes {
+		if own == nil {
+			reply.Removed++
+		} else {
+			reply.Models++
+		}
+	}
+	return httpio.WriteJSON(w, http.StatusOK, reply)
 }
 
 func (a API) applyPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {

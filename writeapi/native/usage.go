@@ -28,23 +28,34 @@ type usageRecord struct {
 	ServiceTier domain.ServiceTier `json:"serviceTier"`
 	HoldID      domain.HoldID      `json:"holdId"`
 	Cost        *domain.Money      `json:"cost"`
+	ListCost    *domain.Money      `json:"listCost"`
+	Requests    *int64             `json:"requests"`
+	Context     *int64             `json:"contextTokens"`
+	Searches    *int64             `json:"searches"`
 }
 
 type usageResult struct {
-	ID     string        `json:"id"`
-	Status string        `json:"status"`
-	Cost   *domain.Money `json:"cost"`
-	Error  *string       `json:"error"`
+	ID       string        `json:"id"`
+	Status   string        `json:"status"`
+	Cost     *domain.Money `json:"cost"`
+	Error    *string       `json:"error"`
+	PricedAs *string       `json:"pricedAs"`
+	Warnings []string      `json:"warnings"`
 }
 
 func resultOf(id string, result commands.UsageResult) usageResult {
-	switch {
-	case result.Rejected != nil:
-		return usageResult{ID: id, Status: "rejected", Error: native.OrNull(httpio.Explain(result.Rejected, map[string]string{"the body": "the record"}))}
-	case result.Duplicate:
-		return usageResult{ID: id, Status: "duplicate", Cost: result.Cost}
+	if result.Rejected != nil {
+		return usageResult{ID: id, Status: "rejected", Error: explainRecord(result.Rejected)}
 	}
-	return usageResult{ID: id, Status: "recorded", Cost: result.Cost}
+	form := usageResult{ID: id, Status: "recorded", Cost: result.Cost, PricedAs: native.OrNull(result.PricedAs), Warnings: result.Warnings}
+	if result.Duplicate {
+		form.Status = "duplicate"
+	}
+	return form
+}
+
+func explainRecord(rejected error) *string {
+	return native.OrNull(httpio.Explain(rejected, map[string]string{"the body": "the record"}))
 }
 
 // readUsage returns a record's id even when the rest of it is bad, so that its result can be matched.
@@ -58,13 +69,38 @@ func readUsage(text jsontext.Value) (commands.Usage, error) {
 		return commands.Usage{ID: named.ID}, err
 	}
 	used, err := usageformat.Read(record.Format, record.Usage)
-	if record.Cost != nil && errors.Is(err, usageformat.ErrAbsent) {
+	if cmp.Or(record.Cost, record.ListCost) != nil && errors.Is(err, usageformat.ErrAbsent) {
 		err = nil
 	}
-	return commands.Usage{
-		ID: record.ID, Bearer: record.Key, KeyID: record.KeyID, Model: record.Model, Tier: cmp.Or(record.ServiceTier, used.Tier).Canonical(),
-		Tokens: used.Tokens, At: record.At, HoldID: record.HoldID, Cost: record.Cost,
-	}, err
+	if record.Requests != nil && *record.Requests < 1 {
+		err = cmp.Or(err, domain.InvalidField("requests", "must be at least 1"))
+	}
+	usage := record.with(used)
+	if record.Format != "" && record.Format != "native" {
+		usage.BasicReading = func() (commands.Usage, error) {
+			used, err := usageformat.ReadBasic(record.Format, record.Usage)
+			return record.with(used), err
+		}
+	}
+	return usage, err
+}
+
+// with joins a record to what its usage object says. Where both speak, the record's word holds.
+func (r *usageRecord) with(used usageformat.Usage) commands.Usage {
+	usage := commands.Usage{
+		ID: r.ID, Bearer: r.Key, KeyID: r.KeyID, Model: r.Model, Tier: cmp.Or(r.ServiceTier, used.Tier), Tokens: used.Tokens,
+		At: r.At, HoldID: r.HoldID, Cost: r.Cost, ListCost: r.ListCost, Details: used.Details, Warnings: used.Warnings,
+	}
+	if r.Cost == nil && r.ListCost == nil {
+		usage.ListCost = used.ListCost
+	}
+	if usage.Details.Context = r.Context; r.Requests != nil {
+		usage.Requests = *r.Requests
+	}
+	if r.Searches != nil {
+		usage.Details.Searches = *r.Searches
+	}
+	return usage
 }
 
 func (a API) recordUsage(w http.ResponseWriter, r *http.Request, by access.Operator) error {

@@ -24,12 +24,27 @@ type fields map[string]jsontext.Value
 // bands gathers an entry's rates. Its keys are bands with no rates.
 type bands map[domain.Band]domain.Rates
 
-// readEntry returns the price in one model's object. where names that object in an error.
-func readEntry(where string, object jsontext.Value) (domain.Price, error) {
-	var entry fields
-	if err := json.Unmarshal(object, &entry); err != nil {
+// readEntry reads one model's object, which where names in an error. The price is empty if the entry has
+// none for tokens, and notFree reports one whose token prices are all zero beside some other price.
+func readEntry(where string, entry fields) (read domain.PriceEntry, notFree bool, err error) {
+	if read.Price, err = readPrice(where, entry); err != nil || len(read.Price) == 0 {
+		return read, false, err
+	}
+	if read.Price.Pricing() != domain.Charged && hasOtherPrice(entry) {
+		return domain.PriceEntry{}, true, nil
+	}
+	read.PriceTerms, err = readTerms(where, entry)
+	return read, false, err
+}
+
+func readFields(where string, object jsontext.Value) (entry fields, err error) {
+	if json.Unmarshal(object, &entry) != nil {
 		return nil, domain.InvalidField(where, "must be an object")
 	}
+	return entry, nil
+}
+
+func readPrice(where string, entry fields) (domain.Price, error) {
 	found := bands{}
 	if err := found.add(where, entry, 0); err != nil {
 		return nil, err

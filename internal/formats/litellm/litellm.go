@@ -1,4 +1,4 @@
-// Package litellm reads the token prices in a price list of LiteLLM's format.
+// Package litellm reads the prices in a price list of LiteLLM's format.
 package litellm
 
 import (
@@ -20,41 +20,59 @@ var notModels = []string{"sample_spec", "fallback_generalizations", "last_update
 
 // List is what a price list says.
 type List struct {
-	Prices map[string]domain.Price
-	// Skipped counts the entries that are not models, or have no token price.
-	Skipped int
+	// Entries has an empty entry for a model that only looks free, whose price an import clears.
+	Entries map[string]domain.PriceEntry
+	// Models counts the entries with a token price, and Skipped all the others.
+	Models, Skipped int
 }
 
 // Read reads a whole list. One price that cannot be read fails it all, since leaving that one out would
 // bill its model at another rate.
 func Read(text []byte) (List, error) {
+	objects, err := readObjects(text)
+	if err != nil {
+		return List{}, err
+	}
+	list := List{Entries: map[string]domain.PriceEntry{}}
+	for _, model := range slices.Sorted(maps.Keys(objects)) {
+		if objects[model].Kind() != '{' || slices.Contains(notModels, model) {
+			continue
+		}
+		if err := list.add(model, objects[model]); err != nil {
+			return List{}, err
+		}
+	}
+	list.Skipped = len(objects) - list.Models
+	return list, nil
+}
+
+func (l *List) add(model string, object jsontext.Value) error {
+	where := strictjson.Shorten(model)
+	fields, err := readFields(where, object)
+	if err != nil {
+		return err
+	}
+	switch entry, notFree, err := readEntry(where, fields); {
+	case err != nil, len(entry.Price) == 0 && !notFree:
+		return err
+	case notFree, entry.Price.IsPlaceholder(model):
+		l.Entries[model] = domain.PriceEntry{}
+	default:
+		l.Entries[model] = entry
+		l.Models++
+	}
+	return domain.CheckName("the model name "+where, model)
+}
+
+func readObjects(text []byte) (objects map[string]jsontext.Value, err error) {
 	text = bytes.TrimPrefix(text, []byte("\ufeff"))
 	if err := strictjson.Check(text); err != nil {
-		return List{}, err
+		return nil, err
 	}
-	var entries map[string]jsontext.Value
-	if err := strictjson.Decode(text, &entries, strictjson.IgnoreUnknown); err != nil {
-		return List{}, err
-	} else if entries == nil {
-		return List{}, domain.InvalidField("the body", "must be an object")
+	if err := strictjson.Decode(text, &objects, strictjson.IgnoreUnknown); err != nil {
+		return nil, err
+	} else if objects == nil {
+		return nil, domain.InvalidField("the body", "must be an object")
 	}
-	list := List{Prices: map[string]domain.Price{}}
-	for _, model := range slices.Sorted(maps.Keys(entries)) {
-		if entries[model].Kind() != '{' || slices.Contains(notModels, model) {
-			continue
-		}
-		price, err := readEntry(strictjson.Shorten(model), entries[model])
-		if err != nil {
-			return List{}, err
-		}
-		if len(price) == 0 {
-			continue
-		}
-		if err := domain.CheckName("the model name "+strictjson.Shorten(model), model); err != nil {
-			return List{}, err
-		}
-		list.Prices[model] = price
-	}
-	list.Skipped = len(entries) - len(list.Prices)
-	return list, nil
+	return objects, nil
 }

@@ -36,7 +36,7 @@ var entries = map[string][2]string{
 	},
 	"a cache hit is a cache read": {`{"input_cost_per_token_cache_hit": 1}`, `[{"cacheRead": "1"}]`},
 	"the usual name wins":         {`{"input_cost_per_token_cache_hit": 1, "cache_read_input_token_cost": 2}`, `[{"cacheRead": "2"}]`},
-	"other units are left out": {
+	"other units make no band": {
 		`{"input_cost_per_token": 1, "input_cost_per_audio_token": 2, "input_dbu_cost_per_token": 3, "input_cost_per_image_above_128k_tokens": 4,
 		  "search_context_cost_per_query": {"low": 5}}`,
 		`[{"input": "1"}]`,
@@ -47,7 +47,7 @@ func TestAnEntryBecomesBands(t *testing.T) {
 	for name, c := range entries {
 		list, err := litellm.Read([]byte(`{"m": ` + c[0] + `}`))
 		require.NoError(t, err, name)
-		got, err := json.Marshal(list.Prices["m"])
+		got, err := json.Marshal(list.Entries["m"].Price)
 		require.NoError(t, err)
 		require.JSONEq(t, c[1], string(got), name)
 	}
@@ -59,7 +59,7 @@ func TestWhatHasNoTokenPriceIsSkipped(t *testing.T) {
 		"painter": {"output_cost_per_image": 0.04}, "search": {"tiered_pricing": [{"input_cost_per_query": 1, "max_results_range": [0, 25]}]},
 		"free": {"input_cost_per_token": 0}}`))
 	require.NoError(t, err)
-	require.Equal(t, []string{"free"}, slices.Collect(maps.Keys(list.Prices)))
+	require.Equal(t, []string{"free"}, slices.Collect(maps.Keys(list.Entries)))
 	require.Equal(t, 5, list.Skipped)
 }
 
@@ -100,7 +100,7 @@ func FuzzRead(f *testing.F) {
 		list, err := litellm.Read(text)
 		var events []domain.Event
 		if err == nil {
-			events, err = domain.PriceList{}.Merge(list.Prices)
+			events, err = domain.PriceList{}.MergeEntries(list.Entries)
 		}
 		if err != nil {
 			require.Equal(t, domain.Invalid, domain.KindOf(err), err)
@@ -108,7 +108,7 @@ func FuzzRead(f *testing.F) {
 		}
 		again, err := litellm.Read(text)
 		require.NoError(t, err)
-		events, err = domain.PriceList{}.Evolve(events).Merge(again.Prices)
+		events, err = domain.PriceList{}.Evolve(events).MergeEntries(again.Entries)
 		require.NoError(t, err)
 		require.Empty(t, events, "the same list changed something")
 	})

@@ -2,7 +2,6 @@
 package usageformat
 
 import (
-	"cmp"
 	"errors"
 
 	"keyledger/domain"
@@ -11,9 +10,15 @@ import (
 
 // Usage is what a usage object says.
 type Usage struct {
+	// Tokens are all that ran on the record's own model, audio and images among them.
 	Tokens domain.Tokens
 	// Tier is the service tier, if the object names one.
-	Tier domain.ServiceTier
+	Tier    domain.ServiceTier
+	Details domain.Details
+	// ListCost is what the provider says that it charged, if it does.
+	ListCost *domain.Money
+	// Warnings say where the object did not add up, and how it was read.
+	Warnings []string
 }
 
 // object is a usage object in one format.
@@ -22,28 +27,65 @@ type object interface{ usage(*counter) Usage }
 // ErrAbsent means that there is no usage object, in a format that is known.
 var ErrAbsent = &domain.Error{Kind: domain.Invalid, Code: "NO_USAGE", Field: "usage", Problem: "is required unless cost is given"}
 
-// Read reads a usage object in the named format, which is native if the name is empty.
-func Read(format string, text []byte) (Usage, error) {
-	var fields object
-	unknown := strictjson.IgnoreUnknown // Providers add fields all the time.
+// objectsOf returns an empty object for all that a format can say, and one for its basic counts.
+func objectsOf(format string) (full, basic func() object) {
 	switch format {
 	case "", "native":
-		fields, unknown = &native{}, strictjson.RefuseUnknown
+		return blank[native], blank[native]
 	case "anthropic":
-		fields = &anthropic{}
+		return blank[anthropic], blank[basicAnthropic]
 	case "openai-chat":
-		fields = &openAIChat{}
+		return blank[openAIChat], blank[basicChat]
 	case "openai-responses":
-		fields = &openAIResponses{}
+		return blank[openAIResponses], blank[basicResponses]
 	case "gemini":
-		fields = &gemini{}
-	default:
-		return Usage{}, domain.InvalidField("format", "must be native, anthropic, openai-chat, openai-responses or gemini")
+		return blank[gemini], blank[basicGemini]
+	case "bedrock":
+		return blank[bedrock], blank[basicBedrock]
 	}
-	if len(text) == 0 || string(text) == "null" {
+	return nil, nil
+}
+
+func blank[T any, P interface {
+	*T
+	object
+}]() object {
+	return P(new(T))
+}
+
+// Read reads a usage object in the named format, which is native if the name is empty. If its basic counts
+// can be read, a fault in anything else is only a warning.
+func Read(format string, text []byte) (Usage, error) {
+	full, basic := objectsOf(format)
+	usage, fault := read(full, text)
+	if fault == nil {
+		return usage, nil
+	}
+	usage, err := read(basic, text)
+	if err == nil {
+		usage.Warnings = []string{fault.Error() + ", so only the basic counts of tokens were read."}
+	}
+	return usage, err
+}
+
+// ReadBasic reads only the basic counts of a format, in a way that never changes. It is for what must stay
+// the same as [Read] learns more, such as an id or an idempotency hash.
+func ReadBasic(format string, text []byte) (Usage, error) {
+	_, basic := objectsOf(format)
+	return read(basic, text)
+}
+
+func read(blank func() object, text []byte) (Usage, error) {
+	switch {
+	case blank == nil:
+		return Usage{}, domain.InvalidField("format", "must be native, anthropic, openai-chat, openai-responses, gemini or bedrock")
+	case len(text) == 0 || string(text) == "null":
 		return Usage{}, ErrAbsent
 	}
-	if err := strictjson.Decode(text, fields, unknown); err != nil {
+	fields := blank()
+	// Providers add fields all the time.
+	_, ours := fields.(*native)
+	if err := strictjson.Decode(text, fields, strictjson.Unknown(ours)); err != nil {
 		return Usage{}, within(err)
 	}
 	var counts counter
@@ -53,6 +95,7 @@ func Read(format string, text []byte) (Usage, error) {
 	case !counts.found:
 		return Usage{}, domain.InvalidField("usage", "has none of the fields of its format")
 	default:
+		usage.Warnings = counts.warnings
 		return usage, nil
 	}
 }
@@ -67,27 +110,4 @@ func within(err error) error {
 		return domain.InvalidField("usage", "%s", refusal.Problem)
 	}
 	return domain.InvalidField("usage."+refusal.Field, "%s", refusal.Problem)
-}
-
-// counter checks each count under its own name, before a sum can hide it, and keeps the first fault.
-type counter struct {
-	found bool
-	err   error
-}
-
-func (c *counter) count(field string, tokens *int64) int64 {
-	if tokens == nil {
-		return 0
-	}
-	c.found, c.err = true, cmp.Or(c.err, domain.CheckTokens(field, *tokens))
-	return *tokens
-}
-
-// without returns a count less the cached tokens that it includes.
-func (c *counter) without(field string, tokens *int64, cached int64) int64 {
-	rest := c.count(field, tokens) - cached
-	if rest < 0 {
-		c.err = cmp.Or(c.err, domain.InvalidField(field, "must be at least the %d cached tokens that it includes", cached))
-	}
-	return rest
 }

@@ -42,7 +42,11 @@ func TestNoTokenIsCountedTwiceOrLost(t *testing.T) {
 	for _, c := range objects {
 		usage, err := Read(c.format, []byte(c.text))
 		require.NoError(t, err, c.text)
-		require.Equal(t, Usage{Tokens: c.want}, usage, c.text)
+		require.Equal(t, c.want, usage.Tokens, c.text)
+		require.Empty(t, usage.Warnings, c.text)
+		basic, err := ReadBasic(c.format, []byte(c.text))
+		require.NoError(t, err, c.text)
+		require.Equal(t, Usage{Tokens: c.want}, basic, c.text)
 	}
 }
 
@@ -70,12 +74,25 @@ func FuzzRead(f *testing.F) {
 	for _, c := range objects {
 		f.Add(c.format, []byte(c.text))
 	}
+	for _, c := range quirks {
+		f.Add(c.format, []byte(c.text))
+	}
 	f.Fuzz(func(t *testing.T, format string, text []byte) {
 		usage, err := Read(format, text)
 		if err != nil {
 			require.Equal(t, domain.Invalid, domain.KindOf(err), err)
 		}
-		tokens := usage.Tokens
+		if _, refused := ReadBasic(format, text); refused == nil {
+			require.NoError(t, err, "a detail lost the record")
+		}
+		tokens, m := usage.Tokens, usage.Details.Media
+		require.GreaterOrEqual(t, min(m.AudioInput, m.AudioCacheRead, m.AudioOutput, m.ImageInput, m.ImageOutput), int64(0))
+		tokens = tokens.Sub(domain.Tokens{Input: m.AudioInput + m.ImageInput, Output: m.AudioOutput + m.ImageOutput, CacheRead: m.AudioCacheRead})
+		for _, pass := range usage.Details.Passes {
+			if pass.Model == "" {
+				tokens = tokens.Sub(pass.Tokens)
+			}
+		}
 		require.GreaterOrEqual(t, min(tokens.Input, tokens.Output, tokens.CacheWrite, tokens.CacheWriteHour, tokens.CacheRead), int64(0))
 	})
 }

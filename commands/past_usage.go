@@ -1,0 +1,58 @@
+package commands
+
+import (
+	"context"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+	"keyledger/internal/store/history"
+)
+
+const (
+	// These come before a usage id in the idempotency keys of its late charge and its void.
+	pricedScope = "priced:"
+	voidedScope = "voided:"
+	// recordsPerJob keeps short the time for which an account's requests wait behind its old records.
+	recordsPerJob = 250
+)
+
+// pastUsage is what the log has of one usage id. Any of it may be nil.
+type pastUsage struct {
+	recorded *domain.UsageRecorded
+	priced   *domain.UsagePriced
+	voided   *domain.UsageVoided
+}
+
+// onRecords decides on each of an account's usage ids, of any age, in as many appends as that takes. decide
+// is given the id's index, and returns the one event that it has added, if any. It may run again for an id.
+func (l *Ledger) onRecords(ctx context.Context, by domain.Actor, account domain.AccountID, ids []string,
+	decide func(t *runner.Turn, i int, record pastUsage) (domain.Event, error),
+) error {
+	for first := 0; first < len(ids); {
+		next, end := first, min(first+recordsPerJob, len(ids))
+		recall := make([]string, 0, 3*(end-first))
+		for _, id := range ids[first:end] {
+			recall = append(recall, history.UsageScope+id, pricedScope+id, voidedScope+id)
+		}
+		err := l.onAccount(ctx, by, account, func(t *runner.Turn) error {
+			room := roomFor(by)
+			for next = first; next < end && room.fits(true); next++ {
+				var record pastUsage
+				record.recorded, _ = t.Filed(history.UsageScope + ids[next]).(*domain.UsageRecorded)
+				record.priced, _ = t.Filed(pricedScope + ids[next]).(*domain.UsagePriced)
+				record.voided, _ = t.Filed(voidedScope + ids[next]).(*domain.UsageVoided)
+				event, err := decide(t, next, record)
+				if err != nil {
+					return err
+				}
+				room.take(ids[next], event)
+			}
+			return nil
+		}, recall...)
+		if err != nil {
+			return err
+		}
+		first = next
+	}
+	return nil
+}

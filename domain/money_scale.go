@@ -1,0 +1,26 @@
+package domain
+
+import (
+	"math"
+	"math/big"
+)
+
+// maxFactor bounds a multiplier, so that an amount times two of them is far inside what Money holds.
+var maxFactor = Money{low: 1000 * unitsPerDollar}
+
+// scale returns m × factor, rounded half to even. Neither may be negative.
+func (m Money) scale(factor Money) Money {
+	product := m.units()
+	product.Mul(product, factor.units())
+	_, rest := product.QuoRem(product, big.NewInt(unitsPerDollar), new(big.Int))
+	if twice := 2 * rest.Int64(); twice > unitsPerDollar || (twice == unitsPerDollar && product.Bit(0) == 1) {
+		product.Add(product, big.NewInt(1))
+	}
+	low := new(big.Int).And(product, new(big.Int).SetUint64(math.MaxUint64)).Uint64()
+	return Money{product.Rsh(product, 64).Int64(), low}
+}
+
+func (m Money) units() *big.Int {
+	units := new(big.Int).Lsh(big.NewInt(m.high), 64)
+	return units.Add(units, new(big.Int).SetUint64(m.low))
+}

@@ -1,0 +1,113 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+)
+
+const (
+	// MaxPasses is the most passes in one record, far above any real call's.
+	MaxPasses      = 200
+	maxOtherModels = 8
+)
+
+// Details is what bears on a call's price, beside its model, its tier and its counts of tokens.
+type Details struct {
+	Media    Media  `json:"media,omitzero"`
+	Searches int64  `json:"searches,omitzero"`
+	Fast     bool   `json:"fast,omitzero"`
+	Region   string `json:"region,omitzero"`
+	// Context, if given, picks the band in place of the tokens that were read.
+	Context *int64 `json:"contextTokens,omitzero"`
+	Passes  []Pass `json:"passes,omitzero"`
+	// Reasoned means that some of the output was reasoning. It is too common, and matters too seldom, to store.
+	Reasoned bool `json:"-"`
+}
+
+// Media says how many of a call's tokens were not text. They are inside its counts of [Tokens].
+type Media struct {
+	AudioInput     int64 `json:"audioInput,omitzero"`
+	AudioCacheRead int64 `json:"audioCacheRead,omitzero"`
+	AudioOutput    int64 `json:"audioOutput,omitzero"`
+	ImageInput     int64 `json:"imageInput,omitzero"`
+	ImageOutput    int64 `json:"imageOutput,omitzero"`
+}
+
+// Pass is one run of a model inside a call, which is priced in the band of its own length.
+type Pass struct {
+	// Model is empty for the record's own, whose counts include these tokens. A second model's are extra.
+	Model  string `json:"model,omitzero"`
+	Tokens Tokens `json:"tokens"`
+}
+
+func (d *Details) plain() bool {
+	return d.Media == Media{} && d.Searches == 0 && !d.Fast && d.Region == "" && d.Context == nil && len(d.Passes) == 0
+}
+
+// stored returns the details as an event holds them, which is not at all if there are none.
+func (d *Details) stored() *Details {
+	if d.plain() {
+		return nil
+	}
+	kept := *d
+	kept.Reasoned = false
+	return &kept
+}
+
+// check accepts the details of a record with these tokens.
+func (d *Details) check(tokens Tokens) error {
+	if d.plain() {
+		return nil
+	}
+	if len(d.Passes) > MaxPasses {
+		return InvalidField("usage.iterations", "must have at most %d items", MaxPasses)
+	}
+	m := d.Media
+	err := cmp.Or(CheckTokens("searches", d.Searches), CheckTokens("contextTokens", orZero(d.Context)), CheckLabel("usage.inference_geo", d.Region))
+	for _, count := range [...]int64{m.AudioInput, m.AudioCacheRead, m.AudioOutput, m.ImageInput, m.ImageOutput} {
+		err = cmp.Or(err, CheckTokens("each count of audio and image tokens", count))
+	}
+	tokens = tokens.Sub(Tokens{Input: m.AudioInput + m.ImageInput, Output: m.AudioOutput + m.ImageOutput, CacheRead: m.AudioCacheRead})
+	for _, pass := range d.Passes {
+		if err = cmp.Or(err, pass.Tokens.check(), CheckLabel("usage.iterations.model", pass.Model)); pass.Model == "" {
+			tokens = tokens.Sub(pass.Tokens)
+		}
+	}
+	others := d.otherModels()
+	for _, other := range others {
+		err = cmp.Or(err, other.Tokens.check())
+	}
+	switch {
+	case err != nil:
+		return err
+	case len(others) > maxOtherModels:
+		return InvalidField("usage.iterations", "must name at most %d models", maxOtherModels)
+	case tokens.check() != nil:
+		return InvalidField("usage", "must have counts that include their parts")
+	}
+	return nil
+}
+
+// otherModels adds up the passes of each second model.
+func (d *Details) otherModels() (others []ModelUsage) {
+	for _, pass := range d.Passes {
+		if pass.Model == "" {
+			continue
+		}
+		at := slices.IndexFunc(others, func(other ModelUsage) bool { return other.Model == pass.Model })
+		if at < 0 {
+			at, others = len(others), append(others, ModelUsage{Model: pass.Model})
+		}
+		others[at].Tokens = others[at].Tokens.Add(pass.Tokens)
+	}
+	return others
+}
+
+func (d *Details) passesOf(model string) (passes []Pass) {
+	for _, pass := range d.Passes {
+		if pass.Model == model {
+			passes = append(passes, pass)
+		}
+	}
+	return passes
+}

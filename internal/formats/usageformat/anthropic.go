@@ -1,0 +1,57 @@
+package usageformat
+
+import (
+	"cmp"
+	"slices"
+
+	"keyledger/domain"
+)
+
+// iteration is one run of a model inside a call to Anthropic.
+type iteration struct {
+	Type  string `json:"type"`
+	Model string `json:"model"`
+	basicAnthropic
+}
+
+// addIterations adds the runs that the top-level counts leave out. Those counts are the sum of the messages
+// or, if a fallback model answered, of that model's runs.
+func addIterations(u *Usage, iterations []iteration, c *counter) {
+	fellBack := slices.ContainsFunc(iterations, func(run iteration) bool { return run.Type == "fallback_message" })
+	var counted, extra []domain.Pass
+	var sum domain.Tokens
+	for _, run := range iterations {
+		pass := domain.Pass{Model: run.Model, Tokens: run.usage(c).Tokens}
+		c.err = cmp.Or(c.err, domain.CheckLabel("iterations.model", run.Model))
+		switch message := run.Type == "message" || run.Type == ""; {
+		case pass.Tokens == domain.Tokens{}:
+			continue
+		case run.Type == "fallback_message", message && !fellBack:
+			counted, sum = append(counted, domain.Pass{Tokens: pass.Tokens}), sum.Add(pass.Tokens)
+			continue
+		case message:
+			c.warnf("A model declined the call before a fallback answered. Its tokens were charged, though Anthropic may waive them.")
+		case run.Type == "compaction":
+		case run.Type != "advisor_message":
+			c.warnf("The object has an iteration of a type that is not known, whose tokens were charged beside the others.")
+		case run.Model == "":
+			c.warnf("An advisor's iteration names no model, and was charged under the record's.")
+		}
+		extra = append(extra, pass)
+	}
+	switch {
+	case len(counted) == 0:
+	case sum.Total() != u.Tokens.Total():
+		c.warnf("The iterations' messages add up to %d tokens, and the top-level counts to %d. The top-level counts were charged.", sum.Total(), u.Tokens.Total())
+	case sum.CacheWriteHour >= u.Tokens.CacheWriteHour:
+		// A stream's last counts lack the split of the cache writes, which its iterations have.
+		if u.Tokens = sum; len(counted) > 1 {
+			u.Details.Passes = counted
+		}
+	}
+	for _, pass := range extra {
+		if u.Details.Passes = append(u.Details.Passes, pass); pass.Model == "" {
+			u.Tokens = u.Tokens.Add(pass.Tokens)
+		}
+	}
+}

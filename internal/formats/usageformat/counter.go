@@ -1,0 +1,85 @@
+package usageformat
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"keyledger/domain"
+)
+
+// counter checks each count under its own name, before a sum can hide it, and keeps the first fault.
+type counter struct {
+	found    bool
+	err      error
+	warnings []string
+}
+
+// count reads one of the counts by which a format is known.
+func (c *counter) count(field string, tokens *int64) int64 {
+	c.found = c.found || tokens != nil
+	return c.detail(field, tokens)
+}
+
+// detail reads a count that does not, alone, make an object one of its format.
+func (c *counter) detail(field string, tokens *int64) int64 {
+	if tokens == nil {
+		return 0
+	}
+	c.err = cmp.Or(c.err, domain.CheckTokens(field, *tokens))
+	return *tokens
+}
+
+// without returns a count less the cached tokens that it includes.
+func (c *counter) without(field string, tokens *int64, cached int64) int64 {
+	rest := c.count(field, tokens) - cached
+	if rest < 0 {
+		c.err = cmp.Or(c.err, domain.InvalidField(field, "must be at least the %d cached tokens that it includes", cached))
+	}
+	return rest
+}
+
+func (c *counter) warnf(format string, args ...any) {
+	if sentence := fmt.Sprintf(format, args...); !slices.Contains(c.warnings, sentence) {
+		c.warnings = append(c.warnings, sentence)
+	}
+}
+
+// same reads one count that may come under several names, each of which then means the same tokens.
+func (c *counter) same(what string, names ...*int64) (most int64) {
+	for _, name := range names {
+		tokens := c.detail(what, name)
+		if tokens != most && min(tokens, most) > 0 {
+			c.warnf("The object gives different counts of %s, and the largest was taken.", what)
+		}
+		most = max(most, tokens)
+	}
+	return most
+}
+
+// reconcile holds what was read to the object's own total. Tokens that only the total has are taken for
+// reasoning, which is what providers leave out of their other counts.
+func (c *counter) reconcile(field string, total *int64, t *domain.Tokens) {
+	switch stated, read := c.detail(field, total), t.Total(); {
+	case total == nil, stated == read:
+	case stated > read:
+		t.Output += stated - read
+		c.warnf("%s is %d, and the other counts add up to %d. The difference was charged as output.", field, stated, read)
+	default:
+		c.warnf("%s is %d, and the other counts add up to %d. Those counts were charged.", field, stated, read)
+	}
+}
+
+// fit keeps audio and image tokens inside the counts that include them. Its input may still include the
+// cache, of which most objects do not say how much was audio or images.
+func (c *counter) fit(m domain.Media, t domain.Tokens) domain.Media {
+	if m.AudioInput+m.ImageInput > t.Total()-t.Output || m.AudioOutput+m.ImageOutput > t.Output || m.AudioCacheRead > t.CacheRead {
+		c.warnf("The object has more audio and image tokens than the counts that include them, and those counts were charged.")
+	}
+	cached := min(max(m.AudioCacheRead, m.AudioInput-t.Input), t.CacheRead)
+	audioIn, audioOut := min(max(m.AudioInput-cached, 0), t.Input), min(m.AudioOutput, t.Output)
+	return domain.Media{
+		AudioInput: audioIn, AudioCacheRead: cached, AudioOutput: audioOut,
+		ImageInput: min(max(m.ImageInput, 0), t.Input-audioIn), ImageOutput: min(m.ImageOutput, t.Output-audioOut),
+	}
+}
