@@ -10,6 +10,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/internal/app/client"
 	"keyledger/internal/formats/litellm"
 	"keyledger/internal/formats/textfile"
 )
@@ -19,7 +20,7 @@ type pricesCommands struct {
 }
 
 type pricesImportCommand struct {
-	File string `arg:"" help:"The JSON file, or - for standard input."`
+	File string `arg:"" help:"The JSON file, an http or https URL, or - for standard input."`
 	remoteFlags
 	Encoding string `help:"The file's code page, where it is unclear." placeholder:"NAME"`
 }
@@ -27,7 +28,7 @@ type pricesImportCommand struct {
 func (c *pricesImportCommand) Run(p *process) error {
 	list, err := c.read(p)
 	if err != nil {
-		return fmt.Errorf("%s: %w", c.File, err)
+		return fmt.Errorf("%s: %w", client.SourceName(c.File), err)
 	}
 	server, err := c.connect(domain.Admin)
 	if err != nil {
@@ -40,13 +41,28 @@ func (c *pricesImportCommand) Run(p *process) error {
 	return p.printResult(merged)
 }
 
-// read returns the list as UTF-8. It checks the syntax here, where an error can be given a line.
 func (c *pricesImportCommand) read(p *process) ([]byte, error) {
-	text, err := textfile.Open(p.ctx, c.File, c.Encoding)
+	if !client.IsURL(c.File) {
+		file, err := textfile.Open(p.ctx, c.File, c.Encoding)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		return readPriceList(p, file.Text)
+	}
+	content, err := client.FetchPrices(p.ctx, c.File)
 	if err != nil {
 		return nil, err
 	}
-	defer text.Close()
+	text, err := textfile.New(p.ctx, io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), c.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	return readPriceList(p, text)
+}
+
+// readPriceList returns the list as UTF-8. It checks the syntax here, where an error can be given a line.
+func readPriceList(p *process, text *textfile.Text) ([]byte, error) {
 	list, err := io.ReadAll(io.LimitReader(text.Reader(p.ctx, io.Discard), litellm.MaxBytes+1))
 	switch {
 	case err != nil:
