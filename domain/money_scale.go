@@ -5,8 +5,8 @@ import (
 	"math/big"
 )
 
-// maxFactor bounds a multiplier, so that an amount times two of them is far inside what Money holds.
-var maxFactor = Money{low: 1000 * unitsPerDollar}
+// MaxFactor bounds a multiplier, so that an amount times several is far inside what Money holds.
+const MaxFactor = 1000
 
 // scale returns m × factor, rounded half to even. Neither may be negative.
 func (m Money) scale(factor Money) Money {

@@ -44,7 +44,8 @@ func (q *Quote) cost(done *work, w *warnings) *Money {
 		context = *done.Context
 	}
 	if done.Media != (Media{}) {
-		total = total.Add(q.mediaCost(&rest, done.Media, done.tier, w))
+		cost, text := q.mediaCost(rest, done.Media, done.tier, w)
+		total, rest = total.Add(cost), text
 	}
 	cost, ok := q.textCost(rest, context, done.tier, w)
 	if !ok {
@@ -86,8 +87,8 @@ func (q *Quote) textCost(tokens Tokens, context int64, tier ServiceTier, w *warn
 	return q.Price.rates(context, tier).cost(tokens)
 }
 
-// mediaCost charges the audio and image tokens that have a rate, and takes them out of the text.
-func (q *Quote) mediaCost(text *Tokens, media Media, tier ServiceTier, w *warnings) (total Money) {
+// mediaCost charges the audio and image tokens that have a rate, and returns the tokens that are left.
+func (q *Quote) mediaCost(text Tokens, media Media, tier ServiceTier, w *warnings) (total Money, rest Tokens) {
 	standard, ofTier := q.mediaIn(TierStandard).all(), q.mediaIn(tier).all()
 	for i, class := range [...]struct {
 		name   string
@@ -115,7 +116,7 @@ func (q *Quote) mediaCost(text *Tokens, media Media, tier ServiceTier, w *warnin
 		}
 		total, *class.within = total.Add(cost), *class.within-class.tokens
 	}
-	return total
+	return total, text
 }
 
 func (q *Quote) multiply(cost Money, multiplier, name string, w *warnings) Money {

@@ -95,3 +95,10 @@ func TestTheAdmittedModelIsTheLastNameTried(t *testing.T) {
 	list = importing(t, list, map[string]PriceEntry{"new": flat("10", "10")})
 	require.Equal(t, "new", only[*UsagePriced](s, PriceUsage{Usage: waiting, Prices: &list}).PricedAs)
 }
+
+func TestAPlainRecordAllocatesOnlyWhatItReturns(t *testing.T) {
+	s := newStory(t, AccountTerms{}, KeyTerms{})
+	plain, now := Command(s.use("gpt-4o", PriceList{})), Calendar{}.At(s.now)
+	const eventCostAndList = 3.0
+	require.Equal(t, eventCostAndList, testing.AllocsPerRun(10, func() { _, _ = Decide(s.account, plain, now) }))
+}

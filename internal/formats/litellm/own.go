@@ -2,6 +2,7 @@ package litellm
 
 import (
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -11,6 +12,9 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/formats/strictjson"
 )
+
+// otherUnit matches the names of the list's prices for what is not a token of text, audio or an image.
+var otherUnit = regexp.MustCompile(`_per_(image$|image_above|second|character|pixel|page|query|request|session|credit|video|gb_|1k_)|^citation_|_dbu_`)
 
 // ReadOwn reads the operator's own prices: entries as in a list, {"sameAs": MODEL}, or null, which gives
 // nil. Each was written on purpose, so one that gives no price is an error, where a list's is skipped.
@@ -45,8 +49,8 @@ func readOwn(where string, object jsontext.Value) (*domain.OwnPrice, error) {
 		return &own, nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(entry)) {
-		if isPriceName(name) && !isRead(name) {
-			return nil, domain.InvalidField(where+"."+strictjson.Shorten(name), "is not a price that Keyledger can charge")
+		if isPriceName(name) && !isKnown(name) {
+			return nil, domain.InvalidField(where+"."+strictjson.Shorten(name), "is not the name of a price; check its spelling")
 		}
 	}
 	switch read, notFree, err := readEntry(where, entry); {
@@ -63,6 +67,7 @@ func readOwn(where string, object jsontext.Value) (*domain.OwnPrice, error) {
 
 func isPriceName(name string) bool { return strings.Contains(name, "cost") }
 
-func isRead(name string) bool {
-	return rateName.MatchString(name) || mediaName.MatchString(name) || name == searchPrice || name == reasoningPrice
+// isKnown tells the list's own names, which an entry copied from it may have, from a misspelt token price.
+func isKnown(name string) bool {
+	return rateName.MatchString(name) || mediaName.MatchString(name) || name == reasoningPrice || otherUnit.MatchString(name)
 }

@@ -40,8 +40,8 @@ func readTerms(where string, entry fields) (terms domain.PriceTerms, err error) 
 
 // readSize returns 0 for what is not a count of tokens. A size is no price, so a bad one fails nothing.
 func readSize(value jsontext.Value) int64 {
-	size, err := strconv.ParseFloat(strings.Trim(string(value), `"`), 64) // The list writes counts such as 32000.0.
-	if err != nil || size != float64(int64(size)) || domain.CheckTokens("", int64(size)) != nil {
+	size := numberOrZero(value) // The list writes counts such as 32000.0.
+	if size != float64(int64(size)) || domain.CheckTokens("", int64(size)) != nil {
 		return 0
 	}
 	return int64(size)
@@ -93,10 +93,10 @@ func readSearch(where string, value jsontext.Value) (*domain.Money, error) {
 	return &rate, err
 }
 
-// readMultipliers takes the numbers in an object that also holds settings of other kinds.
+// readMultipliers takes the numbers that could be one, from an object that also holds settings of other kinds.
 func readMultipliers(where string, object jsontext.Value) (multipliers map[string]domain.Money, err error) {
 	for name, value := range objectOrNone(object) {
-		if _, notNumber := strconv.ParseFloat(strings.Trim(string(value), `"`), 64); notNumber != nil {
+		if factor := numberOrZero(value); !(factor > 0 && factor <= domain.MaxFactor) {
 			continue
 		}
 		if multipliers == nil {
@@ -133,9 +133,12 @@ func hasOtherPrice(entry fields) bool {
 	return false
 }
 
-func isPositive(value jsontext.Value) bool {
-	number, err := strconv.ParseFloat(strings.Trim(string(value), `"`), 64)
-	return err == nil && number > 0
+func isPositive(value jsontext.Value) bool { return numberOrZero(value) > 0 }
+
+// numberOrZero is for sorting values, and never gives an amount of money.
+func numberOrZero(value jsontext.Value) float64 {
+	number, _ := strconv.ParseFloat(strings.Trim(string(value), `"`), 64)
+	return number
 }
 
 func objectOrNone(value jsontext.Value) (object fields) {

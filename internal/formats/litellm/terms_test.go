@@ -17,7 +17,7 @@ func TestAnEntryKeepsWhatItSaysBesideText(t *testing.T) {
 		"input_cost_per_audio_token": 4, "input_cost_per_audio_token_priority": 5, "output_cost_per_audio_token": 6,
 		"cache_creation_input_audio_token_cost": 7, "cache_read_input_audio_token_cost": 8, "input_cost_per_image_token": 9, "output_cost_per_image_token": 10,
 		"search_context_cost_per_query": {"search_context_size_low": 0.01, "search_context_size_medium": 0.02},
-		"provider_specific_entry": {"us": 1.1, "fast": 6.0, "schema": "v2"}},
+		"provider_specific_entry": {"us": 1.1, "fast": 6.0, "schema": "v2", "budget": 4096, "off": 0}},
 		"odd": {"input_cost_per_token": 1, "max_output_tokens": "plenty", "max_input_tokens": -1, "litellm_provider": 7}}`))
 	require.NoError(t, err)
 	got, err := json.Marshal(list.Entries["m"].PriceTerms)
@@ -50,7 +50,7 @@ func TestAnOwnPriceThatWouldNotBeChargedIsRefused(t *testing.T) {
 		`{"m": {"sameas": ""}}`: "m must have sameAs",
 
 		`{"m": {"sameAs": "n", "input_cost_per_token": 1}}`:                         "the only field",
-		`{"m": {"input_cost_per_token": 1, "cache_read_token_cost": 1}}`:            "m.cache_read_token_cost is not a price that Keyledger can charge",
+		`{"m": {"input_cost_per_token": 1, "cache_read_token_cost": 1}}`:            "m.cache_read_token_cost is not the name of a price",
 		`{"m": {"input_cost_per_token": 0, "input_cost_per_audio_token": 1}}`:       "is not free",
 		`{"m": {"input_cost_per_token": 1, "output_cost_per_image_token": -1}}`:     "must not be negative",
 		`{"m": {"input_cost_per_token": 1, "search_context_cost_per_query": true}}`: "must be a decimal number",
@@ -58,4 +58,13 @@ func TestAnOwnPriceThatWouldNotBeChargedIsRefused(t *testing.T) {
 		_, err := litellm.ReadOwn([]byte(text))
 		require.ErrorContains(t, err, want, text)
 	}
+}
+
+func TestAnEntryCopiedFromTheListCanBeAnOwnPrice(t *testing.T) {
+	changes, err := litellm.ReadOwn([]byte(`{"gone": null, "alias": {"sameAs": "m"},
+		"m": {"input_cost_per_token": 1, "output_cost_per_image": 0.04, "input_cost_per_audio_per_second": 1, "search_context_cost_per_query": 2, "mode": "chat"}}`))
+	require.NoError(t, err)
+	got, err := json.Marshal(changes)
+	require.NoError(t, err)
+	require.JSONEq(t, `{"gone": null, "alias": {"sameAs": "m"}, "m": {"bands": [{"input": "1"}], "search": "2"}}`, string(got))
 }
