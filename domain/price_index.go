@@ -128,18 +128,16 @@ func (x *priceIndex) candidates(model string) [9]string {
 			bare = rest
 		}
 	}
-	names := [9]string{model, plain, bare, undated(plain), undated(bare)}
-	var listed *Quote
-	for _, name := range names[:5] {
-		listed = cmp.Or(listed, x.listed[name])
-	}
-	for i, name := range names[1:5] {
+	family, bareFamily := undated(plain), undated(bare)
+	listed := cmp.Or(x.listed[model], x.listed[plain], x.listed[bare], x.listed[family], x.listed[bareFamily])
+	prefixed := func(name string) string {
 		// An own price for azure/gpt-4o or ollama/gpt-4o says nothing of the gpt-4o that the list has.
-		if prefix, _, _ := strings.Cut(x.prefixed[name], "/"); listed == nil || listed.soldBy(prefix) {
-			names[5+i] = x.prefixed[name]
+		if prefix, _, _ := strings.Cut(x.prefixed[name], "/"); listed != nil && !listed.soldBy(prefix) {
+			return ""
 		}
+		return x.prefixed[name]
 	}
-	return names
+	return [...]string{model, plain, bare, family, bareFamily, prefixed(plain), prefixed(bare), prefixed(family), prefixed(bareFamily)}
 }
 
 func (q *Quote) soldBy(provider string) bool {

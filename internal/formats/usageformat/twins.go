@@ -66,7 +66,8 @@ func (o *twins) asResponses(c *counter) Usage {
 }
 
 func (o *twins) asAnthropic(c *counter) Usage {
-	u := o.basicAnthropic.usage(c)
+	basic := &o.basicAnthropic
+	u := basic.usage(c)
 	// Anthropic gives no total. A gateway that adds one may count the cache in it, or not.
 	if o.Total != nil && *o.Total != u.Tokens.Input+u.Tokens.Output {
 		c.reconcile("total_tokens", o.Total, &u.Tokens)
