@@ -191,7 +191,9 @@ func (e *RequestAdmitted) evolve(a *Account, at Moment) {
 	if e.Hold != nil {
 		key.Meter.Held = key.Meter.Held.Add(e.Hold.Amount)
 		a.Meter.Held = a.Meter.Held.Add(e.Hold.Amount)
-		a.Holds.add(e.Hold.ID, *e.Hold)
+		hold := *e.Hold
+		hold.Model = e.Model
+		a.Holds.add(hold.ID, hold)
 	}
 	if e.Nonce != nil {
 		a.Nonces.add(e.Nonce.ID, *e.Nonce)

@@ -56,6 +56,7 @@ func (*RequestAdmitted) EventType() string      { return "RequestAdmitted" }
 func (*HoldReleased) EventType() string         { return "HoldReleased" }
 func (*UsageRecorded) EventType() string        { return "UsageRecorded" }
 func (*UsagePriced) EventType() string          { return "UsagePriced" }
+func (*UsageVoided) EventType() string          { return "UsageVoided" }
 func (*OrderPlaced) EventType() string          { return "OrderPlaced" }
 func (*OrderProgressed) EventType() string      { return "OrderProgressed" }
 func (*OrderClosed) EventType() string          { return "OrderClosed" }
@@ -63,6 +64,7 @@ func (*OrderNumbersLeased) EventType() string   { return "OrderNumbersLeased" }
 func (*TimezoneSet) EventType() string          { return "TimezoneSet" }
 func (*PricesStaged) EventType() string         { return "PricesStaged" }
 func (*PricesPublished) EventType() string      { return "PricesPublished" }
+func (*OwnPricesSet) EventType() string         { return "OwnPricesSet" }
 func (*EndpointSet) EventType() string          { return "EndpointSet" }
 func (*EndpointDeleted) EventType() string      { return "EndpointDeleted" }
 func (*TokenIssued) EventType() string          { return "TokenIssued" }
@@ -96,6 +98,7 @@ var eventTypes = byType(
 	blank[HoldReleased],
 	blank[UsageRecorded],
 	blank[UsagePriced],
+	blank[UsageVoided],
 	blank[OrderPlaced],
 	blank[OrderProgressed],
 	blank[OrderClosed],
@@ -103,6 +106,7 @@ var eventTypes = byType(
 	blank[TimezoneSet],
 	blank[PricesStaged],
 	blank[PricesPublished],
+	blank[OwnPricesSet],
 	blank[EndpointSet],
 	blank[EndpointDeleted],
 	blank[TokenIssued],

@@ -20,6 +20,8 @@ type Hold struct {
 	KeyID     KeyID     `json:"keyId"`
 	Amount    Money     `json:"amount"`
 	ExpiresAt time.Time `json:"expiresAt"`
+	// Model is the one that was admitted. Only the account's state has it here; the event has it beside the hold.
+	Model string `json:"model,omitzero"`
 }
 
 func (h Hold) expiry() time.Time { return h.ExpiresAt }
@@ -37,7 +39,7 @@ func (r *HoldRequest) check() error {
 }
 
 func (r *HoldRequest) place(key KeyID, now time.Time) *Hold {
-	return &Hold{r.ID, key, r.Amount, now.Add(time.Duration(r.TTLSeconds) * time.Second).UTC()}
+	return &Hold{ID: r.ID, KeyID: key, Amount: r.Amount, ExpiresAt: now.Add(time.Duration(r.TTLSeconds) * time.Second).UTC()}
 }
 
 // ReleaseHold frees a hold. One that has already ended needs nothing.

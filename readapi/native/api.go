@@ -43,6 +43,7 @@ func (a API) Routes() []httpio.Route {
 
 		a.route("/v1/tokens", a.listTokens),
 		a.route("/v1/prices", a.listPrices),
+		a.route("/v1/prices/own", a.listOwnPrices),
 		a.route("/v1/prices/unpriced", a.listUnpriced),
 		a.route("/v1/endpoints", a.listEndpoints),
 		a.route("/v1/endpoints/{id}", a.getEndpoint),

@@ -33,7 +33,7 @@ func usageOf(u projections.UsageDay) usageForm {
 
 // costOrNull keeps usage of which nothing had a price from looking free.
 func costOrNull(cost domain.Money, requests, unpriced int64) *domain.Money {
-	if unpriced >= requests {
+	if unpriced > 0 && unpriced >= requests && cost.Sign() == 0 {
 		return nil
 	}
 	return &cost

@@ -79,6 +79,9 @@ func writeStandard(t *testing.T, s *server.Server, told *credentials) {
 	s.Usage(t, JSON{"keyId": told.KeyID, "model": "priced-late", "usage": JSON{"inputTokens": 1000}})
 	ok("PUT", "/v1/prices", `{"priced-late": {"input_cost_per_token": 2e-6, "output_cost_per_token": 4e-6}}`)
 	ok("POST", "/v1/prices/apply", nil)
+	ok("PUT", "/v1/prices/own", JSON{"house": JSON{"sameAs": "gpt-4o"}})
+	s.Usage(t, JSON{"id": "slip", "keyId": told.KeyID, "model": "house", "requests": 2})
+	ok("POST", "/v1/usage/void", JSON{"keyId": told.KeyID, "ids": []string{"slip"}, "reason": "sent by mistake"})
 
 	ok("PUT", "/v1/endpoints/chat", JSON{"path": "/chat", "resource": "chat", "credits": 1})
 	ok("PUT", "/v1/endpoints/old", JSON{"startParam": "since"})

@@ -51,6 +51,8 @@ func (a API) Routes() []httpio.Route {
 		a.route(http.MethodPost, "/v1/tokens", a.issueToken),
 		a.route(http.MethodDelete, "/v1/tokens/{id}", a.revokeToken),
 		a.route(http.MethodPut, "/v1/prices", a.importPrices),
+		a.route(http.MethodPut, "/v1/prices/own", a.setOwnPrices),
+		a.route(http.MethodPost, "/v1/usage/void", a.voidUsage),
 		a.route(http.MethodPost, "/v1/prices/apply", a.applyPrices),
 		a.route(http.MethodPut, "/v1/endpoints/{id}", a.setEndpoint),
 		a.route(http.MethodDelete, "/v1/endpoints/{id}", a.deleteEndpoint),

@@ -675,7 +675,7 @@ paths:
                       key: {type: string}
                       keyId: {type: string}
                       model: {type: string}
-                      format: {type: string, enum: [native, anthropic, openai-chat, openai-responses, gemini]}
+                      format: {type: string, enum: [native, anthropic, openai-chat, openai-responses, gemini, bedrock]}
                       usage:
                         type: object
                         properties:
@@ -685,10 +685,57 @@ paths:
                           cacheReadTokens: {type: integer, format: int64}
                         description: These counts or, under another format, the provider's own object.
                       at: {type: string, format: date-time}
-                      serviceTier: {type: string, enum: [standard, default, batch, priority, flex]}
+                      serviceTier: {type: string, description: 'standard, batch, priority, flex, or the name that a provider gives its tier.'}
                       holdId: {type: string}
                       cost: {$ref: '#/components/schemas/MoneyInput'}
+                      listCost: {$ref: '#/components/schemas/MoneyInput'}
+                      requests: {type: integer, format: int64, minimum: 1, default: 1}
+                      contextTokens: {type: integer, format: int64, minimum: 0}
+                      searches: {type: integer, format: int64, minimum: 0}
                   maxItems: 1000
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [results]
+                additionalProperties: false
+                properties:
+                  results:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, status, cost, error, pricedAs, warnings]
+                      additionalProperties: false
+                      properties:
+                        id: {type: string}
+                        status: {type: string, enum: [recorded, duplicate, rejected]}
+                        cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                        error: {type: string, nullable: true}
+                        pricedAs: {type: string, nullable: true}
+                        warnings: {type: array, items: {type: string}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/usage/void:
+    post:
+      tags: [Usage]
+      summary: Take usage records back, each record once
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [ids]
+              additionalProperties: false
+              properties:
+                accountId: {type: string}
+                keyId: {type: string}
+                ids: {type: array, items: {type: string}, minItems: 1, maxItems: 1000}
+                reason: {type: string}
       responses:
         '200':
           description: OK.
@@ -707,7 +754,7 @@ paths:
                       additionalProperties: false
                       properties:
                         id: {type: string}
-                        status: {type: string, enum: [recorded, duplicate, rejected]}
+                        status: {type: string, enum: [voided, duplicate, rejected]}
                         cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
                         error: {type: string, nullable: true}
         4XX: {$ref: '#/components/responses/Problem'}
@@ -775,29 +822,7 @@ paths:
                 required: [items, next]
                 additionalProperties: false
                 properties:
-                  items:
-                    type: array
-                    items:
-                      type: object
-                      required: [model, builtIn, bands]
-                      additionalProperties: false
-                      properties:
-                        model: {type: string}
-                        builtIn: {type: boolean}
-                        bands:
-                          type: array
-                          items:
-                            type: object
-                            required: [serviceTier, above]
-                            additionalProperties: false
-                            properties:
-                              serviceTier: {type: string, enum: [standard, batch, priority, flex]}
-                              above: {type: integer, format: int64}
-                              input: {$ref: '#/components/schemas/Money'}
-                              output: {$ref: '#/components/schemas/Money'}
-                              cacheWrite: {$ref: '#/components/schemas/Money'}
-                              cacheWriteHour: {$ref: '#/components/schemas/Money'}
-                              cacheRead: {$ref: '#/components/schemas/Money'}
+                  items: {type: array, items: {$ref: '#/components/schemas/Price'}}
                   next: {type: string, nullable: true}
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
@@ -818,6 +843,49 @@ paths:
                 properties:
                   models: {type: integer, format: int64}
                   skipped: {type: integer, format: int64}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/prices/own:
+    get:
+      tags: [Usage]
+      summary: List the operator's own prices and aliases
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: model, in: query, schema: {type: string}}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Price'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    put:
+      tags: [Usage]
+      summary: Set or remove own prices and aliases, which no import replaces
+      description: 'Roles: admin. Each model has an entry in LiteLLM''s format, {"sameAs": MODEL}, or null.'
+      requestBody: {content: {application/json: {schema: {type: object}}}}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [models, removed]
+                additionalProperties: false
+                properties:
+                  models: {type: integer, format: int64}
+                  removed: {type: integer, format: int64}
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 
@@ -2421,6 +2489,47 @@ components:
               success: {type: boolean, enum: [true]}
               msg: {type: string, enum: [Operation successful]}
   schemas:
+    Price:
+      type: object
+      required: [model, builtIn, bands]
+      additionalProperties: false
+      properties:
+        model: {type: string}
+        pricedAs: {type: string}
+        builtIn: {type: boolean}
+        own: {type: boolean}
+        sameAs: {type: string}
+        bands:
+          type: array
+          items:
+            type: object
+            required: [serviceTier, above]
+            additionalProperties: false
+            properties:
+              serviceTier: {type: string, enum: [standard, batch, priority, flex]}
+              above: {type: integer, format: int64}
+              input: {$ref: '#/components/schemas/Money'}
+              output: {$ref: '#/components/schemas/Money'}
+              cacheWrite: {$ref: '#/components/schemas/Money'}
+              cacheWriteHour: {$ref: '#/components/schemas/Money'}
+              cacheRead: {$ref: '#/components/schemas/Money'}
+        media:
+          type: array
+          items:
+            type: object
+            required: [serviceTier]
+            additionalProperties: false
+            properties:
+              serviceTier: {type: string, enum: [standard, batch, priority, flex]}
+              audioInput: {$ref: '#/components/schemas/Money'}
+              audioCacheRead: {$ref: '#/components/schemas/Money'}
+              audioOutput: {$ref: '#/components/schemas/Money'}
+              imageInput: {$ref: '#/components/schemas/Money'}
+              imageOutput: {$ref: '#/components/schemas/Money'}
+        search: {$ref: '#/components/schemas/Money'}
+        multipliers: {type: object, additionalProperties: {type: string}}
+        maxInputTokens: {type: integer, format: int64}
+        maxOutputTokens: {type: integer, format: int64}
     Money: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.'}
     MoneyInput: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.'}
     Permissions:

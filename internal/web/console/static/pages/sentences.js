@@ -3,7 +3,7 @@ import * as format from '../format.js';
 import { has, rich, t } from '../i18n.js';
 import { named } from '../ui/parts.js';
 
-export const trafficTypes = ['RequestAdmitted', 'HoldReleased', 'UsageRecorded', 'UsagePriced'];
+export const trafficTypes = ['RequestAdmitted', 'HoldReleased', 'UsageRecorded', 'UsagePriced', 'UsageVoided'];
 
 export const changeTypes = [
   'AccountOpened', 'AccountChanged', 'AccountDisabled', 'AccountEnabled', 'AccountErased', 'PasswordReset', 'AccountClockCorrected',
