@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/internal/store/history"
 )
 
 // CreditChange grants credit or, with a negative amount, deducts it.
@@ -23,17 +24,9 @@ func (l *Ledger) AdjustCredit(ctx context.Context, by domain.Actor, id domain.Ac
 		return view, err
 	}
 	err = l.onAccount(ctx, by, id, func(t *runner.Turn) error {
-		dataKey, err := t.DataKey()
-		if err != nil {
-			return err
-		}
-		if once.Key != "" {
-			once.Input = dataKey.Digest("credit", strconv.FormatInt(change.Amount, 10), change.Reason)
-		}
-		outcome, err := t.Earlier(once)
-		if err == nil && outcome == nil {
-			outcome, err = t.DoOnce(once, domain.AdjustCredit{Amount: change.Amount, Reason: dataKey.Seal(change.Reason)})
-		}
+		outcome, err := adjustOnce(t, once, [2]string{"credit", strconv.FormatInt(change.Amount, 10)}, change.Reason, func(reason domain.Sealed) domain.Command {
+			return domain.AdjustCredit{Amount: change.Amount, Reason: reason}
+		})
 		if err != nil {
 			return err
 		}
@@ -47,4 +40,20 @@ func (l *Ledger) AdjustCredit(ctx context.Context, by domain.Actor, id domain.Ac
 		return err
 	}, recall...)
 	return view, err
+}
+
+// adjustOnce returns the event of an adjustment, which it makes unless it has been made. what names the
+// balance and the amount, for the idempotency hash.
+func adjustOnce(t *runner.Turn, once history.Idempotency, what [2]string, reason string, command func(reason domain.Sealed) domain.Command) (domain.Event, error) {
+	dataKey, err := t.DataKey()
+	if err != nil {
+		return nil, err
+	}
+	if once.Key != "" {
+		once.Input = dataKey.Digest(what[0], what[1], reason)
+	}
+	if outcome, err := t.Earlier(once); err != nil || outcome != nil {
+		return outcome, err
+	}
+	return t.DoOnce(once, command(dataKey.Seal(reason)))
 }

@@ -1,21 +1,44 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
 )
 
+// AccountChange is what an operator can change on an account. An empty Email or ExternalID removes it.
+type AccountChange struct {
+	Name, Email, ExternalID domain.Change[string]
+	Terms                   domain.AccountPatch
+}
+
 // ChangeAccount renames an account or changes its terms.
 func (l *Ledger) ChangeAccount(ctx context.Context, by domain.Actor, id domain.AccountID, name domain.Change[string], patch domain.AccountPatch) (view domain.AccountView, err error) {
-	if err := domain.CheckName("name", name.Value); name.Set && err != nil {
+	return l.EditAccount(ctx, by, id, AccountChange{Name: name, Terms: patch})
+}
+
+// EditAccount makes all of a change, or none of it.
+func (l *Ledger) EditAccount(ctx context.Context, by domain.Actor, id domain.AccountID, change AccountChange) (view domain.AccountView, err error) {
+	if err := domain.CheckName("name", change.Name.Value); change.Name.Set && err != nil {
+		return view, err
+	}
+	if err := domain.CheckContact(change.Email.Value, change.ExternalID.Value); err != nil {
 		return view, err
 	}
 	err = l.onAccount(ctx, by, id, func(t *runner.Turn) error {
-		sealed, err := reseal(t, name, t.Account.Person.Name)
+		holder := t.Account.Person
+		name, nameErr := reseal(t, change.Name, holder.Name)
+		email, emailErr := reseal(t, change.Email, holder.Email)
+		externalID, idErr := reseal(t, change.ExternalID, holder.ExternalID)
+		err := cmp.Or(nameErr, emailErr, idErr)
+		// The terms go first, since only they can be refused.
 		if err == nil {
-			view, err = accountAfter(t, domain.ChangeAccount{Name: sealed, Patch: patch})
+			view, err = accountAfter(t, domain.ChangeAccount{Name: name, Patch: change.Terms})
+		}
+		if err == nil && (email.Set || externalID.Set) {
+			view, err = accountAfter(t, domain.SetContact{Email: email, ExternalID: externalID})
 		}
 		return err
 	})

@@ -162,7 +162,7 @@ func notInvoked(refusal *domain.Refusal) error {
 	switch refusal.Code {
 	case domain.CodeNotFound, domain.CodeBadSignature, domain.CodeStaleTimestamp, domain.CodeReplayed:
 		return access.Unproven(refusal.Code)
-	case domain.CodeInsufficientCredit, domain.CodeCostLimitExceeded:
+	case domain.CodeInsufficientCredit, domain.CodeInsufficientFunds, domain.CodeCostLimitExceeded:
 	case domain.CodeQuotaExceeded:
 		problem = "this month's quota is used up"
 	case domain.CodeRateLimited:

@@ -81,7 +81,7 @@ func accountAfter(t *runner.Turn, command domain.Command) (domain.AccountView, e
 
 func viewAccount(t *runner.Turn) (view domain.AccountView, err error) {
 	view = t.Account.View(t.Now.Day)
-	view.Name, err = t.Open(t.Account.Person.Name)
+	err = view.Unseal(t.Account.Person, t.Open)
 	return view, err
 }
 

@@ -18,6 +18,9 @@ type NewAccount struct {
 	Kind   domain.AccountKind
 	Credit int64
 	Terms  domain.AccountTerms
+	// Funds are drawn on only if the terms say that the account is prepaid.
+	Funds             *domain.Money
+	Email, ExternalID string
 }
 
 // OpenedAccount is a new account, with its own key if its kind has one.
@@ -33,17 +36,21 @@ func (l *Ledger) OpenAccount(ctx context.Context, by domain.Actor, account NewAc
 	if kind != domain.Standard && kind != domain.Distributor {
 		return OpenedAccount{}, domain.InvalidField("kind", "must be standard or distributor; the other kinds are made by their own APIs")
 	}
-	if err := domain.CheckName("name", account.Name); err != nil {
+	if err := cmp.Or(domain.CheckName("name", account.Name), domain.CheckContact(account.Email, account.ExternalID)); err != nil {
 		return OpenedAccount{}, err
 	}
-	return l.open(ctx, by, opening{kind: kind, name: account.Name, credit: account.Credit, terms: account.Terms})
+	return l.open(ctx, by, opening{
+		kind: kind, name: account.Name, email: account.Email, externalID: account.ExternalID, credit: account.Credit, funds: account.Funds, terms: account.Terms,
+	})
 }
 
 // opening describes an account of any kind, in the clear. Its text has been checked.
 type opening struct {
 	kind                             domain.AccountKind
 	name, email, login, passwordHash string
+	externalID                       string
 	credit                           int64
+	funds                            *domain.Money
 	terms                            domain.AccountTerms
 	// The rest is for the account's own key, which has the account's name.
 	keyTerms domain.KeyTerms
@@ -65,8 +72,9 @@ func (l *Ledger) open(ctx context.Context, by domain.Actor, o opening) (opened O
 	}
 	id := domain.NewAccountID(entropy())
 	dataKey, names := seal.NewDataKey(id), o.unique
-	command := domain.OpenAccount{Kind: o.kind, Terms: o.terms, Credit: o.credit, Person: domain.Person{
+	command := domain.OpenAccount{Kind: o.kind, Terms: o.terms, Credit: o.credit, Funds: o.funds, Person: domain.Person{
 		Name: dataKey.Seal(o.name), Email: dataKey.Seal(o.email), Login: dataKey.Seal(o.login), PasswordHash: dataKey.Seal(o.passwordHash),
+		ExternalID: dataKey.Seal(o.externalID),
 	}}
 	if o.kind != domain.Standard {
 		opened.KeyID, opened.Secret = id.NewKeyID(entropy()), cmp.Or(o.secret, newSecret(o.kind, o.kind.KeyKind(), now.Time))

@@ -69,6 +69,9 @@ type standing struct {
 	// Refundable is the credit in open orders.
 	Refundable int64 `json:"refundable"`
 	Meter      Meter `json:"meter"`
+	// Funds are prepaid dollars, and can be below zero. Funded means that the account has ever been prepaid.
+	Funds  Money `json:"funds,omitzero"`
+	Funded bool  `json:"funded,omitzero"`
 
 	// OwnKey is a distributor's master key, or the one key of an account that has only one.
 	OwnKey KeyID `json:"ownKey"`
@@ -86,6 +89,8 @@ type standing struct {
 type Person struct {
 	Name  Sealed `json:"name,omitzero"`
 	Email Sealed `json:"email,omitzero"`
+	// ExternalID is the operator's own name for the account, and comes with a [ContactSet].
+	ExternalID Sealed `json:"externalId,omitzero"`
 	// Login and PasswordHash are a user's.
 	Login        Sealed `json:"login,omitzero"`
 	PasswordHash Sealed `json:"passwordHash,omitzero"`

@@ -19,6 +19,8 @@ type OpenAccount struct {
 	Terms  AccountTerms
 	Credit int64
 	Key    *IssueKey
+	// Funds are its first. If this is nil, a prepaid account starts with zero.
+	Funds *Money
 }
 
 // AccountOpened is the start of an account.
@@ -35,11 +37,18 @@ func (c OpenAccount) decide(a *Account, now Moment) ([]Event, error) {
 	if c.Kind == Distributor {
 		c.Terms.Level = cmp.Or(c.Terms.Level, DefaultLevel)
 	}
-	if err := cmp.Or(c.Terms.check(c.Kind), checkCount("credit", &c.Credit)); err != nil {
+	if err := cmp.Or(c.Terms.check(c.Kind), checkCount("credit", &c.Credit), checkAmount("funds", c.Funds)); err != nil {
 		return nil, err
 	}
 	opened := &AccountOpened{c.Kind, c.Person, c.Terms}
 	events := []Event{opened}
+	if opened.ExternalID = ""; c.Person.ExternalID != "" {
+		events = append(events, &ContactSet{c.Person.Email, c.Person.ExternalID})
+	}
+	if c.Funds != nil || c.Terms.Prepaid {
+		funds := *cmp.Or(c.Funds, &Money{})
+		events = append(events, &FundsAdded{Amount: funds, Balance: funds})
+	}
 	if c.Credit > 0 {
 		events = append(events, &CreditGranted{Amount: c.Credit, Balance: c.Credit, TotalCredit: c.Credit})
 	}
@@ -54,6 +63,8 @@ func (c OpenAccount) decide(a *Account, now Moment) ([]Event, error) {
 	}
 	return append(events, issued...), nil
 }
+
+func (e *AccountOpened) version() int { return e.Terms.version() }
 
 func (e *AccountOpened) evolve(a *Account, at Moment) {
 	a.Kind, a.Status, a.Person, a.Terms, a.CreatedAt = e.Kind, Active, e.Person, e.Terms, at.Time.UTC()
@@ -79,8 +90,13 @@ func (c ChangeAccount) decide(a *Account, _ Moment) ([]Event, error) {
 	if reflect.DeepEqual(changed, AccountChanged{a.Person.Name, a.Terms}) {
 		return nil, nil
 	}
+	if changed.Terms.Prepaid && !a.Funded {
+		return []Event{&changed, &FundsAdded{}}, nil
+	}
 	return []Event{&changed}, nil
 }
+
+func (e *AccountChanged) version() int { return e.Terms.version() }
 
 func (e *AccountChanged) evolve(a *Account, _ Moment) { a.Person.Name, a.Terms = e.Name, e.Terms }
 

@@ -156,6 +156,9 @@ func (c Admit) overBudget(a *Account, key *Key, now Moment) *Refusal {
 			return &Refusal{Code: CodeUnpricedModel, LimitedBy: b.scope}
 		}
 	}
+	if a.Terms.Prepaid && c.Pricing == Unpriced {
+		return &Refusal{Code: CodeUnpricedModel, LimitedBy: ByAccount}
+	}
 	for _, b := range budgets {
 		if b.MonthlyQuota != nil && b.quotaLeft(now.Day) <= 0 {
 			return &Refusal{CodeQuotaExceeded, b.scope, now.untilNextMonth()}
@@ -163,6 +166,9 @@ func (c Admit) overBudget(a *Account, key *Key, now Moment) *Refusal {
 	}
 	if c.Credits > a.Credit {
 		return &Refusal{Code: CodeInsufficientCredit, LimitedBy: ByAccount}
+	}
+	if a.Terms.Prepaid && !c.fits(a.fundsLeft()) {
+		return &Refusal{Code: CodeInsufficientFunds, LimitedBy: ByAccount}
 	}
 	for _, b := range budgets {
 		if b.CostLimit != nil && !c.fits(b.costLeft(now.Day)) {

@@ -78,6 +78,7 @@ var (
 	ErrNameTaken          = &Error{Conflict, "NAME_TAKEN", "name", "is already in use"}
 	ErrTooManyKeys        = &Error{Conflict, "TOO_MANY_KEYS", "maxKeys", "has been reached"}
 	ErrOverallocated      = &Error{Conflict, "QUOTA_OVERALLOCATED", "monthlyQuota", "is more than the distributor has left to allocate"}
+	ErrInsufficientFunds  = &Error{Conflict, "INSUFFICIENT_FUNDS", "amount", "is more than the account's funds"}
 	ErrInsufficientCredit = &Error{Conflict, "INSUFFICIENT_CREDIT", "amount", "is more than the account's credit"}
 	ErrOrderConflict      = &Error{Conflict, "ORDER_CONFLICT", "", "the report contradicts the order"}
 	ErrIdempotencyReused  = &Error{Conflict, "IDEMPOTENCY_CONFLICT", "Idempotency-Key", "was already used with other input"}

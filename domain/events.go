@@ -42,6 +42,9 @@ func (*ClaimsFenced) EventType() string         { return "ClaimsFenced" }
 func (*CreditGranted) EventType() string        { return "CreditGranted" }
 func (*CreditDeducted) EventType() string       { return "CreditDeducted" }
 func (*CreditRefunded) EventType() string       { return "CreditRefunded" }
+func (*ContactSet) EventType() string           { return "ContactSet" }
+func (*FundsAdded) EventType() string           { return "FundsAdded" }
+func (*FundsWithdrawn) EventType() string       { return "FundsWithdrawn" }
 func (*KeyIssued) EventType() string            { return "KeyIssued" }
 func (*KeyChanged) EventType() string           { return "KeyChanged" }
 func (*KeyApproved) EventType() string          { return "KeyApproved" }
@@ -84,6 +87,9 @@ var eventTypes = byType(
 	blank[CreditGranted],
 	blank[CreditDeducted],
 	blank[CreditRefunded],
+	blank[ContactSet],
+	blank[FundsAdded],
+	blank[FundsWithdrawn],
 	blank[KeyIssued],
 	blank[KeyChanged],
 	blank[KeyApproved],

@@ -39,11 +39,29 @@ type AccountTerms struct {
 	Level string `json:"level,omitzero"`
 	// Oversell lets a distributor allocate more than its quota, which still caps what is used.
 	Oversell bool `json:"oversell,omitzero"`
+	// PriceMultiplier turns a list cost into the account's cost. Nil is 1.
+	PriceMultiplier *Money `json:"priceMultiplier,omitzero"`
+	// Prepaid makes charges draw on the account's funds, and admission depend on them.
+	Prepaid bool `json:"prepaid,omitzero"`
 }
+
+// version is that of an event with these terms. A reader of version 1 would charge and admit wrongly.
+func (t AccountTerms) version() int {
+	if t.PriceMultiplier != nil || t.Prepaid {
+		return 2
+	}
+	return EventVersion
+}
+
+// Multiplier returns the price multiplier.
+func (t AccountTerms) Multiplier() Money { return *cmp.Or(t.PriceMultiplier, &oneDollar) }
 
 func (t AccountTerms) check(kind AccountKind) error {
 	if err := cmp.Or(t.Limits.check(), checkCount("maxKeys", t.MaxKeys)); err != nil {
 		return err
+	}
+	if m := t.Multiplier(); m.Sign() < 0 || m.Compare(oneDollar.Times(MaxFactor)) > 0 {
+		return InvalidField("priceMultiplier", "must be from 0 to %d", MaxFactor)
 	}
 	const zeroIsUnlimited = "must be at least 1 for a distributor, whose own API reads 0 as no limit"
 	switch distributor := kind == Distributor; {

@@ -111,6 +111,9 @@ func (m Money) Sub(other Money) Money {
 	return Money{m.high - other.high - int64(borrow), low}
 }
 
+// Negated returns −m.
+func (m Money) Negated() Money { return Money{}.Sub(m) }
+
 // Times returns m × count, for a count that is not negative.
 func (m Money) Times(count int64) Money {
 	carry, low := bits.Mul64(m.low, uint64(count))

@@ -8,6 +8,8 @@ import (
 // MaxFactor bounds a multiplier, so that an amount times several is far inside what Money holds.
 const MaxFactor = 1000
 
+var oneDollar = Money{low: unitsPerDollar}
+
 // scale returns m × factor, rounded half to even. Neither may be negative.
 func (m Money) scale(factor Money) Money {
 	product := m.units()

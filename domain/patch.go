@@ -37,11 +37,20 @@ type AccountPatch struct {
 	MaxKeys  Change[*int64]
 	Level    Change[string]
 	Oversell Change[bool]
+
+	PriceMultiplier Change[*Money]
+	Prepaid         Change[bool]
 }
 
 // Apply returns the terms after the patch.
 func (p AccountPatch) Apply(t AccountTerms) AccountTerms {
-	return AccountTerms{p.apply(t.Limits), p.MaxKeys.Or(t.MaxKeys), p.Level.Or(t.Level), p.Oversell.Or(t.Oversell)}
+	t = AccountTerms{
+		p.apply(t.Limits), p.MaxKeys.Or(t.MaxKeys), p.Level.Or(t.Level), p.Oversell.Or(t.Oversell), p.PriceMultiplier.Or(t.PriceMultiplier), p.Prepaid.Or(t.Prepaid),
+	}
+	if t.Multiplier() == oneDollar {
+		t.PriceMultiplier = nil
+	}
+	return t
 }
 
 // KeyPatch changes some [KeyTerms].

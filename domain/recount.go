@@ -61,12 +61,10 @@ func (r *Recount) Add(event AccountEvent, at Moment, by Actor) {
 		if n := e.Nonce; n != nil && n.Until.After(r.now.Time) && n.Until.Sub(r.now.Time) <= maxNonceLife {
 			r.nonceEnds[n.Until.UnixMicro()] = true
 		}
-	case *UsageRecorded:
-		if e.Cost != nil {
-			r.count(e.KeyID, e.Day, 0, *e.Cost)
+	case UsageEvent:
+		for _, line := range e.AppendLines(nil) {
+			r.count(line.KeyID, line.Day, 0, line.Cost)
 		}
-	case *UsagePriced:
-		r.count(e.KeyID, e.Day, 0, e.Cost)
 	case *KeyIssued:
 		r.noteExpiry(e.KeyID, e.Terms.ExpiresAt, misdated && by == ByDistributor)
 	case *KeyChanged:

@@ -71,6 +71,10 @@ type UsageRecorded struct {
 	// AdmittedModel is the hold's, and is stored only for a record that is still to be priced.
 	AdmittedModel string   `json:"admittedModel,omitzero"`
 	Warnings      []string `json:"warnings,omitzero"`
+	// Multiplier is the account's, and is stored only for a record that is still to be priced.
+	Multiplier *Money `json:"multiplier,omitzero"`
+	// Prepaid means that the cost was drawn from the account's funds.
+	Prepaid bool `json:"prepaid,omitzero"`
 }
 
 // ModelUsage is what ran on a second model during a call.
@@ -82,7 +86,7 @@ type ModelUsage struct {
 
 // version is 2 where a reader of version 1 would add the record up, or price it later, wrongly.
 func (e *UsageRecorded) version() int {
-	if e.Requests > 1 || len(e.OtherModels) > 0 || e.ListCost != nil || (e.Cost == nil && e.Details != nil) {
+	if e.Requests > 1 || len(e.OtherModels) > 0 || e.ListCost != nil || (e.Cost == nil && e.Details != nil) || e.Multiplier != nil || e.Prepaid {
 		return 2
 	}
 	return EventVersion
@@ -115,7 +119,7 @@ func (c RecordUsage) decide(a *Account, now Moment) ([]Event, error) {
 	}
 	recorded := &UsageRecorded{
 		KeyID: c.KeyID, Model: c.Model, Tier: c.Tier, Tokens: c.Tokens, At: c.At.Time.UTC(), Day: c.At.Day,
-		OtherModels: c.Details.otherModels(), Details: c.Details.stored(),
+		OtherModels: c.Details.otherModels(), Details: c.Details.stored(), Prepaid: a.Terms.Prepaid,
 	}
 	if c.Requests > 1 {
 		recorded.Requests = c.Requests
@@ -127,7 +131,7 @@ func (c RecordUsage) decide(a *Account, now Moment) ([]Event, error) {
 	case open:
 		recorded.HoldID = c.HoldID
 	}
-	b := billing{usage: recorded, details: c.Details, prices: c.Prices, price: c.Price, admitted: hold.Model}
+	b := billing{usage: recorded, details: c.Details, prices: c.Prices, price: c.Price, admitted: hold.Model, multiplier: a.Terms.PriceMultiplier}
 	for _, warning := range c.Warnings {
 		b.warnings.addf("%s", warning)
 	}
@@ -157,12 +161,13 @@ func addKnown(a, b *Money) *Money {
 func (e *UsageRecorded) evolve(a *Account, _ Moment) {
 	a.endHold(e.HoldID)
 	if cost := e.Charged(); cost != nil {
-		a.charge(e.KeyID, e.Day, *cost)
+		a.charge(e.KeyID, e.Day, *cost, FundsDrawn(e))
 	}
 }
 
-// charge is how every cost reaches an account's limits. A void's is negative.
-func (a *Account) charge(id KeyID, day Day, cost Money) {
+// charge is how every cost reaches an account's limits and funds. A void's is negative.
+func (a *Account) charge(id KeyID, day Day, cost, drawn Money) {
+	a.Funds = a.Funds.Sub(drawn)
 	a.Meter.charge(day, cost)
 	if key, kept := a.Keys.Get(id); kept {
 		key.Meter.charge(day, cost)

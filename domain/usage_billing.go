@@ -1,5 +1,7 @@
 package domain
 
+import "slices"
+
 // Charge is what one model's part of a record costs.
 type Charge struct {
 	// Cost is null, never zero, when the model had no price.
@@ -19,11 +21,22 @@ type billing struct {
 	price  Price
 	// admitted is the model that the call was admitted for, if that is known.
 	admitted string
-	warnings warnings
+	// multiplier is the one under which the record was made, or nil for 1.
+	multiplier *Money
+	warnings   warnings
 }
 
 // sell turns a list cost into what the account is charged. Every cost but a stated one comes through here.
-func (*billing) sell(listCost *Money) Charge { return Charge{Cost: listCost} }
+func (b *billing) sell(listCost *Money) Charge {
+	// A list cost past the largest amount is left as it is, for the caller to refuse.
+	if b.multiplier == nil || listCost.Compare(maxAmount) > 0 {
+		return Charge{Cost: listCost}
+	}
+	if cost := listCost.scale(*b.multiplier); cost != *listCost {
+		return Charge{Cost: &cost, ListCost: listCost}
+	}
+	return Charge{Cost: listCost}
+}
 
 // quote finds the price of the record's own model.
 func (b *billing) quote() *Quote {
@@ -96,6 +109,9 @@ func (b *billing) fillIn(cost, listCost *Money) {
 		} else {
 			e.OtherModels[i].Charge = b.otherModel(other)
 		}
+	}
+	if e.Cost == nil || slices.ContainsFunc(e.OtherModels, func(other ModelUsage) bool { return other.Cost == nil }) {
+		e.Multiplier = b.multiplier
 	}
 	if len(e.OtherModels) > 0 && e.Charged() != nil {
 		for _, line := range e.AppendLines(nil) {

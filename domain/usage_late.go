@@ -27,6 +27,8 @@ type UsagePriced struct {
 	Warnings    []string      `json:"warnings,omitempty"`
 	// FirstWarned means that the record had no warning before these.
 	FirstWarned bool `json:"firstWarned,omitzero"`
+	// Prepaid means that the cost was drawn from the account's funds.
+	Prepaid bool `json:"prepaid,omitzero"`
 }
 
 // ModelCharge is the late charge for one of a record's models.
@@ -36,19 +38,19 @@ type ModelCharge struct {
 }
 
 func (e *UsagePriced) version() int {
-	if e.Requests > 1 || len(e.OtherModels) > 0 || e.ListCost != nil {
+	if e.Requests > 1 || len(e.OtherModels) > 0 || e.ListCost != nil || e.Prepaid {
 		return 2
 	}
 	return EventVersion
 }
 
-func (c PriceUsage) decide(*Account, Moment) ([]Event, error) {
+func (c PriceUsage) decide(a *Account, _ Moment) ([]Event, error) {
 	usage := c.Usage
-	b := billing{usage: usage, prices: c.Prices, price: c.Price, admitted: usage.AdmittedModel}
+	b := billing{usage: usage, prices: c.Prices, price: c.Price, admitted: usage.AdmittedModel, multiplier: usage.Multiplier}
 	if usage.Details != nil {
 		b.details = *usage.Details
 	}
-	priced := &UsagePriced{UsageID: c.UsageID, KeyID: usage.KeyID, Day: usage.Day}
+	priced := &UsagePriced{UsageID: c.UsageID, KeyID: usage.KeyID, Day: usage.Day, Prepaid: a.Terms.Prepaid}
 	var charges []ModelCharge
 	if usage.Cost == nil {
 		charges, priced.Requests = append(charges, ModelCharge{usage.Model, b.ownModel()}), usage.Requests
@@ -78,4 +80,6 @@ func (c PriceUsage) decide(*Account, Moment) ([]Event, error) {
 	return []Event{priced}, nil
 }
 
-func (e *UsagePriced) evolve(a *Account, _ Moment) { a.charge(e.KeyID, e.Day, costOf(e)) }
+func (e *UsagePriced) evolve(a *Account, _ Moment) {
+	a.charge(e.KeyID, e.Day, costOf(e), FundsDrawn(e))
+}

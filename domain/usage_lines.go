@@ -62,7 +62,7 @@ func (e *UsageVoided) AppendLines(lines []UsageLine) []UsageLine {
 	for i, m := range e.Models {
 		line := UsageLine{
 			KeyID: e.KeyID, Day: e.Day, Model: m.Model, Requests: -m.Requests, Tokens: Tokens{}.Sub(m.Tokens),
-			Cost: Money{}.Sub(m.Cost), ListCost: Money{}.Sub(m.ListCost),
+			Cost: m.Cost.Negated(), ListCost: m.ListCost.Negated(),
 		}
 		if m.Unpriced {
 			line.Unpriced = -max(m.Requests, 1)

@@ -22,6 +22,8 @@ type UsageVoided struct {
 	// Warned means that the record counted among those with a warning.
 	Warned bool   `json:"warned,omitzero"`
 	Reason Sealed `json:"reason,omitzero"`
+	// Funds is what the record and its late charge had drawn, which comes back.
+	Funds Money `json:"funds,omitzero"`
 }
 
 // VoidedModel is what a voided record had added under one model.
@@ -40,10 +42,10 @@ func (c VoidUsage) decide(*Account, Moment) ([]Event, error) {
 	for _, line := range c.Usage.AppendLines(nil) {
 		voided.Models = append(voided.Models, VoidedModel{line.Model, line.Requests, line.Tokens, line.Cost, line.ListCost, line.Unpriced > 0})
 	}
-	if c.Priced == nil {
+	if voided.Funds = FundsDrawn(c.Usage); c.Priced == nil {
 		return []Event{voided}, nil
 	}
-	voided.Warned = voided.Warned || c.Priced.FirstWarned
+	voided.Warned, voided.Funds = voided.Warned || c.Priced.FirstWarned, voided.Funds.Add(FundsDrawn(c.Priced))
 	for _, line := range c.Priced.AppendLines(nil) {
 		at := slices.IndexFunc(voided.Models, func(m VoidedModel) bool { return m.Unpriced && m.Model == line.Model })
 		if at < 0 {
@@ -66,6 +68,6 @@ func (e *UsageVoided) Refunded() (total *Money) {
 
 func (e *UsageVoided) evolve(a *Account, _ Moment) {
 	if cost := costOf(e); cost.Sign() != 0 {
-		a.charge(e.KeyID, e.Day, cost)
+		a.charge(e.KeyID, e.Day, cost, FundsDrawn(e))
 	}
 }

@@ -19,6 +19,7 @@ const (
 	CodeUnpricedModel      Code = "UNPRICED_MODEL"
 	CodeQuotaExceeded      Code = "QUOTA_EXCEEDED"
 	CodeInsufficientCredit Code = "INSUFFICIENT_CREDIT"
+	CodeInsufficientFunds  Code = "INSUFFICIENT_FUNDS"
 	CodeCostLimitExceeded  Code = "COST_LIMIT_EXCEEDED"
 	CodeRateLimited        Code = "RATE_LIMITED"
 	CodeValid              Code = "VALID"
@@ -37,6 +38,7 @@ var reasons = map[Code]string{
 	CodeUnpricedModel:      "the model has no price",
 	CodeQuotaExceeded:      "the monthly quota is used up",
 	CodeInsufficientCredit: "the account has too little credit",
+	CodeInsufficientFunds:  "the account has too little money left",
 	CodeCostLimitExceeded:  "the cost limit has been reached",
 	CodeRateLimited:        "the rate limit has been reached",
 }
@@ -100,16 +102,22 @@ func (a *Account) remaining(key *Key, today Day, requests, credits int64, held M
 			}
 		}
 		if b.CostLimit != nil {
-			cost := b.costLeft(today).Sub(held)
-			if cost.Sign() < 0 {
-				cost = Money{}
-			}
-			if left.Cost == nil || cost.Compare(*left.Cost) < 0 {
-				left.Cost = new(cost)
-			}
+			left.lowerCost(b.costLeft(today).Sub(held))
 		}
 	}
+	if a.Terms.Prepaid {
+		left.lowerCost(a.fundsLeft().Sub(held))
+	}
 	return left
+}
+
+func (r *Remaining) lowerCost(cost Money) {
+	if cost.Sign() < 0 {
+		cost = Money{}
+	}
+	if r.Cost == nil || cost.Compare(*r.Cost) < 0 {
+		r.Cost = new(cost)
+	}
 }
 
 // budget is one of the two sets of limits that a request must pass, with what is used of it.

@@ -1,6 +1,9 @@
 package domain
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Spent is what an account or a key has used in its current period.
 type Spent struct {
@@ -22,6 +25,9 @@ type AccountView struct {
 	KeyCount    int64
 	CreatedAt   time.Time
 	Spent
+	// Funds is nil until the account has had some.
+	Funds             *Money
+	Email, ExternalID string
 }
 
 // KeyView is a key as a caller sees it.
@@ -59,12 +65,25 @@ func (m *Meter) spent(period Period, today Day) Spent {
 	return Spent{m.Requests(today), m.Cost(period, today), m.Held}
 }
 
-// View returns the account as it stands today, but for its name, which the caller unseals.
+// View returns the account as it stands today, but for its holder's text, which the caller unseals.
 func (a *Account) View(today Day) AccountView {
-	return AccountView{
+	view := AccountView{
 		ID: a.ID, Kind: a.Kind, Status: a.Status, Terms: a.Terms, Credit: a.Credit, TotalCredit: a.TotalCredit,
 		KeyCount: a.KeyCount, CreatedAt: a.CreatedAt, Spent: a.Meter.spent(a.Terms.CostPeriod, today),
 	}
+	if a.Funded {
+		view.Funds = new(a.Funds)
+	}
+	return view
+}
+
+// Unseal gives a view the text of its account's holder.
+func (v *AccountView) Unseal(holder Person, open func(Sealed) (string, error)) error {
+	var name, email, externalID error
+	v.Name, name = open(holder.Name)
+	v.Email, email = open(holder.Email)
+	v.ExternalID, externalID = open(holder.ExternalID)
+	return cmp.Or(name, email, externalID)
 }
 
 // View returns the key as it stands today, but for its name and metadata, which the caller unseals.

@@ -33,7 +33,7 @@ func (m *Models) AccountAt(ctx context.Context, id domain.AccountID, at time.Tim
 	}
 	dataKey, err := m.vault.DataKey(ctx, id)
 	if err == nil {
-		view.Name, err = dataKey.Open(account.Person.Name)
+		err = view.Unseal(account.Person, dataKey.Open)
 	}
 	return view, err
 }

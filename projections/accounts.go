@@ -17,7 +17,8 @@ var (
 
 	changeAccount    = &sqldb.Change{Table: "accounts", Set: "name, search, terms", Where: "id"}
 	setAccountStatus = &sqldb.Change{Table: "accounts", Set: "status", Where: "id"}
-	eraseAccount     = &sqldb.Change{Table: "accounts", Set: "status, name, search, email", Where: "id"}
+	setContact       = &sqldb.Change{Table: "accounts", Set: "email, external_id", Where: "id"}
+	eraseAccount     = &sqldb.Change{Table: "accounts", Set: "status, name, search, email, external_id", Where: "id"}
 )
 
 func projectAccounts(b *batch) error {
@@ -30,6 +31,8 @@ func projectAccounts(b *batch) error {
 		case *domain.AccountChanged:
 			name := b.open(e.Account, data.Name)
 			b.change(changeAccount, name, fold(name), b.encode(data.Terms), e.Account)
+		case *domain.ContactSet:
+			b.change(setContact, b.open(e.Account, data.Email), b.open(e.Account, data.ExternalID), e.Account)
 		case *domain.AccountDisabled:
 			b.change(setAccountStatus, domain.Disabled, e.Account)
 		case *domain.AccountEnabled:
@@ -37,12 +40,13 @@ func projectAccounts(b *batch) error {
 		}
 	}
 	for _, account := range b.erased() {
-		b.change(eraseAccount, domain.Erased, "", "", "", account)
+		b.change(eraseAccount, domain.Erased, "", "", "", "", account)
 	}
 	return nil
 }
 
-const selectAccounts = `SELECT a.id, a.seq, a.kind, a.status, a.name, a.terms, a.created_at,
+const selectAccounts = `SELECT a.id, a.seq, a.kind, a.status, a.name, a.terms, a.created_at, a.email, a.external_id,
+	(SELECT balance FROM funds_entries WHERE account_id = a.id ORDER BY revision DESC LIMIT 1) AS funds,
 	coalesce(c.balance, 0) AS credit, coalesce(c.total_credit, 0) AS total_credit,
 	(SELECT count(*) FROM keys k WHERE k.account_id = a.id AND k.kind <> 'master' AND k.status <> 'deleted') AS key_count
 	FROM accounts a LEFT JOIN credit_entries c ON c.account_id = a.id
@@ -59,6 +63,9 @@ type accountRow struct {
 	Credit      int64
 	TotalCredit int64 `db:"total_credit"`
 	KeyCount    int64 `db:"key_count"`
+	Email       string
+	ExternalID  string `db:"external_id"`
+	Funds       *domain.Money
 }
 
 // accounts selects the accounts, called a, that the rest of a query picks.
@@ -78,7 +85,7 @@ func (r reader) accounts(limit int, rest string, args ...any) (page Page[domain.
 	return pageOf(rows, limit, func(row accountRow) string { return strconv.FormatInt(row.Seq, 10) }, func(row accountRow) (domain.AccountView, error) {
 		view := domain.AccountView{
 			ID: row.ID, Name: row.Name, Kind: row.Kind, Status: row.Status, Credit: row.Credit, TotalCredit: row.TotalCredit,
-			KeyCount: row.KeyCount, CreatedAt: time.UnixMicro(row.CreatedAt).UTC(),
+			KeyCount: row.KeyCount, CreatedAt: time.UnixMicro(row.CreatedAt).UTC(), Funds: row.Funds, Email: row.Email, ExternalID: row.ExternalID,
 		}
 		err := json.Unmarshal(row.Terms, &view.Terms)
 		view.Spent = spending[string(row.ID)].in(view.Terms.CostPeriod)
@@ -108,7 +115,8 @@ type AccountFilter struct {
 	Kind   domain.AccountKind
 	Status domain.Status
 	// Name is part of the name, in any letter case.
-	Name string
+	Name       string
+	ExternalID string
 }
 
 // Accounts lists accounts, oldest first.
@@ -122,6 +130,7 @@ func (m *Models) Accounts(ctx context.Context, filter AccountFilter, paging Pagi
 		c.add("a.seq > ?", after)
 		c.addIf("a.kind = ?", string(filter.Kind))
 		c.addIf("a.status = ?", string(filter.Status))
+		c.addIf("a.external_id <> '' AND a.external_id = ?", filter.ExternalID)
 		c.addIf(r.contains("a.search"), fold(filter.Name))
 		page, err = r.accounts(paging.Limit, c.where()+` ORDER BY a.seq LIMIT ?`, append(c.args, paging.Limit+1)...)
 		return err

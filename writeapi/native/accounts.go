@@ -16,10 +16,18 @@ type accountBody struct {
 	MaxKeys  httpio.Optional[*int64] `json:"maxKeys"`
 	Level    httpio.Optional[string] `json:"level"`
 	Oversell httpio.Optional[bool]   `json:"oversell"`
+
+	PriceMultiplier httpio.Optional[*domain.Money] `json:"priceMultiplier"`
+	Prepaid         httpio.Optional[bool]          `json:"prepaid"`
+	Email           httpio.Optional[string]        `json:"email"`
+	ExternalID      httpio.Optional[string]        `json:"externalId"`
 }
 
 func (b accountBody) patch() domain.AccountPatch {
-	return domain.AccountPatch{LimitsPatch: b.limitsBody.patch(), MaxKeys: b.MaxKeys.Change(), Level: b.Level.Change(), Oversell: b.Oversell.Change()}
+	return domain.AccountPatch{
+		LimitsPatch: b.limitsBody.patch(), MaxKeys: b.MaxKeys.Change(), Level: b.Level.Change(), Oversell: b.Oversell.Change(),
+		PriceMultiplier: b.PriceMultiplier.Change(), Prepaid: b.Prepaid.Change(),
+	}
 }
 
 func (a API) openAccount(w http.ResponseWriter, r *http.Request, by access.Operator) error {
@@ -27,12 +35,14 @@ func (a API) openAccount(w http.ResponseWriter, r *http.Request, by access.Opera
 		accountBody
 		Kind   domain.AccountKind `json:"kind"`
 		Credit int64              `json:"credit"`
+		Funds  *domain.Money      `json:"funds"`
 	}
 	if err := readBody(r, &body); err != nil {
 		return err
 	}
 	opened, err := a.Ledger.OpenAccount(r.Context(), by.Actor, commands.NewAccount{
-		Name: body.Name.Value, Kind: body.Kind, Credit: body.Credit, Terms: body.patch().Apply(domain.AccountTerms{}),
+		Name: body.Name.Value, Kind: body.Kind, Credit: body.Credit, Funds: body.Funds, Email: body.Email.Value, ExternalID: body.ExternalID.Value,
+		Terms: body.patch().Apply(domain.AccountTerms{Prepaid: body.Funds != nil}),
 	})
 	if err != nil {
 		return err
@@ -60,7 +70,9 @@ func (a API) changeAccount(r *http.Request, by domain.Actor, id domain.AccountID
 	if err := readBody(r, &body); err != nil {
 		return domain.AccountView{}, err
 	}
-	return a.Ledger.ChangeAccount(r.Context(), by, id, body.Name.Change(), body.patch())
+	return a.Ledger.EditAccount(r.Context(), by, id, commands.AccountChange{
+		Name: body.Name.Change(), Email: body.Email.Change(), ExternalID: body.ExternalID.Change(), Terms: body.patch(),
+	})
 }
 
 func (a API) adjustCredit(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
@@ -72,6 +84,17 @@ func (a API) adjustCredit(r *http.Request, by domain.Actor, id domain.AccountID)
 		return domain.AccountView{}, err
 	}
 	return a.Ledger.AdjustCredit(r.Context(), by, id, commands.CreditChange{Amount: body.Amount, Reason: body.Reason, IdempotencyKey: r.Header.Get("Idempotency-Key")})
+}
+
+func (a API) adjustFunds(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+	var body struct {
+		Amount domain.Money `json:"amount"`
+		Reason string       `json:"reason"`
+	}
+	if err := readBody(r, &body); err != nil {
+		return domain.AccountView{}, err
+	}
+	return a.Ledger.AdjustFunds(r.Context(), by, id, commands.FundsChange{Amount: body.Amount, Reason: body.Reason, IdempotencyKey: r.Header.Get("Idempotency-Key")})
 }
 
 func (a API) switchAccount(enabled bool) accountAction {

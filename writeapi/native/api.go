@@ -35,6 +35,7 @@ func (a API) Routes() []httpio.Route {
 		a.route(http.MethodPost, "/v1/accounts", a.openAccount),
 		a.route(http.MethodPatch, "/v1/accounts/{id}", onAccount(a.changeAccount)),
 		a.route(http.MethodPost, "/v1/accounts/{id}/credit", onAccount(a.adjustCredit)),
+		a.route(http.MethodPost, "/v1/accounts/{id}/funds", onAccount(a.adjustFunds)),
 		a.route(http.MethodPost, "/v1/accounts/{id}/disable", onAccount(a.switchAccount(false))),
 		a.route(http.MethodPost, "/v1/accounts/{id}/enable", onAccount(a.switchAccount(true))),
 		a.route(http.MethodPost, "/v1/accounts/{id}/erase", onAccount(a.eraseAccount)),

@@ -227,6 +227,7 @@ paths:
         - {name: kind, in: query, schema: {$ref: '#/components/schemas/AccountKind'}}
         - {name: status, in: query, schema: {$ref: '#/components/schemas/Status'}}
         - {name: name, in: query, schema: {type: string}, description: 'Any part of the name, in any letter case.'}
+        - {name: externalId, in: query, schema: {type: string}, description: The whole id.}
         - {$ref: '#/components/parameters/After'}
         - {$ref: '#/components/parameters/Limit'}
       responses:
@@ -275,6 +276,11 @@ paths:
                 maxKeys: {type: integer, format: int64, nullable: true}
                 level: {type: string}
                 oversell: {type: boolean}
+                funds: {$ref: '#/components/schemas/MoneyInput'}
+                priceMultiplier: {oneOf: [{type: string}, {type: number}], description: 'From 0 to 1000. Cost is the list cost times this.', nullable: true}
+                prepaid: {type: boolean, description: Whether funds are drawn and enforced.}
+                email: {type: string, nullable: true}
+                externalId: {type: string, nullable: true}
       responses:
         '201':
           description: Created.
@@ -324,6 +330,10 @@ paths:
                 maxKeys: {type: integer, format: int64, nullable: true}
                 level: {type: string}
                 oversell: {type: boolean}
+                priceMultiplier: {oneOf: [{type: string}, {type: number}], description: 'From 0 to 1000. Cost is the list cost times this.', nullable: true}
+                prepaid: {type: boolean, description: Whether funds are drawn and enforced.}
+                email: {type: string, nullable: true}
+                externalId: {type: string, nullable: true}
       responses:
         '200':
           description: OK.
@@ -347,6 +357,30 @@ paths:
               additionalProperties: false
               properties:
                 amount: {type: integer, format: int64}
+                reason: {type: string}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/funds:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Accounts]
+      summary: Add prepaid dollars, or withdraw them with a negative amount
+      description: 'Roles: admin.'
+      parameters: [{$ref: '#/components/parameters/IdempotencyKey'}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [amount]
+              additionalProperties: false
+              properties:
+                amount: {$ref: '#/components/schemas/MoneyInput'}
                 reason: {type: string}
       responses:
         '200':
@@ -1140,7 +1174,7 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [timezone, days, total, waitingApplications, unpricedRecords, unpricedModels, rankedSince, topModels, topAccounts, nearLimits, uncheckedKeys]
+                required: [timezone, days, total, waitingApplications, unpricedRecords, unpricedModels, warnedRecords, warnedModels, rankedSince, topModels, topAccounts, nearLimits, uncheckedKeys]
                 additionalProperties: false
                 properties:
                   timezone: {type: string}
@@ -1164,6 +1198,8 @@ paths:
                   waitingApplications: {type: integer, format: int64}
                   unpricedRecords: {type: integer, format: int64}
                   unpricedModels: {type: array, items: {$ref: '#/components/schemas/UnpricedModel'}}
+                  warnedRecords: {type: integer, format: int64, description: Usage records whose cost may be wrong.}
+                  warnedModels: {type: array, items: {$ref: '#/components/schemas/UnpricedModel'}}
                   rankedSince: {type: string, format: date}
                   topModels:
                     type: array
@@ -2546,7 +2582,7 @@ components:
     Role: {type: string, enum: [admin, gateway, auditor]}
     AccountKind: {type: string, enum: [standard, distributor, partner, applicant, user, merchant]}
     Code: {type: string, enum: [VALID, NOT_FOUND, BAD_SIGNATURE, STALE_TIMESTAMP, REPLAYED, PENDING, DISABLED, EXPIRED, FORBIDDEN, TIME_RANGE_EXCEEDED, UNPRICED_MODEL,
-        QUOTA_EXCEEDED, INSUFFICIENT_CREDIT, COST_LIMIT_EXCEEDED, RATE_LIMITED]}
+        QUOTA_EXCEEDED, INSUFFICIENT_CREDIT, INSUFFICIENT_FUNDS, COST_LIMIT_EXCEEDED, RATE_LIMITED]}
     OrderStatus: {type: string, enum: [Pending, In progress, Completed, Partial, Canceled]}
     Problem:
       type: object
@@ -2559,7 +2595,7 @@ components:
         detail: {type: string}
     Account:
       type: object
-      required: [id, name, kind, status, credit, totalCredit, monthlyQuota, costLimit, costPeriod, permissions, usedQuota, cost, heldCost, keyCount, maxKeys, createdAt]
+      required: [id, name, kind, status, credit, totalCredit, funds, prepaid, priceMultiplier, email, externalId, monthlyQuota, costLimit, costPeriod, permissions, usedQuota, cost, heldCost, keyCount, maxKeys, createdAt]
       additionalProperties: false
       properties:
         id: {type: string}
@@ -2568,6 +2604,11 @@ components:
         status: {$ref: '#/components/schemas/Status'}
         credit: {type: integer, format: int64}
         totalCredit: {type: integer, format: int64}
+        funds: {type: string, pattern: '^-?\d+(\.\d{0,11}[1-9])?$', description: 'Prepaid US dollars, or null if it has never had any.', nullable: true}
+        prepaid: {type: boolean}
+        priceMultiplier: {type: string}
+        email: {type: string, nullable: true}
+        externalId: {type: string, nullable: true}
         monthlyQuota: {type: integer, format: int64, nullable: true}
         costLimit: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
         costPeriod: {type: string, enum: [total, month, day]}

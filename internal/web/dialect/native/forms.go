@@ -27,12 +27,17 @@ func limitsOf(l domain.Limits, spent domain.Spent) limits {
 
 // Account is an account as /v1 shows it.
 type Account struct {
-	ID          domain.AccountID   `json:"id"`
-	Name        string             `json:"name"`
-	Kind        domain.AccountKind `json:"kind"`
-	Status      domain.Status      `json:"status"`
-	Credit      int64              `json:"credit"`
-	TotalCredit int64              `json:"totalCredit"`
+	ID              domain.AccountID   `json:"id"`
+	Name            string             `json:"name"`
+	Kind            domain.AccountKind `json:"kind"`
+	Status          domain.Status      `json:"status"`
+	Credit          int64              `json:"credit"`
+	TotalCredit     int64              `json:"totalCredit"`
+	Funds           *domain.Money      `json:"funds"`
+	Prepaid         bool               `json:"prepaid"`
+	PriceMultiplier domain.Money       `json:"priceMultiplier"`
+	Email           *string            `json:"email"`
+	ExternalID      *string            `json:"externalId"`
 	limits
 	KeyCount  int64     `json:"keyCount"`
 	MaxKeys   *int64    `json:"maxKeys"`
@@ -49,6 +54,7 @@ func AccountOf(a domain.AccountView) Account {
 	form := Account{
 		ID: a.ID, Name: a.Name, Kind: a.Kind, Status: a.Status, Credit: a.Credit, TotalCredit: a.TotalCredit, limits: limitsOf(a.Terms.Limits, a.Spent),
 		KeyCount: a.KeyCount, MaxKeys: a.Terms.MaxKeys, Level: a.Terms.Level, CreatedAt: a.CreatedAt,
+		Funds: a.Funds, Prepaid: a.Terms.Prepaid, PriceMultiplier: a.Terms.Multiplier(), Email: OrNull(a.Email), ExternalID: OrNull(a.ExternalID),
 	}
 	if a.Kind == domain.Distributor {
 		form.Oversell = &a.Terms.Oversell

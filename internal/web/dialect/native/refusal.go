@@ -19,7 +19,7 @@ func RefusalOf(code domain.Code) Refusal {
 		status = http.StatusUnauthorized
 	case domain.CodeForbidden:
 		detail = "the key may not call this path"
-	case domain.CodeInsufficientCredit, domain.CodeCostLimitExceeded:
+	case domain.CodeInsufficientCredit, domain.CodeInsufficientFunds, domain.CodeCostLimitExceeded:
 		status = http.StatusPaymentRequired
 	case domain.CodeQuotaExceeded, domain.CodeRateLimited:
 		status = http.StatusTooManyRequests

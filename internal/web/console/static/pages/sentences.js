@@ -7,7 +7,7 @@ export const trafficTypes = ['RequestAdmitted', 'HoldReleased', 'UsageRecorded',
 
 export const changeTypes = [
   'AccountOpened', 'AccountChanged', 'AccountDisabled', 'AccountEnabled', 'AccountErased', 'PasswordReset', 'AccountClockCorrected',
-  'CreditGranted', 'CreditDeducted', 'CreditRefunded',
+  'CreditGranted', 'CreditDeducted', 'CreditRefunded', 'FundsAdded', 'FundsWithdrawn', 'ContactSet',
   'KeyIssued', 'KeyChanged', 'KeyApproved', 'KeyDisabled', 'KeyEnabled', 'KeyReturnedToPending', 'KeyRotated', 'KeyDeleted',
   'LevelSet', 'LevelDeleted', 'OrderPlaced', 'OrderProgressed', 'OrderClosed',
 ];
@@ -20,6 +20,8 @@ function describeTerms(terms) {
     terms.maxTimeRange != null && t('terms.range', { span: format.duration(terms.maxTimeRange) }),
     terms.maxKeys != null && t('terms.keys', { count: terms.maxKeys }),
     terms.level && t('terms.level', { level: terms.level }),
+    terms.priceMultiplier != null && t('terms.multiplier', { multiplier: terms.priceMultiplier }),
+    terms.prepaid && t('terms.prepaid'),
     terms.oversell && t('terms.oversell'),
     terms.expiresAt && t('terms.expires', { time: format.instant(terms.expiresAt) }),
     terms.permissions && t('terms.permissions', { list: format.permissions(terms.permissions) }),
@@ -46,6 +48,8 @@ const readers = {
   terms: (data) => describeTerms(data.terms ?? data),
   count: (data) => data.amount ?? data.credits,
   balance: (data) => data.balance,
+  amount: (data) => strong(format.exactDollars(data.amount)),
+  funds: (data) => format.exactDollars(data.balance),
   order: (data) => String(data.order ?? data.number),
   quantity: (data) => data.quantity,
   delivered: (data) => data.delivered ?? 0,

@@ -1,0 +1,41 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+)
+
+// FundsChange adds prepaid dollars or, with a negative amount, withdraws them.
+type FundsChange struct {
+	Amount         domain.Money
+	Reason         string
+	IdempotencyKey string
+}
+
+// AdjustFunds changes an account's funds. A repeat shows them as the first call left them.
+func (l *Ledger) AdjustFunds(ctx context.Context, by domain.Actor, id domain.AccountID, change FundsChange) (view domain.AccountView, err error) {
+	once, recall, err := idempotency("funds", change.IdempotencyKey)
+	if err := cmp.Or(err, domain.CheckText("reason", change.Reason, domain.MaxText)); err != nil {
+		return view, err
+	}
+	err = l.onAccount(ctx, by, id, func(t *runner.Turn) error {
+		outcome, err := adjustOnce(t, once, [2]string{"funds", change.Amount.String()}, change.Reason, func(reason domain.Sealed) domain.Command {
+			return domain.AdjustFunds{Amount: change.Amount, Reason: reason}
+		})
+		if err != nil {
+			return err
+		}
+		view, err = viewAccount(t)
+		switch e := outcome.(type) {
+		case *domain.FundsAdded:
+			view.Funds = new(e.Balance)
+		case *domain.FundsWithdrawn:
+			view.Funds = new(e.Balance)
+		}
+		return err
+	}, recall...)
+	return view, err
+}
