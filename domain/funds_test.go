@@ -23,6 +23,7 @@ func (s *story) change(patch AccountPatch) {
 }
 
 func (s *story) refusalOf(request Admit) Code {
+	request.KeyID = s.key
 	if _, err := s.when(request); err != nil {
 		return err.(*Refusal).Code //nolint:errorlint // Anything else should fail the test.
 	}
@@ -31,15 +32,15 @@ func (s *story) refusalOf(request Admit) Code {
 
 func TestFundsAdmitAsACostLimitDoes(t *testing.T) {
 	s := prepaidStory(t, "1", "1")
-	require.Equal(t, CodeUnpricedModel, s.refusalOf(Admit{KeyID: s.key, Pricing: Unpriced}))
+	require.Equal(t, CodeUnpricedModel, s.refusalOf(Admit{Pricing: Unpriced}))
 	require.Equal(t, CodeInsufficientFunds, s.refusalOf(s.holding("1.01", 60)))
 	require.Equal(t, CodeValid, s.refusalOf(s.holding("1", 60)))
 	require.Equal(t, "0", s.costLeft())
-	require.Equal(t, CodeInsufficientFunds, s.refusalOf(Admit{KeyID: s.key}))
-	require.Equal(t, CodeValid, s.refusalOf(Admit{KeyID: s.key, Pricing: Free}))
-	require.Equal(t, CodeInsufficientCredit, s.refusalOf(Admit{KeyID: s.key, Ask: Ask{Credits: MaxCount}}), "credit is checked first")
+	require.Equal(t, CodeInsufficientFunds, s.refusalOf(Admit{}))
+	require.Equal(t, CodeValid, s.refusalOf(Admit{Pricing: Free}))
+	require.Equal(t, CodeInsufficientCredit, s.refusalOf(Admit{Ask: Ask{Credits: MaxCount}}), "credit is checked first")
 	s.change(AccountPatch{Prepaid: To(false)})
-	require.Equal(t, CodeValid, s.refusalOf(Admit{KeyID: s.key}))
+	require.Equal(t, CodeValid, s.refusalOf(Admit{}))
 }
 
 func TestAWithdrawalTakesNothingThatIsSpentOrHeld(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/internal/store/history"
 )
 
 func TestRotationsComeOutTheSameInAnyBatches(t *testing.T) {
@@ -21,6 +22,20 @@ func TestRotationsComeOutTheSameInAnyBatches(t *testing.T) {
 			l.project()
 			l.matchesReplay()
 		}
+		right := l.clock.Now()
+		l.clock.Set(yearAhead)
+		for _, key := range keys {
+			must(l.RotateKey(l.ctx, operator, key, 600))
+		}
+		l.project()
+		l.clock.Set(right)
+		for _, key := range keys {
+			require.True(l, must(l.config.Catalog.CorrectClock(l.ctx, operator, history.AccountStream(key.Account()))))
+		}
+		l.project()
+		l.matchesReplay()
+		require.Equal(l, []int{1, 1}, []int{l.count(`key_secrets`), l.count(`merchant_keys`)}, "a correction ends every grace")
+
 		require.NoError(l, l.DeleteKey(l.ctx, operator, keys[1]))
 		l.project()
 		require.Zero(l, l.count(`key_secrets`))

@@ -55,6 +55,12 @@ func adjustCredit(amount int64) func(*ledger, domain.AccountID) error {
 	}
 }
 
+func adjustFunds(amount string) func(*ledger, domain.AccountID) error {
+	return func(l *ledger, id domain.AccountID) error {
+		return errOf(l.AdjustFunds(l.ctx, operator, id, commands.FundsChange{Amount: must(domain.ParseMoney(amount))}))
+	}
+}
+
 func (l *ledger) key() domain.KeyID { return l.keys(l.accounts(1)[0], 1)[0].ID }
 
 func onKeys(steps ...func(*ledger, domain.KeyID) error) flood {

@@ -2,6 +2,7 @@ package projections
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/stretchr/testify/require"
@@ -9,12 +10,15 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/store/history"
+	"keyledger/internal/testrig"
 )
 
 // A flood gets ready to append n events, and returns the function that does, as fast as any caller can:
 // straight through the commands, from a crowd or in the largest batches. Most touch n different rows,
 // which is the most work for a projector.
 type flood func(l *ledger, n int) func()
+
+var yearAhead = testrig.NewClock().Now().AddDate(1, 0, 0)
 
 // floods are named by their type of event, and after a comma by what sets them apart.
 var floods = map[string]flood{
@@ -27,6 +31,12 @@ var floods = map[string]flood{
 	"AccountErased":   onAccounts(func(l *ledger, id domain.AccountID) error { return errOf(l.EraseAccount(l.ctx, operator, id)) }),
 	"CreditGranted":   repeated(adjustCredit(1)),
 	"CreditDeducted":  repeated(adjustCredit(-1)),
+
+	"FundsAdded":     repeated(adjustFunds("1")),
+	"FundsWithdrawn": onAccounts(adjustFunds("2"), adjustFunds("-1")),
+	"ContactSet": onAccounts(func(l *ledger, id domain.AccountID) error {
+		return errOf(l.EditAccount(l.ctx, operator, id, commands.AccountChange{ExternalID: domain.To(string(id))}))
+	}),
 
 	"KeyIssued": func(l *ledger, n int) func() {
 		distributor := l.account(domain.Distributor).ID
@@ -92,6 +102,22 @@ var floods = map[string]flood{
 		return l.crowd(1, func(int) error { return errOf(l.ApplyPrices(l.ctx, operator, unpriced{key.Account(), n})) })
 	},
 
+	"UsageRecorded, prepaid": func(l *ledger, n int) func() {
+		key := l.key()
+		require.NoError(l, adjustFunds("1")(l, key.Account()))
+		return func() { l.record(key, "gpt-5", n) }
+	},
+	"UsageVoided": func(l *ledger, n int) func() {
+		key := l.key()
+		require.NoError(l, adjustFunds("1")(l, key.Account()))
+		l.record(key, "gpt-5", n)
+		return func() {
+			for ids := range slices.Chunk(usageIDs(n), domain.MaxBatch) {
+				must(l.VoidUsage(l.ctx, operator, commands.Void{KeyID: key, IDs: ids}))
+			}
+		}
+	},
+
 	"OrderPlaced": func(l *ledger, n int) func() {
 		l.merchant()
 		return func() { l.orders(n) }
@@ -102,7 +128,10 @@ var floods = map[string]flood{
 
 	"PricesStaged":    importPrices,
 	"PricesPublished": importPrices,
-	"EndpointSet":     inTurn(setEndpoint),
+	"OwnPricesSet": inTurn(func(l *ledger, i int) error {
+		return l.SetOwnPrices(l.ctx, operator, map[string]*domain.OwnPrice{"house": {SameAs: []string{"gpt-5", "gpt-4o"}[i%2]}})
+	}),
+	"EndpointSet": inTurn(setEndpoint),
 	"EndpointDeleted": inTurn(func(l *ledger, i int) error {
 		return cmp.Or(setEndpoint(l, i), l.DeleteEndpoint(l.ctx, operator, "chat"))
 	}),
@@ -110,7 +139,15 @@ var floods = map[string]flood{
 	"TokenRevoked": issueTokens,
 
 	// No caller can ask for these, so they go straight into the log.
-	"ClaimsFenced":       direct(history.AccountStream("acct_000000000000001"), &domain.ClaimsFenced{}),
+	"ClaimsFenced":          direct(history.AccountStream("acct_000000000000001"), &domain.ClaimsFenced{}),
+	"CatalogClockCorrected": direct(history.TokensStream, &domain.CatalogClockCorrected{From: yearAhead}),
+	"AccountClockCorrected": func(l *ledger, n int) func() {
+		key := l.key()
+		l.holds(key, 10)
+		return direct(history.AccountStream(key.Account()), &domain.AccountClockCorrected{From: yearAhead, HoldsAfter: yearAhead})(l, n)
+	},
+	// The real command first hashes a password, which would make this far too easy.
+	"PasswordReset":      direct(history.AccountStream("acct_000000000000001"), &domain.PasswordReset{}),
 	"OrderNumbersLeased": direct(history.OrderNumbersStream, &domain.OrderNumbersLeased{First: 1, Last: 1000}),
 	"TimezoneSet":        direct(history.CalendarStream, &domain.TimezoneSet{Zone: "UTC", From: time.Unix(0, 0).UTC()}),
 }

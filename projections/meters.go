@@ -5,6 +5,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/internal/store/sqldb"
+	"keyledger/projections/internal/engine"
 )
 
 // ledgerOwner owns the meters that sum all accounts.
@@ -40,21 +41,17 @@ func rollUp[T any](byKey map[meterID]T, add func(T, T) T) map[meterID]T {
 
 func projectMeters(b *batch) error {
 	requests, costs := map[meterID]int64{}, map[meterID]domain.Money{}
-	charge := func(key domain.KeyID, day domain.Day, cost domain.Money) {
-		costs[meterID{string(key), day}] = costs[meterID{string(key), day}].Add(cost)
-	}
 	for _, e := range b.events {
-		switch data := e.Data.(type) {
-		case *domain.RequestAdmitted:
-			requests[meterID{string(data.KeyID), e.Day}]++
-		case *domain.UsageRecorded:
-			if data.Cost != nil {
-				charge(data.KeyID, data.Day, *data.Cost)
-			}
-		case *domain.UsagePriced:
-			charge(data.KeyID, data.Day, data.Cost)
+		if admitted, ok := e.Data.(*domain.RequestAdmitted); ok {
+			requests[meterID{string(admitted.KeyID), e.Day}]++
 		}
 	}
+	b.eachLine(func(_ engine.Event, line domain.UsageLine) {
+		// What waits for a price has cost nothing yet, and makes no row.
+		if id := (meterID{string(line.KeyID), line.Day}); line.Unpriced <= 0 {
+			costs[id] = costs[id].Add(line.Cost)
+		}
+	})
 	for id, count := range rollUp(requests, func(a, b int64) int64 { return a + b }) {
 		b.insert(addRequests, id.owner, string(id.day), count, "0")
 	}

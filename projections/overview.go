@@ -37,6 +37,9 @@ type Overview struct {
 	WaitingApplications int64
 	UnpricedRecords     int64
 	UnpricedModels      []UnpricedModel
+	// WarnedRecords counts those whose cost may be wrong, and WarnedModels are those with the most of them.
+	WarnedRecords int64
+	WarnedModels  []UnpricedModel
 	Rankings
 }
 
@@ -50,12 +53,10 @@ func (m *Models) Overview(ctx context.Context) (o Overview, err error) {
 		if _, err := r.Get(&o.WaitingApplications, `SELECT count(*) FROM keys WHERE status = 'pending'`); err != nil {
 			return err
 		}
-		const unpriced = ` FROM usage_days WHERE unpriced_requests > 0`
-		if _, err := r.Get(&o.UnpricedRecords, `SELECT coalesce(sum(unpriced_requests), 0)`+unpriced); err != nil {
+		if o.UnpricedRecords, o.UnpricedModels, err = r.inDoubt("unpriced_requests"); err != nil {
 			return err
 		}
-		if err := r.Select(&o.UnpricedModels, `SELECT model, sum(unpriced_requests) AS records`+unpriced+
-			` GROUP BY model ORDER BY records DESC, model LIMIT ?`, maxUnpricedModels); err != nil {
+		if o.WarnedRecords, o.WarnedModels, err = r.inDoubt("warned_records"); err != nil {
 			return err
 		}
 		o.Rankings, err = r.rankings(first, maxRankedRows)
@@ -75,4 +76,13 @@ func (r reader) ledgerDays(first domain.Day) (days []ActiveDay, total Activity, 
 		days, total = append(days, active), total.add(active.Activity)
 	}
 	return days, total, err
+}
+
+// inDoubt adds up a count of usage_days, in all and for the models that have most of it.
+func (r reader) inDoubt(column string) (total int64, models []UnpricedModel, err error) {
+	from := ` FROM usage_days WHERE ` + column + ` > 0`
+	if _, err = r.Get(&total, `SELECT coalesce(sum(`+column+`), 0)`+from); err == nil {
+		err = r.Select(&models, `SELECT model, sum(`+column+`) AS records`+from+` GROUP BY model ORDER BY records DESC, model LIMIT ?`, maxUnpricedModels)
+	}
+	return total, models, err
 }

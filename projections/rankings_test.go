@@ -32,7 +32,7 @@ func fillBusyLedger(t testing.TB, db *sqldb.DB, accounts, active, days int) {
 				day := rankedNow.Day.AddDays(-ago)
 				b.insert(addCost, key, day, 2, "1")
 				b.insert(addCost, account, day, 2, "1")
-				b.insert(addUsage, key, day, "model", account, 2, 0, 0, 0, 0, "1", 0)
+				b.insert(addUsage, key, day, "model", account, 0, 2, 0, 0, 0, 0, 0, "1", nil)
 			}
 			if n%256 == 0 && b.flush() != nil {
 				break

@@ -2,14 +2,42 @@ package projections
 
 import (
 	"context"
+	"strings"
 
 	"keyledger/domain"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/sqldb"
+	"keyledger/projections/internal/engine"
+)
+
+var (
+	unpricedModel  = model{project: projectUnpriced, tables: []string{"unpriced_usage"}}
+	insertUnpriced = &sqldb.Bulk{Into: "unpriced_usage (model, account_id, usage_id, admitted_model)", OnConflict: "ON CONFLICT DO NOTHING"}
+	deleteUnpriced = &sqldb.Change{Table: "unpriced_usage", Where: "model, account_id, usage_id"}
 )
 
 type unpricedRow struct {
-	Model   string
-	Account domain.AccountID `db:"account_id"`
-	UsageID string           `db:"usage_id"`
+	Model    string
+	Account  domain.AccountID `db:"account_id"`
+	UsageID  string           `db:"usage_id"`
+	Admitted string           `db:"admitted_model"`
+}
+
+func projectUnpriced(b *batch) error {
+	b.eachLine(func(e engine.Event, line domain.UsageLine) {
+		if line.Unpriced == 0 {
+			return
+		}
+		switch data := e.Data.(type) {
+		case *domain.UsageRecorded:
+			b.insert(insertUnpriced, line.Model, e.Account, strings.TrimPrefix(e.Idempotency.Key, history.UsageScope), data.AdmittedModel)
+		case *domain.UsagePriced:
+			b.change(deleteUnpriced, line.Model, e.Account, data.UsageID)
+		case *domain.UsageVoided:
+			b.change(deleteUnpriced, line.Model, e.Account, data.UsageID)
+		}
+	})
+	return nil
 }
 
 // EachUnpriced calls visit with some of one account's unpriced usage ids at a time, for the wanted models.
@@ -18,7 +46,7 @@ func (m *Models) EachUnpriced(ctx context.Context, wanted func(model string) boo
 	for after := (unpricedRow{}); ; {
 		var rows []unpricedRow
 		err := m.read(ctx, func(r reader) error {
-			return r.Select(&rows, `SELECT model, account_id, usage_id FROM unpriced_usage WHERE (model, account_id, usage_id) > (?, ?, ?)
+			return r.Select(&rows, `SELECT model, account_id, usage_id, admitted_model FROM unpriced_usage WHERE (model, account_id, usage_id) > (?, ?, ?)
 				ORDER BY model, account_id, usage_id LIMIT ?`, after.Model, after.Account, after.UsageID, pageSize)
 		})
 		if err != nil || len(rows) == 0 {
@@ -26,7 +54,7 @@ func (m *Models) EachUnpriced(ctx context.Context, wanted func(model string) boo
 		}
 		byAccount := map[domain.AccountID][]string{}
 		for _, row := range rows {
-			if wanted(row.Model) {
+			if wanted(row.Model) || (row.Admitted != "" && wanted(row.Admitted)) {
 				byAccount[row.Account] = append(byAccount[row.Account], row.UsageID)
 			}
 		}
@@ -35,9 +63,7 @@ func (m *Models) EachUnpriced(ctx context.Context, wanted func(model string) boo
 				return err
 			}
 		}
-		if after = rows[len(rows)-1]; !wanted(after.Model) {
-			after.Account = "~" // It sorts after every id, and so skips the rest of this model.
-		}
+		after = rows[len(rows)-1]
 	}
 }
 

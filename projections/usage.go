@@ -6,47 +6,18 @@ import (
 	"strings"
 
 	"keyledger/domain"
-	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
+	"keyledger/projections/internal/engine"
 )
 
 var (
-	usageModel = model{project: projectUsage, tables: []string{"usage_days", "unpriced_usage"}}
+	usageModel = model{project: projectUsage, tables: []string{"usage_days"}}
 	addUsage   = &sqldb.Bulk{
-		Into: "usage_days (key_id, day, model, account_id, requests, input_tokens, output_tokens, cache_create_tokens, cache_read_tokens, cost, unpriced_requests)",
-		OnConflict: `ON CONFLICT (key_id, day, model) DO UPDATE SET
-			requests = usage_days.requests + excluded.requests,
-			input_tokens = usage_days.input_tokens + excluded.input_tokens,
-			output_tokens = usage_days.output_tokens + excluded.output_tokens,
-			cache_create_tokens = usage_days.cache_create_tokens + excluded.cache_create_tokens,
-			cache_read_tokens = usage_days.cache_read_tokens + excluded.cache_read_tokens,
-			cost = money_add(usage_days.cost, excluded.cost),
-			unpriced_requests = usage_days.unpriced_requests + excluded.unpriced_requests`,
+		Into:       "usage_days (key_id, day, model, account_id, warned_records, " + usageColumns + ")",
+		OnConflict: "ON CONFLICT (key_id, day, model) DO UPDATE SET warned_records = usage_days.warned_records + excluded.warned_records, " + addedUsage("usage_days"),
 	}
-	insertUnpriced = &sqldb.Bulk{Into: "unpriced_usage (model, account_id, usage_id)", OnConflict: "ON CONFLICT DO NOTHING"}
-	deleteUnpriced = &sqldb.Change{Table: "unpriced_usage", Where: "model, account_id, usage_id"}
+	dropUsage = &sqldb.Change{Table: "usage_days", Where: "key_id, day, model", Only: noUsage("usage_days")}
 )
-
-// UsageSum adds up usage records.
-type UsageSum struct {
-	Requests          int64
-	InputTokens       int64 `db:"input_tokens"`
-	OutputTokens      int64 `db:"output_tokens"`
-	CacheCreateTokens int64 `db:"cache_create_tokens"`
-	CacheReadTokens   int64 `db:"cache_read_tokens"`
-	// Cost leaves out the UnpricedRequests.
-	Cost             domain.Money
-	UnpricedRequests int64 `db:"unpriced_requests"`
-}
-
-// Add returns the sum of both.
-func (s UsageSum) Add(other UsageSum) UsageSum {
-	return UsageSum{
-		s.Requests + other.Requests, s.InputTokens + other.InputTokens, s.OutputTokens + other.OutputTokens,
-		s.CacheCreateTokens + other.CacheCreateTokens, s.CacheReadTokens + other.CacheReadTokens,
-		s.Cost.Add(other.Cost), s.UnpricedRequests + other.UnpricedRequests,
-	}
-}
 
 // UsageDay is a key's usage of one model on one day.
 type UsageDay struct {
@@ -61,33 +32,26 @@ func projectUsage(b *batch) error {
 		day   domain.Day
 		model string
 	}
-	sums := map[rowID]UsageSum{}
-	add := func(id rowID, sum UsageSum) { sums[id] = sums[id].Add(sum) }
-	for _, e := range b.events {
-		switch data := e.Data.(type) {
-		case *domain.UsageRecorded:
-			t := data.Tokens
-			sum := UsageSum{Requests: 1, InputTokens: t.Input, OutputTokens: t.Output, CacheCreateTokens: t.CacheWrite + t.CacheWriteHour, CacheReadTokens: t.CacheRead}
-			if data.Cost != nil {
-				sum.Cost = *data.Cost
-			} else {
-				sum.UnpricedRequests = 1
-				b.insert(insertUnpriced, data.Model, e.Account, strings.TrimPrefix(e.Idempotency.Key, history.UsageScope))
-			}
-			add(rowID{data.KeyID, data.Day, data.Model}, sum)
-		case *domain.UsagePriced:
-			add(rowID{data.KeyID, data.Day, data.Model}, UsageSum{Cost: data.Cost, UnpricedRequests: -1})
-			b.change(deleteUnpriced, data.Model, e.Account, data.UsageID)
-		}
+	type row struct {
+		UsageSum
+		warned int64
 	}
-	for id, s := range sums {
-		b.insert(addUsage, id.key, id.day, id.model, id.key.Account(), s.Requests, s.InputTokens, s.OutputTokens,
-			s.CacheCreateTokens, s.CacheReadTokens, s.Cost.String(), s.UnpricedRequests)
+	rows := map[rowID]row{}
+	b.eachLine(func(_ engine.Event, line domain.UsageLine) {
+		id := rowID{line.KeyID, line.Day, line.Model}
+		rows[id] = row{rows[id].Add(sumOf(line)), rows[id].warned + line.Warned}
+	})
+	for id, row := range rows {
+		b.insert(addUsage, row.appendValues(id.key, id.day, id.model, id.key.Account(), row.warned)...)
+		// Voids that leave nothing leave no row.
+		if row.Requests <= 0 {
+			b.change(dropUsage, id.key, id.day, id.model)
+		}
 	}
 	return nil
 }
 
-const selectUsage = `SELECT day, model, requests, input_tokens, output_tokens, cache_create_tokens, cache_read_tokens, cost, unpriced_requests FROM usage_days`
+const selectUsage = `SELECT day, model, ` + usageCounts + `, cost, coalesce(list_cost, cost) AS list_cost FROM usage_days`
 
 // KeyUsage lists a key's usage by day and model, from one day to another inclusive; an empty day leaves
 // that end open. A deleted key's usage can still be read, since it may still have to be billed.

@@ -12,13 +12,17 @@ import (
 )
 
 func (a API) listAccounts(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
-	query, paging, queryErr := listQuery(r, "kind", "status", "name")
+	query, paging, queryErr := listQuery(r, "kind", "status", "name", "externalId")
 	kind, kindErr := native.OneOf(query, "kind", domain.Standard, domain.Distributor, domain.Partner, domain.Applicant, domain.User, domain.Merchant)
 	status, statusErr := native.OneOf(query, "status", domain.Active, domain.Disabled, domain.Erased)
 	if err := cmp.Or(queryErr, kindErr, statusErr); err != nil {
 		return err
 	}
-	page, err := a.Models.Accounts(r.Context(), projections.AccountFilter{Kind: kind, Status: status, Name: query.Get("name")}, paging)
+	if query.Has("externalId") && query.Get("externalId") == "" { // It must not look as if the first account had matched.
+		return domain.InvalidField("externalId", "must not be empty")
+	}
+	filter := projections.AccountFilter{Kind: kind, Status: status, Name: query.Get("name"), ExternalID: query.Get("externalId")}
+	page, err := a.Models.Accounts(r.Context(), filter, paging)
 	if err != nil {
 		return err
 	}

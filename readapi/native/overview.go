@@ -67,6 +67,8 @@ type (
 		WaitingApplications int64               `json:"waitingApplications"`
 		UnpricedRecords     int64               `json:"unpricedRecords"`
 		UnpricedModels      []unpricedForm      `json:"unpricedModels"`
+		WarnedRecords       int64               `json:"warnedRecords"`
+		WarnedModels        []unpricedForm      `json:"warnedModels"`
 		RankedSince         domain.Day          `json:"rankedSince"`
 		TopModels           []rankedModelForm   `json:"topModels"`
 		TopAccounts         []rankedAccountForm `json:"topAccounts"`
@@ -93,13 +95,16 @@ func (a API) overview(w http.ResponseWriter, r *http.Request, _ access.Operator)
 func overviewOf(o projections.Overview, timezone string) overviewForm {
 	form := overviewForm{
 		Timezone: timezone, Total: activityForm(o.Total), WaitingApplications: o.WaitingApplications,
-		UnpricedRecords: o.UnpricedRecords, RankedSince: o.Since, UncheckedKeys: o.UncheckedKeys,
+		UnpricedRecords: o.UnpricedRecords, WarnedRecords: o.WarnedRecords, RankedSince: o.Since, UncheckedKeys: o.UncheckedKeys,
 	}
 	for _, day := range o.Days {
 		form.Days = append(form.Days, activeDayForm{day.Day, activityForm(day.Activity)})
 	}
 	for _, model := range o.UnpricedModels {
 		form.UnpricedModels = append(form.UnpricedModels, unpricedForm(model))
+	}
+	for _, model := range o.WarnedModels {
+		form.WarnedModels = append(form.WarnedModels, unpricedForm(model))
 	}
 	for _, model := range o.TopModels {
 		form.TopModels = append(form.TopModels, rankedModelForm{model.Model, model.Requests, costOrNull(model.Cost, model.Requests, model.UnpricedRequests)})

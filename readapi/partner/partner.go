@@ -120,6 +120,5 @@ func sum(rows []projections.UsageDay) (stats, []modelStats) {
 }
 
 func statsOf(s projections.UsageSum) stats {
-	tokens := s.InputTokens + s.OutputTokens + s.CacheCreateTokens + s.CacheReadTokens
-	return stats{s.Requests, s.InputTokens, s.OutputTokens, s.CacheCreateTokens, s.CacheReadTokens, tokens, dollars(s.Cost)}
+	return stats{s.Requests, s.InputTokens, s.OutputTokens, s.CacheCreateTokens, s.CacheReadTokens, s.Tokens(), dollars(s.Cost)}
 }

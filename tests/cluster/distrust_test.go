@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -101,7 +102,11 @@ func TestWhatTheLogDoesNotBearOutIsNotServed(t *testing.T) {
 				if since == 0 && s.Storage.Embedded() { // The wait for a projector is the same everywhere, and long.
 					get(t, read.Client, account.path).Expect(t, http.StatusServiceUnavailable)
 				}
-				s.Another(t, mismatched, as(node.Project))
+				projector := s.Another(t, mismatched, as(node.Project))
+				if !s.Storage.Embedded() { // A log on a server of its own may only be behind, so the difference must last.
+					require.Eventually(t, func() bool { return strings.Contains(projector.Logs(), "kept for now") }, time.Minute, 10*time.Millisecond)
+					s.Clock.Advance(30 * time.Second)
+				}
 				read.Get(t, account.path).Has(t, server.JSON{"credit": 100, "cost": fmt.Sprint(since + 1)})
 			})
 		})

@@ -83,6 +83,10 @@ func writeStandard(t *testing.T, s *server.Server, told *credentials) {
 	s.Usage(t, JSON{"id": "slip", "keyId": told.KeyID, "model": "house", "requests": 2})
 	ok("POST", "/v1/usage/void", JSON{"keyId": told.KeyID, "ids": []string{"slip"}, "reason": "sent by mistake"})
 
+	prepaid := s.Account(t, JSON{"funds": "10", "priceMultiplier": "1.2", "email": "buyer@example.com", "externalId": "crm-7"})
+	s.Usage(t, JSON{"keyId": s.Key(t, prepaid, nil)["id"], "listCost": "1"})
+	ok("POST", "/v1/accounts/"+prepaid.Text("id")+"/funds", JSON{"amount": "-2", "reason": "paid back"})
+
 	ok("PUT", "/v1/endpoints/chat", JSON{"path": "/chat", "resource": "chat", "credits": 1})
 	ok("PUT", "/v1/endpoints/old", JSON{"startParam": "since"})
 	ok("DELETE", "/v1/endpoints/old", nil)

@@ -72,6 +72,7 @@ func (r *replay) compareFigures(ctx context.Context, replica *projections.Replic
 	}
 	err := replica.Views(ctx, now, func(projected domain.AccountView) {
 		replayed := accountOf(projected.ID).View(now.Day)
+		replayed.Email, replayed.ExternalID = projected.Email, projected.ExternalID
 		replayed.Name, replayed.HeldCost = projected.Name, replayed.HeldCost.Sub(lapsed[string(projected.ID)])
 		judge("accounts", string(projected.ID), projected, replayed)
 	}, func(projected domain.KeyView) {

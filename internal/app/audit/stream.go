@@ -102,7 +102,7 @@ func (s *stream) noteUnique(e *history.Event) {
 // homeOf returns the stream of an event that is not an account's.
 func homeOf(event domain.Event) string {
 	switch event.(type) {
-	case *domain.PricesStaged, *domain.PricesPublished:
+	case *domain.PricesStaged, *domain.PricesPublished, *domain.OwnPricesSet:
 		return history.PricesStream
 	case *domain.EndpointSet, *domain.EndpointDeleted:
 		return history.EndpointsStream

@@ -51,6 +51,8 @@ type Change struct {
 	Set string
 	// Where lists the columns of the key.
 	Where string
+	// Only, if set, is a further condition, with the table's name before each column.
+	Only string
 }
 
 // Apply changes rows whose values, first those of Set and then those of Where, are laid end to end. Of
@@ -72,6 +74,9 @@ func (tx *Tx) Apply(change Change, values []any) error {
 		query, join = "UPDATE "+change.Table+" SET "+match(set, "", ", "), " FROM "
 	}
 	found := " WHERE " + match(where, change.Table+".", " AND ")
+	if change.Only != "" {
+		found += " AND " + change.Only
+	}
 	if tx.Postgres() {
 		return tx.withRecords(query+join+records(change.Table)+" given"+found, slices.Concat(set, where), values)
 	}

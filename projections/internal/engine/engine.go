@@ -25,7 +25,7 @@ type Model struct {
 	// Project applies some whole commands. The rows must not depend on how the log is cut into batches.
 	Project func(context.Context, *sqldb.Tx, []Event) error
 	// Version is raised when the rows would come out differently, and is 1 for a new model: either then
-	// fills itself from the log. Only a model that is as it was in the first release has 0.
+	// fills itself from the log. Only a model that the first release's events leave as that release did has 0.
 	Version int
 	// Derive, if set, makes this version's rows from those of the one before, which spares the filling.
 	Derive func(context.Context, *sqldb.Tx) error
