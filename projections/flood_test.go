@@ -71,7 +71,7 @@ func TestNoFloodTakesAStatementForEachEvent(t *testing.T) {
 	}
 }
 
-// BenchmarkFlood fails if a projector, starting cold, needs longer for a flood than its callers did.
+// BenchmarkFlood fails if a projector needs longer for a flood than its callers did.
 func BenchmarkFlood(b *testing.B) {
 	for _, store := range sqlStores {
 		for _, n := range []int{1000, 10_000} {

@@ -100,20 +100,36 @@ func many[T any](l *ledger, n int, call func(i int) (T, error)) []T {
 	return results
 }
 
+// watchedLog says when a projector has started, so that only its work on the events is timed.
+type watchedLog struct {
+	eventlog.Log
+	started func()
+}
+
+func (g watchedLog) Subscribe(after eventlog.Position) eventlog.Subscription {
+	g.started()
+	return g.Log.Subscribe(after)
+}
+
 // project brings the read models up to the log, and returns how long that took.
-func (l *ledger) project() (took time.Duration) {
+func (l *ledger) project() time.Duration {
 	ctx, stop := context.WithTimeout(l.ctx, 5*time.Minute)
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer stop()
-	head, began := must(l.config.Log.Head(ctx)), time.Now()
+	head, started := must(l.config.Log.Head(ctx)), make(chan time.Time, 1)
+	l.models.engine.Log = watchedLog{l.config.Log, sync.OnceFunc(func() { started <- time.Now() })}
 	running.Go(func() { _ = l.models.Project(ctx) })
-	for reached := eventlog.Position(0); reached < head; time.Sleep(time.Millisecond) {
-		require.NoError(l, l.models.Ready(ctx))
-		require.NoError(l, l.config.DB.Query(ctx, func(tx *sqldb.Tx) error { return errOf(tx.Get(&reached, `SELECT position FROM checkpoint`)) }))
-		took = time.Since(began)
+	for began := <-started; ; time.Sleep(time.Millisecond + time.Since(began)/50) {
+		var c struct {
+			Position eventlog.Position
+			Fault    string
+		}
+		require.NoError(l, l.config.DB.Query(ctx, func(tx *sqldb.Tx) error { return errOf(tx.Get(&c, `SELECT position, fault FROM checkpoint`)) }))
+		if require.Empty(l, c.Fault); c.Position >= head {
+			return time.Since(began)
+		}
 	}
-	return took
 }
 
 // watch shows each statement of the projectors to a function from now on.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"golang.org/x/sync/errgroup"
+
 	"keyledger/domain"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
@@ -53,6 +55,7 @@ func (e *Engine) transact(ctx context.Context, from checkpoint, events []*histor
 			}
 		}
 	}
+	e.fetchDataKeys(ctx, batch)
 	err := e.holding(ctx, from, func(tx *sqldb.Tx) error {
 		s, err := e.readStanding(tx, from)
 		if err != nil {
@@ -73,4 +76,20 @@ func (e *Engine) transact(ctx context.Context, from checkpoint, events []*histor
 		_, err = e.DB.Scrub(ctx)
 	}
 	return err
+}
+
+// fetchDataKeys loads the new accounts' keys into the vault side by side, before the checkpoint is locked.
+// A projector would read them one by one. One that fails here fails again there, and is reported then.
+func (e *Engine) fetchDataKeys(ctx context.Context, batch []Event) {
+	var reads errgroup.Group
+	reads.SetLimit(4)
+	for _, event := range batch {
+		if _, opened := event.Data.(*domain.AccountOpened); opened {
+			reads.Go(func() error {
+				_, err := e.Vault.DataKey(ctx, event.Account)
+				return err
+			})
+		}
+	}
+	_ = reads.Wait()
 }
