@@ -103,7 +103,18 @@ func TestASilentDatabaseStopsOnlyAClockThatJumps(t *testing.T) {
 	b.clock.Advance(-year)
 	pass(time.Hour)
 	assert.EqualValues(t, 1000, b.credit())
+}
+
+func TestADatabaseOnTheSameMachineVouchesForNothing(t *testing.T) {
+	theirs := testrig.NewClock()
+	b, pass := watched(t, func(context.Context) (time.Time, error) { return theirs.Now(), nil })
 	assert.False(t, b.Catalog.ClockIsVouchedFor())
+	b.clock.Advance(-72 * time.Hour)
+	theirs.Advance(-72 * time.Hour)
+	b.writesNothing()
+	pass(72 * time.Hour)
+	theirs.Advance(72 * time.Hour)
+	assert.EqualValues(t, 1000, b.credit())
 }
 
 func TestAChangeOfZoneThatAWrongClockPutOffTakesEffectOnceItIsCorrected(t *testing.T) {

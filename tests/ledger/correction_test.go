@@ -141,7 +141,7 @@ func TestANodeWhoseClockPostgresContradictsWritesNothing(t *testing.T) {
 	assert.Contains(t, s.Logs(), "clock is wrong")
 	assert.Len(t, s.Events(t, "type=RequestAdmitted"), 2)
 
-	// A node that is not watched puts the account ahead, and this one, which is vouched for, corrects it.
+	// A node that is not watched puts the account ahead, and this one, whose clock has come back, corrects it.
 	unwatched := s.Another(t, func(c *node.Config) { c.WatchClock, c.Clock = false, func() time.Time { return time.Now().Add(year) } })
 	unwatched.Verify(t, JSON{"key": key["key"]}).Has(t, JSON{"code": "VALID"})
 	assert.Equal(t, []int{200, 200}, statuses())

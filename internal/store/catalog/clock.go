@@ -41,8 +41,8 @@ func (c *Catalog) Watch(witnesses Witnesses) {
 	c.watch = w
 }
 
-// ClockIsVouchedFor reports whether a witness bears the clock out, so that a stream which is ahead of it
-// must be the one that is wrong. A clock that nothing contradicts may still be behind.
+// ClockIsVouchedFor reports whether the clock is known to be right, so that a stream which is ahead of it
+// must be the one that is wrong. The store's agreement is not enough: the two may be one machine's clock.
 func (c *Catalog) ClockIsVouchedFor() bool { return c.watch != nil && c.watch.vouches() }
 
 // watch follows a clock's drift: how much further it has moved than the uptime has.
@@ -62,8 +62,9 @@ type watch struct {
 // reading is how far the clock was ahead of the store's, at some uptime and drift.
 type reading struct {
 	uptime, drift, lead time.Duration
-	// fresh means that the store answered this time, and known that it ever has.
-	fresh, known bool
+	// known means that the store has answered. firstDrift is the drift of the store's own clock at that time.
+	known      bool
+	firstDrift time.Duration
 }
 
 func (w *watch) drift(now time.Time) time.Duration { return now.Round(0).Sub(w.start) - w.Uptime() }
@@ -80,14 +81,16 @@ func (w *watch) check(ctx context.Context, now time.Time) error {
 		w.leapt.Store(true)
 	}
 	r, err := w.read(ctx, drift)
-	switch back := time.UnixMicro(highest).Sub(now); {
-	case err != nil:
+	if err != nil {
 		return err
+	}
+	// A clock may go back to agree with the store's, but the two may not go back together.
+	switch back := min(r.lead+r.firstDrift-drift, time.UnixMicro(highest).Sub(now)); {
 	case r.known && r.lead.Abs() > maxLead:
 		return fmt.Errorf("%w, or the database's is: the node's is %s ahead", ErrWrongClock, r.lead.Round(time.Second))
-	case !r.known && min(-drift, back) > domain.MaxClockSkew:
+	case back > domain.MaxClockSkew:
 		// A leap ahead proves nothing, since sleep looks the same. Nothing sets a right clock back.
-		return fmt.Errorf("%w: it has gone back by %s; if it is right now, restart the node", ErrWrongClock, min(-drift, back).Round(time.Second))
+		return fmt.Errorf("%w: it has gone back by %s; if it is right now, restart the node", ErrWrongClock, back.Round(time.Second))
 	}
 	return nil
 }
@@ -118,8 +121,9 @@ func (w *watch) askStore(ctx context.Context) (*reading, error) {
 	before := w.clock()
 	theirs, err := w.Store(ctx)
 	after := w.clock()
-	next := &reading{uptime: w.Uptime(), drift: w.drift(after), fresh: err == nil, known: err == nil}
-	switch last := w.reading.Load(); {
+	next := &reading{uptime: w.Uptime(), drift: w.drift(after), known: err == nil}
+	last := w.reading.Load()
+	switch {
 	case err != nil && last != nil:
 		next.lead, next.known = last.lead+next.drift-last.drift, last.known
 	case err != nil:
@@ -128,15 +132,14 @@ func (w *watch) askStore(ctx context.Context) (*reading, error) {
 	case theirs.After(after):
 		next.lead = after.Sub(theirs)
 	}
+	if last != nil && last.known {
+		next.firstDrift = last.firstDrift
+	} else if next.known {
+		next.firstDrift = next.drift - next.lead
+	}
 	w.reading.Store(next)
 	return next, nil
 }
 
-func (w *watch) vouches() bool {
-	drift := w.drift(w.clock())
-	if r := w.reading.Load(); r != nil && r.known {
-		return r.fresh && (r.lead+drift-r.drift).Abs() <= maxLead
-	}
-	// The clock leapt, and has come back to where the uptime says that it should be.
-	return w.leapt.Load() && drift.Abs() <= maxLead
-}
+// vouches if the clock leapt, and has come back to where the uptime says that it should be.
+func (w *watch) vouches() bool { return w.leapt.Load() && w.drift(w.clock()).Abs() <= maxLead }
