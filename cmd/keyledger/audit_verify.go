@@ -21,7 +21,7 @@ type auditVerifyCommand struct {
 }
 
 func (c *auditVerifyCommand) Run(p *process) error {
-	tuneRuntime(0)
+	tuneRuntime(p.ctx)
 	checkpoint, err := c.readCheckpoint()
 	if err != nil {
 		return err

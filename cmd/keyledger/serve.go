@@ -51,13 +51,12 @@ func (c *serveCommand) Run(p *process) (err error) {
 		return err
 	}
 	defer listener.Close()
-	cacheBytes := int64(c.AccountCacheMB) << 20
-	tuneRuntime(cacheBytes)
+	tuneRuntime(p.ctx)
 	logger := p.logger()
 	n, err := node.Open(p.ctx, node.Config{
 		Role: node.Role(c.Role), Storage: c.storage(), Secrets: node.SecretsFrom(os.Getenv), Timezone: c.Timezone, Proxies: proxies,
 		NoRegistration: c.NoRegistration, WriteURL: c.WriteURL, ReadURL: c.ReadURL, Clock: time.Now, Logger: logger,
-		Limits: limits, Rates: rates, WatchClock: true, CacheBytes: cacheBytes,
+		Limits: limits, Rates: rates, WatchClock: true, CacheBytes: int64(c.AccountCacheMB) << 20,
 	})
 	if err != nil {
 		return err

@@ -17,7 +17,8 @@ const (
 
 // cache keeps accounts in memory within a budget, and lets the least recently used go first. Loading a
 // large account again costs its callers far more than its memory does, so busy ones may take up to twice
-// the budget, and the latest stays whatever its size. A general cache promises neither.
+// the budget. One that is larger than half of it counts as half, or it and the others would evict each other
+// in turn. A general cache promises neither.
 type cache struct {
 	budget int64
 
@@ -57,7 +58,7 @@ func (c *cache) put(a *account, size int64, now time.Time) {
 		c.entries[a.id] = entry
 	}
 	c.order.MoveToFront(entry)
-	kept := entry.Value.(*cached)
+	kept, size := entry.Value.(*cached), min(size, c.budget/2)
 	c.bytes += size - kept.size
 	*kept = cached{a, size, now}
 	for c.bytes > c.budget && c.order.Len() > 1 {

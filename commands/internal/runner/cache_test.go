@@ -20,12 +20,14 @@ func TestTheCacheKeepsToItsBudgetAndABusyAccountStays(t *testing.T) {
 		}
 		return kept
 	}
-	use("a", 60)
-	use("b", 60)
-	assert.Equal(t, "abc", use("c", 60), "busy ones may pass the budget")
-	assert.Equal(t, "bcd", use("d", 60), "but not twice the budget")
+	for _, id := range []domain.AccountID{"a", "b", "c"} {
+		use(id, 45)
+	}
+	assert.Equal(t, "abcd", use("d", 45), "busy ones may pass the budget")
+	assert.Equal(t, "bcde", use("e", 45), "but not twice the budget")
 	now = now.Add(busyFor)
-	assert.Equal(t, "bd", use("b", 40), "idle ones go, oldest first")
-	assert.EqualValues(t, 100, c.size())
-	assert.Equal(t, "e", use("e", 1000), "the latest stays, whatever its size")
+	assert.Equal(t, "be", use("b", 40), "idle ones go, oldest first")
+	assert.EqualValues(t, 85, c.size())
+	assert.Equal(t, "be", use("e", 1000), "a huge one evicts no more than its share")
+	assert.Equal(t, "abe", use("a", 1), "and is not evicted for a small one")
 }
