@@ -53,6 +53,7 @@ services:
   write:
     <<: *keyledger
     command: [serve, --role=write, "--listen=0.0.0.0:8080"]
+    networks: [inside, outside] # It calls upstreams, and fetches price lists.
     environment:
       <<: [*ledger, *callers]
       ADMIN_PASSWORD_MD5: ${ADMIN_PASSWORD_MD5:-}
@@ -70,6 +71,7 @@ services:
   projector:
     <<: *keyledger
     command: [serve, --role=project, "--listen=0.0.0.0:8080"]
+    networks: [inside, outside] # It sends webhooks.
     environment: *ledger
 
   eventstoredb:

@@ -62,7 +62,7 @@ func TestTheComposeFilePublishesOnlyTheFrontAndHoldsNoSecret(t *testing.T) {
 	services, secret := composeServices(t), regexp.MustCompile(`PASSWORD|SECRET|TOKEN|_KEY$`)
 	for name, s := range services {
 		assert.Equal(t, name == "front", len(s.Ports) > 0, "%s: ports", name)
-		assert.Equal(t, name == "front", !slices.Equal(s.Networks, []string{"inside"}), "%s: networks", name)
+		assert.Equal(t, slices.Contains([]string{"front", "write", "projector"}, name), !slices.Equal(s.Networks, []string{"inside"}), "%s: networks", name)
 		assert.Equal(t, s.Build == "" || name == "write", len(s.Volumes) > 0, "%s: only the stores and the backups are kept", name)
 		assert.NotEmpty(t, s.Healthcheck.Test, name)
 		for needed := range s.DependsOn {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"sync/atomic"
@@ -23,6 +24,9 @@ type files struct {
 	held       atomic.Pointer[identity]
 	// gone means that the last check failed.
 	gone atomic.Bool
+	// largest is the size that a log's file has reached. A log only grows, so a smaller file has been
+	// copied over it, which leaves it the same file. It is then never trusted again.
+	largest atomic.Int64
 }
 
 // identity cannot pass to other files, since these are kept open.
@@ -51,7 +55,15 @@ func (f *files) checkOne(i int) error {
 	if held == nil {
 		return nil
 	}
+	largest := f.largest.Load()
 	now, err := os.Stat(f.paths[i])
+	if err == nil && i == 0 && f.durability == Synced && os.SameFile(held[i], now) {
+		if now.Size() < largest {
+			f.largest.Store(math.MaxInt64)
+			err = fs.ErrNotExist
+		}
+		f.largest.CompareAndSwap(largest, max(largest, now.Size()))
+	}
 	if errors.Is(err, fs.ErrNotExist) || (err == nil && !os.SameFile(held[i], now)) {
 		return fmt.Errorf("%s %w", f.paths[i], ErrReplaced)
 	}

@@ -20,6 +20,26 @@ func TestADatabaseMayBeALinkToAnotherDisk(t *testing.T) {
 	require.ErrorIs(t, db.Intact(), ErrReplaced)
 }
 
+func TestNothingIsCommittedToALogThatAnOlderOneWasCopiedOver(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "events.db")
+	db, err := OpenSQLite(t.Context(), path, Synced)
+	require.NoError(t, err)
+	defer db.Close()
+	write := func(statement string) error {
+		return db.Write(t.Context(), func(tx *Tx) error { return tx.Exec(statement) })
+	}
+	older, err := os.ReadFile(path)
+	require.NoError(t, err)
+	require.NoError(t, write(`CREATE TABLE t AS SELECT zeroblob(100000) AS n`))
+	_, err = db.Scrub(t.Context())
+	require.NoError(t, err)
+	require.NoError(t, db.Intact())
+
+	require.NoError(t, os.WriteFile(path, older, 0o600))
+	require.Error(t, write(`INSERT INTO t VALUES (1)`))
+	require.ErrorIs(t, db.Intact(), ErrReplaced)
+}
+
 // BenchmarkIntact is what each commit pays to know that its files are still the database.
 func BenchmarkIntact(b *testing.B) {
 	db, err := OpenSQLite(b.Context(), filepath.Join(b.TempDir(), "events.db"), Synced)
