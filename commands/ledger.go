@@ -18,8 +18,6 @@ import (
 // ErrBusy means that the ledger is overloaded, and wrote nothing.
 var ErrBusy = runner.ErrBusy
 
-// DefaultCacheBytes is the budget for accounts in memory, unless the [Config] has another.
-const DefaultCacheBytes = runner.DefaultCacheBytes
 
 // Config is what a [Ledger] works with.
 type Config = runner.Config

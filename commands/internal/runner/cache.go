@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// DefaultCacheBytes has room for about 300,000 keys.
-	DefaultCacheBytes = 384 << 20
+	// defaultCacheBytes has room for about 300,000 keys.
+	defaultCacheBytes = 384 << 20
 	// busyFor is how long an account counts as busy after a command.
 	busyFor = 10 * time.Second
 )

@@ -48,7 +48,7 @@ type Config struct {
 	Metrics prometheus.Registerer
 	// SnapshotEvery is the least number of events between an account's snapshots, 500 if zero.
 	SnapshotEvery int64
-	// CacheBytes is the budget for accounts in memory, [DefaultCacheBytes] if zero.
+	// CacheBytes is the budget for accounts in memory, 384 MiB if zero.
 	CacheBytes int64
 }
 
@@ -92,7 +92,7 @@ type Runner struct {
 func New(config Config) *Runner {
 	config.SnapshotEvery = cmp.Or(config.SnapshotEvery, defaultSnapshotEvery)
 	r := &Runner{Config: config, queues: map[domain.AccountID][]*waiter{}, saves: make(chan struct{}, maxSaves)}
-	r.accounts = newCache(cmp.Or(config.CacheBytes, DefaultCacheBytes))
+	r.accounts = newCache(cmp.Or(config.CacheBytes, defaultCacheBytes))
 	r.ahead.named, r.ahead.turns = map[domain.AccountID]bool{}, make(chan struct{}, maxCorrections)
 	r.metrics = newMetrics(r)
 	return r
