@@ -1,4 +1,4 @@
--- Makes a PostgreSQL role that can read Keyledger's four views for analysts, and nothing else.
+-- Makes a PostgreSQL role that can read Keyledger's views for analysts, and nothing else.
 -- Run it on the read models' database, once Keyledger has started there, as a user who may create
 -- roles and grant on the views. It is safe to run again.
 --
@@ -16,7 +16,7 @@ SET LOCAL keyledger.analyst = :'role';
 DO $$
 DECLARE
     analyst CONSTANT text := current_setting('keyledger.analyst');
-    views CONSTANT regclass[] := '{usage_daily, credit_ledger, order_status, quota_reconciliation}';
+    views CONSTANT regclass[] := '{usage_daily, requests_daily, statement_lines, funds_ledger, credit_ledger, order_status, quota_reconciliation}';
     excess text;
 BEGIN
     IF NOT EXISTS (SELECT FROM pg_roles WHERE rolname = analyst) THEN

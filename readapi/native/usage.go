@@ -39,31 +39,69 @@ func costOrNull(cost domain.Money, requests, unpriced int64) *domain.Money {
 	return &cost
 }
 
+// operatorUsageForm adds what a customer must not see. KeyID is there in an account's usage.
+type operatorUsageForm struct {
+	KeyID domain.KeyID `json:"keyId,omitzero"`
+	usageForm
+	ListCost *domain.Money `json:"listCost"`
+}
+
+func listCostOf(u projections.UsageDay) *domain.Money {
+	return costOrNull(u.ListCost, u.Requests, u.UnpricedRequests)
+}
+
 func (a API) keyUsage(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
-	query, paging, queryErr := listQuery(r, "from", "to", "format")
-	format, formatErr := native.OneOf(query, "format", "json", "csv")
-	from, fromErr := a.day(r.Context(), query, "from")
-	to, toErr := a.day(r.Context(), query, "to")
-	if err := cmp.Or(queryErr, formatErr, fromErr, toErr); err != nil {
-		return err
-	}
-	if to != "" && to < from {
-		return domain.InvalidField("to", "must not be before from")
-	}
-	if format == "csv" && (query.Get("after") != "" || query.Get("limit") != "") {
-		return domain.InvalidField("format", "csv gives every row, and takes no after or limit; narrow it with from and to")
-	}
-	read := func(paging projections.Paging) (projections.Page[projections.UsageDay], error) {
-		return a.Models.KeyUsage(r.Context(), domain.KeyID(httpio.Var(r, "id")), from, to, paging)
-	}
-	if format == "csv" {
-		return writeUsageCSV(w, read)
-	}
-	page, err := read(paging)
+	q, err := a.readUsageRequest(r)
 	if err != nil {
 		return err
 	}
-	return native.WriteList(w, page.Items, page.Next, usageOf)
+	return q.answer(w, func(paging projections.Paging) (projections.Page[projections.UsageDay], error) {
+		return a.Models.KeyUsage(r.Context(), domain.KeyID(httpio.Var(r, "id")), q.from, q.to, paging)
+	}, func(u projections.UsageDay) operatorUsageForm {
+		return operatorUsageForm{"", usageOf(u), listCostOf(u)}
+	}, listCostColumn)
+}
+
+func (a API) accountUsage(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	q, err := a.readUsageRequest(r)
+	if err != nil {
+		return err
+	}
+	return q.answer(w, func(paging projections.Paging) (projections.Page[projections.UsageDay], error) {
+		return a.Models.AccountUsage(r.Context(), domain.AccountID(httpio.Var(r, "id")), q.from, q.to, paging)
+	}, func(u projections.UsageDay) operatorUsageForm {
+		return operatorUsageForm{u.KeyID, usageOf(u), listCostOf(u)}
+	}, keyIDColumn, listCostColumn)
+}
+
+// usageRequest is what a caller asks of a report on usage.
+type usageRequest struct {
+	from, to domain.Day
+	csv      bool
+	paging   projections.Paging
+}
+
+func (a API) readUsageRequest(r *http.Request) (usageRequest, error) {
+	query, paging, queryErr := listQuery(r, "from", "to", "format")
+	csv, formatErr := wantsCSV(query)
+	from, fromErr := a.day(r.Context(), query, "from")
+	to, toErr := a.day(r.Context(), query, "to")
+	err := cmp.Or(queryErr, formatErr, fromErr, toErr)
+	if err == nil && to != "" && to < from {
+		err = domain.InvalidField("to", "must not be before from")
+	}
+	return usageRequest{from, to, csv, paging}, err
+}
+
+func (q usageRequest) answer(w http.ResponseWriter, read pager[projections.UsageDay], form func(projections.UsageDay) operatorUsageForm, more ...usageColumn) error {
+	if q.csv {
+		return writeUsageCSV(w, read, more...)
+	}
+	page, err := read(q.paging)
+	if err != nil {
+		return err
+	}
+	return native.WriteList(w, page.Items, page.Next, form)
 }
 
 // day reads a date, or a time that stands for its day in the ledger's zone.

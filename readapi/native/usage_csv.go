@@ -1,58 +1,38 @@
 package native
 
 import (
-	"encoding/csv"
-	"fmt"
-	"io"
 	"net/http"
-	"strings"
-	"unicode"
+	"slices"
 
-	"keyledger/domain"
 	"keyledger/projections"
 )
 
-// writeUsageCSV sends every row, since a spreadsheet cannot ask for the next page.
-func writeUsageCSV(w http.ResponseWriter, read func(projections.Paging) (projections.Page[projections.UsageDay], error)) error {
-	page, err := read(projections.Paging{Limit: domain.MaxBatch})
-	if err != nil {
-		return err
-	}
-	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
-	w.Header().Set("Content-Disposition", `attachment; filename="usage.csv"`)
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	_, _ = io.WriteString(w, "day,model,requests,inputTokens,outputTokens,cacheCreateTokens,cacheReadTokens,cost,unpricedRequests\r\n")
-	out := csv.NewWriter(w)
-	out.UseCRLF = true
-	for {
-		for _, row := range page.Items {
-			u, cost := usageOf(row), ""
-			if u.Cost != nil {
-				cost = u.Cost.String()
-			}
-			_ = out.Write([]string{
-				string(u.Day), asText(u.Model), fmt.Sprint(u.Requests), fmt.Sprint(u.InputTokens), fmt.Sprint(u.OutputTokens),
-				fmt.Sprint(u.CacheCreateTokens), fmt.Sprint(u.CacheReadTokens), cost, fmt.Sprint(u.UnpricedRequests),
-			})
-		}
-		if out.Flush(); page.Next == "" || out.Error() != nil {
-			return nil
-		}
-		if page, err = read(projections.Paging{After: page.Next, Limit: domain.MaxBatch}); err != nil {
-			return err
-		}
+type usageColumn = column[projections.UsageDay]
+
+var (
+	usageColumns = slices.Concat([]usageColumn{
+		{"day", func(u projections.UsageDay) string { return string(u.Day) }},
+		{"model", func(u projections.UsageDay) string { return asText(u.Model) }},
+	}, countColumns(func(u projections.UsageDay) projections.UsageSum { return u.UsageSum }), []usageColumn{
+		{"cost", func(u projections.UsageDay) string { return asMoney(usageOf(u).Cost) }},
+		{"unpricedRequests", func(u projections.UsageDay) string { return asCount(u.UnpricedRequests) }},
+	})
+
+	keyIDColumn    = usageColumn{"keyId", func(u projections.UsageDay) string { return string(u.KeyID) }}
+	listCostColumn = usageColumn{"listCost", func(u projections.UsageDay) string { return asMoney(listCostOf(u)) }}
+)
+
+func countColumns[T any](sum func(T) projections.UsageSum) []column[T] {
+	return []column[T]{
+		{"requests", func(row T) string { return asCount(sum(row).Requests) }},
+		{"inputTokens", func(row T) string { return asCount(sum(row).InputTokens) }},
+		{"outputTokens", func(row T) string { return asCount(sum(row).OutputTokens) }},
+		{"cacheCreateTokens", func(row T) string { return asCount(sum(row).CacheCreateTokens) }},
+		{"cacheReadTokens", func(row T) string { return asCount(sum(row).CacheReadTokens) }},
 	}
 }
 
-// asText stops a spreadsheet from running a cell as a formula, also one that splits cells at semicolons.
-func asText(cell string) string {
-	parts := strings.Split(cell, ";")
-	for i, part := range parts {
-		if strings.IndexAny(strings.TrimLeftFunc(part, mayBeTrimmed), "=+-@＝＋－＠") == 0 {
-			parts[i] = "'" + part
-		}
-	}
-	return strings.Join(parts, ";")
+// writeUsageCSV sends the columns that a customer may see, and then any more that are given.
+func writeUsageCSV(w http.ResponseWriter, read pager[projections.UsageDay], more ...usageColumn) error {
+	return sheet[projections.UsageDay]{file: "usage", columns: slices.Concat(usageColumns, more)}.write(w, read)
 }
-
-func mayBeTrimmed(r rune) bool { return r == '"' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
