@@ -2,9 +2,11 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 
+	"keyledger/domain"
 	"keyledger/internal/app/audit"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
@@ -16,20 +18,26 @@ type auditCommands struct {
 	Checkpoint auditCheckpointCommand `cmd:"" help:"Write a digest of the history so far, for an auditor to keep."`
 }
 
-// historyFlags are for a command that turns the whole history into a file.
+// historyFlags are for a command that turns the history into a file.
 type historyFlags struct {
 	storageFlags
 	Output string `short:"o" help:"Write to this new file (default: standard output)." placeholder:"FILE"`
 }
 
-type auditExportCommand struct{ historyFlags }
+type auditExportCommand struct {
+	historyFlags
+	// Account is a pointer so that an empty variable in a script does not export every account.
+	Account *domain.AccountID `help:"Write only this account's history. It shows the account's markup." placeholder:"ID"`
+}
 
-func (c *auditExportCommand) Run(p *process) error { return c.write(p, "Exporting", audit.Export) }
+func (c *auditExportCommand) Run(p *process) error {
+	return c.write(p, "Exporting", c.Account, audit.Export)
+}
 
 type auditCheckpointCommand struct{ historyFlags }
 
 func (c *auditCheckpointCommand) Run(p *process) error {
-	return c.write(p, "Hashing", func(w io.Writer, pages history.Pages) error {
+	return c.write(p, "Hashing", nil, func(w io.Writer, pages history.Pages) error {
 		checkpoint, err := audit.TakeCheckpoint(pages)
 		if err != nil {
 			return err
@@ -38,7 +46,7 @@ func (c *auditCheckpointCommand) Run(p *process) error {
 	})
 }
 
-func (f historyFlags) write(p *process, what string, write func(io.Writer, history.Pages) error) error {
+func (f historyFlags) write(p *process, what string, account *domain.AccountID, write func(io.Writer, history.Pages) error) error {
 	stores, err := f.openExisting(p)
 	if err != nil {
 		return err
@@ -50,14 +58,20 @@ func (f historyFlags) write(p *process, what string, write func(io.Writer, histo
 	} else if head == 0 {
 		return audit.ErrNoHistory
 	}
+	source := history.Between(p.ctx, stores.Log, 0, head)
+	if account != nil {
+		if source, err = audit.AccountHistory(p.ctx, stores.Log, *account); err != nil {
+			return fmt.Errorf("--account %q: %w", *account, err)
+		}
+	}
 	reached, finish := p.logProgress(what, head)
 	defer finish()
 	pages := func(yield func([]eventlog.Stored, error) bool) {
-		for page, err := range history.Between(p.ctx, stores.Log, 0, head) {
+		for page, err := range source {
 			if !yield(page, err) || err != nil {
 				return
 			}
-			reached(page[len(page)-1].Position)
+			reached(min(page[len(page)-1].Position, head))
 		}
 		finish()
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -14,15 +15,19 @@ import (
 
 type auditVerifyCommand struct {
 	storageFlags
-	File        string `help:"Check this export (- for standard input), with no store or key." placeholder:"EXPORT"`
-	Checkpoint  string `help:"Also prove that the history up to this checkpoint is still there, unchanged." placeholder:"FILE"`
-	HistoryOnly bool   `help:"Leave the read models out, and so need no master key."`
-	JSON        bool   `help:"Print the report as JSON."`
+	File        string  `help:"Check this export (- for standard input), with no store or key." placeholder:"EXPORT"`
+	Checkpoint  string  `help:"Also prove that the history up to this checkpoint is still there, unchanged." placeholder:"FILE"`
+	Statement   *string `help:"With --file, also work out every figure of this statement (JSON) again." placeholder:"FILE"`
+	HistoryOnly bool    `help:"Leave the read models out, and so need no master key."`
+	JSON        bool    `help:"Print the report as JSON."`
 }
 
 func (c *auditVerifyCommand) Run(p *process) error {
+	if c.Statement != nil && (*c.Statement == "" || c.File == "") {
+		return errors.New("--statement needs a file's name, and --file with an export from `keyledger audit export --account ID`")
+	}
 	tuneRuntime(p.ctx)
-	checkpoint, err := c.readCheckpoint()
+	checkpoint, err := readEvidence("--checkpoint", c.Checkpoint, audit.ReadCheckpoint)
 	if err != nil {
 		return err
 	}
@@ -50,23 +55,30 @@ func (c *auditVerifyCommand) Run(p *process) error {
 	return report.Err()
 }
 
-func (c *auditVerifyCommand) readCheckpoint() (*audit.Checkpoint, error) {
-	if c.Checkpoint == "" {
+// readEvidence reads the file that a flag names, if it names one.
+func readEvidence[T any](flag, path string, read func(io.Reader) (*T, error)) (*T, error) {
+	if path == "" {
 		return nil, nil
 	}
-	file, err := os.Open(c.Checkpoint)
+	file, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("--checkpoint: %w", err)
+		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
 	defer file.Close()
-	checkpoint, err := audit.ReadCheckpoint(file)
+	evidence, err := read(file)
 	if err != nil {
-		return nil, fmt.Errorf("--checkpoint %s: %w", c.Checkpoint, err)
+		return nil, fmt.Errorf("%s %s: %w", flag, path, err)
 	}
-	return checkpoint, nil
+	return evidence, nil
 }
 
 func (c *auditVerifyCommand) verifyFile(p *process, checkpoint *audit.Checkpoint) (report *audit.Report, err error) {
+	var statement *audit.Statement
+	if c.Statement != nil {
+		if statement, err = readEvidence("--statement", *c.Statement, audit.ReadStatement); err != nil {
+			return nil, err
+		}
+	}
 	file, size := os.Stdin, int64(-1)
 	if c.File != "-" {
 		if file, err = os.Open(c.File); err != nil {
@@ -79,7 +91,7 @@ func (c *auditVerifyCommand) verifyFile(p *process, checkpoint *audit.Checkpoint
 	}
 	bar := p.progress("Verifying", size)
 	defer bar.Finish() //nolint:errcheck // Only the terminal can fail.
-	return audit.VerifyExport(p.ctx, io.TeeReader(file, progressWriter(bar.Add)), checkpoint)
+	return audit.VerifyStatement(p.ctx, io.TeeReader(file, progressWriter(bar.Add)), checkpoint, statement)
 }
 
 func (c *auditVerifyCommand) verifyStore(p *process, checkpoint *audit.Checkpoint) (*audit.Report, error) {

@@ -16,16 +16,28 @@ type books struct {
 	account    domain.Account
 	credit     credit
 	admissions int64
-	unpriced   int64
+	funds      funds
+	usage      usage
 	// deleted has the keys that the account itself has forgotten.
 	deleted map[domain.KeyID]bool
 }
 
-// check holds an event against the account as it stood, then applies it.
-func (b *books) check(e *history.Event) error {
+// check holds an event against the account as it stood, then applies it. c is nil unless it is of usage.
+func (b *books) check(e *history.Event, c *charges) error {
 	a := &b.account
 	a.Advance(e.At)
 	if err := cmp.Or(b.checkEvent(e), b.credit.book(e)); err != nil {
+		return err
+	}
+	if c != nil {
+		err := cmp.Or(unless(b.hasIssued(c.key), "its key is not one of the account's"), unless(c.day.Valid(), "the day of its usage is not a date"),
+			b.usage.book(e.Data, c, a.Terms))
+		if err != nil {
+			return err
+		}
+	}
+	ofMoney, err := b.funds.book(e.Data, c)
+	if err != nil {
 		return err
 	}
 	allocated := a.Allocated
@@ -41,6 +53,10 @@ func (b *books) check(e *history.Event) error {
 		return fmt.Errorf("the account has %d credit, and granted − spent + refunded is %d", a.Credit, b.credit.balance())
 	case a.Allocated > allocated && total != nil && !a.Terms.Oversell && a.Allocated > *total:
 		return fmt.Errorf("it allocates %d requests a month in all, of the distributor's %d", a.Allocated, *total)
+	case ofMoney && !b.usage.cost.equals(dollarsOf(a.Meter.Total)):
+		return fmt.Errorf("the account has used $%s, and its charges less its voids are $%s", a.Meter.Total, b.usage.cost)
+	case ofMoney:
+		return b.funds.check("the account has", a.Funds)
 	}
 	return nil
 }
@@ -66,22 +82,16 @@ func (b *books) checkEvent(e *history.Event) error {
 		_, open := a.Holds.Get(data.HoldID)
 		return unless(open, "it releases a hold that was not open")
 	case *domain.UsageRecorded:
-		if data.Cost == nil {
-			b.unpriced++
-		}
 		hold, open := a.Holds.Get(data.HoldID)
-		return cmp.Or(b.checkCharge(data.KeyID, data.Day, data.Cost),
-			unless(data.HoldID == "" || (open && hold.KeyID == data.KeyID), "it settles a hold that was not open on its key"))
-	case *domain.UsagePriced:
-		b.unpriced--
-		return cmp.Or(b.checkCharge(data.KeyID, data.Day, &data.Cost), unless(b.unpriced >= 0, "it prices usage, and none was waiting for a price"))
+		return unless(data.HoldID == "" || (open && hold.KeyID == data.KeyID), "it settles a hold that was not open on its key")
 	case *domain.KeyIssued:
 		return b.checkIssue(data, e.Moment())
 	case *domain.OrderPlaced, *domain.OrderProgressed, *domain.OrderClosed:
 		return b.checkOrder(e)
 	case *domain.PasswordReset:
 		return unless(a.Kind == domain.User && a.Status != domain.Erased, "the account was not a user's, or had been erased")
-	case *domain.AccountChanged, *domain.AccountEnabled, *domain.AccountDisabled, *domain.AccountErased:
+	case *domain.AccountChanged, *domain.AccountEnabled, *domain.AccountDisabled, *domain.AccountErased,
+		*domain.ContactSet, *domain.FundsAdded, *domain.FundsWithdrawn:
 		return unless(a.Status != domain.Erased, "the account had been erased")
 	}
 	if id, ok := changedKey(e.Data); ok {
@@ -108,11 +118,6 @@ func (b *books) checkAdmission(admitted *domain.RequestAdmitted, at domain.Momen
 		return errors.New("it has a hold that the request could not have placed")
 	}
 	return unless(admitted.Remaining == nil || reflect.DeepEqual(admitted.Remaining, decided.Remaining), "it misstates what was remaining")
-}
-
-func (b *books) checkCharge(key domain.KeyID, day domain.Day, cost *domain.Money) error {
-	return cmp.Or(unless(b.hasIssued(key), "its key is not one of the account's"), unless(day.Valid(), "the day of its usage is not a date"),
-		unless(cost == nil || cost.Sign() >= 0, "its cost is negative"))
 }
 
 func (b *books) checkIssue(issued *domain.KeyIssued, at domain.Moment) error {

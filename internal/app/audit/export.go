@@ -3,6 +3,8 @@ package audit
 import (
 	"bufio"
 	"bytes"
+	"cmp"
+	"context"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -12,6 +14,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )
@@ -46,6 +49,31 @@ func Export(w io.Writer, pages history.Pages) error {
 		}
 	}
 	return nil
+}
+
+// AccountHistory returns one account's stream as it is stored, up to the end that it has now.
+func AccountHistory(ctx context.Context, log eventlog.Log, id domain.AccountID) (history.Pages, error) {
+	if !id.Valid() {
+		return nil, errors.New("it is not an account's id, such as acct_9ded00b34649d99")
+	}
+	stream := history.AccountStream(id)
+	last, found, err := log.Last(ctx, stream)
+	if !found {
+		return nil, cmp.Or(err, errors.New("there is no such account here"))
+	}
+	return func(yield func([]eventlog.Stored, error) bool) {
+		// An append is whole commands, so the export does not end inside one.
+		for next := int64(0); next <= last.Revision; {
+			page, err := log.Read(ctx, stream, next, int(min(history.PageSize, last.Revision+1-next)))
+			if err == nil && len(page) == 0 {
+				err = fmt.Errorf("the stream %s has lost its events from revision %d on", stream, next)
+			}
+			if !yield(page, err) || err != nil {
+				return
+			}
+			next = page[len(page)-1].Revision + 1
+		}
+	}, nil
 }
 
 // appendEscaped writes the inside of a JSON string in ASCII alone, which the JSON encoder cannot. Windows

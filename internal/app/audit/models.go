@@ -35,7 +35,7 @@ func (r *replay) compare(ctx context.Context, models *projections.Models) error 
 	case err != nil || compared.Tables == 0:
 		return err
 	}
-	r.report.ReadModels = &ReadModels{Tables: compared.Tables, Rows: compared.Rows}
+	r.report.ReadModels = &ReadModels{Tables: compared.Tables, Rows: compared.Rows, Unfilled: compared.Unfilled}
 	if r.report.Events == 0 {
 		return nil
 	}

@@ -21,7 +21,7 @@ func TestARepeatIsFoundHoweverLongAgoItsFirstUseWas(t *testing.T) {
 	set.add(idempotencyKey, "stream", "5", 1, uses)
 	set.add(idempotencyKey, "another", "6", 2, 0)
 	set.add(holdID, "stream", "7", 1, uses+1)
-	require.Greater(t, set.size, int64(uses*useBytes/2), "most uses are on disk")
+	require.Greater(t, set.size, int64(uses*noteWords*wordBytes/2), "most uses are on disk")
 	if left, _ := os.ReadDir(folder); runtime.GOOS != "windows" {
 		require.Empty(t, left, "a killed audit would leave a file behind")
 	}

@@ -21,11 +21,22 @@ type replay struct {
 	// names lists the streams by their number.
 	names    []string
 	once     *onceSet
+	records  *records
 	position eventlog.Position
+	// statement is nil unless one is being checked.
+	statement *statementCheck
 }
 
 func newReplay(checkpoint *Checkpoint, progress func(eventlog.Position)) *replay {
-	return &replay{report: newReport(checkpoint), checkpoint: checkpoint, progress: progress, streams: map[string]*stream{}, once: newOnceSet()}
+	return &replay{
+		report: newReport(checkpoint), checkpoint: checkpoint, progress: progress, streams: map[string]*stream{},
+		once: newOnceSet(), records: newRecords(),
+	}
+}
+
+func (r *replay) close() {
+	r.once.close()
+	r.records.close()
 }
 
 func (r *replay) follow(ctx context.Context, pages history.Pages) error {
@@ -59,7 +70,7 @@ func (r *replay) take(page []history.Entry) {
 func (r *replay) stream(name string) *stream {
 	s, known := r.streams[name]
 	if !known {
-		s = newStream(name, uint32(len(r.names)), r.once)
+		s = newStream(name, uint32(len(r.names)), r.once, r.records)
 		r.streams[name], r.names = s, append(r.names, name)
 	}
 	return s
@@ -88,6 +99,9 @@ func (r *replay) check(s *stream, entry history.Entry) error {
 		err = s.check(entry.Event)
 	}
 	s.unsound = err != nil
+	if r.statement != nil && err == nil && s.books != nil && s.books.account.ID == r.statement.claimed.Account {
+		r.statement.take(entry.Event)
+	}
 	return err
 }
 
@@ -112,8 +126,13 @@ func (r *replay) finish() (*Report, error) {
 		r.fault(r.names[again.stream], again.revision,
 			fmt.Sprintf("its %s was already used, in stream %s at revision %d", again.kind, r.names[first.stream], first.revision))
 	})
+	err = errors.Join(err, r.records.faults(func(stream uint32, revision int64, problem string) { r.fault(r.names[stream], revision, problem) }))
 	if err != nil {
 		return nil, err
+	}
+	if r.statement != nil {
+		r.report.Statement = r.statement.claimed
+		r.statement.finish(r.report)
 	}
 	r.sumUp()
 	return r.report, nil

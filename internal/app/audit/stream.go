@@ -15,9 +15,10 @@ const zoneReach = 15 * time.Hour
 
 // stream is what the replay keeps of one stream.
 type stream struct {
-	number uint32
-	once   *onceSet
-	tip    history.Tip
+	number  uint32
+	once    *onceSet
+	records *records
+	tip     history.Tip
 	// broken is set once the chain has failed, and unsound once a rule has.
 	broken, unsound bool
 
@@ -32,8 +33,8 @@ type stream struct {
 	leased domain.OrderNumber
 }
 
-func newStream(name string, number uint32, once *onceSet) *stream {
-	s := &stream{number: number, once: once}
+func newStream(name string, number uint32, once *onceSet, records *records) *stream {
+	s := &stream{number: number, once: once, records: records}
 	if id, ok := history.AccountOf(name); ok && id.Valid() {
 		s.books = &books{account: domain.Account{ID: id}}
 	}
@@ -48,7 +49,12 @@ func (s *stream) check(e *history.Event) error {
 	s.last, s.actor, s.midCommand = e.Moment(), e.Actor, !e.End
 	s.noteUnique(e)
 	if s.books != nil {
-		return s.books.check(e)
+		c := chargesOf(e.Data)
+		err := s.books.check(e, c)
+		if err == nil && c != nil {
+			s.records.add(e, c, s.number)
+		}
+		return err
 	}
 	if _, anywhere := e.Data.(*domain.CatalogClockCorrected); !anywhere && homeOf(e.Data) != e.Stream {
 		return fmt.Errorf("%s does not belong in this stream", e.Type)
@@ -90,8 +96,6 @@ func (s *stream) noteUnique(e *history.Event) {
 	switch data := e.Data.(type) {
 	case *domain.OrderPlaced:
 		note(orderNumber, "", fmt.Sprint(data.Number))
-	case *domain.UsagePriced:
-		note(pricedUsage, e.Stream, data.UsageID)
 	case *domain.RequestAdmitted:
 		if data.Hold != nil {
 			note(holdID, "", string(data.Hold.ID))

@@ -35,7 +35,7 @@ func Check(ctx context.Context, log eventlog.Log) error {
 // is wrong with the ledger is in the report.
 func Verify(ctx context.Context, log eventlog.Log, options Options) (*Report, error) {
 	r := newReplay(options.Checkpoint, options.Progress)
-	defer r.once.close()
+	defer r.close()
 	if options.Models != nil {
 		if err := r.compare(ctx, options.Models); err != nil {
 			return nil, err
@@ -57,8 +57,16 @@ func Verify(ctx context.Context, log eventlog.Log, options Options) (*Report, er
 
 // VerifyExport replays an export, against a checkpoint unless that is nil.
 func VerifyExport(ctx context.Context, export io.Reader, checkpoint *Checkpoint) (*Report, error) {
+	return VerifyStatement(ctx, export, checkpoint, nil)
+}
+
+// VerifyStatement is [VerifyExport], and also works out every figure of a statement again, unless that is nil.
+func VerifyStatement(ctx context.Context, export io.Reader, checkpoint *Checkpoint, statement *Statement) (*Report, error) {
 	r := newReplay(checkpoint, nil)
-	defer r.once.close()
+	defer r.close()
+	if statement != nil {
+		r.statement = &statementCheck{claimed: statement, figures: sheet{}}
+	}
 	err := r.follow(ctx, ReadExport(export))
 	if bad, ok := errors.AsType[*lineError](err); ok {
 		// All that follows is unread, so nothing can be said of how the streams end.
