@@ -21,7 +21,7 @@ func readCSV(t *testing.T, s *server.Server, path string) [][]string {
 	require.Equal(t, "text/csv; charset=utf-8", reply.Header.Get("Content-Type"))
 	rows, err := csv.NewReader(strings.NewReader(reply.Text)).ReadAll()
 	require.NoError(t, err)
-	require.Equal(t, "day,model,requests,inputTokens,outputTokens,cacheCreateTokens,cacheReadTokens,cost,unpricedRequests", strings.Join(rows[0], ","))
+	require.Equal(t, "day,model,requests,inputTokens,outputTokens,cacheCreateTokens,cacheReadTokens,cost,unpricedRequests,listCost", strings.Join(rows[0], ","))
 	return rows[1:]
 }
 
@@ -34,7 +34,7 @@ func TestAModelsNameStaysTextInASpreadsheet(t *testing.T) {
 	} {
 		key := s.Key(t, nil, nil)
 		s.Usage(t, server.JSON{"keyId": key["id"], "model": name}).Has(t, server.JSON{"status": "recorded"})
-		require.Equal(t, [][]string{{"2026-07-15", cell, "1", "1", "0", "0", "0", "", "1"}}, readCSV(t, s, csvPath(key)))
+		require.Equal(t, [][]string{{"2026-07-15", cell, "1", "1", "0", "0", "0", "", "1", ""}}, readCSV(t, s, csvPath(key)))
 	}
 	s.Usage(t, server.JSON{"keyId": s.Key(t, nil, nil)["id"], "model": "a\r=cmd()"}).Has(t, server.JSON{"status": "rejected"})
 }
@@ -44,13 +44,13 @@ func TestTheCSVHasEveryRowOnce(t *testing.T) {
 		key := s.Key(t, nil, nil)
 		require.Empty(t, readCSV(t, s, csvPath(key)))
 		usage := make([]server.JSON, 1000)
-		want := [][]string{{"2026-07-14", "claude-sonnet-4-5", "1", "1", "0", "0", "0", "0.000003", "0"}}
+		want := [][]string{{"2026-07-14", "claude-sonnet-4-5", "1", "1", "0", "0", "0", "0.000003", "0", "0.000003"}}
 		for i := range usage {
 			model := fmt.Sprintf("m%04d", i)
 			usage[i] = server.JSON{"id": model, "keyId": key["id"], "model": model, "cost": "0.000000000001", "usage": server.JSON{
 				"inputTokens": 1, "outputTokens": 2, "cacheCreateTokens": 3, "cacheReadTokens": 4,
 			}}
-			want = append(want, []string{"2026-07-15", model, "1", "1", "2", "3", "4", "0.000000000001", "0"})
+			want = append(want, []string{"2026-07-15", model, "1", "1", "2", "3", "4", "0.000000000001", "0", "0.000000000001"})
 		}
 		s.Admin(t, http.MethodPost, "/v1/usage", server.JSON{"records": usage}).Expect(t, http.StatusOK)
 		s.Usage(t, server.JSON{"keyId": key["id"], "at": "2026-07-14T00:00:00Z"})

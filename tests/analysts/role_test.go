@@ -33,12 +33,13 @@ func newRole(t *testing.T) string {
 	return name
 }
 
-func TestTheAnalystsRoleSeesTheFourViewsAndNothingElse(t *testing.T) {
+func TestTheAnalystsRoleSeesTheViewsAndNothingElse(t *testing.T) {
 	role := newRole(t)
 	s := server.Start(t, server.Postgres(t))
 	testrig.Program(t, "psql")
 	people.Merchant(t, s)
 	people.Distributor(t, s)
+	prepaid(t, s)
 	for range 2 {
 		docs.Run(t, "bash", `cd "$PROJECT"; `+docs.Block(t, page, "## Connecting", "bash"), "PROJECT="+docs.Root(t), "KEYLEDGER_DB="+s.Storage.DB, "ROLE="+role)
 	}

@@ -18,7 +18,7 @@ import (
 
 const page = "docs/analysts.md"
 
-var views = []string{"credit_ledger", "order_status", "quota_reconciliation", "usage_daily"}
+var views = []string{"credit_ledger", "funds_ledger", "order_status", "quota_reconciliation", "requests_daily", "statement_lines", "usage_daily"}
 
 // eachDatabase leaves EventStoreDB out, since its read models are in one of these two.
 func eachDatabase(t *testing.T, test func(t *testing.T, s *server.Server)) {
@@ -93,9 +93,34 @@ func TestTheCreditLedgerRunsToTheBalance(t *testing.T) {
 	})
 }
 
+// prepaid opens an account with a markup, and has a call of July's voided in August.
+func prepaid(t *testing.T, s *server.Server) (account string) {
+	key := s.Key(t, s.Account(t, server.JSON{"funds": "10", "priceMultiplier": "1.25"}), nil)
+	for _, id := range []string{"a", "b", "c"} {
+		s.Verify(t, server.JSON{"key": key["key"]})
+		s.Usage(t, server.JSON{"id": id, "keyId": key["id"], "model": "resold", "listCost": "1"})
+	}
+	s.Clock.Advance(20 * 24 * time.Hour)
+	s.Admin(t, http.MethodPost, "/v1/usage/void", server.JSON{"keyId": key["id"], "ids": []string{"a"}}).Expect(t, http.StatusOK)
+	s.Admin(t, http.MethodPost, "/v1/accounts/"+key.Text("accountId")+"/funds", server.JSON{"amount": "-0.5"}).Expect(t, http.StatusOK)
+	return key.Text("accountId")
+}
+
+func TestAVoidLeavesItsDayAndIsBookedInItsMonth(t *testing.T) {
+	eachDatabase(t, func(t *testing.T, s *server.Server) {
+		prepaid(t, s)
+		require.Equal(t, []string{"2026-07-15|2|2.5|2"}, query(t, s, `SELECT day, requests, cost, list_cost FROM usage_daily`))
+		require.Equal(t, []string{"2026-07|2026-07|3|3.75|3", "2026-08|2026-07|-1|-1.25|-1"},
+			query(t, s, `SELECT month, usage_month, requests, cost, list_cost FROM statement_lines ORDER BY month`))
+		require.Equal(t, []string{"2026-07-15|top-up|10|10", "2026-07-15|usage|-3.75|6.25", "2026-08-04|void|1.25|7.5", "2026-08-04|withdrawal|-0.5|7"},
+			query(t, s, `SELECT day, kind, amount, balance FROM funds_ledger ORDER BY revision`))
+	})
+}
+
 func TestTheViewsHoldNoPersonalData(t *testing.T) {
 	eachDatabase(t, func(t *testing.T, s *server.Server) {
 		everyone := people.Everyone(t, s)
+		prepaid(t, s)
 		for _, view := range views {
 			rows := strings.Join(query(t, s, `SELECT * FROM `+view), "\n")
 			require.Contains(t, rows, "acct_", view)
@@ -115,8 +140,13 @@ func TestTheWorkedQueriesGiveTheRightAnswers(t *testing.T) {
 		s.Admin(t, http.MethodPost, "/v1/orders/"+order.Text("id")+"/progress", server.JSON{"delivered": 5, "status": "Partial"}).Expect(t, http.StatusOK)
 		s.Usage(t, server.JSON{"keyId": merchant.Key, "cost": "0.125"})
 		s.Usage(t, server.JSON{"keyId": merchant.Key, "model": "unknown", "usage": server.JSON{"inputTokens": 5, "cacheReadTokens": 3}})
+		customer := prepaid(t, s)
 		answers := map[string][]string{
-			"Cost by model in a month":                                   {"claude-sonnet-4-5|3|0.625|0", "unknown|1|NULL|1"},
+			"Cost by model in a month":                                   {"claude-sonnet-4-5|3|0.625|0", "resold|2|2.5|0", "unknown|1|NULL|1"},
+			"Margin by account in a month":                               {customer + "|3.75|0.75"},
+			"Corrections to earlier months":                              {"2026-08|2026-07|-1|-1.25"},
+			"Funds that each customer has left":                          {customer + "|7"},
+			"Requests admitted each day":                                 {"2026-07-15|5|3"},
 			"Share of input served from cache":                           {"unknown|37.5"},
 			"Where each account's credit went":                           {merchant.Account + "|12|7|2|7", distributor.Account + "|3|0|0|3"},
 			"What each order cost after refunds":                         {"Partial|7|5|5"},

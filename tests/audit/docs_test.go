@@ -30,7 +30,7 @@ func TestTheDocumentedVerifierAgreesWithOurs(t *testing.T) {
 	python := func(export string) server.Result {
 		return server.Run(t, exec.CommandContext(t.Context(), testrig.Program(t, "python3"), script, saved(t, export), checkpoint))
 	}
-	require.Equal(t, "digest "+ours.Text("digest")+"\nbalance "+ours.Object("credit").Text("balance")+"\n", python(export).Succeeds(t))
+	require.Equal(t, "digest "+ours.Text("digest")+"\nbalance "+ours.Object("credit").Text("balance")+"\nfunds 3.25\n", python(export).Succeeds(t))
 	fails(t, python(strings.Replace(export, "918273", "918274", 1)), "revision 1")
 	fails(t, python(earlier[:strings.LastIndex(earlier, `{"hash"`)]), "checkpoint")
 }

@@ -24,7 +24,8 @@ type JSON = server.JSON
 // modelTables are all the tables of the read models.
 var modelTables = []string{
 	"accounts", "keys", "key_secrets", "meters", "holds", "credit_entries", "usage_days", "unpriced_usage",
-	"orders", "merchant_keys", "levels", "quota_shares", "allocations", "erasures",
+	"orders", "merchant_keys", "levels", "quota_shares", "allocations", "erasures", "hold_sums", "funds_entries",
+	"statement_months", "statement_keys", "statement_usage",
 }
 
 // populate puts a row in every table, over a month's end, and returns a standard account with 918270 credit.
@@ -58,7 +59,13 @@ func populate(t *testing.T, s *server.Server) (account JSON) {
 	post("/v1/keys/"+s.Key(t, distributor, JSON{"monthlyQuota": 40}).Text("id")+"/rotate", JSON{"graceSeconds": 60})
 	s.Admin(t, http.MethodDelete, "/v1/keys/"+s.Key(t, distributor, JSON{"monthlyQuota": 5}).Text("id"), nil).Expect(t, http.StatusNoContent)
 
-	post("/v1/accounts/"+s.Key(t, s.Account(t, JSON{"credit": 3}), nil).Text("accountId")+"/erase", nil)
+	leaving := s.Key(t, s.Account(t, JSON{"credit": 3, "funds": "5", "priceMultiplier": "1.5"}), nil)
+	for _, id := range []string{"kept", "voided"} {
+		s.Usage(t, JSON{"id": id, "keyId": leaving["id"], "listCost": "0.5"})
+	}
+	post("/v1/usage/void", JSON{"keyId": leaving["id"], "ids": []string{"voided"}})
+	post("/v1/accounts/"+leaving.Text("accountId")+"/funds", JSON{"amount": "-1"})
+	post("/v1/accounts/"+leaving.Text("accountId")+"/erase", nil)
 	settle(t, s)
 	return account
 }

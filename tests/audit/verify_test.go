@@ -23,14 +23,15 @@ func TestASoundLedgerVerifiesAndSoDoesItsExportWithNoKey(t *testing.T) {
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		populate(t, s)
 		live := report(t, run(t, s.Storage, "audit", "verify", "--json")).Has(t, JSON{
-			"ok": true, "findings": []JSON{}, "events": len(s.Events(t, "")), "accounts": 4, "admissions": 3, "cost": "0.3",
+			"ok": true, "findings": []JSON{}, "events": len(s.Events(t, "")), "accounts": 4, "admissions": 3, "cost": "1.05",
+			"listCost": "0.8", "unpricedRequests": 1, "voidedRecords": 1, "funds": JSON{"added": "5", "withdrawn": "1", "charged": "0.75", "balance": "3.25"},
 			"credit": JSON{"granted": 918326, "spent": 17, "refunded": 4, "balance": 918313},
 		})
 		rows := 0
 		for _, table := range dump(t, database(t, s.Storage, "views.db")) {
 			rows += len(table)
 		}
-		live.Object("readModels").Has(t, JSON{"tables": len(modelTables), "rows": rows, "eventsBehind": 0})
+		live.Object("readModels").Has(t, JSON{"tables": len(modelTables), "rows": rows, "eventsBehind": 0, "unfilled": 0})
 
 		flags := server.Flags(s.Storage)
 		checkpoint := saved(t, keyless(t, append([]string{"audit", "checkpoint"}, flags...)...).Succeeds(t))
@@ -154,6 +155,14 @@ func TestReadModelsAreComparedWhereTheyStandThoughANameHasSinceBeenErased(t *tes
 		require.NotContains(t, fmt.Sprint(dump(t, views)), "Zoë")
 		report(t, run(t, s.Storage, "audit", "verify", "--json")).Has(t, JSON{"ok": true}).Object("readModels").Has(t, JSON{"eventsBehind": 0})
 	})
+}
+
+func TestTablesThatAreStillBeingFilledAreCountedAndNotCompared(t *testing.T) {
+	s := server.Start(t, server.SQLite(t))
+	populate(t, s)
+	s.Stop()
+	execute(t, database(t, s.Storage, "views.db"), `DELETE FROM statement_usage; DELETE FROM model_progress WHERE model = 'statement_months'`)
+	require.Contains(t, run(t, s.Storage, "audit", "verify").Succeeds(t), "3 more tables are still being filled")
 }
 
 func TestNothingPassesForAHistoryThatIsNotOne(t *testing.T) {

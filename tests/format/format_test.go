@@ -9,12 +9,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"keyledger/internal/app/audit"
 	"keyledger/internal/app/node"
 	"keyledger/internal/testrig/server"
 )
@@ -58,6 +60,7 @@ func checkSample(t *testing.T, folder string) {
 		assert.Equal(t, string(read("export.jsonl")), keyledger(t, storage, "audit", "export"), "the same bytes and hashes")
 		s := server.Start(t, storage)
 		s.Clock.Advance(time.Hour)
+		checkStatements(t, s, told)
 		checkLedger(t, s, told)
 		keyledger(t, storage, "audit", "verify", "--checkpoint", in("checkpoint.json"))
 	}
@@ -77,6 +80,24 @@ func checkSample(t *testing.T, folder string) {
 			check(t, storage)
 		})
 	})
+}
+
+// checkStatements reads the month that the sample was written in, when there were no statements.
+func checkStatements(t *testing.T, s *server.Server, told credentials) {
+	s.Get(t, "/v1/accounts/"+told.Standard+"/statements/2026-07").Has(t, JSON{
+		"name": "Example 示例", "admittedRequests": 2, "cost": "0.0503", "listCost": "0.0503", "unpricedRequests": 0, "funds": nil,
+		"credit": JSON{"opening": 0, "granted": 100, "spent": 14, "refunded": 0, "closing": 86},
+	})
+	accounts := s.Get(t, "/v1/statements/2026-07").List("items")
+	require.GreaterOrEqual(t, len(accounts), 4)
+	export := keyledger(t, s.Storage, "audit", "export")
+	for _, account := range accounts {
+		statement, err := audit.ReadStatement(strings.NewReader(s.Admin(t, "GET", "/v1/accounts/"+account.Text("accountId")+"/statements/2026-07", nil).Text))
+		require.NoError(t, err)
+		report, err := audit.VerifyStatement(t.Context(), strings.NewReader(export), nil, statement)
+		require.NoError(t, err)
+		require.NoError(t, report.Err())
+	}
 }
 
 // repeatable makes requests that count the first time and never again, so their hashes must stay the same.

@@ -1,0 +1,200 @@
+package audit_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/domain"
+	"keyledger/internal/store/history"
+)
+
+// selling opens an account that has $10 and pays one and a half times the list.
+func selling(t *testing.T) *forge {
+	f := newForge(t).open(domain.Standard, domain.AccountTerms{PriceMultiplier: new(dollars("1.5"))}, domain.KeyTerms{})
+	f.do(domain.AdjustFunds{Amount: dollars("10")})
+	return f
+}
+
+func (f *forge) decided(command domain.Command) domain.Event {
+	events, err := domain.Decide(f.account, command, f.moment())
+	require.NoError(f.t, err)
+	return events[0]
+}
+
+// call has $2 at list prices on its own model, and tokens with no price on a second.
+func (f *forge) call() *domain.UsageRecorded {
+	return &domain.UsageRecorded{
+		KeyID: f.key, Model: "first", Tokens: domain.Tokens{Input: 7}, At: f.now, Day: f.moment().Day,
+		Cost: new(dollars("3")), ListCost: new(dollars("2")), Multiplier: new(dollars("1.5")), Prepaid: true,
+		OtherModels: []domain.ModelUsage{{Model: "second", Tokens: domain.Tokens{Output: 5}}},
+	}
+}
+
+func (f *forge) record(id string, usage *domain.UsageRecorded) *domain.UsageRecorded {
+	f.append(f.stream(), history.Cause{At: f.moment(), Actor: "admin", Idempotency: history.Idempotency{Key: history.UsageScope + id}}, usage)
+	return usage
+}
+
+func (f *forge) latePrice(id string) *domain.UsagePriced {
+	return &domain.UsagePriced{UsageID: id, KeyID: f.key, Model: "second", Day: "2026-07-15", Cost: dollars("0.75"), ListCost: new(dollars("0.5")), Prepaid: true}
+}
+
+func (f *forge) void(id string, usage *domain.UsageRecorded, priced *domain.UsagePriced) *domain.UsageVoided {
+	return f.decided(domain.VoidUsage{UsageID: id, Usage: usage, Priced: priced}).(*domain.UsageVoided)
+}
+
+func (f *forge) changeTerms(patch domain.AccountPatch) { f.do(domain.ChangeAccount{Patch: patch}) }
+
+func TestFundsLatePricesAndVoidsAddUp(t *testing.T) {
+	f := selling(t)
+	f.do(domain.AdjustFunds{Amount: dollars("-0.000000000001")})
+	first, second, late := f.record("a", f.call()), f.record("b", f.call()), f.latePrice("a")
+	f.record("c", f.call())
+	f.record("d", f.call())
+	f.changeTerms(domain.AccountPatch{PriceMultiplier: domain.To(new(dollars("4")))})
+	f.slip(f.latePrice("c"))
+	f.do(domain.RecordUsage{KeyID: f.key, At: f.moment(), Cost: new(dollars("1"))})
+	f.changeTerms(domain.AccountPatch{Prepaid: domain.To(false)})
+	late.Prepaid = false
+	f.slip(late)
+	f.slip(f.void("a", first, late))
+	f.slip(f.void("b", second, nil))
+	report := verify(t, f.export(), nil)
+	require.NoError(t, report.Err())
+	for _, total := range []string{
+		"$7.75 of usage", "$5.5 at list prices, 1 requests with no price, 2 records voided",
+		"$10 added - $0.000000000001 withdrawn - $7.75 charged = $2.249999999999",
+	} {
+		require.Contains(t, report.String(), total)
+	}
+}
+
+func TestACostIsRoundedHalfToEvenAndNoOtherWay(t *testing.T) {
+	for list, right := range map[int]int{1: 2, 2: 3, 3: 4, 5: 8, 7: 10} {
+		for cost := right - 1; cost <= right+1; cost++ {
+			f := selling(t)
+			usage := f.call()
+			usage.ListCost, usage.Cost = new(dollars(fmt.Sprint(list, "e-12"))), new(dollars(fmt.Sprint(cost, "e-12")))
+			f.record("a", usage)
+			require.Equal(t, cost == right, verify(t, f.export(), nil).OK, "1.5 × %d = %d", list, cost)
+		}
+	}
+}
+
+func TestMoneyThatDoesNotAddUpIsFound(t *testing.T) {
+	recording := func(change func(*domain.UsageRecorded)) func(*forge) {
+		return func(f *forge) {
+			usage := f.call()
+			change(usage)
+			f.record("a", usage)
+		}
+	}
+	pricing := func(change func(*domain.UsagePriced)) func(*forge) {
+		return func(f *forge) {
+			f.record("a", f.call())
+			f.record("b", f.call())
+			late := f.latePrice("a")
+			change(late)
+			f.slip(late)
+		}
+	}
+	voiding := func(change func(*domain.UsageVoided)) func(*forge) {
+		return func(f *forge) {
+			usage, late := f.record("a", f.call()), f.latePrice("a")
+			f.slip(late)
+			void := f.void("a", usage, late)
+			change(void)
+			f.slip(void)
+		}
+	}
+	// The last event of each is the one at fault.
+	for problem, writes := range map[string][]func(f *forge){
+		"it states funds of": {
+			func(f *forge) { f.slip(&domain.FundsAdded{Amount: dollars("1"), Balance: dollars("11.000000000001")}) },
+			func(f *forge) {
+				f.record("a", f.call())
+				f.slip(&domain.FundsWithdrawn{Amount: dollars("1"), Balance: dollars("9")})
+			},
+		},
+		"adds a negative amount": {func(f *forge) { f.slip(&domain.FundsAdded{Amount: dollars("-1"), Balance: dollars("9")}) }},
+		"withdraws nothing":      {func(f *forge) { f.slip(&domain.FundsWithdrawn{Amount: dollars("-1"), Balance: dollars("11")}) }},
+		"withdraws more than":    {func(f *forge) { f.slip(&domain.FundsWithdrawn{Amount: dollars("11"), Balance: dollars("-1")}) }},
+		"had been erased": {
+			func(f *forge) { f.do(domain.EraseAccount{}); f.slip(&domain.FundsAdded{Balance: dollars("10")}) },
+			func(f *forge) { f.do(domain.EraseAccount{}); f.slip(&domain.ContactSet{}) },
+		},
+		"refused with INSUFFICIENT_FUNDS": {func(f *forge) {
+			f.do(domain.AdjustFunds{Amount: dollars("-10")})
+			f.slip(&domain.RequestAdmitted{KeyID: f.key})
+		}},
+		"while the account is not prepaid": {
+			recording(func(e *domain.UsageRecorded) { e.Prepaid = false }),
+			pricing(func(e *domain.UsagePriced) { e.Prepaid = false }),
+			func(f *forge) { f.changeTerms(domain.AccountPatch{Prepaid: domain.To(false)}); f.record("a", f.call()) },
+		},
+		"times the account's multiplier": {
+			recording(func(e *domain.UsageRecorded) { e.Cost = new(dollars("3.000000000001")) }),
+			recording(func(e *domain.UsageRecorded) { e.ListCost = nil }),
+			recording(func(e *domain.UsageRecorded) { e.ListCost = new(dollars("0")) }),
+			recording(func(e *domain.UsageRecorded) { e.ListCost, e.OtherModels, e.PricedAs = nil, nil, "listed" }),
+			recording(func(e *domain.UsageRecorded) { e.OtherModels[0].Cost = new(dollars("1")) }),
+		},
+		"keeps for a late price": {
+			recording(func(e *domain.UsageRecorded) { e.Multiplier = nil }),
+			recording(func(e *domain.UsageRecorded) { e.Multiplier = new(dollars("2")) }),
+		},
+		"its cost is negative": {recording(func(e *domain.UsageRecorded) { e.OtherModels[0].Cost = new(dollars("-1")) })},
+		"a negative count":     {recording(func(e *domain.UsageRecorded) { e.Tokens.Input = -1 })},
+		"times its record's multiplier": {
+			pricing(func(e *domain.UsagePriced) { e.ListCost = nil }),
+			pricing(func(e *domain.UsagePriced) { e.Cost = dollars("0.750000000001") }),
+		},
+		"just what its record left unpriced": {
+			pricing(func(e *domain.UsagePriced) { e.Model = "first" }),
+			pricing(func(e *domain.UsagePriced) { e.Day = "2026-07-14" }),
+			pricing(func(e *domain.UsagePriced) { e.Requests = 2 }),
+		},
+		"late price with no cost": {pricing(func(e *domain.UsagePriced) { e.OtherModels = []domain.ModelCharge{{Model: "third"}} })},
+		"no earlier record": {
+			pricing(func(e *domain.UsagePriced) { e.UsageID = "c" }),
+			voiding(func(e *domain.UsageVoided) { e.UsageID = "c" }),
+		},
+		"had already been priced": {func(f *forge) { pricing(func(*domain.UsagePriced) {})(f); f.slip(f.latePrice("a")) }},
+		"had already been voided": {func(f *forge) {
+			void := f.void("a", f.record("a", f.call()), nil)
+			f.slip(void)
+			f.slip(void)
+		}},
+		"prices a record that had been voided": {func(f *forge) {
+			f.record("b", f.call())
+			f.slip(f.void("a", f.record("a", f.call()), nil))
+			f.slip(f.latePrice("a"))
+		}},
+		"not the exact reverse": {
+			voiding(func(e *domain.UsageVoided) { e.Models[0].Cost = dollars("3.000000000001") }),
+			voiding(func(e *domain.UsageVoided) { e.Models[1].ListCost = dollars("0.75") }),
+			voiding(func(e *domain.UsageVoided) { e.Models[0].Requests++ }),
+			voiding(func(e *domain.UsageVoided) { e.Models[1].Tokens = domain.Tokens{Input: 5} }),
+			voiding(func(e *domain.UsageVoided) { e.Models[0].Model = "other" }),
+			voiding(func(e *domain.UsageVoided) { e.Models[1].Unpriced = true }),
+			voiding(func(e *domain.UsageVoided) { e.Models = e.Models[:1] }),
+			voiding(func(e *domain.UsageVoided) { e.Day = "2026-07-14" }),
+			voiding(func(e *domain.UsageVoided) { e.Warned = true }),
+		},
+		"just the funds that its record drew": {
+			voiding(func(e *domain.UsageVoided) { e.Funds = dollars("3") }),
+			voiding(func(e *domain.UsageVoided) { e.Funds = e.Funds.Add(dollars("18446744.073709551616")) }), // 2^64 units
+		},
+	} {
+		for _, write := range writes {
+			t.Run(problem, func(t *testing.T) {
+				f := selling(t)
+				write(f)
+				last := f.events[len(f.events)-1]
+				requireOnly(t, verify(t, f.export(), nil), last.Stream, last.Revision, problem)
+			})
+		}
+	}
+}

@@ -1,0 +1,32 @@
+package audit
+
+import (
+	"strconv"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/domain"
+	"keyledger/internal/store/history"
+)
+
+func TestAVoidIsHeldAgainstARecordThatHasLongLeftMemory(t *testing.T) {
+	const count = 60_000
+	r, revision := newRecords(), int64(0)
+	defer r.close()
+	add := func(id int, data domain.Event) {
+		e := &history.Event{Envelope: history.Envelope{Revision: revision, Data: data}}
+		e.Idempotency.Key, revision = history.UsageScope+strconv.Itoa(id), revision+1
+		r.add(e, chargesOf(data), 0)
+	}
+	for i := range count {
+		add(i, &domain.UsageRecorded{Tokens: domain.Tokens{Input: int64(i)}})
+	}
+	for _, id := range []string{"5", "6"} {
+		add(0, &domain.UsageVoided{UsageID: id, Models: []domain.VoidedModel{{Requests: 1, Tokens: domain.Tokens{Input: 5}, Unpriced: true}}})
+	}
+	require.Greater(t, r.size, int64(count*r.words*wordBytes/2), "most records are on disk")
+	var found []int64
+	require.NoError(t, r.faults(func(_ uint32, revision int64, _ string) { found = append(found, revision) }))
+	require.Equal(t, []int64{count + 1}, found)
+}
