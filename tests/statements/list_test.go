@@ -2,6 +2,8 @@ package statements_test
 
 import (
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -84,4 +86,15 @@ func TestAnAccountsUsageHasEveryKeyAndTheListCost(t *testing.T) {
 			"2026-07-01,a house model,1,100000,180000,0,0,,1,"+c.key.Text("id")+",\r\n", s.Admin(t, "GET", path+"to=2026-07-01&format=csv", nil).Text)
 		s.Get(t, "/v1/keys/"+sibling.Text("id")+"/usage").List("items")[0].Has(t, JSON{"cost": "1.5", "listCost": "1"})
 	})
+}
+
+func TestAnAccountsCSVCanBeImportedAgain(t *testing.T) {
+	s := server.Start(t, server.SQLite(t))
+	c := newCustomer(t, s)
+	c.use(nil)
+	c.use(JSON{"keyId": s.Key(t, c.account, nil)["id"], "cost": "0.25"})
+	file := filepath.Join(t.TempDir(), "usage.csv")
+	require.NoError(t, os.WriteFile(file, []byte(s.Admin(t, "GET", "/v1/accounts/"+c.id+"/usage?format=csv", nil).Text), 0o600))
+	server.Run(t, server.Command(t, "usage", "import", file, "--url", s.URL, "--token", server.Admin)).Succeeds(t)
+	c.statement("2026-07").Has(t, JSON{"cost": "3.5"})
 }
