@@ -83,7 +83,7 @@ func (c Calendar) SetZone(zone *time.Location, now time.Time) []Event {
 	case "":
 		return []Event{&TimezoneSet{zone.String(), now.UTC()}}
 	}
-	return []Event{&TimezoneSet{zone.String(), now.Add(ZoneNotice).UTC()}}
+	return []Event{&TimezoneSet{zone.String(), c.earliestChange(zone, now.Add(ZoneNotice))}}
 }
 
 // With returns the calendar after a [TimezoneSet], whose zone the caller has loaded.
@@ -97,7 +97,7 @@ func (c Calendar) Corrected(now time.Time) Calendar {
 	eras, latest := slices.Clone(c.eras), now.Add(ZoneNotice)
 	for i := range eras {
 		if eras[i].from.After(latest) {
-			eras[i].from = latest
+			eras[i].from = Calendar{eras[:i]}.earliestChange(eras[i].zone, latest)
 		}
 	}
 	return Calendar{eras}

@@ -33,7 +33,7 @@ func (c *timezoneCommand) Run(p *process) error {
 		if err := shared.SetZone(ctx, commandLine, c.Zone); err != nil {
 			return err
 		}
-		fmt.Fprintln(p.stderr, "A change takes effect on every node one minute after it is recorded.")
+		fmt.Fprintln(p.stderr, "A change takes effect on every node one minute after it is recorded, or when the new zone reaches this month, if that is later.")
 	}
 	calendar, err := shared.Calendar(ctx)
 	if err == nil {

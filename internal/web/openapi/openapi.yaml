@@ -820,7 +820,7 @@ paths:
                     type: array
                     items:
                       type: object
-                      required: [day, model, requests, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, cost, unpricedRequests]
+                      required: [day, model, requests, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, cost, unpricedRequests, listCost]
                       additionalProperties: false
                       properties:
                         day: {type: string, format: date}
@@ -832,6 +832,96 @@ paths:
                         cacheReadTokens: {type: integer, format: int64}
                         cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
                         unpricedRequests: {type: integer, format: int64}
+                        listCost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                  next: {type: string, nullable: true}
+            text/csv: {schema: {type: string}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/usage:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Usage]
+      summary: List an account's usage by day, model and key
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: from, in: query, schema: {type: string, format: date}}
+        - {name: to, in: query, schema: {type: string, format: date}}
+        - {name: format, in: query, schema: {type: string, enum: [json, csv]}}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [keyId, day, model, requests, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, cost, unpricedRequests, listCost]
+                      additionalProperties: false
+                      properties:
+                        keyId: {type: string}
+                        day: {type: string, format: date}
+                        model: {type: string}
+                        requests: {type: integer, format: int64}
+                        inputTokens: {type: integer, format: int64}
+                        outputTokens: {type: integer, format: int64}
+                        cacheCreateTokens: {type: integer, format: int64}
+                        cacheReadTokens: {type: integer, format: int64}
+                        cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                        unpricedRequests: {type: integer, format: int64}
+                        listCost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                  next: {type: string, nullable: true}
+            text/csv: {schema: {type: string}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/statements/{month}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}, {name: month, in: path, required: true, schema: {type: string, example: '2026-07'}}]
+    get:
+      tags: [Usage]
+      summary: Get what was booked on an account in a month
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: format, in: query, schema: {type: string, enum: [json, csv]}}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Statement'}
+            text/csv: {schema: {type: string}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/statements/{month}:
+    parameters: [{name: month, in: path, required: true, schema: {type: string, example: '2026-07'}}]
+    get:
+      tags: [Usage]
+      summary: List a month's totals for every account with activity or a balance
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: format, in: query, schema: {type: string, enum: [json, csv]}}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/StatementSummary'}}
                   next: {type: string, nullable: true}
             text/csv: {schema: {type: string}}
         4XX: {$ref: '#/components/responses/Problem'}
@@ -2747,6 +2837,95 @@ components:
         startCount: {type: integer, format: int64}
         status: {$ref: '#/components/schemas/OrderStatus'}
         createdAt: {type: string, format: date-time}
+    Statement:
+      type: object
+      required: [accountId, name, externalId, month, final, admittedRequests, cost, listCost, unpricedRequests, lines, keys, credit, funds, proof]
+      additionalProperties: false
+      properties:
+        accountId: {type: string}
+        name: {type: string}
+        externalId: {type: string, nullable: true}
+        month: {type: string}
+        final: {type: boolean, description: The figures will never change.}
+        admittedRequests: {type: integer, format: int64}
+        cost: {$ref: '#/components/schemas/SignedMoney'}
+        listCost: {$ref: '#/components/schemas/SignedMoney'}
+        unpricedRequests: {type: integer, format: int64}
+        lines:
+          type: array
+          items:
+            type: object
+            required: [keyId, keyName, model, usageMonth, requests, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, cost, listCost, unpricedRequests]
+            additionalProperties: false
+            properties:
+              keyId: {type: string}
+              keyName: {type: string}
+              model: {type: string}
+              usageMonth: {type: string}
+              requests: {type: integer, format: int64}
+              inputTokens: {type: integer, format: int64}
+              outputTokens: {type: integer, format: int64}
+              cacheCreateTokens: {type: integer, format: int64}
+              cacheReadTokens: {type: integer, format: int64}
+              cost: {$ref: '#/components/schemas/SignedMoney'}
+              listCost: {$ref: '#/components/schemas/SignedMoney'}
+              unpricedRequests: {type: integer, format: int64}
+        keys:
+          type: array
+          items:
+            type: object
+            required: [keyId, keyName, admittedRequests, credits]
+            additionalProperties: false
+            properties:
+              keyId: {type: string}
+              keyName: {type: string}
+              admittedRequests: {type: integer, format: int64}
+              credits: {type: integer, format: int64}
+        credit:
+          type: object
+          required: [opening, granted, spent, refunded, closing]
+          additionalProperties: false
+          properties:
+            opening: {type: integer, format: int64}
+            granted: {type: integer, format: int64}
+            spent: {type: integer, format: int64}
+            refunded: {type: integer, format: int64}
+            closing: {type: integer, format: int64}
+        funds:
+          type: object
+          nullable: true
+          required: [opening, added, charged, closing]
+          additionalProperties: false
+          properties:
+            opening: {$ref: '#/components/schemas/SignedMoney'}
+            added: {$ref: '#/components/schemas/SignedMoney'}
+            charged: {$ref: '#/components/schemas/SignedMoney'}
+            closing: {$ref: '#/components/schemas/SignedMoney'}
+        proof:
+          type: object
+          required: [stream, length, hash]
+          additionalProperties: false
+          properties:
+            stream: {type: string}
+            length: {type: integer, format: int64}
+            hash: {type: string}
+    StatementSummary:
+      type: object
+      required: [accountId, name, externalId, month, final, admittedRequests, cost, listCost, unpricedRequests, closingCredit, closingFunds]
+      additionalProperties: false
+      properties:
+        accountId: {type: string}
+        name: {type: string}
+        externalId: {type: string, nullable: true}
+        month: {type: string}
+        final: {type: boolean, description: The figures will never change.}
+        admittedRequests: {type: integer, format: int64}
+        cost: {$ref: '#/components/schemas/SignedMoney'}
+        listCost: {$ref: '#/components/schemas/SignedMoney'}
+        unpricedRequests: {type: integer, format: int64}
+        closingCredit: {type: integer, format: int64}
+        closingFunds: {type: string, pattern: '^-?\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact. It can be negative.', nullable: true}
+    SignedMoney: {type: string, pattern: '^-?\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact. It can be negative.'}
     UnpricedModel:
       type: object
       required: [model, records]
