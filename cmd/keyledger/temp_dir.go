@@ -21,15 +21,6 @@ func ensureTempDir(fallbacks ...string) {
 	}
 }
 
-func canWriteIn(folder string) bool {
-	file, err := os.CreateTemp(folder, ".keyledger-")
-	if err != nil {
-		return false
-	}
-	_ = file.Close()
-	return os.Remove(file.Name()) == nil //nolint:gosec // It is the file that was just made.
-}
-
 // dataFolder returns a command's --data, or the working folder if it has none.
 func dataFolder(command *kong.Context) string {
 	for _, flag := range command.Flags() {
