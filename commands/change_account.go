@@ -32,13 +32,14 @@ func (l *Ledger) EditAccount(ctx context.Context, by domain.Actor, id domain.Acc
 		name, nameErr := reseal(t, change.Name, holder.Name)
 		email, emailErr := reseal(t, change.Email, holder.Email)
 		externalID, idErr := reseal(t, change.ExternalID, holder.ExternalID)
-		err := cmp.Or(nameErr, emailErr, idErr)
-		// The terms go first, since only they can be refused.
+		contact := domain.SetContact{Email: email, ExternalID: externalID}
+		// The second command is tried before the first is done, since either can be refused.
+		err := cmp.Or(nameErr, emailErr, idErr, t.Try(contact))
 		if err == nil {
 			view, err = accountAfter(t, domain.ChangeAccount{Name: name, Patch: change.Terms})
 		}
 		if err == nil && (email.Set || externalID.Set) {
-			view, err = accountAfter(t, domain.SetContact{Email: email, ExternalID: externalID})
+			view, err = accountAfter(t, contact)
 		}
 		return err
 	})

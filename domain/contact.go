@@ -22,6 +22,10 @@ func (c SetContact) decide(a *Account, _ Moment) ([]Event, error) {
 	if err := a.checkNotErased(); err != nil || set == (ContactSet{a.Person.Email, a.Person.ExternalID}) {
 		return nil, err
 	}
+	// A user's address is a claimed name. Changing it would lock the user out, and leave the claim past an erasure.
+	if a.Kind == User && set.Email != a.Person.Email {
+		return nil, ErrWrongKind.with("a user signs in with its email, so that cannot be changed")
+	}
 	return []Event{&set}, nil
 }
 

@@ -18,16 +18,20 @@ type accountBody struct {
 	Oversell httpio.Optional[bool]   `json:"oversell"`
 
 	PriceMultiplier httpio.Optional[*domain.Money] `json:"priceMultiplier"`
-	Prepaid         httpio.Optional[bool]          `json:"prepaid"`
+	Prepaid         httpio.Optional[*bool]         `json:"prepaid"`
 	Email           httpio.Optional[string]        `json:"email"`
 	ExternalID      httpio.Optional[string]        `json:"externalId"`
 }
 
-func (b accountBody) patch() domain.AccountPatch {
+func (b accountBody) patch() (domain.AccountPatch, error) {
+	// Read as false, a null would stop funds from being enforced, in silence.
+	if b.Prepaid.Set && b.Prepaid.Value == nil {
+		return domain.AccountPatch{}, domain.InvalidField("prepaid", "must be true or false")
+	}
 	return domain.AccountPatch{
 		LimitsPatch: b.limitsBody.patch(), MaxKeys: b.MaxKeys.Change(), Level: b.Level.Change(), Oversell: b.Oversell.Change(),
-		PriceMultiplier: b.PriceMultiplier.Change(), Prepaid: b.Prepaid.Change(),
-	}
+		PriceMultiplier: b.PriceMultiplier.Change(), Prepaid: domain.Change[bool]{Set: b.Prepaid.Set, Value: b.Prepaid.Set && *b.Prepaid.Value},
+	}, nil
 }
 
 func (a API) openAccount(w http.ResponseWriter, r *http.Request, by access.Operator) error {
@@ -40,9 +44,13 @@ func (a API) openAccount(w http.ResponseWriter, r *http.Request, by access.Opera
 	if err := readBody(r, &body); err != nil {
 		return err
 	}
+	patch, err := body.patch()
+	if err != nil {
+		return err
+	}
 	opened, err := a.Ledger.OpenAccount(r.Context(), by.Actor, commands.NewAccount{
 		Name: body.Name.Value, Kind: body.Kind, Credit: body.Credit, Funds: body.Funds, Email: body.Email.Value, ExternalID: body.ExternalID.Value,
-		Terms: body.patch().Apply(domain.AccountTerms{Prepaid: body.Funds != nil}),
+		Terms: patch.Apply(domain.AccountTerms{Prepaid: body.Funds != nil}),
 	})
 	if err != nil {
 		return err
@@ -70,8 +78,12 @@ func (a API) changeAccount(r *http.Request, by domain.Actor, id domain.AccountID
 	if err := readBody(r, &body); err != nil {
 		return domain.AccountView{}, err
 	}
+	patch, err := body.patch()
+	if err != nil {
+		return domain.AccountView{}, err
+	}
 	return a.Ledger.EditAccount(r.Context(), by, id, commands.AccountChange{
-		Name: body.Name.Change(), Email: body.Email.Change(), ExternalID: body.ExternalID.Change(), Terms: body.patch(),
+		Name: body.Name.Change(), Email: body.Email.Change(), ExternalID: body.ExternalID.Change(), Terms: patch,
 	})
 }
 
