@@ -10,7 +10,7 @@ import (
 )
 
 // VerifyCall is [Ledger.Verify] for a customer's call to the protected API, which asks for what its
-// endpoint says.
+// endpoint says. The verdict has the key's headroom.
 func (l *Ledger) VerifyCall(ctx context.Context, by domain.Actor, call forwarded.Call) (domain.Verdict, error) {
 	if call.Unproven != "" {
 		return domain.Verdict{Refusal: domain.Refusal{Code: call.Unproven}}, nil
@@ -20,36 +20,42 @@ func (l *Ledger) VerifyCall(ctx context.Context, by domain.Actor, call forwarded
 		return domain.Verdict{}, err
 	}
 	endpoint, matched := endpoints.Match(call.Path)
-	request := Request{Proof: call.Proof, Bearer: call.Bearer, Ask: endpoint.Ask()}
-	if !matched || call.Ambiguous {
-		return l.refuseUnmatched(ctx, by, request)
+	v := &verification{Request: Request{Proof: call.Proof, Bearer: call.Bearer}, command: domain.Admit{Ask: endpoint.Ask()}}
+	decide := v.refuseUnmatched
+	if matched && !call.Ambiguous {
+		now, err := l.catalog.Now(ctx)
+		if err != nil {
+			return domain.Verdict{}, err
+		}
+		v.command.TimeRange, decide = call.TimeRange(endpoint, now.Time), v.decide
 	}
-	now, err := l.catalog.Now(ctx)
-	if err != nil {
-		return domain.Verdict{}, err
-	}
-	request.TimeRange = call.TimeRange(endpoint, now.Time)
-	return l.Verify(ctx, by, request)
-}
-
-// refuseUnmatched still checks the credential, so that a stranger cannot tell which paths are endpoints.
-func (l *Ledger) refuseUnmatched(ctx context.Context, by domain.Actor, request Request) (verdict domain.Verdict, err error) {
-	v := &verification{Request: request}
 	id, err := l.identify(ctx, v)
 	if err != nil {
 		return unidentified(err)
 	}
 	v.command.KeyID = id
 	err = l.runner.Do(ctx, runner.Job{Account: id.Account(), Actor: by, Lane: v.lane, Decide: func(t *runner.Turn) error {
-		err := v.authenticate(t)
-		if refusal, refused := errors.AsType[*domain.Refusal](err); refused {
-			verdict = domain.Verdict{Refusal: *refusal}
-			return nil
-		} else if err != nil {
-			return err
+		err := decide(t)
+		// Whoever repeats a signature may only have overheard it.
+		if err == nil && v.verdict.KeyID != "" && v.verdict.Code != domain.CodeReplayed {
+			v.verdict.Headroom = t.Account.Headroom(id, t.Now)
 		}
-		verdict = domain.Verdict{Refusal: *t.Account.RefuseUnmatched(v.command, t.Now.Time), KeyID: id}
-		return nil
+		return err
 	}})
-	return verdict, err
+	if err != nil {
+		return domain.Verdict{}, err
+	}
+	return v.verdict, nil
+}
+
+// refuseUnmatched still checks the credential, so that a stranger cannot tell which paths are endpoints.
+func (v *verification) refuseUnmatched(t *runner.Turn) error {
+	err := v.authenticate(t)
+	if refusal, refused := errors.AsType[*domain.Refusal](err); refused {
+		v.verdict = domain.Verdict{Refusal: *refusal}
+		return nil
+	} else if err == nil {
+		v.verdict = domain.Verdict{Refusal: *t.Account.RefuseUnmatched(v.command, t.Now.Time), KeyID: v.command.KeyID}
+	}
+	return err
 }

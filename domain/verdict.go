@@ -66,9 +66,9 @@ type Refusal struct {
 func (r *Refusal) Error() string { return "request refused: " + string(r.Code) }
 
 // RetryAfterSeconds rounds the wait up, so that a caller who obeys it is not early.
-func (r *Refusal) RetryAfterSeconds() int64 {
-	return int64((r.RetryAfter + time.Second - 1) / time.Second)
-}
+func (r *Refusal) RetryAfterSeconds() int64 { return wholeSeconds(r.RetryAfter) }
+
+func wholeSeconds(wait time.Duration) int64 { return int64((wait + time.Second - 1) / time.Second) }
 
 // Verdict is the whole answer to a request for admission.
 type Verdict struct {
@@ -78,6 +78,8 @@ type Verdict struct {
 	KeyID     KeyID
 	HoldID    HoldID
 	Remaining Remaining
+	// Headroom is worked out only for a gateway's call.
+	Headroom *Headroom
 }
 
 // Remaining is the tighter of what a key and its account have left. Nil is no limit.

@@ -50,6 +50,9 @@ func TestAGatewayAnswersAPreflightItself(t *testing.T) {
 			passed(t, admitted)
 			require.Equal(t, []string{webOrigin}, allowed(admitted))
 			require.Contains(t, admitted.Header.Values("Vary"), "Origin")
+			for _, reply := range []server.Reply{admitted, g.get(t, "/other", page, bearer(key))} {
+				require.Subset(t, strings.Split(reply.Header.Get("Access-Control-Expose-Headers"), ", "), leftHeaders)
+			}
 			s.Get(t, "/v1/keys/"+key.Text("id")).Has(t, JSON{"usedQuota": 1})
 		})
 	}

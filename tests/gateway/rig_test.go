@@ -68,6 +68,8 @@ func startUpstream(t *testing.T) *upstream {
 		switch r.Header.Get("Answer-With") {
 		case "403":
 			w.WriteHeader(http.StatusForbidden)
+		case "own-limit":
+			w.Header().Set("RateLimit-Remaining", "999")
 		case "any-origin":
 			w.Header().Set("Access-Control-Allow-Origin", "*")
 		}

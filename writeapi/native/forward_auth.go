@@ -36,6 +36,7 @@ func (a API) forwardAuth(w http.ResponseWriter, r *http.Request) error {
 		header.Set("Keyledger-Key-Id", string(verdict.KeyID))
 		header.Set("Keyledger-Account-Id", string(verdict.KeyID.Account()))
 	}
+	tellHeadroom(header, verdict.Headroom)
 	if verdict.Code != domain.CodeValid {
 		return refuseCall(w, verdict.Refusal, call.Signed, r.Header.Get("Keyledger-Style") == "nginx")
 	}
