@@ -12,7 +12,7 @@ import (
 // never is the end of a credential that has not been replaced.
 const never = int64(math.MaxInt64)
 
-// credentialRow is a signing secret or a merchant's bearer key, with when a rotation ends it.
+// credentialRow is a signing secret or a bearer key, with when a rotation ends it.
 type credentialRow struct {
 	KeyID    domain.KeyID `db:"key_id"`
 	Revision int64

@@ -3,6 +3,7 @@ package projections
 import (
 	"context"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -115,7 +116,7 @@ func (m *Models) Key(ctx context.Context, id domain.KeyID) (view domain.KeyView,
 type KeyFilter struct {
 	Account domain.AccountID
 	Status  domain.Status
-	// Name is part of the name, in any letter case.
+	// Name is part of the name, in any letter case; or the key's hint, or the hint's last four characters.
 	Name string
 }
 
@@ -135,7 +136,11 @@ func (m *Models) Keys(ctx context.Context, filter KeyFilter, paging Paging) (pag
 		c.add(liveKey+" AND k.seq > ?", after)
 		c.addIf("k.account_id = ?", string(filter.Account))
 		c.addIf("k.status = ?", string(filter.Status))
-		c.addIf(r.contains("k.search"), fold(filter.Name))
+		if filter.Name != "" {
+			// No other part of a hint counts, since every key's begins in much the same way.
+			hint := strings.ReplaceAll(filter.Name, "...", "…")
+			c.add("("+r.contains("k.search")+" OR k.hint = ? OR substr(k.hint, length(k.hint) - 3) = ?)", fold(filter.Name), hint, strings.TrimPrefix(hint, "…"))
+		}
 		page, err = r.keys(paging.Limit, c.where()+` ORDER BY k.seq LIMIT ?`, append(c.args, paging.Limit+1)...)
 		return err
 	})

@@ -3,9 +3,11 @@ package native
 import (
 	"cmp"
 	"net/http"
+	"strings"
 
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
 	"keyledger/projections"
@@ -31,6 +33,23 @@ func (a API) getKey(w http.ResponseWriter, r *http.Request, _ access.Operator) e
 		return err
 	}
 	key, err := a.Models.Key(r.Context(), domain.KeyID(httpio.Var(r, "id")))
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, native.KeyOf(key))
+}
+
+// findKey is a POST that changes nothing, since a key must not travel in a URL.
+func (a API) findKey(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
+	var body struct {
+		Key string `json:"key"`
+	}
+	if err := httpio.ReadJSON(r, &body, strictjson.RefuseUnknown); err != nil {
+		return err
+	} else if strings.TrimSpace(body.Key) == "" {
+		return domain.InvalidField("key", "is required")
+	}
+	key, err := a.Models.FindKey(r.Context(), body.Key)
 	if err != nil {
 		return err
 	}

@@ -27,18 +27,27 @@ var (
 	variable = regexp.MustCompile(`\{[^}]+\}`)
 )
 
+// findRoute is the one POST of /v1 that only reads.
+const findRoute = "/v1/keys/find"
+
+// takes reports whether a route of /v1 is a customer's own, and the credential of this name a bearer key.
+func takes(route httpio.Route, credential string) bool {
+	return strings.HasPrefix(route.Path, "/v1/self") && slices.Contains([]string{"bearer key", "partner key", "merchant key"}, credential)
+}
+
 // credential puts one way of signing in on a request. It is tried on every route, whatever that expects.
 type credential func(r *server.Request, form url.Values)
 
 // tenant has an account in each API. Its name is in every name that it has chosen.
 type tenant struct {
-	name, order, applicant, subKey string
-	accounts, keys                 []string
-	credentials                    map[string]credential
+	name, order, applicant, subKey, bearer string
+	accounts, keys                         []string
+	credentials                            map[string]credential
 }
 
 func newTenant(t *testing.T, s *server.Server, name string) tenant {
 	bearer := s.Key(t, s.Account(t, JSON{"name": name}), JSON{"name": name})
+	s.Usage(t, JSON{"keyId": bearer["id"], "model": name, "cost": "1"})
 	distributor := s.Account(t, JSON{"name": name, "kind": "distributor"})
 	s.Distributor(t, distributor, "PUT", "levels/level-of-"+name[:3], JSON{"request_limits": JSON{}, "permissions": []JSON{{"resource_type": name}}})
 	subKey := s.Distributor(t, distributor, "POST", "sub-keys", JSON{"name": name})
@@ -66,23 +75,26 @@ func newTenant(t *testing.T, s *server.Server, name string) tenant {
 		own.accounts = append(own.accounts, account.Text("id"))
 	}
 	require.Len(t, own.accounts, 6)
-	own.keys = []string{bearer.Text("id")}
+	own.keys, own.bearer = []string{bearer.Text("id")}, bearer.Text("key")
 	return own
 }
 
 // aim sends a route one request for each thing of the target's that it could name.
 func aim(t *testing.T, s *server.Server, route httpio.Route, target tenant, with credential) (replies []server.Reply) {
 	ids := []string{""}
-	if variable.MatchString(route.Path) {
+	path := strings.ReplaceAll(route.Path, "{month}", s.Clock.Now().UTC().Format("2006-01"))
+	if variable.MatchString(path) {
 		ids = []string{target.accounts[0], target.keys[0], target.order, target.subKey, "level-of-" + target.name[:3]}
 	}
 	for _, id := range ids {
 		form := url.Values{"action": {"status"}, "orders": {target.order}, "api_key": {"new"}, "credit_delta": {"1"}}
-		request := server.Request{Method: cmp.Or(route.Method, "GET"), Path: variable.ReplaceAllString(route.Path, id)}
+		request := server.Request{Method: cmp.Or(route.Method, "GET"), Path: variable.ReplaceAllString(path, id)}
 		with(&request, form)
 		request.Body = JSON{"apiKey": target.applicant, "permission": 1, "status": 0, "start": 0, "end": 1 << 32, "access_keys": []string{target.subKey}, "key_name": target.name}
 		if route.Path == "/api" || route.Path == "/api/v2" || strings.HasPrefix(route.Path, "/admin") {
 			request.Body = form
+		} else if route.Path == findRoute {
+			request.Body = JSON{"key": target.bearer}
 		}
 		replies = append(replies, s.Do(t, request))
 	}
@@ -114,7 +126,9 @@ func TestNoTenantCanSeeOrChangeAnothersOnAnyRoute(t *testing.T) {
 		for name, with := range strangers {
 			for _, reply := range aim(t, s, route, target, with) {
 				assert.False(t, target.shownIn(reply), "%s %s with %s: %s", route.Method, route.Path, name, reply.Text)
-				if strings.HasPrefix(route.Path, "/v1/") {
+				if takes(route, name) {
+					assert.Equal(t, http.StatusOK, reply.Status, "%s with %s", route.Path, name)
+				} else if strings.HasPrefix(route.Path, "/v1/") {
 					assert.Equal(t, http.StatusUnauthorized, reply.Status, "%s %s with %s", route.Method, route.Path, name)
 				}
 			}
@@ -126,7 +140,10 @@ func TestNoTenantCanSeeOrChangeAnothersOnAnyRoute(t *testing.T) {
 	shown := map[string]bool{}
 	for _, route := range slices.Backward(routes) {
 		for name, with := range target.credentials {
-			shown[name] = slices.ContainsFunc(aim(t, s, route, target, with), target.shownIn) || shown[name]
+			sees := slices.ContainsFunc(aim(t, s, route, target, with), target.shownIn)
+			if shown[name] = shown[name] || sees; name == "bearer key" {
+				assert.Equal(t, takes(route, name), sees, "%s %s with the target's own key", route.Method, route.Path)
+			}
 		}
 	}
 	assert.Subset(t, shown, map[string]bool{"merchant key": true, "master key": true, "applicant": true, "session": true})
@@ -148,7 +165,14 @@ func TestEachRoleHasOnlyItsOwnRoutes(t *testing.T) {
 		return names
 	}
 	for _, name := range allowed(server.Auditor) {
-		assert.Regexp(t, `^GET /v1/`, name)
+		assert.Regexp(t, `^GET /v1/|^POST `+findRoute+`$`, name)
+	}
+	// An auditor's requests name real things, or a route could pass these tests by refusing their form.
+	for _, route := range routes {
+		if route.Path == findRoute || strings.Contains(route.Path, "{month}") {
+			replies := aim(t, s, route, target, func(r *server.Request, _ url.Values) { r.Token = server.Auditor })
+			assert.True(t, slices.ContainsFunc(replies, target.shownIn), route.Path)
+		}
 	}
 	assert.ElementsMatch(t, []string{
 		"POST /v1/verify", "POST /v1/usage", "POST /v1/holds/{id}/release", "GET /v1/orders", "GET /v1/orders/{id}", "POST /v1/orders/{id}/progress",

@@ -1,0 +1,33 @@
+package domain
+
+// OwnView is what the holder of a key may know of it, and of its account.
+type OwnView struct {
+	Key       KeyView
+	Now       Moment
+	Remaining Remaining
+	// Refusal is the key's [Account.Outlook], but for the last minute's requests, which no view has.
+	Refusal *Refusal
+	Funds   *Money
+	Prepaid bool
+}
+
+// OwnViewOf makes as much of an account as two views tell, so that the rules of admission themselves say
+// what is left, and a customer's figures cannot drift from those of verify.
+func OwnViewOf(key KeyView, account AccountView, now Moment) OwnView {
+	a := &Account{ID: account.ID}
+	a.Kind, a.Status, a.Terms = account.Kind, account.Status, account.Terms
+	a.Credit, a.TotalCredit, a.Meter = account.Credit, account.TotalCredit, account.meter(now.Day)
+	if account.Funds != nil {
+		a.Funds = *account.Funds
+	}
+	a.Keys.set(key.ID, Key{ID: key.ID, Kind: key.Kind, Status: key.Status, Terms: key.Terms, Meter: key.meter(now.Day)})
+	return OwnView{key, now, a.Remaining(key.ID, now.Day), a.Outlook(key.ID, now), account.Funds, account.Terms.Prepaid}
+}
+
+// meter returns one that shows these figures today, whichever period it is asked for.
+func (s Spent) meter(today Day) Meter {
+	m := Meter{Held: s.HeldCost}
+	m.Months.add(today.Month(), s.UsedQuota, Money{})
+	m.charge(today, s.Cost)
+	return m
+}

@@ -1,0 +1,92 @@
+package native
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"keyledger/domain"
+	"keyledger/internal/auth/access"
+)
+
+// A key may read its own view keyReads times in shareSpan, all at once if it likes, and an account's keys
+// together accountReads times. Each rowsPerRead rows of usage count as one more.
+const (
+	keyReads, accountReads = 100, 1000
+	shareSpan              = 10 * time.Second
+	rowsPerRead            = 100
+)
+
+var errPastShare = &domain.Error{Kind: domain.Throttled, Code: access.ErrThrottled.Code, Problem: "too many requests for this key's figures; try again in a moment"}
+
+// shares keeps one customer from taking the read models from the others, on one node.
+type shares struct {
+	keys, accounts *access.Allowance
+
+	mu sync.Mutex
+	// lines has the accounts that are reading now.
+	lines map[domain.AccountID]*line
+}
+
+type line struct {
+	turn    chan struct{}
+	members int
+}
+
+func newShares() *shares {
+	return &shares{
+		keys: access.NewAllowance(keyReads, shareSpan), accounts: access.NewAllowance(accountReads, shareSpan), lines: map[domain.AccountID]*line{},
+	}
+}
+
+// share is one request's leave to read a key's figures.
+type share struct {
+	of  *shares
+	key domain.KeyID
+	at  time.Time
+}
+
+// take charges the account only for what the key may do, so that one key cannot shut out the others.
+func (s *shares) take(key domain.KeyID, now time.Time) (share, error) {
+	if !s.keys.Take(string(key), 1, now) || !s.accounts.Take(string(key.Account()), 1, now) {
+		return share{}, errPastShare
+	}
+	return share{s, key, now}, nil
+}
+
+// countRows makes later requests wait for what this one has read.
+func (s share) countRows(rows int) {
+	if reads := int64(rows / rowsPerRead); reads > 0 && s.of.keys.Take(string(s.key), reads, s.at) {
+		s.of.accounts.Take(string(s.key.Account()), reads, s.at)
+	}
+}
+
+// inTurn runs an account's queries one at a time, so that its burst holds just one of the store's connections.
+func inTurn[T any](ctx context.Context, s share, query func() (T, error)) (result T, err error) {
+	turn := s.of.count(s.key.Account(), 1)
+	defer s.of.count(s.key.Account(), -1)
+	patience, cancel := context.WithTimeout(ctx, shareSpan)
+	defer cancel()
+	select {
+	case turn <- struct{}{}:
+		defer func() { <-turn }()
+		return query()
+	case <-patience.Done():
+		return result, errPastShare
+	}
+}
+
+// count joins or leaves an account's line, and returns its turn.
+func (s *shares) count(account domain.AccountID, members int) chan struct{} {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	l := s.lines[account]
+	if l == nil {
+		l = &line{turn: make(chan struct{}, 1)}
+		s.lines[account] = l
+	}
+	if l.members += members; l.members == 0 {
+		delete(s.lines, account)
+	}
+	return l.turn
+}
