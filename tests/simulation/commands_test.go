@@ -141,23 +141,23 @@ func (w *world) releaseHold() command {
 // recordUsage sends a new record, or an earlier one again, which is sometimes changed.
 func (w *world) recordUsage() command {
 	if len(w.sent) > 0 && pick(w, true, false, false) {
-		return w.sent[len(w.sent)-1-w.random.IntN(min(len(w.sent), 8))](pick(w, int64(0), 0, 1))
+		return w.sent[len(w.sent)-1-w.random.IntN(min(len(w.sent), 8))](pick(w, int64(0), 0, 2))
 	}
 	slot, key := pickFrom(w, w.keys)
 	holdSerial, hold := pickFrom(w, w.holds)
-	record := commands.Usage{ID: fmt.Sprint(w.next()), KeyID: key.ID, Model: pick(w, pricedModel, pricedModel, lateModel)}
+	usage := commands.Usage{ID: fmt.Sprint(w.next()), KeyID: key.ID, Model: pick(w, pricedModel, pricedModel, lateModel)}
 	if hold.key == slot {
-		record.HoldID = hold.id
+		usage.HoldID = hold.id
 	}
 	if offset := pick(w, 0, 0, 3*time.Minute, -20*time.Hour, -35*24*time.Hour); offset != 0 {
-		record.At = new(w.now.Add(offset))
+		usage.At = new(w.now.Add(offset))
 	}
-	tokens := pick(w, int64(5), 30, 110)
+	tokens := pick(w, int64(6), 30, 110) // Even, so that every multiplier gives whole cents.
 	send := func(more int64) command {
-		record, priced := record, record.Model == pricedModel || w.latePriced
-		record.Tokens.Input = tokens + more
-		return single(fmt.Sprint("usage ", record.ID, " of ", tokens+more), func(ctx context.Context, n *node) string {
-			results, err := n.RecordUsage(ctx, "test", []commands.Usage{record})
+		usage, priced := usage, usage.Model == pricedModel || w.latePriced
+		usage.Tokens.Input = tokens + more
+		return single(fmt.Sprint("usage ", usage.ID, " of ", tokens+more), func(ctx context.Context, n *node) string {
+			results, err := n.RecordUsage(ctx, "test", []commands.Usage{usage})
 			switch {
 			case err != nil:
 				return outcome(err, "")
@@ -168,29 +168,25 @@ func (w *world) recordUsage() command {
 			}
 			return map[bool]string{false: "recorded", true: "duplicate"}[results[0].Duplicate]
 		}, func(m *model, now time.Time) string {
-			if first := m.repeat("usage "+record.ID, fmt.Sprint(more)); first != "" {
+			if first := m.repeat("usage "+usage.ID, fmt.Sprint(more)); first != "" {
 				return first
 			}
-			charge := fact{slot, now, tokens + more}
-			if record.At != nil {
-				charge.at = *record.At
+			charge := fact{slot, now, (tokens + more) * m.halves / 2}
+			if usage.At != nil {
+				charge.at = *usage.At
 			}
 			if charge.at.Sub(now) > 5*time.Minute {
 				return "not yet"
 			}
-			if m.last = now; priced {
-				m.charges = append(m.charges, charge)
-			} else {
-				m.unpriced[record.ID] = charge
-			}
-			if record.HoldID != "" {
+			m.records[usage.ID], m.last = record{fact: charge, priced: priced, drawn: m.prepaid}, now
+			if usage.HoldID != "" {
 				delete(m.holds, holdSerial)
 			}
-			m.remember("usage "+record.ID, fmt.Sprint(more), "duplicate")
+			m.remember("usage "+usage.ID, fmt.Sprint(more), "duplicate")
 			return "recorded"
 		})
 	}
-	w.sent, w.usageIDs = append(w.sent, send), append(w.usageIDs, record.ID)
+	w.sent, w.usageIDs = append(w.sent, send), append(w.usageIDs, usage.ID)
 	return send(0)
 }
 
@@ -212,9 +208,8 @@ func (w *world) applyPrices() command {
 	}, func(m *model, now time.Time) string {
 		count := 0
 		for _, id := range offered.ids {
-			if charge, waiting := m.unpriced[id]; waiting && priced {
-				m.charges, m.last, count = append(m.charges, charge), now, count+1
-				delete(m.unpriced, id)
+			if r, known := m.records[id]; known && priced && !r.priced && !r.voided {
+				m.records[id], m.last, count = record{fact: r.fact, priced: true, drawn: m.prepaid}, now, count+1
 			}
 		}
 		return fmt.Sprint(count)

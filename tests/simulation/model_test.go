@@ -1,7 +1,6 @@
 package simulation_test
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -48,14 +47,15 @@ type remembered struct{ input, outcome string }
 
 type model struct {
 	limits
+	selling
+	added           int64
 	last            time.Time
 	credit, granted int64
 	distributor     bool
 	keys            map[int]modelKey
 	requests        []fact
-	charges         []fact
+	records         map[string]record
 	holds           map[int]modelHold
-	unpriced        map[string]fact
 	orders          map[int]order
 	once            map[string]remembered
 	// marks are signatures that were admitted, and calls that await their refund.
@@ -67,9 +67,9 @@ type model struct {
 }
 
 func (m model) clone() *model {
-	m.keys, m.holds, m.unpriced = maps.Clone(m.keys), maps.Clone(m.holds), maps.Clone(m.unpriced)
+	m.keys, m.holds, m.records = maps.Clone(m.keys), maps.Clone(m.holds), maps.Clone(m.records)
 	m.orders, m.once, m.marks = maps.Clone(m.orders), maps.Clone(m.once), maps.Clone(m.marks)
-	m.requests, m.charges = slices.Clip(m.requests), slices.Clip(m.charges)
+	m.requests = slices.Clip(m.requests)
 	return &m
 }
 
@@ -86,8 +86,8 @@ func (m *model) used(key int, period string, now time.Time) (requests, cost, hel
 			requests++
 		}
 	}
-	for _, f := range m.charges {
-		if mine(f) && samePeriod(period, f.at, now) {
+	for _, f := range m.charges() {
+		if mine(f.fact) && samePeriod(period, f.at, now) {
 			cost += f.cents
 		}
 	}
@@ -114,14 +114,21 @@ func (m *model) left(key int, now time.Time) (quota, cost [2]*int64) {
 }
 
 func (m *model) verdict(code string, key int, now time.Time) string {
-	tighter := func(both [2]*int64) int64 {
-		if first := cmp.Or(both[0], both[1]); first != nil {
-			return max(0, min(*first, *cmp.Or(both[1], first)))
+	tightest := func(all ...*int64) int64 {
+		least := int64(none)
+		for _, left := range all {
+			if left != nil && (least == none || *left < least) {
+				least = max(0, *left)
+			}
 		}
-		return none
+		return least
+	}
+	var funds *int64
+	if m.prepaid {
+		funds = new(m.fundsLeft(now))
 	}
 	quota, cost := m.left(key, now)
-	return fmt.Sprint(code, " quota ", tighter(quota), " credit ", m.credit, " cost ", tighter(cost))
+	return fmt.Sprint(code, " quota ", tightest(quota[:]...), " credit ", m.credit, " cost ", tightest(cost[0], cost[1], funds))
 }
 
 func (m *model) refusal(key int, credits, hold int64, now time.Time) string {
@@ -137,6 +144,9 @@ func (m *model) refusal(key int, credits, hold int64, now time.Time) string {
 	}
 	if credits > m.credit {
 		return "INSUFFICIENT_CREDIT by account"
+	}
+	if m.prepaid && m.fundsLeft(now) < max(hold, 1) {
+		return "INSUFFICIENT_FUNDS by account"
 	}
 	for i, left := range cost {
 		if left != nil && *left < max(hold, 1) {

@@ -5,6 +5,7 @@
 package simulation_test
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -159,7 +160,7 @@ func explain(from []*model, steps []timedStep, logged *domain.Account) []*model 
 	var search func(m *model, rest []timedStep)
 	search = func(m *model, rest []timedStep) {
 		done := !slices.ContainsFunc(rest, func(s timedStep) bool { return s.outcome != "" })
-		if done && m.credit == logged.Credit && m.totalCost() == cents(logged.Meter.Total) && m.last.Equal(logged.Clock) {
+		if done && m.credit == logged.Credit && m.totalCost() == cents(logged.Meter.Total) && m.funds() == cents(logged.Funds) && m.last.Equal(logged.Clock) {
 			found[m.fingerprint()] = m
 		}
 		for i, s := range rest {
@@ -177,8 +178,11 @@ func explain(from []*model, steps []timedStep, logged *domain.Account) []*model 
 // fingerprint is the same for states that differ only in the order of their facts.
 func (m *model) fingerprint() string {
 	var facts []string
-	for _, f := range slices.Concat(m.requests, m.charges) {
+	for _, f := range m.requests {
 		facts = append(facts, fmt.Sprint(f.key, f.at.Unix(), f.cents))
+	}
+	for id, r := range m.records {
+		facts = append(facts, fmt.Sprint("record ", id, " ", r.key, r.at.Unix(), r.cents, r.priced, r.drawn, r.voided))
 	}
 	for _, f := range m.recent {
 		facts = append(facts, fmt.Sprint("recent", f.key, f.at.Unix()))
@@ -187,7 +191,7 @@ func (m *model) fingerprint() string {
 		facts = append(facts, fmt.Sprint("hold", serial, h.at.Unix(), h.placed.Unix()))
 	}
 	slices.Sort(facts)
-	return fmt.Sprint(m.limits, m.granted, m.keys, m.unpriced, m.orders, m.once, m.marks, m.distrusted.Unix(), facts)
+	return fmt.Sprint(m.limits, m.granted, m.keys, m.selling, m.added, m.orders, m.once, m.marks, m.distrusted.Unix(), facts)
 }
 
 func account(m *model, steps []timedStep) string {
@@ -216,9 +220,10 @@ func (w *world) checkTheBooks(possible []*model) {
 	var expected []string
 	for _, m := range possible {
 		requests, cost, held := m.used(none, m.period, m.last)
-		expected = append(expected, fmt.Sprint(m.credit, m.granted, requests, cost, held))
+		expected = append(expected, fmt.Sprint(m.credit, m.granted, requests, cost, held, m.funds()))
 	}
-	require.Contains(w.t, expected, fmt.Sprint(view.Credit, view.TotalCredit, view.UsedQuota, cents(view.Cost), cents(view.HeldCost)))
+	require.Contains(w.t, expected, fmt.Sprint(view.Credit, view.TotalCredit, view.UsedQuota, cents(view.Cost), cents(view.HeldCost), cents(*cmp.Or(view.Funds, new(domain.Money)))))
+	w.checkOwnViews(ctx, models, possible)
 	report, err := audit.Verify(ctx, w.store.Log, audit.Options{Models: models})
 	require.NoError(w.t, err)
 	require.NoError(w.t, report.Err())

@@ -68,12 +68,13 @@ func newWorld(t *testing.T, seed uint64) (*world, *model) {
 	w.restart(1)
 	w.price(pricedModel)
 	m := &model{
-		limits: unlimited, last: w.now, keys: map[int]modelKey{0: {limits: unlimited}}, holds: map[int]modelHold{}, unpriced: map[string]fact{},
-		orders: map[int]order{}, once: map[string]remembered{}, marks: map[string]bool{},
+		limits: unlimited, last: w.now, keys: map[int]modelKey{0: {limits: unlimited}}, holds: map[int]modelHold{}, records: map[string]record{},
+		orders: map[int]order{}, once: map[string]remembered{}, marks: map[string]bool{}, selling: selling{halves: 2},
 	}
 	w.menu = []func() command{
 		w.verify, w.verify, w.verify, w.verify, w.verify, w.verify, w.verify, w.adjustCredit, w.adjustCredit,
 		w.recordUsage, w.recordUsage, w.recordUsage, w.releaseHold, w.applyPrices, w.limitAccount, w.changeKey,
+		w.recordUsage, w.voidUsage, w.adjustFunds, w.changeSelling,
 	}
 	w.open(m, []domain.AccountKind{domain.Standard, domain.Distributor, domain.Merchant, domain.User}[seed%4])
 	return w, m

@@ -1,0 +1,129 @@
+package simulation_test
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/commands"
+	"keyledger/domain"
+	"keyledger/projections"
+)
+
+// record is a usage record. Its cents are known from the start, though they count only once it is priced.
+type record struct {
+	fact
+	priced, drawn, voided bool
+}
+
+// selling is an account's terms of sale. The multiplier is in halves.
+type selling struct {
+	halves  int64
+	prepaid bool
+}
+
+// charges are the records that count.
+func (m *model) charges() []record {
+	return slices.DeleteFunc(slices.Collect(maps.Values(m.records)), func(r record) bool { return !r.priced || r.voided })
+}
+
+// funds are what was added, less what was charged. The model keeps no balance.
+func (m *model) funds() int64 {
+	balance := m.added
+	for _, r := range m.charges() {
+		if r.drawn {
+			balance -= r.cents
+		}
+	}
+	return balance
+}
+
+func (m *model) fundsLeft(now time.Time) int64 {
+	_, _, held := m.used(none, "total", now)
+	return m.funds() - held
+}
+
+func (w *world) adjustFunds() command {
+	amount, once := pick(w, int64(-400), -60, 90, 350), fmt.Sprint("funds ", w.recentOrNew())
+	return single(fmt.Sprint(once, " by ", amount), func(ctx context.Context, n *node) string {
+		view, err := n.AdjustFunds(ctx, "test", w.account, commands.FundsChange{Amount: dollars(amount), IdempotencyKey: once})
+		if err != nil {
+			return outcome(err, "")
+		}
+		return fmt.Sprint(cents(*view.Funds))
+	}, func(m *model, now time.Time) string {
+		if first := m.repeat(once, fmt.Sprint(amount)); first != "" {
+			return first
+		} else if amount < 0 && (m.funds()+amount < 0 || (m.prepaid && m.fundsLeft(now)+amount < 0)) {
+			return "INSUFFICIENT_FUNDS"
+		}
+		m.added, m.prepaid, m.last = m.added+amount, m.prepaid || amount > 0, now
+		return m.remember(once, fmt.Sprint(amount), fmt.Sprint(m.funds()))
+	})
+}
+
+func (w *world) changeSelling() command {
+	next := selling{pick(w, int64(0), 1, 2, 2, 3, 3), pick(w, true, false, false)}
+	return single(fmt.Sprint("sell at ", next), func(ctx context.Context, n *node) string {
+		patch := domain.AccountPatch{PriceMultiplier: domain.To(new(dollars(50 * next.halves))), Prepaid: domain.To(next.prepaid)}
+		_, err := n.ChangeAccount(ctx, "test", w.account, domain.Change[string]{}, patch)
+		return outcome(err, "done")
+	}, func(m *model, now time.Time) string {
+		if m.selling != next {
+			m.selling, m.last = next, now
+		}
+		return "done"
+	})
+}
+
+// voidUsage takes back a record of any age, which may be waiting for a price, be void already, or never have arrived.
+func (w *world) voidUsage() command {
+	if len(w.usageIDs) == 0 {
+		return w.recordUsage()
+	}
+	id := w.usageIDs[len(w.usageIDs)-1-w.random.IntN(min(len(w.usageIDs), pick(w, 3, 50)))]
+	return single("void "+id, func(ctx context.Context, n *node) string {
+		results, err := n.VoidUsage(ctx, "test", commands.Void{AccountID: w.account, IDs: []string{id}})
+		switch {
+		case err != nil:
+			return outcome(err, "")
+		case results[0].Rejected != nil:
+			return "unknown"
+		case results[0].Cost == nil:
+			return fmt.Sprint(results[0].Duplicate, none)
+		}
+		return fmt.Sprint(results[0].Duplicate, cents(*results[0].Cost))
+	}, func(m *model, now time.Time) string {
+		r, known := m.records[id]
+		if !known {
+			return "unknown"
+		}
+		again := r.voided
+		if r.voided = true; !again {
+			m.records[id], m.last = r, now
+		}
+		if !r.priced {
+			return fmt.Sprint(again, none)
+		}
+		return fmt.Sprint(again, r.cents)
+	})
+}
+
+// checkOwnViews compares what each key's holder is told is left with what the model would say on verify.
+func (w *world) checkOwnViews(ctx context.Context, models *projections.Models, possible []*model) {
+	for slot, key := range w.keys {
+		own, err := models.OwnView(ctx, key.ID)
+		var expected []string
+		for _, m := range possible {
+			expected = append(expected, m.verdict("", slot, m.last))
+		}
+		if !possible[0].keys[slot].deleted {
+			require.NoError(w.t, err)
+			require.Contains(w.t, expected, describe(domain.Verdict{KeyID: key.ID, Remaining: own.Remaining}))
+		}
+	}
+}
