@@ -98,6 +98,7 @@ func TestErasureRemovesThePersonAndKeepsTheBooks(t *testing.T) {
 		writer, reader := s.Another(t, inRole(node.Write)), s.Another(t, inRole(node.Read))
 		stores, everyone, bystander, then := open(t, s.Storage), people.Everyone(t, s), people.Applicant(t, s), s.Clock.Now()
 		forceSnapshot(t, s, stores, everyone[0])
+		sellTo(t, s, everyone[0])
 		books, traces := map[string]server.JSON{}, []string{}
 		for _, p := range everyone {
 			p.Verify(t, writer).Has(t, server.JSON{"code": "VALID"})
@@ -114,7 +115,7 @@ func TestErasureRemovesThePersonAndKeepsTheBooks(t *testing.T) {
 
 		for _, p := range everyone {
 			was := books[p.Account]
-			want := server.JSON{"status": "erased", "name": "", "credit": was["credit"], "totalCredit": was["totalCredit"], "cost": "0.25", "usedQuota": 2}
+			want := server.JSON{"status": "erased", "name": "", "credit": was["credit"], "totalCredit": was["totalCredit"], "funds": was["funds"], "cost": "0.25", "usedQuota": 2}
 			p.Erase(t, s).Has(t, want)
 			p.Erase(t, writer).Has(t, want)
 			reader.Get(t, p.Path()).Has(t, want)
@@ -151,6 +152,21 @@ func requireGoneFromDisk(t *testing.T, s *server.Server, traces []string) {
 		s.Get(t, "/v1/accounts")
 	}
 	require.Empty(t, holdsAny(onDisk(t, s.Storage), traces))
+}
+
+// sellTo gives a person the text that comes with selling: a contact, and reasons for moving money.
+func sellTo(t *testing.T, s *server.Server, p *people.Person) {
+	t.Helper()
+	personal := func() string {
+		p.Personal = append(p.Personal, server.Unique())
+		return p.Personal[len(p.Personal)-1]
+	}
+	for _, amount := range []string{"5", "-1"} {
+		s.Admin(t, http.MethodPatch, p.Path(), server.JSON{"email": personal() + "@example.com", "externalId": personal()}).Expect(t, http.StatusOK)
+		s.Admin(t, http.MethodPost, p.Path()+"/funds", server.JSON{"amount": amount, "reason": personal()}).Expect(t, http.StatusOK)
+	}
+	s.Usage(t, server.JSON{"id": "mistaken", "keyId": p.Key})
+	s.Admin(t, http.MethodPost, "/v1/usage/void", server.JSON{"keyId": p.Key, "ids": []string{"mistaken"}, "reason": personal()}).Expect(t, http.StatusOK)
 }
 
 func forceSnapshot(t *testing.T, s *server.Server, stores *node.Stores, p *people.Person) {
