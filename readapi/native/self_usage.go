@@ -27,9 +27,9 @@ type ownUsageForm struct {
 
 const ownUsageHeading = "day,model,requests,inputTokens,outputTokens,cacheCreateTokens,cacheReadTokens,cost,unpricedRequests\r\n"
 
-func ownUsageOf(row projections.UsageDay) ownUsageForm {
-	u := usageOf(row)
-	return ownUsageForm{u.Day, u.Model, u.Requests, u.InputTokens, u.OutputTokens, u.CacheCreateTokens, u.CacheReadTokens, u.Cost, u.UnpricedRequests}
+func ownUsageOf(u projections.UsageDay) ownUsageForm {
+	cost := costOrNull(u.Cost, u.Requests, u.UnpricedRequests)
+	return ownUsageForm{u.Day, u.Model, u.Requests, u.InputTokens, u.OutputTokens, u.CacheCreateTokens, u.CacheReadTokens, cost, u.UnpricedRequests}
 }
 
 func (u ownUsageForm) cells() []string {
