@@ -24,10 +24,10 @@ import (
 	"keyledger/projections/internal/engine"
 )
 
-const (
-	operator domain.Actor = "admin"
-	callers               = 32
-)
+const operator domain.Actor = "admin"
+
+// callers is how many calls are under way at once.
+const callers = 32
 
 // ledger is a write side, and read models that move only when they are told to.
 type ledger struct {

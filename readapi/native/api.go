@@ -27,7 +27,7 @@ type API struct {
 
 // Routes returns the routes.
 func (a API) Routes() []httpio.Route {
-	return []httpio.Route{
+	return append([]httpio.Route{
 		a.route("/v1/accounts", a.listAccounts),
 		a.route("/v1/accounts/{id}", a.getAccount),
 		a.route("/v1/accounts/{id}/keys", a.listKeys),
@@ -39,6 +39,7 @@ func (a API) Routes() []httpio.Route {
 		a.route("/v1/keys", a.listKeys),
 		a.route("/v1/keys/{id}", a.getKey),
 		a.route("/v1/keys/{id}/usage", a.keyUsage),
+		native.Route(a.Tokens, http.MethodPost, "/v1/keys/find", a.findKey, domain.Auditor),
 		a.route("/v1/applications", a.listApplications),
 		a.route("/v1/orders", a.listOrders, domain.Gateway),
 		a.route("/v1/orders/{id}", a.getOrder, domain.Gateway),
@@ -54,7 +55,7 @@ func (a API) Routes() []httpio.Route {
 		a.route("/v1/me", a.me),
 		a.route("/v1/lag", a.lag),
 		a.route("/v1/overview", a.overview),
-	}
+	}, a.selfRoutes()...)
 }
 
 // route returns a route for admins and auditors, and for the other roles given.

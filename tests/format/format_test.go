@@ -125,6 +125,7 @@ func checkLedger(t *testing.T, s *server.Server, told credentials) {
 		"name": "Example 示例", "credit": 86, "totalCredit": 100, "usedQuota": 2, "cost": "0.0503", "heldCost": "0", "keyCount": 1,
 	})
 	s.Get(t, "/v1/keys/"+told.KeyID+"/usage").List("items")[0].Has(t, JSON{"day": "2026-07-01", "cost": "0.0483"})
+	s.Do(t, server.Request{Method: "GET", Path: "/v1/self", Token: told.Bearer}).Expect(t, http.StatusOK).Has(t, JSON{"keyId": told.KeyID})
 	s.Get(t, "/v1/accounts/"+told.Erased).Has(t, JSON{"status": "erased", "name": "", "credit": 3})
 	s.Get(t, "/v1/orders/"+told.Order).Has(t, JSON{"status": "Partial", "delivered": 25, "startCount": 7, "itemId": "123456"})
 	s.Admin(t, "POST", "/v1/orders/"+told.Order+"/progress", JSON{"delivered": 25, "status": "Partial"}).Expect(t, http.StatusOK)

@@ -552,7 +552,7 @@ paths:
       description: 'Roles: admin, auditor.'
       parameters:
         - {name: status, in: query, schema: {$ref: '#/components/schemas/Status'}}
-        - {name: name, in: query, schema: {type: string}, description: 'Any part of the name, in any letter case.'}
+        - {name: name, in: query, schema: {type: string}, description: 'Any part of the name, in any letter case; or a hint, or its last four characters.'}
         - {$ref: '#/components/parameters/After'}
         - {$ref: '#/components/parameters/Limit'}
       responses:
@@ -588,7 +588,7 @@ paths:
       description: 'Roles: admin, auditor.'
       parameters:
         - {name: status, in: query, schema: {$ref: '#/components/schemas/Status'}}
-        - {name: name, in: query, schema: {type: string}, description: 'Any part of the name, in any letter case.'}
+        - {name: name, in: query, schema: {type: string}, description: 'Any part of the name, in any letter case; or a hint, or its last four characters.'}
         - {$ref: '#/components/parameters/After'}
         - {$ref: '#/components/parameters/Limit'}
       responses:
@@ -922,6 +922,120 @@ paths:
                 additionalProperties: false
                 properties:
                   items: {type: array, items: {$ref: '#/components/schemas/StatementSummary'}}
+                  next: {type: string, nullable: true}
+            text/csv: {schema: {type: string}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/keys/find:
+    post:
+      tags: [Keys]
+      summary: Find the key that a pasted bearer key or access key belongs to
+      description: 'Roles: admin, auditor.'
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [key], additionalProperties: false, properties: {key: {type: string}}}}}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Key'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/self:
+    get:
+      tags: [Keys]
+      summary: Show a customer its own key
+      description: It counts as no request, and takes a disabled or expired key too.
+      security: [{ownKey: []}]
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [keyId, name, hint, status, refusal, monthlyQuota, costLimit, costPeriod, permissions, ratePerMinute, maxTimeRange, expiresAt,
+                  usedQuota, cost, heldCost, remaining, funds, prepaid, today, timezone]
+                additionalProperties: false
+                properties:
+                  keyId: {type: string}
+                  name: {type: string}
+                  hint: {type: string}
+                  status: {$ref: '#/components/schemas/Status'}
+                  refusal:
+                    type: object
+                    nullable: true
+                    description: Why the key would be refused now, leaving the last minute's requests aside.
+                    required: [code, detail, limitedBy, retryAfter]
+                    additionalProperties: false
+                    properties:
+                      code: {$ref: '#/components/schemas/Code'}
+                      detail: {type: string}
+                      limitedBy: {type: string, nullable: true}
+                      retryAfter: {type: integer, format: int64, nullable: true}
+                  monthlyQuota: {type: integer, format: int64, nullable: true}
+                  costLimit: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                  costPeriod: {type: string, enum: [total, month, day]}
+                  permissions: {nullable: true, allOf: [{$ref: '#/components/schemas/Permissions'}]}
+                  ratePerMinute: {type: integer, format: int64, nullable: true}
+                  maxTimeRange: {type: integer, format: int64, nullable: true}
+                  expiresAt: {type: string, format: date-time, nullable: true}
+                  usedQuota: {type: integer, format: int64}
+                  cost: {$ref: '#/components/schemas/Money'}
+                  heldCost: {$ref: '#/components/schemas/Money'}
+                  remaining:
+                    type: object
+                    required: [quota, credit, cost]
+                    additionalProperties: false
+                    properties:
+                      quota: {type: integer, format: int64, nullable: true}
+                      credit: {type: integer, format: int64}
+                      cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                  funds: {type: string, pattern: '^-?\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                  prepaid: {type: boolean}
+                  today: {type: string, format: date}
+                  timezone: {type: string}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/self/usage:
+    get:
+      tags: [Usage]
+      summary: Show a customer its own key's usage by day and model
+      security: [{ownKey: []}]
+      parameters:
+        - {name: from, in: query, schema: {type: string, format: date}}
+        - {name: to, in: query, schema: {type: string, format: date}}
+        - {name: format, in: query, schema: {type: string, enum: [json, csv]}}
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [day, model, requests, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, cost, unpricedRequests]
+                      additionalProperties: false
+                      properties:
+                        day: {type: string, format: date}
+                        model: {type: string}
+                        requests: {type: integer, format: int64}
+                        inputTokens: {type: integer, format: int64}
+                        outputTokens: {type: integer, format: int64}
+                        cacheCreateTokens: {type: integer, format: int64}
+                        cacheReadTokens: {type: integer, format: int64}
+                        cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
+                        unpricedRequests: {type: integer, format: int64}
                   next: {type: string, nullable: true}
             text/csv: {schema: {type: string}}
         4XX: {$ref: '#/components/responses/Problem'}
@@ -2539,6 +2653,7 @@ paths:
 components:
   securitySchemes:
     token: {type: http, scheme: bearer, description: An operator's token.}
+    ownKey: {type: http, scheme: bearer, description: A customer's own key.}
     gateway: {type: apiKey, in: header, name: Keyledger-Token}
     session: {type: apiKey, in: cookie, name: SESSION}
     accessKeyId: {type: apiKey, in: query, name: AccessKeyId}
@@ -2560,6 +2675,12 @@ components:
         Keyledger-Code: {schema: {type: string}}
         Keyledger-Status: {schema: {type: string}}
         Keyledger-Body: {schema: {type: string}}
+        RateLimit-Limit: {schema: {type: integer}}
+        RateLimit-Remaining: {schema: {type: integer}}
+        RateLimit-Reset: {schema: {type: integer}}
+        Keyledger-Remaining-Quota: {schema: {type: integer}}
+        Keyledger-Remaining-Credit: {schema: {type: integer}}
+        Keyledger-Remaining-Cost: {schema: {type: string}}
         Retry-After: {schema: {type: string}}
       content:
         application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}
@@ -2570,6 +2691,12 @@ components:
         Keyledger-Code: {required: true, schema: {type: string}}
         Keyledger-Key-Id: {required: true, schema: {type: string}}
         Keyledger-Account-Id: {required: true, schema: {type: string}}
+        RateLimit-Limit: {schema: {type: integer}}
+        RateLimit-Remaining: {schema: {type: integer}}
+        RateLimit-Reset: {schema: {type: integer}}
+        Keyledger-Remaining-Quota: {schema: {type: integer}}
+        Keyledger-Remaining-Credit: {schema: {type: integer}}
+        Keyledger-Remaining-Cost: {schema: {type: string}}
     PartnerError:
       description: Refused, or failed.
       content:
