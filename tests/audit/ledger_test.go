@@ -25,7 +25,7 @@ type JSON = server.JSON
 var modelTables = []string{
 	"accounts", "keys", "key_secrets", "meters", "holds", "credit_entries", "usage_days", "unpriced_usage",
 	"orders", "merchant_keys", "levels", "quota_shares", "allocations", "erasures", "hold_sums", "funds_entries",
-	"statement_months", "statement_keys", "statement_usage",
+	"statement_months", "statement_keys", "statement_usage", "bearer_keys",
 }
 
 // populate puts a row in every table, over a month's end, and returns a standard account with 918270 credit.
