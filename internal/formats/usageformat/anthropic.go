@@ -14,6 +14,13 @@ type iteration struct {
 	basicAnthropic
 }
 
+// bestReading is the basic one, but for a split of the cache writes that exceeds their count.
+func (o basicAnthropic) bestReading(c *counter) Usage {
+	split := c.detail("cache_creation.ephemeral_5m_input_tokens", o.Split.FiveMinutes) + c.detail("cache_creation.ephemeral_1h_input_tokens", o.Split.Hour)
+	o.CacheWrite = c.writes("cache_creation_input_tokens", o.CacheWrite, split)
+	return o.usage(c)
+}
+
 // addIterations adds the runs that the top-level counts leave out. Those counts are the sum of the messages
 // or, if a fallback model answered, of that model's runs.
 func addIterations(u *Usage, iterations []iteration, c *counter) {
@@ -21,7 +28,7 @@ func addIterations(u *Usage, iterations []iteration, c *counter) {
 	var counted, extra []domain.Pass
 	var sum domain.Tokens
 	for _, run := range iterations {
-		pass := domain.Pass{Model: run.Model, Tokens: run.usage(c).Tokens}
+		pass := domain.Pass{Model: run.Model, Tokens: run.bestReading(c).Tokens}
 		c.err = cmp.Or(c.err, domain.CheckLabel("iterations.model", run.Model))
 		switch message := run.Type == "message" || run.Type == ""; {
 		case pass.Tokens == domain.Tokens{}:

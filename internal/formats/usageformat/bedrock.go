@@ -13,12 +13,15 @@ type bedrock struct {
 
 func (o *bedrock) usage(c *counter) Usage {
 	u := o.basicBedrock.usage(c)
+	var split, hour int64
 	for _, writes := range o.Writes {
-		if writes.TTL == "1h" {
-			u.Tokens.CacheWriteHour += c.detail("cacheDetails.inputTokens", writes.Tokens)
+		tokens := c.detail("cacheDetails.inputTokens", writes.Tokens)
+		if split += tokens; writes.TTL == "1h" {
+			hour += tokens
 		}
 	}
-	u.Tokens.CacheWrite = c.without("cacheWriteInputTokens", o.CacheWrite, u.Tokens.CacheWriteHour)
+	u.Tokens.CacheWrite = c.without("cacheWriteInputTokens", c.writes("cacheWriteInputTokens", o.CacheWrite, split), hour)
+	u.Tokens.CacheWriteHour = hour
 	c.reconcile("totalTokens", o.Total, &u.Tokens)
 	return u
 }

@@ -10,9 +10,11 @@ import (
 
 // counter checks each count under its own name, before a sum can hide it, and keeps the first fault.
 type counter struct {
-	found    bool
-	err      error
-	warnings []string
+	found bool
+	// onlyTotal means that a total was all there was to read.
+	onlyTotal bool
+	err       error
+	warnings  []string
 }
 
 // count reads one of the counts by which a format is known.
@@ -45,6 +47,15 @@ func (c *counter) warnf(format string, args ...any) {
 	}
 }
 
+// writes returns a count of cache writes, or the sum of its split by lifetime if that is more.
+func (c *counter) writes(field string, tokens *int64, split int64) *int64 {
+	if tokens == nil || c.count(field, tokens) >= split {
+		return tokens
+	}
+	c.warnf("%s is less than its split by lifetime, and the split was charged.", field)
+	return &split
+}
+
 // same reads one count that may come under several names, each of which then means the same tokens.
 func (c *counter) same(what string, names ...*int64) (most int64) {
 	for _, name := range names {
@@ -61,7 +72,11 @@ func (c *counter) same(what string, names ...*int64) (most int64) {
 // reasoning, which is what providers leave out of their other counts.
 func (c *counter) reconcile(field string, total *int64, t *domain.Tokens) {
 	switch stated, read := c.detail(field, total), t.Total(); {
-	case total == nil, stated == read:
+	case total == nil:
+	case !c.found: // As from embeddings and rerankers, which have no output.
+		t.Input, c.onlyTotal = t.Input+max(stated-read, 0), true
+		c.warnf("The object has only %s, which was charged as input.", field)
+	case stated == read:
 	case stated > read:
 		t.Output += stated - read
 		c.warnf("%s is %d, and the other counts add up to %d. The difference was charged as output.", field, stated, read)

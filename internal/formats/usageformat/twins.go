@@ -66,10 +66,9 @@ func (o *twins) asResponses(c *counter) Usage {
 }
 
 func (o *twins) asAnthropic(c *counter) Usage {
-	basic := &o.basicAnthropic
-	u := basic.usage(c)
+	u := o.bestReading(c)
 	// Anthropic gives no total. A gateway that adds one may count the cache in it, or not.
-	if o.Total != nil && *o.Total != u.Tokens.Input+u.Tokens.Output {
+	if o.Total != nil && (!c.found || *o.Total != u.Tokens.Input+u.Tokens.Output) {
 		c.reconcile("total_tokens", o.Total, &u.Tokens)
 	}
 	if len(o.Iterations) > domain.MaxPasses {

@@ -3,6 +3,7 @@ package usageformat
 
 import (
 	"errors"
+	"slices"
 
 	"keyledger/domain"
 	"keyledger/internal/formats/strictjson"
@@ -92,12 +93,22 @@ func read(blank func() object, text []byte) (Usage, error) {
 	switch usage := fields.usage(&counts); {
 	case counts.err != nil:
 		return Usage{}, within(counts.err)
-	case !counts.found:
+	case !counts.found && (!counts.onlyTotal || hasAnyFormatsCounts(text)):
 		return Usage{}, domain.InvalidField("usage", "has none of the fields of its format")
 	default:
 		usage.Warnings = counts.warnings
 		return usage, nil
 	}
+}
+
+// hasAnyFormatsCounts tells an object that was sent under the wrong format from one that has only a total.
+func hasAnyFormatsCounts(text []byte) bool {
+	return slices.ContainsFunc([]object{&basicAnthropic{}, &basicChat{}, &basicGemini{}, &basicBedrock{}}, func(fields object) bool {
+		var counts counter
+		_ = strictjson.Decode(text, fields, strictjson.IgnoreUnknown) // What cannot be read is no count.
+		fields.usage(&counts)
+		return counts.found
+	})
 }
 
 // within names a field as part of the usage object.
