@@ -41,6 +41,8 @@ type usageResult struct {
 	Error    *string       `json:"error"`
 	PricedAs *string       `json:"pricedAs"`
 	Warnings []string      `json:"warnings"`
+	// Voided is whether the id is that of an earlier record that has been voided.
+	Voided bool `json:"voided,omitzero"`
 }
 
 func resultOf(id string, result commands.UsageResult) usageResult {
@@ -128,8 +130,13 @@ func (a API) recordUsage(w http.ResponseWriter, r *http.Request, by access.Opera
 	if err != nil {
 		return err
 	}
+	voided, err := a.Ledger.VoidedRepeats(r.Context(), by.Actor, readable, outcomes)
+	if err != nil {
+		return err
+	}
 	for i, outcome := range outcomes {
 		results[places[i]] = resultOf(readable[i].ID, outcome)
+		results[places[i]].Voided = voided[i]
 	}
 	return httpio.WriteJSON(w, http.StatusOK, struct {
 		Results []usageResult `json:"results"`
