@@ -29,7 +29,7 @@ type usageImportCommand struct {
 	Layout       string   `help:"openai-usage, openai-cost, anthropic-usage, anthropic-cost, openrouter, openrouter-daily, litellm-logs, litellm-daily, claude-code, ccusage, keyledger, or none for a plain file (default: told from the headers)." placeholder:"NAME"`
 	KeyID        string   `help:"The key's id, if the file has no keyId column." placeholder:"ID"`
 	Model        string   `help:"The model, if the file has no model column." placeholder:"NAME"`
-	Column       []string `help:"Read a field (id, keyId, model, at, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, reasoningTokens, cost, listCost, serviceTier, batch, requests, contextTokens) from a column; with no HEADER, from none." placeholder:"FIELD=HEADER" sep:"none"`
+	Column       []string `help:"Read a field (id, keyId, model, at, inputTokens, outputTokens, cacheCreateTokens, cacheReadTokens, reasoningTokens, cost, listCost, serviceTier, batch, requests, contextTokens, searches, speed, inferenceGeo) from a column; with no HEADER, from none." placeholder:"FIELD=HEADER" sep:"none"`
 	IgnoreColumn []string `help:"Leave out a column that looks as if it could change the bill." placeholder:"HEADER" sep:"none"`
 	Cache        string   `help:"inside if the input count includes the cached tokens, apart if it does not." placeholder:"WHERE"`
 	UsageFormat  string   `help:"The format of the usage objects in JSON Lines that name none (default: native)." placeholder:"FORMAT"`

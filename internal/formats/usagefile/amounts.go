@@ -33,6 +33,9 @@ func (f *File) readCharge(ctx context.Context, r *row, record *Record) (err erro
 	if record.ContextTokens, err = f.count(ctx, r.cells[fieldContext]); err != nil {
 		return r.wrong(fieldContext, err)
 	}
+	if record.Searches, err = f.count(ctx, r.cells[fieldSearches]); err != nil {
+		return r.wrong(fieldSearches, err)
+	}
 	batch, err := readFlag(r.cells[fieldBatch])
 	if err != nil {
 		return r.wrong(fieldBatch, err)

@@ -19,7 +19,7 @@ import (
 
 var (
 	// A spreadsheet saves true and false in its own language.
-	trueWords  = []string{"true", "t", "yes", "y", "1", "1.0", "batch", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "是"}
+	trueWords  = []string{"true", "t", "yes", "y", "1", "1.0", "batch", "batch api", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "是"}
 	falseWords = []string{"", "false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso", "onwaar", "否"}
 	monthAlone = regexp.MustCompile(`^\d{4}-\d\d$`)
 )

@@ -22,12 +22,15 @@ const (
 	fieldCacheCreate
 	fieldCacheRead
 	fieldCost
-	// The next five are read only from a column that the options name. A file that has one was once imported
+	// The next eight are read only from a column that the options name. A file that has one was once imported
 	// without it, and to read it unasked would bill that file again under new ids.
 	fieldListCost
 	fieldReasoning
 	fieldRequests
 	fieldContext
+	fieldSearches
+	fieldSpeed
+	fieldRegion
 	fieldBatch
 	// Only JSON has the last two.
 	fieldFormat
@@ -38,7 +41,7 @@ const (
 var (
 	fieldNames = [fieldCount]string{
 		"id", "keyId", "model", "at", "serviceTier", "inputTokens", "outputTokens", "cacheCreateTokens", "cacheReadTokens", "cost",
-		"listCost", "reasoningTokens", "requests", "contextTokens", "batch", "format", "usage",
+		"listCost", "reasoningTokens", "requests", "contextTokens", "searches", "speed", "inferenceGeo", "batch", "format", "usage",
 	}
 	countFields = [...]field{fieldInput, fieldOutput, fieldCacheCreate, fieldCacheRead}
 	fillFlags   = map[field]string{fieldKeyID: "--key-id", fieldModel: "--model"}

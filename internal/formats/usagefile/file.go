@@ -57,6 +57,8 @@ type File struct {
 	malformed error
 	// layout is the known export that the file is read as, and resembles the one that the options overrule.
 	layout, resembles *layouts.Layout
+	// plainIDs is whether the rows of a Keyledger report go by their plain ids first.
+	plainIDs bool
 	// fullest is, for each id of a known export, the entry that counts.
 	fullest map[fingerprint]version
 	// stated is what the options leave open, and surveyed what the file's own values leave of that.

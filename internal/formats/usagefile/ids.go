@@ -41,6 +41,12 @@ func (r Record) content() [sha256.Size]byte {
 	if r.Requests != 0 || r.ContextTokens != 0 {
 		text = fmt.Appendf(text, "\nrequests %d %d", r.Requests, r.ContextTokens)
 	}
+	if r.Searches != 0 {
+		text = fmt.Appendf(text, "\nsearches %d", r.Searches)
+	}
+	if r.surcharges != (surcharges{}) {
+		text = fmt.Appendf(text, "\nspeed %s region %s", r.surcharges.Speed, r.surcharges.Region)
+	}
 	return sha256.Sum256(text)
 }
 

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"keyledger/domain"
 )
 
 var (
@@ -48,6 +50,8 @@ type evidence struct {
 	line          int
 	// free is whether no other column has a claim on the field.
 	free bool
+	// besideObject is whether the row has a usage object.
+	besideObject bool
 }
 
 func newInquiry(f *File) *inquiry {
@@ -98,7 +102,7 @@ func (q *inquiry) hear(ctx context.Context, r *row) {
 			continue
 		}
 		if value := r.raw(s.place); value != "" && q.matters(ctx, r, s, value, p, counts) && q.byHeader[header] == nil {
-			e := &evidence{s, header, value, r.line, s.field != fieldCount && (p[s.field] < 0 || p[s.field] == s.place)}
+			e := &evidence{s, header, value, r.line, s.field != fieldCount && (p[s.field] < 0 || p[s.field] == s.place), c.has(fieldUsage)}
 			q.byHeader[header], q.byTopic[s.topic], q.cases = e, e, append(q.cases, e)
 		}
 	}
@@ -145,7 +149,11 @@ func (q *inquiry) matters(ctx context.Context, r *row, s suspect, value string, 
 	case topicBatch:
 		return slices.Contains(trueWords, lower) && !strings.EqualFold(r.cells[fieldTier], "batch")
 	case topicTier:
-		return lower == "batch" || lower == "flex" || lower == "priority"
+		return hasOwnRates(readTier(value))
+	case topicContext:
+		return isAmount(value) && q.count(ctx, value) != counts[fieldInput]
+	case topicSurcharge:
+		return addsSurcharge(r, s, lower)
 	case topicTime:
 		return strings.ContainsAny(value, digits)
 	case topicAny:
@@ -153,6 +161,17 @@ func (q *inquiry) matters(ctx context.Context, r *row, s suspect, value string, 
 	default:
 		return isAmount(value)
 	}
+}
+
+// addsSurcharge passes a value that the row's usage object has too.
+func addsSurcharge(r *row, s suspect, value string) bool {
+	switch {
+	case strings.Contains(strings.ToLower(r.cells[fieldUsage]), `"`+value+`"`):
+		return false
+	case s.field == fieldRegion:
+		return !slices.Contains(noRegion, value)
+	}
+	return value == domain.FastMode || slices.Contains(trueWords, value) && strings.Contains(fold(r.columns.headers[s.place]), domain.FastMode)
 }
 
 // hearTotal reports whether a total is some sum of the row's counts.

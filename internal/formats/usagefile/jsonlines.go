@@ -105,7 +105,7 @@ func cellOf(target field, value jsontext.Value) (string, error) {
 		return "", nil
 	case kind == '0', target == fieldUsage:
 		return string(value), nil
-	case kind == 't' && target == fieldBatch, kind == 'f' && target == fieldBatch:
+	case (kind == 't' || kind == 'f') && (target == fieldBatch || target == fieldSpeed):
 		return string(value), nil
 	case kind == '"':
 		text, err := jsontext.AppendUnquote(nil, value)

@@ -76,9 +76,8 @@ func (f *File) recognize(ctx context.Context, head []string) error {
 		return nil
 	case err != nil:
 		return err
-	case !named && known.isPlainReport(ctx):
-		return nil
 	}
+	known.plainIDs = !named && known.isPlainReport(ctx)
 	if *f = known; !f.layout.LocalDays {
 		f.options.Zone = time.UTC
 	}
@@ -146,19 +145,4 @@ func (f *File) findTable(head []string, among []*layouts.Layout) error {
 		}
 	}
 	return nil
-}
-
-// isPlainReport is true of a Keyledger report from before listCost in which each row is one call. Such a
-// file has always been read correctly as a plain table, and must keep the ids that it got that way.
-func (f *File) isPlainReport(ctx context.Context) bool {
-	if f.layout != layouts.Keyledger {
-		return false
-	}
-	probe := *f
-	return probe.rows(ctx, io.Discard, func(r *row) error {
-		if cells := probe.cellsOf(ctx, r); r.problem != nil || !r.saysTotal && (cells.Has("listCost") || cells.Count("requests") != 1) {
-			return errEnough
-		}
-		return nil
-	}) == nil
 }

@@ -178,6 +178,7 @@ func TestOverlappingDownloadsNeverCountADayTwice(t *testing.T) {
 	require.Len(t, ids(t, namesake, keyed), 3, "two keys with one name both count")
 	require.Contains(t, notes(t, namesake, keyed), "count as well")
 	require.Contains(t, notes(t, edited("keyledger", "2025-05-15", "2026-07-15"), keyed), "a day that is not over")
+	require.Contains(t, notes(t, edited("keyledger", "2025-05-15", "2026-07-15", "gpt-5,4,", "gpt-5,1,"), keyed), "back with --void", "a plain id cannot be replaced")
 }
 
 func TestOnlyLocalDaysFollowTheZone(t *testing.T) {

@@ -21,7 +21,7 @@ func newSightings() *sightings {
 	return &sightings{shapes: map[*columns]bool{}, passedOver: map[string]int{}, doubts: map[string]int{}}
 }
 
-func (s *sightings) add(o outcome, now time.Time) {
+func (s *sightings) add(o outcome, now time.Time, plainIDs bool) {
 	if o.passedOver != "" {
 		s.passedOver[o.passedOver]++
 		return
@@ -30,7 +30,10 @@ func (s *sightings) add(o outcome, now time.Time) {
 	switch at := o.record.At; {
 	case at == nil:
 		s.undated++
-	case o.isSum && now.Sub(*at) < 24*time.Hour:
+	case !o.isSum || now.Sub(*at) >= 24*time.Hour:
+	case plainIDs:
+		s.doubts["are for a day that is not over; take this import back with --void before you import a later download"]++
+	default:
 		s.doubts["are sums for a day that is not over; import a later download with --replace"]++
 	}
 	if o.doubt != "" {

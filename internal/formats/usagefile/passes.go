@@ -57,10 +57,13 @@ func (f *File) records(ctx context.Context, progress io.Writer, visit func(outco
 
 // Each visits the records in order, each with an id. The file should have passed [File.Check].
 func (f *File) Each(ctx context.Context, visit func(Record) error) error {
-	seen := twins{}
+	seen, shapes := twins{}, plainShapes{}
 	return f.records(ctx, io.Discard, func(o outcome) error {
 		if !o.isRecord() {
 			return o.problem
+		}
+		if o.record = f.withAlias(ctx, o, shapes, seen); o.record.Alias != nil {
+			o.record.Alias.ID = f.options.IDPrefix + o.record.Alias.ID
 		}
 		if o.record.ID == "" {
 			o.record.ID = seen.nextID(o.record)

@@ -113,6 +113,17 @@ func (q *inquiry) ask(e *evidence, free bool) (question Question, asked bool) {
 		return say("may mark batch calls, which cost less", read(fieldBatch, "it does"), ignore)
 	case topicTier:
 		return say("may be a service tier, which changes the price", read(fieldTier, "it is"), ignore)
+	case topicContext:
+		return say("may be the length of a call, which chooses its rates", read(fieldContext, "it is"), ignore)
+	case topicSearches:
+		if free && isNumber(e.value) {
+			return say("looks like web searches, which have a fee", read(fieldSearches, "charge for them"), ignore)
+		}
+	case topicSurcharge:
+		if e.besideObject {
+			return say("may raise the price, but is charged only from inside the usage object, as speed or inference_geo", ignore)
+		}
+		return say("may be fast mode or a region, which raise the price", read(e.field, "it is"), ignore)
 	case topicTime, topicAny:
 		if !free {
 			return question, false

@@ -47,7 +47,7 @@ func TestAColumnThatMayChangeTheBillIsAskedAboutAndOneRoundSettlesIt(t *testing.
 		"inputTokens,total_tokens\n5,5\n5,9":                            "--ignore-column total_tokens",
 		"inputTokens,outputTokens,reasoning_tokens\n5,9,4":              "--ignore-column reasoning_tokens",
 		"inputTokens,outputTokens,thinking,total_tokens\n5,9,4,18":      "--column reasoningTokens=thinking",
-		"inputTokens,audio_tokens,web_search_count\n5,2,1":              "--ignore-column audio_tokens --ignore-column web_search_count",
+		"inputTokens,audio_tokens,web_search_count\n5,2,1":              "--ignore-column audio_tokens --column searches=web_search_count",
 		"Usage date,updated_at,inputTokens\n2025-03-01,2025-04-01,1":    "--column at=Usage date",
 		"usage_date_utc,inputTokens\n2025-03-01,1":                      "--column at=usage_date_utc",
 		"Wann,inputTokens\n14.03.2025,1":                                "--column at=Wann",

@@ -27,6 +27,8 @@ type Record struct {
 	Line int `json:"-"`
 	// Revisable is whether a later download can have the same id with larger figures.
 	Revisable bool `json:"-"`
+	// Alias is the same row under the id that another download gives it. Only one of the two may be sent.
+	Alias *Record `json:"-"`
 
 	ID       string             `json:"id"`
 	KeyID    domain.KeyID       `json:"keyId"`
@@ -38,13 +40,15 @@ type Record struct {
 	// Requests is 0 for one call.
 	Requests      int64         `json:"requests,omitzero"`
 	ContextTokens int64         `json:"contextTokens,omitzero"`
+	Searches      int64         `json:"searches,omitzero"`
 	Tokens        domain.Tokens `json:"-"`
 	// Usage is the file's own object, in its Format, or else Tokens in the native one.
 	Format string         `json:"format,omitzero"`
 	Usage  jsontext.Value `json:"usage"`
 
 	// object is what stands for the file's own object in a derived id.
-	object *objectIdentity
+	object     *objectIdentity
+	surcharges surcharges
 }
 
 // read makes a row into a record. The time comes first, so that it is there even if the rest is wrong.
@@ -69,7 +73,7 @@ func (f *File) read(ctx context.Context, r *row) (record Record, err error) {
 		}
 	}
 	record.Line, record.ID, record.KeyID, record.Model = r.line, labels[fieldID], domain.KeyID(labels[fieldKeyID]), labels[fieldModel]
-	record.Tier = domain.ServiceTier(strings.ToLower(labels[fieldTier]))
+	record.Tier = readTier(labels[fieldTier])
 	if err = f.readCharge(ctx, r, &record); err != nil {
 		return record, err
 	}
@@ -88,7 +92,7 @@ func (f *File) read(ctx context.Context, r *row) (record Record, err error) {
 		record.Usage = nativeUsage(record.Tokens)
 	}
 	record.Tier = tierInID(record.Tier)
-	return record, cmp.Or(err, record.check())
+	return record, cmp.Or(err, record.addSurcharges(r), record.check())
 }
 
 func (r Record) check() error {

@@ -22,6 +22,10 @@ const (
 	topicRequests
 	topicBatch
 	topicTier
+	topicContext
+	topicSearches
+	// topicSurcharge is fast mode or a region.
+	topicSurcharge
 	// topicTime is a column whose header says so, and topicAny one whose values alone could.
 	topicTime
 	topicAny
@@ -50,6 +54,9 @@ var (
 	requestsWord  = regexp.MustCompile(`\b(requests|reqs|calls|invocations|queries)\b|\b(request|req|call) (count|cnt|total)\b|^(count|n|num)$|请求数|次数`)
 	notRequests   = regexp.MustCompile(`\b(tool|function|failed|errors?|retry|unpriced|per)\b`)
 	searchWord    = regexp.MustCompile(`\bsearch(es)?\b`)
+	searchCount   = regexp.MustCompile(`^(num |n |total )?(web )?search(es| count| requests| calls| queries)$`)
+	speedWord     = regexp.MustCompile(`^(usage |inference )?speed( mode)?$|^(is )?fast( mode)?$`)
+	regionWord    = regexp.MustCompile(`\binference (geo|region)`)
 	batchWord     = regexp.MustCompile(`\bbatch(ed)?\b|批量`)
 	tierWord      = regexp.MustCompile(`\b(tier|type|mode)\b`)
 	totalWord     = regexp.MustCompile(`\b(total|sum|all)\b|^(num )?tokens?( used| count)?$|总|合计`)
@@ -82,7 +89,16 @@ func (f *File) suspects(c *columns) (found []suspect) {
 		if f.options.Unquestioned || slices.Contains(read, place) || f.ignored[fold(header)] {
 			continue
 		}
-		if topic, field := classify(words(header)); f.isOpen(c, topic, field) {
+		topic, field := classify(words(header))
+		// With no other count of the input, context tokens are the input.
+		if words(header) == "context tokens" && (c.has(fieldInput) || c.has(fieldUsage)) {
+			topic, field = topicContext, fieldContext
+		}
+		// Other tokens beside a usage object are taken for its parts. Searches are seldom in it.
+		if topic == topicExtra && c.has(fieldUsage) && !searchWord.MatchString(words(header)) {
+			continue
+		}
+		if f.isOpen(c, topic, field) {
 			found = append(found, suspect{place, topic, field})
 		}
 	}
@@ -95,11 +111,17 @@ func classify(name string) (topic, field) {
 		return topicCurrency, fieldCount
 	case timeWord.MatchString(name):
 		return topicTime, fieldAt
+	case speedWord.MatchString(name):
+		return topicSurcharge, fieldSpeed
+	case regionWord.MatchString(name):
+		return topicSurcharge, fieldRegion
 	case notAmount.MatchString(name):
 	case costWord.MatchString(name) && (!strings.Contains(name, "token") || moneyWord.MatchString(name)):
 		return topicCost, fieldListCost
 	case tokenWord.MatchString(name), strings.HasPrefix(name, "input"), strings.HasPrefix(name, "output"):
 		return classifyTokens(name)
+	case searchCount.MatchString(name):
+		return topicSearches, fieldSearches
 	case searchWord.MatchString(name):
 		return topicExtra, fieldCount
 	case requestsWord.MatchString(name) && !notRequests.MatchString(name):
@@ -137,11 +159,11 @@ func (f *File) isOpen(c *columns, topic topic, target field) bool {
 		return chosen && header == ""
 	}
 	switch topic {
-	case topicCount, topicExtra, topicReasoning, topicTotal:
+	case topicCount, topicReasoning, topicTotal:
 		return !c.has(fieldUsage) && !leftOut(target)
 	case topicCost:
 		return !leftOut(fieldCost) && !leftOut(fieldListCost)
-	case topicCurrency:
+	case topicCurrency, topicExtra:
 		return true
 	case topicBatch:
 		return !c.has(target) && !leftOut(target) && !leftOut(fieldTier)
