@@ -35,15 +35,22 @@ func (c *usageImportCommand) send(p *process, server *client.Client, file *usage
 	case err != nil:
 		return err
 	case sent.Changed > 0:
-		return c.rejected(report, sent.Rejected, sent.Rejections, "if this is a later download of the same export, add --replace to take its figures; if it is other usage, give it an --id-prefix")
+		return c.rejected(report, sent.Rejected, sent.Rejections, "an earlier import has those rows with other figures; if this is another download of the same export, add --replace to take its figures instead")
 	case sent.Rejected > 0:
 		return c.rejected(report, sent.Rejected, sent.Rejections, "mend those rows and import the file again")
 	}
 	if sent.Unpriced > 0 {
 		fmt.Fprintf(p.stderr, "note: %d of the records have a model with no price; run `keyledger prices import`, then POST /v1/prices/apply\n", sent.Unpriced)
 	}
-	if sent.Duplicate > 0 {
-		fmt.Fprintf(p.stderr, "note: %d of the records were imported before, and add nothing; if you voided them they stay void, and --id-prefix imports the file under new ids\n", sent.Duplicate)
+	if counted := sent.Duplicate - sent.StillVoid; counted > 0 {
+		fmt.Fprintf(p.stderr, "note: %d of the records were imported before, and add nothing\n", counted)
+	}
+	switch {
+	case sent.StillVoid == 0:
+	case sent.StillVoid == sent.Answered():
+		fmt.Fprintln(p.stderr, "note: all of the records were voided, and stay void; --id-prefix imports the file under new ids")
+	default: // A prefix on the whole file would bill its other rows twice.
+		fmt.Fprintf(p.stderr, "note: %d of the records were voided, and stay void; to bill them, take the rest back with --void, then import the file with --id-prefix\n", sent.StillVoid)
 	}
 	return nil
 }

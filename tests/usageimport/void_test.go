@@ -35,7 +35,8 @@ func TestAReportThatWasMisreadIsTakenBackWithNoLayout(t *testing.T) {
 	importUsage(t, s.URL, key, report, "--layout", "none", "--ignore-column", "requests").Succeeds(t) // As the first release read it.
 
 	fails(t, importUsage(t, s.URL, key, report, "--void"), "--layout none")
-	printed(t, importUsage(t, s.URL, key, report, "--layout", "none", "--void").Succeeds(t)).Has(t, JSON{"voided": 2, "cost": "0.52"})
+	require.Equal(t, "0.02", billed(t, s, key), "only the row of one call is known under both readings")
+	printed(t, importUsage(t, s.URL, key, report, "--layout", "none", "--void").Succeeds(t)).Has(t, JSON{"voided": 1, "duplicate": 1, "cost": "0.02"})
 	printed(t, importUsage(t, s.URL, key, report).Succeeds(t)).Has(t, JSON{"recorded": 2, "cost": "0.52"})
 	s.Get(t, "/v1/keys/"+key.Text("id")+"/usage").List("items")[0].Has(t, JSON{"requests": 4})
 }

@@ -47,13 +47,16 @@ func (b *books) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			b.costs[name] = *record.Cost
 			results = append(results, result{Status: "recorded", Cost: record.Cost, PricedAs: "n", Warnings: []string{"no rate for " + record.Model}})
 		case cost == *record.Cost:
-			results = append(results, result{Status: "duplicate", Warnings: []string{"said before"}})
+			results = append(results, result{Status: "duplicate", Voided: b.void[name], Warnings: []string{"said before"}})
 		default:
-			results = append(results, result{Status: "rejected", Error: "id was already used, in this account, for other content"})
+			results = append(results, result{Status: "rejected", Voided: b.void[name], Error: "id was already used, in this account, for other content"})
 		}
 	}
 	for _, id := range body.IDs {
 		switch cost, known := b.costs[body.KeyID+id]; {
+		case r.URL.Path == "/v1/usage/find":
+			status := map[bool]string{false: "recorded", true: "voided"}[b.void[body.KeyID+id]]
+			results = append(results, result{Status: map[bool]string{false: "unused", true: status}[known]})
 		case !known:
 			results = append(results, result{Status: "rejected", Error: "no such record"})
 		case b.void[body.KeyID+id]:
@@ -121,8 +124,11 @@ func TestADayThatHasGrownCountsOnce(t *testing.T) {
 	require.Equal(t, "11", b.bill())
 	require.Equal(t, "10", send(20, replacing).ReplacedCost.String())
 	require.EqualValues(t, 1, send(30, replacing).Replaced)
-	for _, again := range []int{30, 20, 10} {
-		require.EqualValues(t, 2, send(again, replacing).Duplicate)
+	require.EqualValues(t, 2, send(30, replacing).Duplicate)
+	for _, earlier := range []int{20, 10, 30} {
+		require.EqualValues(t, 1, send(earlier, replacing).Replaced)
+		require.EqualValues(t, 2, send(earlier, plainly).Duplicate)
+		require.Equal(t, fmt.Sprint(earlier+1), b.bill())
 	}
 	require.Equal(t, "31", b.bill())
 

@@ -21,6 +21,8 @@ type Summary struct {
 	// Replaced counts the earlier records that were voided for newer figures, and ReplacedCost sums them.
 	Replaced     int64        `json:"replaced,omitzero"`
 	ReplacedCost domain.Money `json:"replacedCost,omitzero"`
+	// StillVoid counts the duplicates whose record has been voided, and so is not on the bill.
+	StillVoid int64 `json:"stillVoid,omitzero"`
 	// Changed counts the rejected records of a known export that the server has with other figures.
 	Changed int64 `json:"-"`
 	// Rejections are the first hundred.
@@ -56,6 +58,7 @@ type result struct {
 	Error    string        `json:"error"`
 	Warnings []string      `json:"warnings"`
 	PricedAs string        `json:"pricedAs"`
+	Voided   bool          `json:"voided"`
 }
 
 func (r result) cost() domain.Money {
@@ -68,7 +71,9 @@ func (r result) cost() domain.Money {
 func (s *Summary) add(record usagefile.Record, r result) {
 	switch r.Status {
 	case "duplicate":
-		s.Duplicate++
+		if s.Duplicate++; r.Voided {
+			s.StillVoid++
+		}
 	case "rejected":
 		s.Rejected, s.Rejections = s.Rejected+1, reject(s.Rejections, record, r)
 		if isChanged(record, r) {

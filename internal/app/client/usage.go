@@ -39,6 +39,9 @@ func (c *Client) SendUsage(ctx context.Context, file *usagefile.File, how Sendin
 	}
 	err := file.Each(ctx, func(record usagefile.Record) error {
 		text, err := json.Marshal(record)
+		if alias, _ := json.Marshal(record.Alias); len(alias) > len(text) { // Either may be sent.
+			text = alias
+		}
 		if err == nil && (len(batch) == domain.MaxBatch || len(`{"records":[]}`)+size+len(text)+recordOverhead > httpio.MaxBody) {
 			err = flush()
 		}
@@ -51,22 +54,17 @@ func (c *Client) SendUsage(ctx context.Context, file *usagefile.File, how Sendin
 	return summary, err
 }
 
-// sendBatch sends records under their own ids, and then those that have changed under each later revision.
+// sendBatch sends records under their own ids, and then those that have been or are to be replaced under each later revision.
 func (c *Client) sendBatch(ctx context.Context, batch []usagefile.Record, how Sending, summary *Summary) error {
+	if err := c.takeAliases(ctx, batch, false); err != nil {
+		return err
+	}
 	for revision := 1; len(batch) > 0; revision++ {
 		results, err := c.record(ctx, revised(batch, revision))
 		if err != nil {
 			return err
 		}
-		var changed []usagefile.Record
-		for i, record := range batch {
-			if how.Replace && isChanged(record, results[i]) && revision < maxRevisions {
-				changed = append(changed, record)
-			} else {
-				summary.add(record, results[i])
-			}
-		}
-		if batch, err = c.makeWay(ctx, changed, revision, how.Reason, summary); err != nil {
+		if batch, err = c.advance(ctx, batch, results, revision, how, summary); err != nil {
 			return err
 		}
 	}
@@ -80,18 +78,18 @@ func (c *Client) record(ctx context.Context, batch []usagefile.Record) ([]result
 	if err != nil {
 		return nil, err
 	}
-	return c.results(ctx, "/v1/usage", "gateway or admin", body, len(batch), "recorded")
+	return c.results(ctx, "/v1/usage", "gateway or admin", body, len(batch), "recorded", "duplicate", "rejected")
 }
 
-// results posts a batch, and returns a result for each of its items. done is the status of one that took effect.
-func (c *Client) results(ctx context.Context, path, role string, body []byte, items int, done string) ([]result, error) {
+// results posts a batch, and returns a result for each of its items. Each must have one of the statuses.
+func (c *Client) results(ctx context.Context, path, role string, body []byte, items int, statuses ...string) ([]result, error) {
 	var reply struct {
 		Results []result `json:"results"`
 	}
 	if err := c.call(ctx, http.MethodPost, path, role, body, &reply); err != nil {
 		return nil, err
 	}
-	unknown := func(r result) bool { return r.Status != done && r.Status != "duplicate" && r.Status != "rejected" }
+	unknown := func(r result) bool { return !slices.Contains(statuses, r.Status) }
 	if len(reply.Results) != items || slices.ContainsFunc(reply.Results, unknown) {
 		return nil, c.notKeyledger()
 	}

@@ -3,8 +3,6 @@ package client
 import (
 	"context"
 
-	"github.com/go-json-experiment/json"
-
 	"keyledger/domain"
 	"keyledger/internal/formats/usagefile"
 )
@@ -29,6 +27,9 @@ func (c *Client) VoidUsage(ctx context.Context, file *usagefile.File, how Sendin
 	var summary VoidSummary
 	var batch []usagefile.Record
 	flush := func() error {
+		if err := c.takeAliases(ctx, batch, true); err != nil {
+			return err
+		}
 		for _, records := range byKey(batch) {
 			if err := c.voidRevisions(ctx, records, how.Reason, &summary); err != nil {
 				return err
@@ -78,19 +79,11 @@ func (c *Client) voidRevisions(ctx context.Context, records []usagefile.Record, 
 
 // void takes records of one key.
 func (c *Client) void(ctx context.Context, records []usagefile.Record, reason string) ([]result, error) {
-	ids := make([]string, len(records))
-	for i, record := range records {
-		ids[i] = record.ID
-	}
-	body, err := json.Marshal(struct {
-		KeyID  domain.KeyID `json:"keyId"`
-		IDs    []string     `json:"ids"`
-		Reason string       `json:"reason,omitzero"`
-	}{records[0].KeyID, ids, reason})
+	body, err := namesOf(records, reason)
 	if err != nil {
 		return nil, err
 	}
-	return c.results(ctx, "/v1/usage/void", "admin", body, len(ids), "voided")
+	return c.results(ctx, "/v1/usage/void", "admin", body, len(records), "voided", "duplicate", "rejected")
 }
 
 // byKey groups records, in the order in which their keys first come.
