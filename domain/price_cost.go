@@ -43,8 +43,8 @@ func (q *Quote) cost(done *work, w *warnings) *Money {
 	if done.Context != nil {
 		context = *done.Context
 	}
-	if done.Media != (Media{}) {
-		cost, text := q.mediaCost(rest, done.Media, done.tier, w)
+	if media := q.withImages(done.Media, rest, w); media != (Media{}) {
+		cost, text := q.mediaCost(rest, media, done.tier, w)
 		total, rest = total.Add(cost), text
 	}
 	cost, ok := q.textCost(rest, context, done.tier, w)
@@ -74,6 +74,8 @@ func (q *Quote) halvesBatches() bool { return makerOf(q.Provider, q.Name) != "" 
 func (q *Quote) textCost(tokens Tokens, context int64, tier ServiceTier, w *warnings) (Money, bool) {
 	if tier != TierStandard && tokens != (Tokens{}) {
 		switch listed, atThisLength := q.Price.covers(context, tier); {
+		case atThisLength && tier == TierBatch && q.halvesBatches():
+			return q.Price.batchCost(tokens, context)
 		case atThisLength, q.Price.Pricing() == Free:
 		case tier == TierBatch && q.halvesBatches():
 			cost, ok := q.Price.rates(context, TierStandard).cost(tokens)

@@ -36,6 +36,12 @@ func tellingEvents(t *testing.T, s scene) {
 			require.Regexp(t, `[.。]$`, sentence, events[i]["type"])
 			require.NotRegexp(t, `undefined|null|NaN|\[object|[{}|]|[a-z]\.[a-zA-Z]`, sentence, events[i]["type"])
 		}
+		advised := eval[string](p, `import('/console/pages/sentences.js').then(({ sentence }) => sentence({ type: 'UsageRecorded', data: {
+			model: 'a', tokens: { input: 100 }, cost: '0.1', otherModels: [{ model: 'b', tokens: { input: 200 }, cost: '0.02' }],
+		} }, () => 'K').map((part) => part?.textContent ?? String(part)).join(''))`)
+		for _, part := range []string{"300", "a + b", "$0.12"} {
+			require.Contains(t, advised, part, "a call on two models")
+		}
 		filtered := eval[[]string](p, `import('/console/pages/sentences.js').then((m) => [...m.changeTypes, ...m.trafficTypes])`)
 		require.ElementsMatch(t, ofAccounts, filtered, "each event of an account is a change or traffic")
 	}

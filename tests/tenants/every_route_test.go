@@ -176,7 +176,7 @@ func TestEachRoleHasOnlyItsOwnRoutes(t *testing.T) {
 	}
 	assert.ElementsMatch(t, []string{
 		"POST /v1/verify", "POST /v1/usage", "POST /v1/holds/{id}/release", "GET /v1/orders", "GET /v1/orders/{id}", "POST /v1/orders/{id}/progress",
-		"POST /api/v1/api-key/request", "POST /api/v1/api-key/info",
+		"POST /api/v1/api-key/request", "POST /api/v1/api-key/info", "POST /v1/usage/find",
 	}, allowed(server.Gateway))
 	assert.Equal(t, before, s.Events(t, ""))
 }

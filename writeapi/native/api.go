@@ -29,6 +29,7 @@ func (a API) Routes() []httpio.Route {
 		// Forward auth checks its own token: Authorization, and a browser's Origin, are the customer's there.
 		{Path: forwarded.Route, Subtree: true, Serve: a.forwardAuth, Fail: failGateway},
 		a.route(http.MethodPost, "/v1/usage", a.recordUsage, domain.Gateway),
+		a.route(http.MethodPost, "/v1/usage/find", a.findUsage, domain.Gateway),
 		a.route(http.MethodPost, "/v1/holds/{id}/release", a.releaseHold, domain.Gateway),
 		a.route(http.MethodPost, "/v1/orders/{id}/progress", a.reportProgress, domain.Gateway),
 

@@ -750,6 +750,44 @@ paths:
                         error: {type: string, nullable: true}
                         pricedAs: {type: string, nullable: true}
                         warnings: {type: array, items: {type: string}}
+                        voided: {type: boolean, description: 'Present, and true, if the id is that of an earlier record that has been voided.'}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/usage/find:
+    post:
+      tags: [Usage]
+      summary: Say which ids a key's usage records have
+      description: 'Roles: admin, gateway.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [keyId, ids]
+              additionalProperties: false
+              properties:
+                keyId: {type: string}
+                ids: {type: array, items: {type: string}, minItems: 1, maxItems: 1000}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [results]
+                additionalProperties: false
+                properties:
+                  results:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, status]
+                      additionalProperties: false
+                      properties:
+                        id: {type: string}
+                        status: {type: string, enum: [recorded, voided, unused]}
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 

@@ -29,6 +29,14 @@ function describeTerms(terms) {
   return h('bdi', {}, parts.filter(Boolean).join(t('terms.separator')) || t('terms.none'));
 }
 
+// A call can run on more than one model, each with its own tokens and cost.
+const eachModel = (data) => [data, ...(data.otherModels ?? [])];
+
+function totalCost(data) {
+  const digits = String(eachModel(data).reduce((sum, { cost }) => sum + format.units(cost ?? '0'), 0n)).padStart(13, '0');
+  return `${digits.slice(0, -12)}.${digits.slice(-12)}`;
+}
+
 // The types that have a second sentence, for when an event has more to tell.
 const variants = {
   CreditDeducted: ({ data }) => data.order && 'order',
@@ -36,7 +44,7 @@ const variants = {
   KeyIssued: ({ data }) => data.status === 'pending' && 'pending',
   KeyRotated: ({ data, at }) => Date.parse(data.graceUntil) > Date.parse(at) && 'grace',
   RequestAdmitted: ({ data }) => (data.credits ? (data.hold ? 'both' : 'credits') : data.hold && 'hold'),
-  UsageRecorded: ({ data }) => data.cost == null && 'unpriced',
+  UsageRecorded: ({ data }) => eachModel(data).every(({ cost }) => cost == null) && 'unpriced',
 };
 
 const strong = (text) => h('strong', {}, text);
@@ -55,9 +63,9 @@ const readers = {
   delivered: (data) => data.delivered ?? 0,
   status: (data) => t(`order.${data.status}`),
   name: (data) => strong(named(data.name ?? data.zone ?? data.id)),
-  model: (data) => named(data.model),
-  tokens: (data) => Object.values(data.tokens).reduce((sum, tokens) => sum + tokens, 0),
-  cost: (data) => strong(format.exactDollars(data.cost ?? data.hold.amount)),
+  model: (data) => named(eachModel(data).map(({ model }) => model).filter(Boolean).join(' + ')),
+  tokens: (data) => eachModel(data).flatMap(({ tokens }) => Object.values(tokens)).reduce((sum, tokens) => sum + tokens, 0),
+  cost: (data) => strong(format.exactDollars(data.hold?.amount ?? totalCost(data))),
   time: (data) => format.instant(data.graceUntil),
   first: (data) => String(data.first),
   last: (data) => String(data.last),
