@@ -72,6 +72,7 @@ type standing struct {
 	// Funds are prepaid dollars, and can be below zero. Funded means that the account has ever been prepaid.
 	Funds  Money `json:"funds,omitzero"`
 	Funded bool  `json:"funded,omitzero"`
+	marks
 
 	// OwnKey is a distributor's master key, or the one key of an account that has only one.
 	OwnKey KeyID `json:"ownKey"`

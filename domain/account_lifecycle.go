@@ -98,7 +98,10 @@ func (c ChangeAccount) decide(a *Account, _ Moment) ([]Event, error) {
 
 func (e *AccountChanged) version() int { return e.Terms.version() }
 
-func (e *AccountChanged) evolve(a *Account, _ Moment) { a.Person.Name, a.Terms = e.Name, e.Terms }
+func (e *AccountChanged) evolve(a *Account, at Moment) {
+	a.Meter.relimit(&a.Terms.Limits, &e.Terms.Limits, at.Day)
+	a.Person.Name, a.Terms = e.Name, e.Terms
+}
 
 // SwitchAccount enables or disables an account, and with it all of its keys.
 type SwitchAccount struct{ Enabled bool }

@@ -3,7 +3,7 @@ package domain
 // About what each row takes in memory, apart from the text in [standing.TextBytes].
 const (
 	accountBytes = 2048
-	keyBytes     = 1100
+	keyBytes     = 1200
 	lookupBytes  = 160
 	levelBytes   = 200
 	orderBytes   = 600
@@ -80,7 +80,7 @@ func (a *Account) Bytes() int {
 }
 
 func (k *Key) textBytes() int {
-	return len(k.Name) + len(k.Metadata) + len(k.Credential.Secret) + k.Terms.Permissions.bytes()
+	return len(k.Name) + len(k.Metadata) + len(k.Credential.Secret) + k.Terms.Permissions.bytes() + 8*len(k.Terms.AlertAt)
 }
 
 func (p Permissions) bytes() (size int) {

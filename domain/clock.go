@@ -94,7 +94,7 @@ func (e *AccountClockCorrected) evolve(a *Account, at Moment) {
 }
 
 func (a *Account) restore(count Count) {
-	figures := tally{count.Period, count.Requests, count.Cost}
+	figures := tally{Period: count.Period, Requests: count.Requests, Cost: count.Cost}
 	if count.KeyID == "" {
 		a.Meter.periodsOf(count.Period).put(figures)
 	}

@@ -59,6 +59,8 @@ func (a *Account) checkRoomFor(kind KeyKind) error {
 	return nil
 }
 
+func (e *KeyIssued) version() int { return e.Terms.version() }
+
 func (e *KeyIssued) evolve(a *Account, at Moment) {
 	key := Key{
 		ID: e.KeyID, Kind: e.Kind, Status: e.Status, Name: e.Name, Metadata: e.Metadata, Labels: e.Labels,
@@ -124,10 +126,13 @@ func (c ChangeKey) decideFor(a *Account, by authority) ([]Event, error) {
 	return key.appendStatusChange(events, c.Status.Value, by)
 }
 
-func (e *KeyChanged) evolve(a *Account, _ Moment) {
+func (e *KeyChanged) version() int { return e.Terms.version() }
+
+func (e *KeyChanged) evolve(a *Account, at Moment) {
 	a.noteKeyName(e.Name)
 	a.editKey(e.KeyID, func(key Key) Key {
 		a.Allocated, a.TextBytes = a.Allocated-key.allocation(), a.TextBytes-key.textBytes()
+		key.Meter.relimit(&key.Terms.Limits, &e.Terms.Limits, at.Day)
 		key.Name, key.Metadata, key.Terms = e.Name, e.Metadata, e.Terms
 		a.Allocated, a.TextBytes = a.Allocated+key.allocation(), a.TextBytes+key.textBytes()
 		return key

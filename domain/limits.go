@@ -22,13 +22,14 @@ type Limits struct {
 	CostLimit    *Money      `json:"costLimit,omitzero"`
 	CostPeriod   Period      `json:"costPeriod,omitzero"`
 	Permissions  Permissions `json:"permissions,omitzero"`
+	AlertAt      AlertAt     `json:"alertAt,omitzero"`
 }
 
 func (l Limits) check() error {
 	if !slices.Contains([]Period{"", PeriodTotal, PeriodMonth, PeriodDay}, l.CostPeriod) {
 		return InvalidField("costPeriod", "must be total, month or day")
 	}
-	return cmp.Or(checkCount("monthlyQuota", l.MonthlyQuota), checkAmount("costLimit", l.CostLimit), l.Permissions.check())
+	return cmp.Or(checkCount("monthlyQuota", l.MonthlyQuota), checkAmount("costLimit", l.CostLimit), l.Permissions.check(), l.AlertAt.check())
 }
 
 // AccountTerms is all that an operator can set on an account, but for its name.
@@ -50,7 +51,7 @@ func (t AccountTerms) version() int {
 	if t.PriceMultiplier != nil || t.Prepaid {
 		return 2
 	}
-	return EventVersion
+	return t.Limits.version()
 }
 
 // Multiplier returns the price multiplier.

@@ -9,6 +9,8 @@ type Meter struct {
 	Held   Money   `json:"held,omitzero"`
 	Months tallies `json:"months,omitzero"`
 	Days   tallies `json:"days,omitzero"`
+	// TotalExhausted means that 100% of a limit on the total cost has been told.
+	TotalExhausted bool `json:"totalExhausted,omitzero"`
 }
 
 func (m *Meter) countRequest(day Day) { m.Months.add(day.Month(), 1, Money{}) }

@@ -25,10 +25,14 @@ type LimitsPatch struct {
 	CostLimit    Change[*Money]
 	CostPeriod   Change[Period]
 	Permissions  Change[Permissions]
+	AlertAt      Change[AlertAt]
 }
 
 func (p LimitsPatch) apply(l Limits) Limits {
-	return Limits{p.MonthlyQuota.Or(l.MonthlyQuota), p.CostLimit.Or(l.CostLimit), p.CostPeriod.Or(l.CostPeriod), p.Permissions.Or(l.Permissions)}
+	return Limits{
+		p.MonthlyQuota.Or(l.MonthlyQuota), p.CostLimit.Or(l.CostLimit), p.CostPeriod.Or(l.CostPeriod), p.Permissions.Or(l.Permissions),
+		p.AlertAt.Or(l.AlertAt).canonical(),
+	}
 }
 
 // AccountPatch changes some [AccountTerms].

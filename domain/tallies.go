@@ -16,10 +16,12 @@ type tally struct {
 	Period   string `json:"period,omitzero"`
 	Requests int64  `json:"requests,omitzero"`
 	Cost     Money  `json:"cost,omitzero"`
+	// Exhausted means that 100% of the period's cost limit has been told.
+	Exhausted bool `json:"exhausted,omitzero"`
 }
 
 func (t tally) plus(requests int64, cost Money) tally {
-	return tally{t.Period, t.Requests + requests, t.Cost.Add(cost)}
+	return tally{t.Period, t.Requests + requests, t.Cost.Add(cost), t.Exhausted}
 }
 
 func find(list []tally, period string) int {

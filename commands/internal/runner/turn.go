@@ -48,6 +48,16 @@ func (t *Turn) Do(command domain.Command) error {
 	return err
 }
 
+// Note is Do for a command that no caller waits to hear of. If it has nothing to do, it costs the batch
+// nothing, where Do would have the log's leader confirmed.
+func (t *Turn) Note(command domain.Command) error {
+	defer func(was bool) { t.doneAlready = was }(t.doneAlready)
+	return t.Do(command)
+}
+
+// Size returns the bytes of the batch's events so far, by [eventlog.Size].
+func (t *Turn) Size() int { return t.size }
+
 // DoOnce is Do, and files the first event under an idempotency key, if there is one, for
 // [Turn.Earlier]. It returns that event, or nil if the command had nothing to do.
 func (t *Turn) DoOnce(once history.Idempotency, command domain.Command) (domain.Event, error) {

@@ -12,13 +12,14 @@ type limits struct {
 	CostLimit    *domain.Money       `json:"costLimit"`
 	CostPeriod   domain.Period       `json:"costPeriod"`
 	Permissions  *domain.Permissions `json:"permissions"`
+	AlertAt      []int               `json:"alertAt"`
 	UsedQuota    int64               `json:"usedQuota"`
 	Cost         domain.Money        `json:"cost"`
 	HeldCost     domain.Money        `json:"heldCost"`
 }
 
 func limitsOf(l domain.Limits, spent domain.Spent) limits {
-	form := limits{l.MonthlyQuota, l.CostLimit, cmp.Or(l.CostPeriod, domain.PeriodTotal), nil, spent.UsedQuota, spent.Cost, spent.HeldCost}
+	form := limits{l.MonthlyQuota, l.CostLimit, cmp.Or(l.CostPeriod, domain.PeriodTotal), nil, l.AlertAt.Percents(), spent.UsedQuota, spent.Cost, spent.HeldCost}
 	if l.Permissions != nil {
 		form.Permissions = &l.Permissions
 	}

@@ -1,0 +1,19 @@
+package commands
+
+import (
+	"context"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+)
+
+// NoteRefusedHold tells, once, that a key has been refused a hold for want of money: see [domain.NoteRefusedHold].
+func (l *Ledger) NoteRefusedHold(ctx context.Context, by domain.Actor, id domain.KeyID, amount domain.Money) error {
+	if !id.Valid() {
+		return domain.ErrKeyNotFound
+	}
+	// It waits in the key's own lane, since a customer who is refused can ask without end.
+	return l.runner.Do(ctx, runner.Job{Account: id.Account(), Actor: by, Lane: string(id), Decide: func(t *runner.Turn) error {
+		return t.Note(domain.NoteRefusedHold{KeyID: id, Amount: amount})
+	}})
+}

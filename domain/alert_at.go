@@ -1,0 +1,53 @@
+package domain
+
+import "slices"
+
+// MaxAlerts is the most percentages in an [AlertAt].
+const MaxAlerts = 10
+
+// AlertAt lists, in rising order, the percentages of a limit that are told when they are reached. Nil is
+// the default, which is never stored; an empty list tells none.
+type AlertAt []int
+
+var defaultAlertAt = AlertAt{80, 100}
+
+// Percents returns the percentages in force, which the caller must not change.
+func (a AlertAt) Percents() []int {
+	if a == nil {
+		return defaultAlertAt
+	}
+	return a
+}
+
+// canonical gives lists that mean the same one form, so that restating one is no change.
+func (a AlertAt) canonical() AlertAt {
+	if len(a) == 0 {
+		return a
+	}
+	if a = slices.Compact(slices.Sorted(slices.Values(a))); slices.Equal(a, defaultAlertAt) {
+		return nil
+	}
+	return a
+}
+
+func (a AlertAt) check() error {
+	if len(a) > MaxAlerts {
+		return InvalidField("alertAt", "must have at most %d percentages", MaxAlerts)
+	}
+	last := 0
+	for _, percent := range a {
+		if percent <= last || percent > 100 {
+			return InvalidField("alertAt", "must be whole percentages from 1 to 100")
+		}
+		last = percent
+	}
+	return nil
+}
+
+// version is that of an event with these limits. A writer of version 1 would drop AlertAt at the next change.
+func (l Limits) version() int {
+	if l.AlertAt != nil {
+		return 2
+	}
+	return EventVersion
+}

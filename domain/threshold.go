@@ -1,0 +1,119 @@
+package domain
+
+import "slices"
+
+// MeterKind names what a threshold is a share of.
+type MeterKind string
+
+// The meters that have thresholds. Only an account has funds and credit.
+const (
+	QuotaMeter  MeterKind = "quota"
+	CostMeter   MeterKind = "cost"
+	FundsMeter  MeterKind = "funds"
+	CreditMeter MeterKind = "credit"
+)
+
+// ThresholdCrossed says that its command took a meter from below a percentage to or past it. Crossings
+// come last in their command.
+type ThresholdCrossed struct {
+	// KeyID is empty for a limit of the account's.
+	KeyID   KeyID     `json:"keyId,omitzero"`
+	Meter   MeterKind `json:"meter"`
+	Percent int       `json:"percent"`
+	// Used and Limit are exact decimals in the meter's unit: dollars, requests or credits. The limit of
+	// funds or credit is the balance after the last top-up.
+	Used  Money `json:"used"`
+	Limit Money `json:"limit"`
+	// Period is a month, a day or "total", and empty for funds and credit.
+	Period string `json:"period,omitzero"`
+	// RefusedHold is set if the cause was a [NoteRefusedHold], and Used may then be short of Limit.
+	RefusedHold *Money `json:"refusedHold,omitzero"`
+}
+
+// Crossings appends to events the thresholds that an event would cross if it were the account's next.
+// They follow from the figures before and after it, so a meter that is already past one says nothing.
+func Crossings(events []Event, a *Account, event Event, now Moment) []Event {
+	switch e := event.(type) {
+	case *RequestAdmitted:
+		key, _ := a.Keys.Get(e.KeyID)
+		events = key.Terms.quotaGauge(e.KeyID, &key.Meter, now.Day).rise(events, oneDollar)
+		events = a.Terms.quotaGauge("", &a.Meter, now.Day).rise(events, oneDollar)
+		return a.spendCredit(events, e.Credits)
+	case *CreditDeducted:
+		return a.spendCredit(events, e.Amount)
+	case *UsageRecorded:
+		if cost := e.Charged(); cost != nil {
+			return a.spendMoney(events, e.KeyID, e.Day, now.Day, *cost, FundsDrawn(e))
+		}
+	case *UsagePriced:
+		return a.spendMoney(events, e.KeyID, e.Day, now.Day, costOf(e), FundsDrawn(e))
+	case *FundsWithdrawn:
+		return a.fundsGauge().rise(events, e.Amount)
+	case *AccountChanged:
+		return changeLimits(events, "", &a.Meter, &a.Terms.Limits, &e.Terms.Limits, now.Day)
+	case *KeyChanged:
+		key, _ := a.Keys.Get(e.KeyID)
+		return changeLimits(events, e.KeyID, &key.Meter, &key.Terms.Limits, &e.Terms.Limits, now.Day)
+	}
+	return events
+}
+
+// spendCredit counts from the lowest balance since the top-up, so that a call which is refunded and
+// made again does not cross twice.
+func (a *Account) spendCredit(events []Event, amount int64) []Event {
+	if further := a.LowestCredit - (a.Credit - amount); further > 0 {
+		return a.creditGauge().rise(events, oneDollar.Times(further))
+	}
+	return events
+}
+
+func (a *Account) spendMoney(events []Event, id KeyID, day, today Day, cost, drawn Money) []Event {
+	// A period that is over limits nothing. One that is about to begin will have no later chance to be told.
+	if key, live := a.LiveKey(id); live && key.Terms.CostPeriod.of(day) >= key.Terms.CostPeriod.of(today) {
+		events = key.Terms.costGauge(id, &key.Meter, day).rise(events, cost)
+	}
+	if a.Terms.CostPeriod.of(day) >= a.Terms.CostPeriod.of(today) {
+		events = a.Terms.costGauge("", &a.Meter, day).rise(events, cost)
+	}
+	return a.fundsGauge().rise(events, drawn)
+}
+
+func changeLimits(events []Event, id KeyID, meter *Meter, from, to *Limits, today Day) []Event {
+	events = to.quotaGauge(id, meter, today).crossedSince(events, from.quotaGauge(id, meter, today))
+	return to.costGauge(id, meter, today).crossedSince(events, from.costGauge(id, meter, today))
+}
+
+// NoteRefusedHold crosses 100% of the funds or the cost limit that has no room for a hold, since holds
+// stop a customer before its money is quite gone. It does nothing if that has been told, or if there is room.
+type NoteRefusedHold struct {
+	KeyID KeyID
+	// Amount is zero for a request that asked for no hold.
+	Amount Money
+}
+
+func (c NoteRefusedHold) decide(a *Account, now Moment) ([]Event, error) {
+	key, live := a.LiveKey(c.KeyID)
+	if !live {
+		return nil, nil
+	}
+	var request Admit
+	if c.Amount.Sign() > 0 {
+		request.Hold = &HoldRequest{Amount: c.Amount}
+	}
+	var g gauge
+	// The order is that of admission.
+	switch budgets := a.budgets(&key); {
+	case a.Terms.Prepaid && !request.fits(a.fundsLeft()):
+		g = a.fundsGauge()
+	case key.Terms.CostLimit != nil && !request.fits(budgets[0].costLeft(now.Day)):
+		g = key.Terms.costGauge(c.KeyID, &key.Meter, now.Day)
+	case a.Terms.CostLimit != nil && !request.fits(budgets[1].costLeft(now.Day)):
+		g = a.Terms.costGauge("", &a.Meter, now.Day)
+	}
+	if g.exhausted || !slices.Contains(g.percents, 100) {
+		return nil, nil
+	}
+	crossed := g.crossing(100)
+	crossed.RefusedHold = new(c.Amount)
+	return []Event{crossed}, nil
+}

@@ -1,0 +1,88 @@
+package domain
+
+// marks are what an account's thresholds need beside its meters.
+type marks struct {
+	// ToppedUpFunds and ToppedUpCredit are the balances after the last top-up.
+	ToppedUpFunds  Money `json:"toppedUpFunds,omitzero"`
+	ToppedUpCredit int64 `json:"toppedUpCredit,omitzero"`
+	// LowestCredit is the lowest balance since then.
+	LowestCredit int64 `json:"lowestCredit,omitzero"`
+	// FundsExhausted means that 100% of the funds has been told.
+	FundsExhausted bool `json:"fundsExhausted,omitzero"`
+}
+
+func (e *ThresholdCrossed) evolve(a *Account, _ Moment) {
+	switch {
+	case e.Percent < 100:
+	case e.Meter == FundsMeter:
+		a.FundsExhausted = true
+	case e.Meter == CostMeter && e.KeyID == "":
+		a.Meter.setExhausted(e.Period, true)
+	case e.Meter == CostMeter:
+		a.editKey(e.KeyID, func(key Key) Key {
+			key.Meter.setExhausted(e.Period, true)
+			return key
+		})
+	}
+}
+
+// moveMarks follows an event that has just been folded into the account.
+func (a *Account) moveMarks(event AccountEvent) {
+	a.LowestCredit = min(a.LowestCredit, a.Credit)
+	switch e := event.(type) {
+	case *CreditGranted:
+		a.ToppedUpCredit, a.LowestCredit = a.Credit, a.Credit
+	case *FundsAdded:
+		// A top-up that only lessens a debt leaves the account past every threshold.
+		if a.ToppedUpFunds = (Money{}); a.Funds.Sign() > 0 {
+			a.ToppedUpFunds, a.FundsExhausted = a.Funds, false
+		}
+	case *UsageVoided:
+		if e.Funds.Sign() > 0 && a.Funds.Sign() > 0 {
+			a.FundsExhausted = false
+		}
+		if costOf(e).Sign() != 0 {
+			a.Meter.rearm(&a.Terms.Limits, e.Day)
+			a.editKey(e.KeyID, func(key Key) Key {
+				key.Meter.rearm(&key.Terms.Limits, e.Day)
+				return key
+			})
+		}
+	}
+}
+
+// rearm lets 100% of a cost limit be told again, if the meter is now below it.
+func (m *Meter) rearm(l *Limits, day Day) {
+	if !l.costGauge("", m, day).reaches(100) {
+		m.setExhausted(l.CostPeriod.of(day), false)
+	}
+}
+
+// relimit follows a change of limits. One that gives no more room leaves told what has been told.
+func (m *Meter) relimit(from, to *Limits, today Day) {
+	switch period := from.CostPeriod.of(today); {
+	case from.CostLimit == nil:
+	case to.CostLimit == nil || to.CostPeriod.of(today) != period:
+		m.setExhausted(period, false)
+	case to.CostLimit.Compare(*from.CostLimit) > 0:
+		m.rearm(to, today)
+	}
+}
+
+func (m *Meter) exhaustedIn(period string) bool {
+	if period == string(PeriodTotal) {
+		return m.TotalExhausted
+	}
+	return m.periodsOf(period).in(period).Exhausted
+}
+
+func (m *Meter) setExhausted(period string, exhausted bool) {
+	if period == string(PeriodTotal) {
+		m.TotalExhausted = exhausted
+	} else if periods := m.periodsOf(period); periods.in(period).Exhausted != exhausted {
+		periods.add(period, 0, Money{})
+		figures := periods.in(period)
+		figures.Period, figures.Exhausted = period, exhausted
+		periods.put(figures)
+	}
+}

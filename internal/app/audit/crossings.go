@@ -1,0 +1,59 @@
+package audit
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+
+	"keyledger/domain"
+	"keyledger/internal/store/history"
+)
+
+// crossings holds a command's ThresholdCrossed events against what its other events crossed. The first
+// release recorded none, so a command may have none; if it has any, it must have all.
+type crossings struct {
+	due []domain.Event
+	// midCommand means that the command has had an event, and told that it has had a crossing.
+	midCommand, told bool
+}
+
+// check takes an event before it is applied to the account.
+func (c *crossings) check(a *domain.Account, e *history.Event) error {
+	if !c.midCommand {
+		*c = crossings{}
+	}
+	crossed, isCrossing := e.Data.(*domain.ThresholdCrossed)
+	switch {
+	case !isCrossing && c.told:
+		return errors.New("it comes after its command's crossings")
+	case !isCrossing:
+		c.due = domain.Crossings(c.due, a, e.Data, e.Moment())
+	case crossed.RefusedHold != nil && (c.midCommand || !refusalCrosses(a, crossed, e.Moment())):
+		return fmt.Errorf("it says that a refused hold used up the %s, and there was room, or that had been told", crossed.Meter)
+	case crossed.RefusedHold != nil:
+	case len(c.due) == 0 || !reflect.DeepEqual(c.due[0], e.Data):
+		return fmt.Errorf("it says that %d%% of the %s was crossed, and its command did not cross that", crossed.Percent, crossed.Meter)
+	default:
+		c.due, c.told = c.due[1:], true
+	}
+	c.midCommand = !e.End
+	return unless(!e.End || !c.told || len(c.due) == 0, "its command leaves out a threshold that it crossed")
+}
+
+// refusalCrosses decides a refusal again. One by the account's own limit does not name its key, which may
+// be any that its own limit did not refuse first.
+func refusalCrosses(a *domain.Account, crossed *domain.ThresholdCrossed, at domain.Moment) bool {
+	crosses := func(id domain.KeyID) bool {
+		events, err := domain.Decide(a, domain.NoteRefusedHold{KeyID: id, Amount: *crossed.RefusedHold}, at)
+		return err == nil && len(events) == 1 && reflect.DeepEqual(events[0], crossed)
+	}
+	if crossed.KeyID != "" {
+		return crosses(crossed.KeyID)
+	}
+	for id := range a.Keys.All() {
+		if crosses(id) {
+			return true
+		}
+	}
+	return false
+}
