@@ -1,0 +1,140 @@
+package domain
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"time"
+)
+
+const (
+	maxWebhooks = 50
+	// secretOverlap is how long a replaced secret goes on signing.
+	secretOverlap = 24 * time.Hour
+)
+
+// ErrWebhookNotFound means that no webhook has an id.
+var ErrWebhookNotFound = &Error{NotFound, "WEBHOOK_NOT_FOUND", "", "no webhook has this id"}
+
+var webhookID = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
+
+type (
+	// WebhookSet makes a webhook, or gives its settings as they now stand. Only the first has a Secret.
+	WebhookSet struct {
+		ID      string        `json:"id"`
+		URL     Sealed        `json:"url"`
+		Types   []MessageType `json:"types,omitempty"`
+		Enabled bool          `json:"enabled"`
+		Secret  Sealed        `json:"secret,omitzero"`
+	}
+	// WebhookRotated replaces a webhook's secret. The old one also signs until GraceUntil.
+	WebhookRotated struct {
+		ID         string    `json:"id"`
+		Secret     Sealed    `json:"secret"`
+		GraceUntil time.Time `json:"graceUntil"`
+	}
+	// WebhookDisabled turns a webhook off because its receiver has said that it is gone.
+	WebhookDisabled struct {
+		ID string `json:"id"`
+	}
+	// WebhookReplayRequested asks for a webhook's messages from a time on to be sent again.
+	WebhookReplayRequested struct {
+		ID    string    `json:"id"`
+		Since time.Time `json:"since"`
+	}
+	// WebhookDeleted is the end of a webhook, and of the messages that wait for it.
+	WebhookDeleted struct {
+		ID string `json:"id"`
+	}
+	// WebhookProgressNoted is where a webhook's delivery starts from if its rows in SQL are lost.
+	WebhookProgressNoted struct {
+		ID     string `json:"id"`
+		Serial int64  `json:"serial"`
+		WebhookProgress
+	}
+)
+
+// WebhookProgress is how far a webhook's delivery has come.
+type WebhookProgress struct {
+	// Done is an event up to which every message has been delivered or given up on.
+	Done    EventRef `json:"done"`
+	GivenUp int64    `json:"givenUp,omitzero"`
+	// Replay is the revision of the last replay that has begun. Of the events up to ReplayUntil, which had
+	// been done before, it sends only those from ReplaySince on.
+	Replay      int64     `json:"replay,omitzero"`
+	ReplaySince time.Time `json:"replaySince,omitzero"`
+	ReplayUntil EventRef  `json:"replayUntil,omitzero"`
+}
+
+// EventRef names an event on any store, as its position does not.
+type EventRef struct {
+	Stream   string `json:"stream"`
+	Revision int64  `json:"revision"`
+	ID       string `json:"id"`
+}
+
+// SetWebhook makes or changes a webhook. A new one is enabled unless it says otherwise.
+type SetWebhook struct {
+	ID string
+	// URL is empty to keep the one that the webhook has.
+	URL     Sealed
+	Types   Change[[]MessageType]
+	Enabled Change[bool]
+	// Secret is used if the webhook is new.
+	Secret Sealed
+}
+
+// Set decides a [SetWebhook].
+func (w Webhooks) Set(c SetWebhook) ([]Event, error) {
+	hook, missing := w.Find(c.ID)
+	set := &WebhookSet{ID: c.ID, URL: cmp.Or(c.URL, hook.URL), Enabled: c.Enabled.Or(hook.Enabled || missing != nil)}
+	set.Types = slices.Compact(slices.Sorted(slices.Values(c.Types.Or(hook.Types))))
+	switch {
+	case !webhookID.MatchString(c.ID):
+		return nil, InvalidField("id", "must be 1 to 64 letters, digits, dots, hyphens and underscores, and begin with a letter or a digit")
+	case set.URL == "":
+		return nil, InvalidField("url", "is required")
+	case slices.ContainsFunc(set.Types, func(t MessageType) bool { return !slices.Contains(messageTypes, t) }):
+		return nil, InvalidField("types", "must be among %q", messageTypes)
+	case missing != nil && len(w) >= maxWebhooks:
+		return nil, InvalidField("", "there are already %d webhooks; delete one first", maxWebhooks)
+	case missing != nil:
+		set.Secret = c.Secret
+	case set.URL == hook.URL && set.Enabled == hook.Enabled && slices.Equal(set.Types, hook.Types):
+		return nil, nil
+	}
+	return []Event{set}, nil
+}
+
+// Rotate decides a new secret.
+func (w Webhooks) Rotate(id string, secret Sealed, now time.Time) ([]Event, error) {
+	return w.on(id, &WebhookRotated{id, secret, now.Add(secretOverlap).UTC()})
+}
+
+// Replay decides to send messages again.
+func (w Webhooks) Replay(id string, since, now time.Time) ([]Event, error) {
+	if err := checkTime("since", &since); err != nil {
+		return nil, err
+	} else if Ahead(since, now) {
+		return nil, InvalidField("since", "must not be in the future")
+	}
+	return w.on(id, &WebhookReplayRequested{id, since.UTC()})
+}
+
+// Delete decides the end of a webhook.
+func (w Webhooks) Delete(id string) ([]Event, error) { return w.on(id, &WebhookDeleted{id}) }
+
+// Disable decides to turn off a webhook whose receiver is gone, unless it has been changed meanwhile.
+func (w Webhooks) Disable(gone Webhook) []Event {
+	if hook, err := w.Find(gone.ID); err != nil || hook.Revision != gone.Revision {
+		return nil
+	}
+	return []Event{&WebhookDisabled{gone.ID}}
+}
+
+func (w Webhooks) on(id string, event Event) ([]Event, error) {
+	if _, err := w.Find(id); err != nil {
+		return nil, err
+	}
+	return []Event{event}, nil
+}

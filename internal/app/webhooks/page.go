@@ -1,0 +1,101 @@
+package webhooks
+
+import (
+	"bytes"
+	"encoding/hex"
+	"time"
+
+	"keyledger/domain"
+	"keyledger/internal/store/eventlog"
+	"keyledger/internal/store/history"
+	"keyledger/internal/store/seal"
+)
+
+const idPrefix = "msg_"
+
+// telling has the types of event that can cause a message, each with text that the event must contain.
+// Nothing else is decoded, so admissions and priced usage cost next to nothing.
+var telling = map[string][]byte{
+	new(domain.ThresholdCrossed).EventType():     nil,
+	new(domain.KeyIssued).EventType():            nil,
+	new(domain.KeyApproved).EventType():          nil,
+	new(domain.KeyEnabled).EventType():           nil,
+	new(domain.KeyDisabled).EventType():          nil,
+	new(domain.KeyReturnedToPending).EventType(): nil,
+	new(domain.KeyRotated).EventType():           nil,
+	new(domain.KeyDeleted).EventType():           nil,
+	new(domain.OrderPlaced).EventType():          nil,
+	new(domain.OrderClosed).EventType():          nil,
+	new(domain.UsageRecorded).EventType():        []byte(`"cost":null`),
+}
+
+// place is an event, with its position in this log.
+type place struct {
+	ref      domain.EventRef
+	position eventlog.Position
+}
+
+func placeOf(stored *eventlog.Stored) place {
+	return place{domain.EventRef{Stream: stored.Stream, Revision: stored.Revision, ID: stored.ID.String()}, stored.Position}
+}
+
+// notice is a message, ready for any webhook that wants it.
+type notice struct {
+	place
+	kind domain.MessageType
+	id   string
+	body []byte
+	at   time.Time
+	// day is set if the notice shares its id with others of that day, of which only the first is sent.
+	day domain.Day
+}
+
+// page is what a stretch of the log has to tell. It is immutable.
+type page struct {
+	end     eventlog.Position
+	notices []notice
+	// last is the last event that progress can name. Notes are left out, or each would call for another.
+	last place
+}
+
+// readPage takes the events of a page up to a position.
+func readPage(vault *seal.Vault, events []eventlog.Stored, end eventlog.Position) (*page, error) {
+	p := &page{end: end}
+	var last *eventlog.Stored
+	for i := range events {
+		stored := &events[i]
+		if stored.Position > end || !history.Chained(stored.Stream) || history.NotesProgress(stored.Stream) {
+			continue
+		}
+		last = stored
+		if needed, tells := telling[stored.Type]; tells && bytes.Contains(stored.Data, needed) {
+			if err := p.add(vault, stored); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if last != nil {
+		p.last = placeOf(last)
+	}
+	return p, nil
+}
+
+func (p *page) add(vault *seal.Vault, stored *eventlog.Stored) error {
+	event, err := history.Decode(stored)
+	if err != nil {
+		return err
+	}
+	account, _ := history.AccountOf(stored.Stream)
+	for _, c := range contentsOf(account, event.Data) {
+		// An id follows from the history alone, so it is the same on every try, node and replay.
+		n := notice{place: placeOf(stored), kind: c.kind, id: idPrefix + hex.EncodeToString(event.ID[:]), at: event.At}
+		if c.kind == domain.UnpricedMessage {
+			n.id, n.day = idPrefix+vault.Digest("unpriced message", string(account), c.model, string(event.Day)), event.Day
+		}
+		if n.body, err = c.encode(event.At); err != nil {
+			return err
+		}
+		p.notices = append(p.notices, n)
+	}
+	return nil
+}
