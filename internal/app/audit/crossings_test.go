@@ -1,0 +1,58 @@
+package audit_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/domain"
+)
+
+func TestCrossingsMustBeThoseOfTheirCommand(t *testing.T) {
+	type events = []domain.Event
+	open := func(t *testing.T) *forge {
+		return newForge(t).open(domain.Standard, domain.AccountTerms{Limits: domain.Limits{CostLimit: new(dollars("10"))}}, domain.KeyTerms{})
+	}
+	usage := func(f *forge, cost string) domain.Event {
+		return &domain.UsageRecorded{KeyID: f.key, At: f.now, Day: f.moment().Day, Cost: new(dollars(cost))}
+	}
+	crossed := func(percent int, used string) *domain.ThresholdCrossed {
+		return &domain.ThresholdCrossed{Meter: domain.CostMeter, Percent: percent, Used: dollars(used), Limit: dollars("10"), Period: "total"}
+	}
+	refused := func(hold string) domain.Event {
+		e := crossed(100, "0")
+		e.RefusedHold = new(dollars(hold))
+		return e
+	}
+	const untrue = "did not cross that"
+	for name, c := range map[string]struct {
+		commands func(*forge) []events
+		problem  string
+	}{
+		"true ones":          {func(f *forge) []events { return []events{{usage(f, "10"), crossed(80, "10"), crossed(100, "10")}} }, ""},
+		"none, as once was":  {func(f *forge) []events { return []events{{usage(f, "8")}, {usage(f, "2"), crossed(100, "10")}} }, ""},
+		"a refused hold":     {func(*forge) []events { return []events{{refused("11")}} }, ""},
+		"too soon":           {func(f *forge) []events { return []events{{usage(f, "7"), crossed(80, "7")}} }, untrue},
+		"with wrong figures": {func(f *forge) []events { return []events{{usage(f, "8"), crossed(80, "9")}} }, untrue},
+		"twice in a command": {func(f *forge) []events { return []events{{usage(f, "8"), crossed(80, "8"), crossed(80, "8")}} }, untrue},
+		"again later": {func(f *forge) []events {
+			return []events{{usage(f, "8"), crossed(80, "8")}, {usage(f, "1"), crossed(80, "9")}}
+		}, untrue},
+		"apart from its command":  {func(f *forge) []events { return []events{{usage(f, "8")}, {crossed(80, "8")}} }, untrue},
+		"one of two":              {func(f *forge) []events { return []events{{usage(f, "10"), crossed(80, "10")}} }, "leaves out"},
+		"a hold that had room":    {func(*forge) []events { return []events{{refused("10")}} }, "there was room"},
+		"a refusal that was told": {func(*forge) []events { return []events{{refused("11")}, {refused("11")}} }, "had been told"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := open(t)
+			for _, command := range c.commands(f) {
+				f.slip(command...)
+			}
+			if report := verify(t, f.export(), nil); c.problem == "" {
+				require.NoError(t, report.Err())
+			} else {
+				requireOnly(t, report, f.stream(), int64(len(f.events)-1), c.problem)
+			}
+		})
+	}
+}

@@ -1,0 +1,201 @@
+package simulation_test
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"keyledger/domain"
+	"keyledger/internal/store/history"
+)
+
+// refuseHold has no answer to explain, and may add an event.
+func (w *world) refuseHold() command {
+	slot, key := pickFrom(w, w.keys)
+	amount := pick(w, int64(50), 400)
+	return single(fmt.Sprint("note a refused hold of ", amount, " by key ", slot), func(ctx context.Context, n *node) string {
+		_ = n.NoteRefusedHold(ctx, "test", key.ID, dollars(amount))
+		return ""
+	}, func(m *model, now time.Time) string {
+		m.last = now
+		return ""
+	})
+}
+
+// meter is a key's, or with no key the account's. Its period is empty for a balance.
+type meter struct {
+	key    domain.KeyID
+	kind   domain.MeterKind
+	period string
+}
+
+type reading struct{ used, limit *big.Rat }
+
+func (r reading) reaches(percent int) bool {
+	return r.limit != nil && r.used.Cmp(new(big.Rat).Mul(r.limit, big.NewRat(int64(percent), 100))) >= 0
+}
+
+// watcher adds the history up in fractions, with none of the product's arithmetic.
+type watcher struct {
+	limits map[domain.KeyID]domain.Limits
+	// used has every period of every meter. Of a balance it is what has gone since topped.
+	used   map[meter]*big.Rat
+	topped map[domain.MeterKind]*big.Rat
+	// mostCredit is the most that has been gone since the top-up, and full the meters whose 100% is told.
+	mostCredit *big.Rat
+	full       map[meter]bool
+}
+
+var creditMeter, fundsMeter = meter{kind: domain.CreditMeter}, meter{kind: domain.FundsMeter}
+
+func fraction(amount domain.Money) *big.Rat {
+	value, _ := new(big.Rat).SetString(amount.String())
+	return value
+}
+
+func periodOf(period domain.Period, day domain.Day) string {
+	return map[domain.Period]string{"": "total", "total": "total", "month": string(day[:7]), "day": string(day)}[period]
+}
+
+func (w *watcher) sum(m meter) *big.Rat {
+	if w.used[m] == nil {
+		return new(big.Rat)
+	}
+	return w.used[m]
+}
+
+func (w *watcher) add(m meter, amount *big.Rat) { w.used[m] = new(big.Rat).Add(w.sum(m), amount) }
+
+func (w *watcher) topUp(m meter, balance *big.Rat) {
+	if w.topped[m.kind], w.used[m] = balance, nil; balance.Sign() > 0 {
+		delete(w.full, m)
+	} else {
+		w.topped[m.kind], w.used[m] = new(big.Rat), new(big.Rat).Neg(balance)
+	}
+}
+
+// readings are those of every limit on a day, by whose meter it is, whatever its period.
+func (w *watcher) readings(day domain.Day) (all map[meter]reading, periods map[meter]string) {
+	all, periods = map[meter]reading{}, map[meter]string{}
+	for key, l := range w.limits {
+		if m := (meter{key: key, kind: domain.QuotaMeter}); l.MonthlyQuota != nil {
+			periods[m] = string(day[:7])
+			all[m] = reading{w.sum(meter{key, m.kind, periods[m]}), big.NewRat(*l.MonthlyQuota, 1)}
+		}
+		if m := (meter{key: key, kind: domain.CostMeter}); l.CostLimit != nil {
+			periods[m] = periodOf(l.CostPeriod, day)
+			all[m] = reading{w.sum(meter{key, m.kind, periods[m]}), fraction(*l.CostLimit)}
+		}
+	}
+	all[creditMeter], all[fundsMeter] = reading{w.mostCredit, w.topped[domain.CreditMeter]}, reading{w.sum(fundsMeter), w.topped[domain.FundsMeter]}
+	return all, periods
+}
+
+func (w *watcher) apply(e *history.Event) {
+	switch data := e.Data.(type) {
+	case *domain.AccountOpened:
+		w.limits[""] = data.Terms.Limits
+	case *domain.AccountChanged:
+		w.limits[""] = data.Terms.Limits
+	case *domain.KeyIssued:
+		w.limits[data.KeyID] = data.Terms.Limits
+	case *domain.KeyChanged:
+		w.limits[data.KeyID] = data.Terms.Limits
+	case *domain.KeyDeleted:
+		delete(w.limits, data.KeyID)
+	case *domain.CreditGranted:
+		w.topUp(creditMeter, big.NewRat(data.Balance, 1))
+		w.mostCredit = new(big.Rat)
+	case *domain.CreditDeducted:
+		w.add(creditMeter, big.NewRat(data.Amount, 1))
+	case *domain.CreditRefunded:
+		w.add(creditMeter, big.NewRat(-data.Amount, 1))
+	case *domain.FundsAdded:
+		w.topUp(fundsMeter, fraction(data.Balance))
+	case *domain.FundsWithdrawn:
+		w.add(fundsMeter, fraction(data.Amount))
+	case *domain.RequestAdmitted:
+		w.add(creditMeter, big.NewRat(data.Credits, 1))
+		for _, key := range []domain.KeyID{data.KeyID, ""} {
+			w.add(meter{key, domain.QuotaMeter, string(e.Day[:7])}, big.NewRat(1, 1))
+		}
+	case domain.UsageEvent:
+		w.add(fundsMeter, fraction(domain.FundsDrawn(data)))
+		for _, line := range data.AppendLines(nil) {
+			for _, period := range []domain.Period{"total", "month", "day"} {
+				w.add(meter{line.KeyID, domain.CostMeter, periodOf(period, line.Day)}, fraction(line.Cost))
+				w.add(meter{"", domain.CostMeter, periodOf(period, line.Day)}, fraction(line.Cost))
+			}
+		}
+	}
+	if gone := w.sum(creditMeter); gone.Cmp(w.mostCredit) > 0 {
+		w.mostCredit = gone
+	}
+}
+
+// step applies an event, and returns what it should cross.
+func (w *watcher) step(e *history.Event) (crossed []string) {
+	day := e.Day
+	if usage, ok := e.Data.(domain.UsageEvent); ok {
+		day = usage.AppendLines(nil)[0].Day
+	}
+	before, periodsBefore := w.readings(day)
+	w.apply(e)
+	after, periods := w.readings(day)
+	for m, was := range before {
+		is, period := after[m], periodsBefore[m]
+		if periods[m] != period || (was.limit != nil && !is.reaches(100) && (is.limit.Cmp(was.limit) > 0 || is.used.Cmp(was.used) < 0)) {
+			delete(w.full, meter{m.key, m.kind, period})
+		}
+	}
+	// These start a meter, and so cross nothing.
+	switch e.Data.(type) {
+	case *domain.AccountOpened, *domain.KeyIssued, *domain.FundsAdded:
+		return nil
+	}
+	_, current := w.readings(e.Day)
+	for m, is := range after {
+		for _, percent := range w.limits[m.key].AlertAt.Percents() {
+			told := percent == 100 && w.full[meter{m.key, m.kind, periods[m]}]
+			if is.reaches(percent) && !before[m].reaches(percent) && !told && periods[m] >= current[m] {
+				crossed = append(crossed, fmt.Sprint(meter{m.key, m.kind, periods[m]}, percent, is.used, is.limit))
+			}
+		}
+	}
+	return crossed
+}
+
+// checkThresholds holds each command's crossings against those that the sums call for: no more, and no fewer.
+func (w *world) checkThresholds() {
+	watch := &watcher{
+		limits: map[domain.KeyID]domain.Limits{}, used: map[meter]*big.Rat{}, topped: map[domain.MeterKind]*big.Rat{},
+		mostCredit: new(big.Rat), full: map[meter]bool{},
+	}
+	var want, got []string
+	var tip history.Tip
+	told := map[meter]bool{}
+	require.NoError(w.t, tip.Replay(w.t.Context(), w.store.Log, history.AccountStream(w.account), func(e *history.Event) error {
+		if data, ok := e.Data.(*domain.ThresholdCrossed); !ok {
+			want = append(want, watch.step(e)...)
+		} else {
+			m := meter{data.KeyID, data.Meter, data.Period}
+			got = append(got, fmt.Sprint(m, data.Percent, fraction(data.Used), fraction(data.Limit)))
+			if all, periods := watch.readings(e.Day); data.RefusedHold != nil && !watch.full[m] {
+				whose := meter{key: m.key, kind: m.kind}
+				want = append(want, fmt.Sprint(meter{m.key, m.kind, periods[whose]}, 100, all[whose].used, all[whose].limit))
+			}
+			if told[m] = true; data.Percent == 100 && (m.kind == domain.CostMeter || m.kind == domain.FundsMeter) {
+				watch.full[m] = true
+			}
+		}
+		if e.End {
+			require.ElementsMatch(w.t, want, got, "the crossings of the command that ends at revision %d", e.Revision)
+			want, got = nil, nil
+		}
+		return nil
+	}))
+	require.True(w.t, len(told) > 0 || *rounds < 5*cycle, "no threshold was ever crossed")
+}
