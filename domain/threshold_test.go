@@ -121,6 +121,19 @@ func TestARefusedHoldCrossesTheMeterThatRefusedItOnce(t *testing.T) {
 	s.crosses(refused)
 }
 
+func TestASnapshotKeepsWhatHasBeenTold(t *testing.T) {
+	s := newStory(t, AccountTerms{Limits: costLimit("1", PeriodMonth)}, KeyTerms{})
+	refused := NoteRefusedHold{s.key, *inDollars("4")}
+	s.given(refused, AdjustFunds{Amount: *inDollars("10")}, NoteRefusedHold{s.key, *inDollars("11")})
+	saved, err := json.Marshal(s.account)
+	require.NoError(t, err)
+	s.account = &Account{}
+	require.NoError(t, json.Unmarshal(saved, s.account))
+	s.crosses(refused)
+	s.crosses(AdjustFunds{Amount: *inDollars("-10")}, "account funds 80 10/10 ")
+	s.crosses(AdjustCredit{Amount: -8}, "account credit 80 8/10 ")
+}
+
 func TestAnAccountThatIsAlreadyPastAThresholdSaysNothing(t *testing.T) {
 	s := newStory(t, AccountTerms{Limits: costLimit("10", "")}, KeyTerms{})
 	now := Calendar{}.At(s.now)

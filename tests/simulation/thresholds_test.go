@@ -8,9 +8,19 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/store/history"
 )
+
+// alertOften gives the account and its first key thresholds that a short run will cross.
+func (w *world) alertOften() {
+	often := domain.LimitsPatch{AlertAt: domain.To(domain.AlertAt{1, 5, 10, 25, 33, 50, 80, 100})}
+	_, err := w.nodes[0].ChangeAccount(w.t.Context(), "test", w.account, domain.Change[string]{}, domain.AccountPatch{LimitsPatch: often})
+	require.NoError(w.t, err)
+	_, err = w.nodes[0].ChangeKey(w.t.Context(), "test", w.keys[0].ID, commands.KeyChange{Terms: domain.KeyPatch{LimitsPatch: often}})
+	require.NoError(w.t, err)
+}
 
 // refuseHold has no answer to explain, and may add an event.
 func (w *world) refuseHold() command {
@@ -176,7 +186,7 @@ func (w *world) checkThresholds() {
 	}
 	var want, got []string
 	var tip history.Tip
-	told := map[meter]bool{}
+	crossed := false
 	require.NoError(w.t, tip.Replay(w.t.Context(), w.store.Log, history.AccountStream(w.account), func(e *history.Event) error {
 		if data, ok := e.Data.(*domain.ThresholdCrossed); !ok {
 			want = append(want, watch.step(e)...)
@@ -187,7 +197,7 @@ func (w *world) checkThresholds() {
 				whose := meter{key: m.key, kind: m.kind}
 				want = append(want, fmt.Sprint(meter{m.key, m.kind, periods[whose]}, 100, all[whose].used, all[whose].limit))
 			}
-			if told[m] = true; data.Percent == 100 && (m.kind == domain.CostMeter || m.kind == domain.FundsMeter) {
+			if crossed = true; data.Percent == 100 && (m.kind == domain.CostMeter || m.kind == domain.FundsMeter) {
 				watch.full[m] = true
 			}
 		}
@@ -197,5 +207,5 @@ func (w *world) checkThresholds() {
 		}
 		return nil
 	}))
-	require.True(w.t, len(told) > 0 || *rounds < 5*cycle, "no threshold was ever crossed")
+	require.True(w.t, crossed || *rounds < 5*cycle, "no threshold was ever crossed")
 }

@@ -58,6 +58,17 @@ func TestAReceiverThatFailsHoldsUpOnlyItself(t *testing.T) {
 	})
 }
 
+func TestATryThatHangsIsCutOffAndMadeAgain(t *testing.T) {
+	long(t)
+	s := server.Start(t, server.SQLite(t))
+	r := listen(t, s.Client, hang)
+	keys := disable(t, s.Client, 1)
+	r.shows(s.Client, "lastError", "the receiver did not answer in time")
+	r.status.Store(http.StatusOK)
+	s.Clock.Advance(time.Second)
+	r.gets(keys...)
+}
+
 func TestAMessageIsGivenUpOnAfterThreeDaysAndCanBeReplayed(t *testing.T) {
 	long(t)
 	s := server.Start(t, server.SQLite(t))

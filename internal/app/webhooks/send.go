@@ -97,8 +97,7 @@ func (c *courier) giveUp(ctx context.Context, m queued, now time.Time) error {
 	if again {
 		return c.giveUpOnOld(ctx, now)
 	}
-	c.reportGivenUp(ctx, 1)
-	return c.outbox.giveUp(ctx, m)
+	return c.drop(ctx, m, 1)
 }
 
 func (c *courier) giveUpOnOld(ctx context.Context, now time.Time) error {
@@ -107,13 +106,17 @@ func (c *courier) giveUpOnOld(ctx context.Context, now time.Time) error {
 		if err != nil || count == 0 {
 			return err
 		}
-		c.reportGivenUp(ctx, count)
-		if err := c.outbox.giveUp(ctx, last); err != nil {
+		if err := c.drop(ctx, last, count); err != nil {
 			return err
 		}
 	}
 }
 
-func (c *courier) reportGivenUp(ctx context.Context, count int) {
+func (c *courier) drop(ctx context.Context, last queued, count int) error {
+	// The catalog refuses a clock that is known to be wrong, by which any message could look old.
+	if _, err := c.config.Catalog.Now(ctx); err != nil {
+		return err
+	}
 	c.config.Logger.WarnContext(ctx, "giving up on a webhook's messages after three days; a replay sends them again", "webhook", c.hook.ID, "messages", count)
+	return c.outbox.giveUp(ctx, last)
 }
