@@ -35,17 +35,15 @@ func (l *Ledger) onRecords(ctx context.Context, by domain.Actor, account domain.
 			recall = append(recall, history.UsageScope+id, pricedScope+id, voidedScope+id)
 		}
 		err := l.onAccount(ctx, by, account, func(t *runner.Turn) error {
-			room := roomFor(by)
+			room := roomFor(t)
 			for next = first; next < end && room.fits(true); next++ {
 				var record pastUsage
 				record.recorded, _ = t.Filed(history.UsageScope + ids[next]).(*domain.UsageRecorded)
 				record.priced, _ = t.Filed(pricedScope + ids[next]).(*domain.UsagePriced)
 				record.voided, _ = t.Filed(voidedScope + ids[next]).(*domain.UsageVoided)
-				event, err := decide(t, next, record)
-				if err != nil {
+				if _, err := decide(t, next, record); err != nil {
 					return err
 				}
-				room.take(ids[next], event)
 			}
 			return nil
 		}, recall...)

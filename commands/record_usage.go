@@ -135,7 +135,7 @@ func (l *Ledger) recordSome(ctx context.Context, by domain.Actor, account domain
 	}
 	err = l.runner.Do(ctx, runner.Job{Account: account, Actor: by, Lane: history.UsageScope, Recall: recall, Decide: func(t *runner.Turn) error {
 		t.LookUpKeys(keys)
-		room := roomFor(by)
+		room := roomFor(t)
 		for done = 0; done < len(reports) && room.fits(len(reports[done].Details.Passes)+len(reports[done].Warnings) > 0); done++ {
 			r := &reports[done]
 			command := domain.RecordUsage{
@@ -149,7 +149,6 @@ func (l *Ledger) recordSome(ctx context.Context, by domain.Actor, account domain
 			duplicate := event != nil
 			if err == nil && !duplicate {
 				event, err = t.DoOnce(r.once, command)
-				room.take(r.ID, event)
 			}
 			*r.result = r.outcome(event, duplicate, err)
 		}

@@ -76,6 +76,14 @@ func (*TokenRevoked) EventType() string         { return "TokenRevoked" }
 func (*AccountClockCorrected) EventType() string { return "AccountClockCorrected" }
 func (*CatalogClockCorrected) EventType() string { return "CatalogClockCorrected" }
 
+func (*ThresholdCrossed) EventType() string       { return "ThresholdCrossed" }
+func (*WebhookSet) EventType() string             { return "WebhookSet" }
+func (*WebhookRotated) EventType() string         { return "WebhookRotated" }
+func (*WebhookDisabled) EventType() string        { return "WebhookDisabled" }
+func (*WebhookReplayRequested) EventType() string { return "WebhookReplayRequested" }
+func (*WebhookDeleted) EventType() string         { return "WebhookDeleted" }
+func (*WebhookProgressNoted) EventType() string   { return "WebhookProgressNoted" }
+
 var eventTypes = byType(
 	blank[AccountOpened],
 	blank[AccountChanged],
@@ -119,6 +127,13 @@ var eventTypes = byType(
 	blank[TokenRevoked],
 	blank[AccountClockCorrected],
 	blank[CatalogClockCorrected],
+	blank[ThresholdCrossed],
+	blank[WebhookSet],
+	blank[WebhookRotated],
+	blank[WebhookDisabled],
+	blank[WebhookReplayRequested],
+	blank[WebhookDeleted],
+	blank[WebhookProgressNoted],
 )
 
 func blank[E any, P interface {

@@ -1,18 +1,19 @@
 package domain
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/go-json-experiment/json"
 	"github.com/stretchr/testify/require"
 )
 
-// only returns the one event of a command.
+// only returns the one event of a command, apart from the thresholds that it crosses.
 func only[E Event](s *story, command Command) E {
 	s.Helper()
 	events, err := s.when(command)
 	require.NoError(s, err)
-	require.Len(s, events, 1)
+	require.Len(s, slices.DeleteFunc(events, func(e Event) bool { return e.EventType() == "ThresholdCrossed" }), 1)
 	return events[0].(E)
 }
 

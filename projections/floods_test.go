@@ -138,6 +138,19 @@ var floods = map[string]flood{
 	"TokenIssued":  issueTokens,
 	"TokenRevoked": issueTokens,
 
+	"ThresholdCrossed": onAccounts(func(l *ledger, id domain.AccountID) error {
+		closed := domain.LimitsPatch{MonthlyQuota: domain.To(new(int64))}
+		return errOf(l.ChangeAccount(l.ctx, operator, id, domain.Change[string]{}, domain.AccountPatch{LimitsPatch: closed}))
+	}),
+
+	// No projector reads these.
+	"WebhookSet":             direct(history.WebhooksStream, &domain.WebhookSet{ID: "chat"}),
+	"WebhookRotated":         direct(history.WebhooksStream, &domain.WebhookRotated{ID: "chat"}),
+	"WebhookDisabled":        direct(history.WebhooksStream, &domain.WebhookDisabled{ID: "chat"}),
+	"WebhookReplayRequested": direct(history.WebhooksStream, &domain.WebhookReplayRequested{ID: "chat"}),
+	"WebhookDeleted":         direct(history.WebhooksStream, &domain.WebhookDeleted{ID: "chat"}),
+	"WebhookProgressNoted":   direct(history.WebhookProgressStream(0), &domain.WebhookProgressNoted{ID: "chat"}),
+
 	// No caller can ask for these, so they go straight into the log.
 	"ClaimsFenced":          direct(history.AccountStream("acct_000000000000001"), &domain.ClaimsFenced{}),
 	"CatalogClockCorrected": direct(history.TokensStream, &domain.CatalogClockCorrected{From: yearAhead}),

@@ -6,6 +6,7 @@ import (
 
 	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
+	dialect "keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
 	"keyledger/projections"
 	"keyledger/readapi/approval"
@@ -23,13 +24,15 @@ type Config struct {
 	Tokens  *access.Tokens
 	Access  *access.Store
 
+	Webhooks dialect.Webhooks
+
 	PartnerSecret string
 }
 
 // Routes returns every route of the read side.
 func Routes(c Config) []httpio.Route {
 	return slices.Concat(
-		native.API{Models: c.Models, Tokens: c.Tokens, Catalog: c.Catalog}.Routes(),
+		native.API{Models: c.Models, Tokens: c.Tokens, Catalog: c.Catalog, Webhooks: c.Webhooks}.Routes(),
 		partner.API{Models: c.Models, Secret: c.PartnerSecret}.Routes(),
 		approval.API{Models: c.Models, Tokens: c.Tokens, Access: c.Access}.Routes(),
 		userkeys.API{Models: c.Models, Catalog: c.Catalog, Access: c.Access}.Routes(),

@@ -7,6 +7,7 @@ import (
 	"keyledger/commands"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
+	dialect "keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
 	"keyledger/writeapi/approval"
 	"keyledger/writeapi/distributor"
@@ -25,6 +26,8 @@ type Config struct {
 	Access   *access.Store
 	Proxies  httpio.Proxies
 
+	Webhooks dialect.Webhooks
+
 	PartnerSecret    string
 	AdminPasswordMD5 string
 	NoRegistration   bool
@@ -35,7 +38,7 @@ type Config struct {
 // Routes returns every route of the write side.
 func Routes(c Config) []httpio.Route {
 	return slices.Concat(
-		native.API{Ledger: c.Ledger, Tokens: c.Tokens, Unpriced: c.Unpriced, Sessions: c.Access}.Routes(),
+		native.API{Ledger: c.Ledger, Tokens: c.Tokens, Unpriced: c.Unpriced, Sessions: c.Access, Webhooks: c.Webhooks}.Routes(),
 		partner.API{Ledger: c.Ledger, Secret: c.PartnerSecret}.Routes(),
 		approval.API{Ledger: c.Ledger, Tokens: c.Tokens, Access: c.Access, Proxies: c.Proxies, SelfService: c.SelfService}.Routes(),
 		userkeys.API{

@@ -23,6 +23,8 @@ type API struct {
 	Models  *projections.Models
 	Tokens  *access.Tokens
 	Catalog *catalog.Catalog
+
+	Webhooks native.Webhooks
 }
 
 // Routes returns the routes.
@@ -51,6 +53,8 @@ func (a API) Routes() []httpio.Route {
 		a.route("/v1/prices/unpriced", a.listUnpriced),
 		a.route("/v1/endpoints", a.listEndpoints),
 		a.route("/v1/endpoints/{id}", a.getEndpoint),
+		a.route("/v1/webhooks", a.listWebhooks),
+		a.route("/v1/webhooks/{id}", a.getWebhook),
 
 		a.route("/v1/me", a.me),
 		a.route("/v1/lag", a.lag),

@@ -69,6 +69,7 @@ func TestSimulation(t *testing.T) {
 			require.Greater(t, answered, *rounds, "too few commands got through to prove anything")
 			require.True(t, corrected > 0 || *rounds < 5*cycle, "no account was ever ahead and corrected")
 			w.checkTheBooks(possible)
+			w.checkThresholds()
 		})
 	}
 }

@@ -74,9 +74,10 @@ func newWorld(t *testing.T, seed uint64) (*world, *model) {
 	w.menu = []func() command{
 		w.verify, w.verify, w.verify, w.verify, w.verify, w.verify, w.verify, w.adjustCredit, w.adjustCredit,
 		w.recordUsage, w.recordUsage, w.recordUsage, w.releaseHold, w.applyPrices, w.limitAccount, w.changeKey,
-		w.recordUsage, w.voidUsage, w.adjustFunds, w.changeSelling,
+		w.recordUsage, w.voidUsage, w.adjustFunds, w.changeSelling, w.refuseHold,
 	}
 	w.open(m, []domain.AccountKind{domain.Standard, domain.Distributor, domain.Merchant, domain.User}[seed%4])
+	w.alertOften()
 	return w, m
 }
 

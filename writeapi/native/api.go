@@ -20,6 +20,7 @@ type API struct {
 	// Unpriced finds the usage that new prices may apply to.
 	Unpriced commands.UnpricedUsage
 	Sessions commands.Sessions
+	Webhooks native.Webhooks
 }
 
 // Routes returns the routes, with those that every customer's request waits on first.
@@ -58,6 +59,12 @@ func (a API) Routes() []httpio.Route {
 		a.route(http.MethodPost, "/v1/prices/apply", a.applyPrices),
 		a.route(http.MethodPut, "/v1/endpoints/{id}", a.setEndpoint),
 		a.route(http.MethodDelete, "/v1/endpoints/{id}", a.deleteEndpoint),
+
+		a.route(http.MethodPut, "/v1/webhooks/{id}", a.onWebhook(a.setWebhook)),
+		a.route(http.MethodDelete, "/v1/webhooks/{id}", a.deleteWebhook),
+		a.route(http.MethodPost, "/v1/webhooks/{id}/rotate", a.onWebhook(a.rotateWebhook)),
+		a.route(http.MethodPost, "/v1/webhooks/{id}/replay", a.onWebhook(a.replayWebhook)),
+		a.route(http.MethodPost, "/v1/webhooks/{id}/test", a.testWebhook),
 	}
 }
 
@@ -84,10 +91,12 @@ type limitsBody struct {
 	CostLimit    httpio.Optional[*domain.Money]      `json:"costLimit"`
 	CostPeriod   httpio.Optional[domain.Period]      `json:"costPeriod"`
 	Permissions  httpio.Optional[domain.Permissions] `json:"permissions"`
+	AlertAt      httpio.Optional[domain.AlertAt]     `json:"alertAt"`
 }
 
 func (b limitsBody) patch() domain.LimitsPatch {
 	return domain.LimitsPatch{
 		MonthlyQuota: b.MonthlyQuota.Change(), CostLimit: b.CostLimit.Change(), CostPeriod: b.CostPeriod.Change(), Permissions: b.Permissions.Change(),
+		AlertAt: b.AlertAt.Change(),
 	}
 }

@@ -15,6 +15,7 @@ import (
 type books struct {
 	account    domain.Account
 	credit     credit
+	crossings  crossings
 	admissions int64
 	funds      funds
 	usage      usage
@@ -26,7 +27,7 @@ type books struct {
 func (b *books) check(e *history.Event, c *charges) error {
 	a := &b.account
 	a.Advance(e.At)
-	if err := cmp.Or(b.checkEvent(e), b.credit.book(e)); err != nil {
+	if err := cmp.Or(b.checkEvent(e), b.credit.book(e), b.crossings.check(a, e)); err != nil {
 		return err
 	}
 	if c != nil {

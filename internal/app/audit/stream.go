@@ -105,7 +105,11 @@ func (s *stream) noteUnique(e *history.Event) {
 
 // homeOf returns the stream of an event that is not an account's.
 func homeOf(event domain.Event) string {
-	switch event.(type) {
+	switch data := event.(type) {
+	case *domain.WebhookSet, *domain.WebhookRotated, *domain.WebhookDisabled, *domain.WebhookReplayRequested, *domain.WebhookDeleted:
+		return history.WebhooksStream
+	case *domain.WebhookProgressNoted:
+		return history.WebhookProgressStream(data.Serial)
 	case *domain.PricesStaged, *domain.PricesPublished, *domain.OwnPricesSet:
 		return history.PricesStream
 	case *domain.EndpointSet, *domain.EndpointDeleted:

@@ -17,6 +17,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/app/webhooks"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/seal"
@@ -84,6 +85,7 @@ type Node struct {
 	catalog *catalog.Catalog
 	models  *projections.Models
 	ledger  *commands.Ledger
+	hooks   *webhooks.Service
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -109,6 +111,8 @@ func Open(ctx context.Context, config Config) (*Node, error) {
 				config.Logger.ErrorContext(running, "the projector has ended", "error", err)
 			}
 		})
+		n.metrics.MustRegister(n.hooks)
+		n.background.Go(func() { n.hooks.Deliver(running) })
 	}
 	if config.Role.includes(Write) {
 		n.background.Go(func() { n.finishErasures(running) })
@@ -137,6 +141,10 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 	if err != nil {
 		return nil, err
 	}
+	n.hooks, err = webhooks.Open(ctx, webhooks.Config{DB: n.stores.Views, Log: n.stores.Log, Vault: n.vault, Catalog: n.catalog, Clock: c.Clock, Logger: c.Logger})
+	if err != nil {
+		return nil, err
+	}
 	tokens := access.NewTokens(map[domain.Role]string{
 		domain.Admin: n.Secrets.AdminToken, domain.Gateway: n.Secrets.GatewayToken, domain.Auditor: n.Secrets.AuditorToken,
 	}, n.catalog, n.vault)
@@ -150,12 +158,12 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 		routes = writeapi.Routes(writeapi.Config{
 			Ledger: n.ledger, Unpriced: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, Proxies: c.Proxies,
 			PartnerSecret: n.Secrets.PartnerSecret, AdminPasswordMD5: n.Secrets.AdminPasswordMD5, NoRegistration: c.NoRegistration,
-			SelfService: access.NewSelfService(c.Rates, c.Clock),
+			SelfService: access.NewSelfService(c.Rates, c.Clock), Webhooks: n.hooks,
 		})
 	}
 	if c.Role.includes(Read) {
 		routes = append(routes, readRoutes(readapi.Config{
-			Models: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, PartnerSecret: n.Secrets.PartnerSecret,
+			Models: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, PartnerSecret: n.Secrets.PartnerSecret, Webhooks: n.hooks,
 		})...)
 	}
 	return append(routes, n.healthRoutes(n.storesReady)...), nil

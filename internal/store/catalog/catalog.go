@@ -16,6 +16,7 @@ type Catalog struct {
 	Prices    *Stream[domain.PriceList]
 	Endpoints *Stream[domain.Endpoints]
 	Tokens    *Stream[domain.OperatorTokens]
+	Webhooks  *Webhooks
 	// OrderNumbers is the last number that has been leased.
 	OrderNumbers *Stream[domain.OrderNumber]
 
@@ -33,6 +34,7 @@ func New(log eventlog.Log, clock func() time.Time) *Catalog {
 	c.Endpoints = newStream(c, history.EndpointsStream, infallible(domain.Endpoints.Evolve))
 	c.Tokens = newStream(c, history.TokensStream, infallible(domain.OperatorTokens.Evolve))
 	c.OrderNumbers = newStream(c, history.OrderNumbersStream, infallible(lastLeased))
+	c.Webhooks = newWebhooks(c)
 	c.calendar = newStream(c, history.CalendarStream, evolveCalendar)
 	return c
 }

@@ -262,6 +262,7 @@ paths:
                 monthlyQuota: {type: integer, format: int64, nullable: true}
                 costLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
                 costPeriod: {type: string, enum: [total, month, day]}
+                alertAt: {$ref: '#/components/schemas/AlertAt'}
                 permissions:
                   type: array
                   items:
@@ -316,6 +317,7 @@ paths:
                 monthlyQuota: {type: integer, format: int64, nullable: true}
                 costLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
                 costPeriod: {type: string, enum: [total, month, day]}
+                alertAt: {$ref: '#/components/schemas/AlertAt'}
                 permissions:
                   type: array
                   items:
@@ -1307,6 +1309,144 @@ paths:
                         data: {type: object}
                         hash: {type: string, pattern: '^[0-9a-f]{64}$'}
                   next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/webhooks:
+    get:
+      tags: [Webhooks]
+      summary: List webhooks
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Webhook'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/webhooks/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Webhooks]
+      summary: Show a webhook
+      description: 'Roles: admin, auditor.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Webhook'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    put:
+      tags: [Webhooks]
+      summary: Make or change a webhook
+      description: 'Roles: admin. The reply that makes it has its secret.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                url: {type: string, maxLength: 2048, description: 'Required for a new webhook. A body without it changes only the fields that it has.'}
+                types: {type: array, items: {$ref: '#/components/schemas/MessageType'}, description: None means all.}
+                enabled: {type: boolean, description: 'Left out, it is true for a new webhook and otherwise stays as it is.'}
+      callbacks:
+        message:
+          '{$request.body#/url}':
+            post:
+              summary: A message, signed as Standard Webhooks describes
+              security: []
+              parameters:
+                - {name: webhook-id, in: header, required: true, schema: {type: string}, description: The same on every try and every replay.}
+                - {name: webhook-timestamp, in: header, required: true, schema: {type: integer, format: int64}, description: 'The time of this try, in Unix seconds.'}
+                - {name: webhook-signature, in: header, required: true, schema: {type: string}, description: 'One signature for each secret in force, with spaces between.'}
+              requestBody:
+                required: true
+                content: {application/json: {schema: {$ref: '#/components/schemas/Message'}}}
+              responses:
+                2XX: {description: The message is accepted.}
+                '410': {description: The webhook is turned off.}
+                default: {description: 'The message is tried again, until its event is three days old.'}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Webhook'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    delete:
+      tags: [Webhooks]
+      summary: Delete a webhook
+      description: 'Roles: admin.'
+      responses:
+        '204': {description: Deleted.}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/webhooks/{id}/rotate:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Webhooks]
+      summary: Replace a webhook's secret
+      description: 'Roles: admin. The old secret also signs for a day.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Webhook'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/webhooks/{id}/replay:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Webhooks]
+      summary: Send a webhook's messages again
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [since]
+              additionalProperties: false
+              properties:
+                since: {type: string, format: date-time}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Webhook'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/webhooks/{id}/test:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    post:
+      tags: [Webhooks]
+      summary: Send a sample message
+      description: 'Roles: admin.'
+      responses:
+        '200':
+          description: What the receiver answered.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [delivered, status, error]
+                additionalProperties: false
+                properties:
+                  delivered: {type: boolean}
+                  status: {type: integer, nullable: true}
+                  error: {type: string, nullable: true}
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 
@@ -2850,7 +2990,7 @@ components:
         detail: {type: string}
     Account:
       type: object
-      required: [id, name, kind, status, credit, totalCredit, funds, prepaid, priceMultiplier, email, externalId, monthlyQuota, costLimit, costPeriod, permissions, usedQuota, cost, heldCost, keyCount, maxKeys, createdAt]
+      required: [id, name, kind, status, credit, totalCredit, funds, prepaid, priceMultiplier, email, externalId, monthlyQuota, costLimit, costPeriod, alertAt, permissions, usedQuota, cost, heldCost, keyCount, maxKeys, createdAt]
       additionalProperties: false
       properties:
         id: {type: string}
@@ -2867,6 +3007,7 @@ components:
         monthlyQuota: {type: integer, format: int64, nullable: true}
         costLimit: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
         costPeriod: {type: string, enum: [total, month, day]}
+        alertAt: {$ref: '#/components/schemas/AlertAt'}
         permissions:
           type: array
           items:
@@ -2890,7 +3031,7 @@ components:
         secretKey: {type: string, description: 'A new distributor''s, shown once.'}
     Key:
       type: object
-      required: [id, accountId, name, kind, status, hint, monthlyQuota, costLimit, costPeriod, permissions, usedQuota, cost, heldCost, ratePerMinute, maxTimeRange,
+      required: [id, accountId, name, kind, status, hint, monthlyQuota, costLimit, costPeriod, alertAt, permissions, usedQuota, cost, heldCost, ratePerMinute, maxTimeRange,
         expiresAt, createdAt]
       additionalProperties: false
       properties:
@@ -2913,6 +3054,7 @@ components:
         monthlyQuota: {type: integer, format: int64, nullable: true}
         costLimit: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
         costPeriod: {type: string, enum: [total, month, day]}
+        alertAt: {$ref: '#/components/schemas/AlertAt'}
         permissions:
           type: array
           items:
@@ -2933,6 +3075,120 @@ components:
         createdAt: {type: string, format: date-time}
         key: {type: string, description: 'A new bearer key, shown once.'}
         secretKey: {type: string, description: 'A pair''s new secret, shown once.'}
+    AlertAt:
+      type: array
+      nullable: true
+      maxItems: 10
+      items: {type: integer, minimum: 1, maximum: 100}
+      description: The percentages of each limit that are told when they are reached. Null sets the default, which is 80 and 100.
+    Webhook:
+      type: object
+      required: [id, url, types, enabled, waiting, givenUp, lastError, lastErrorAt, createdAt]
+      additionalProperties: false
+      properties:
+        id: {type: string}
+        url: {type: string, nullable: true, description: Shown to admins only.}
+        types: {type: array, items: {$ref: '#/components/schemas/MessageType'}, description: Empty for all.}
+        enabled: {type: boolean}
+        waiting: {type: integer, format: int64}
+        givenUp: {type: integer, format: int64}
+        lastError: {type: string, nullable: true, description: Null once a message has been accepted.}
+        lastErrorAt: {type: string, format: date-time, nullable: true}
+        createdAt: {type: string, format: date-time}
+        secret: {type: string, description: 'A new secret, shown once.'}
+    MessageType:
+      type: string
+      enum: [limit.threshold, application.received, key.disabled, key.enabled, key.rotated, key.deleted, order.placed, order.closed, usage.unpriced]
+    Message:
+      description: What a webhook is sent. The timestamp is the event's, and the text is one sentence for a chat tool.
+      oneOf:
+        - {$ref: '#/components/schemas/ThresholdMessage'}
+        - {$ref: '#/components/schemas/KeyMessage'}
+        - {$ref: '#/components/schemas/OrderMessage'}
+        - {$ref: '#/components/schemas/UnpricedMessage'}
+        - {$ref: '#/components/schemas/TestMessage'}
+    ThresholdMessage:
+      type: object
+      required: [type, timestamp, text, data]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [limit.threshold]}
+        timestamp: {type: string, format: date-time}
+        text: {type: string}
+        data:
+          type: object
+          required: [accountId, keyId, meter, percent, used, limit, period]
+          additionalProperties: false
+          properties:
+            accountId: {type: string}
+            keyId: {type: string, nullable: true, description: Null for a limit of the account's.}
+            meter: {type: string, enum: [quota, cost, funds, credit]}
+            percent: {type: integer}
+            used: {oneOf: [{type: string}, {type: integer, format: int64}], description: 'Dollars as a string, or a count as a number.'}
+            limit: {oneOf: [{type: string}, {type: integer, format: int64}], description: 'Dollars as a string, or a count as a number.'}
+            period: {type: string, nullable: true, description: 'A month, a day or total; null for funds and credit.'}
+    KeyMessage:
+      type: object
+      required: [type, timestamp, text, data]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [application.received, key.disabled, key.enabled, key.rotated, key.deleted]}
+        timestamp: {type: string, format: date-time}
+        text: {type: string}
+        data:
+          type: object
+          required: [accountId, keyId]
+          additionalProperties: false
+          properties:
+            accountId: {type: string}
+            keyId: {type: string}
+    OrderMessage:
+      type: object
+      required: [type, timestamp, text, data]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [order.placed, order.closed]}
+        timestamp: {type: string, format: date-time}
+        text: {type: string}
+        data:
+          type: object
+          required: [accountId, orderId, quantity, delivered, status]
+          additionalProperties: false
+          properties:
+            accountId: {type: string}
+            orderId: {type: string}
+            quantity: {type: integer, format: int64}
+            delivered: {type: integer, format: int64}
+            status: {type: string, enum: [Pending, Completed, Partial, Canceled]}
+    UnpricedMessage:
+      type: object
+      required: [type, timestamp, text, data]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [usage.unpriced]}
+        timestamp: {type: string, format: date-time}
+        text: {type: string}
+        data:
+          type: object
+          required: [accountId, model]
+          additionalProperties: false
+          properties:
+            accountId: {type: string}
+            model: {type: string, description: A customer's own text.}
+    TestMessage:
+      type: object
+      required: [type, timestamp, text, data]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [webhook.test]}
+        timestamp: {type: string, format: date-time}
+        text: {type: string}
+        data:
+          type: object
+          required: [webhookId]
+          additionalProperties: false
+          properties:
+            webhookId: {type: string}
     KeyInput:
       type: object
       additionalProperties: false
@@ -2942,6 +3198,7 @@ components:
         monthlyQuota: {type: integer, format: int64, nullable: true}
         costLimit: {oneOf: [{type: string}, {type: number}], description: 'US dollars to 12 places, at most 10^12.', nullable: true}
         costPeriod: {type: string, enum: [total, month, day]}
+        alertAt: {$ref: '#/components/schemas/AlertAt'}
         permissions:
           type: array
           items:

@@ -7,7 +7,7 @@ export const trafficTypes = ['RequestAdmitted', 'HoldReleased', 'UsageRecorded',
 
 export const changeTypes = [
   'AccountOpened', 'AccountChanged', 'AccountDisabled', 'AccountEnabled', 'AccountErased', 'PasswordReset', 'AccountClockCorrected',
-  'CreditGranted', 'CreditDeducted', 'CreditRefunded', 'FundsAdded', 'FundsWithdrawn', 'ContactSet',
+  'CreditGranted', 'CreditDeducted', 'CreditRefunded', 'FundsAdded', 'FundsWithdrawn', 'ContactSet', 'ThresholdCrossed',
   'KeyIssued', 'KeyChanged', 'KeyApproved', 'KeyDisabled', 'KeyEnabled', 'KeyReturnedToPending', 'KeyRotated', 'KeyDeleted',
   'LevelSet', 'LevelDeleted', 'OrderPlaced', 'OrderProgressed', 'OrderClosed',
 ];
@@ -22,6 +22,7 @@ function describeTerms(terms) {
     terms.level && t('terms.level', { level: terms.level }),
     terms.priceMultiplier != null && t('terms.multiplier', { multiplier: terms.priceMultiplier }),
     terms.prepaid && t('terms.prepaid'),
+    terms.alertAt && (terms.alertAt.length ? t('terms.alerts', { list: terms.alertAt.map((percent) => `${percent}%`).join(', ') }) : t('terms.noAlerts')),
     terms.oversell && t('terms.oversell'),
     terms.expiresAt && t('terms.expires', { time: format.instant(terms.expiresAt) }),
     terms.permissions && t('terms.permissions', { list: format.permissions(terms.permissions) }),
@@ -44,10 +45,12 @@ const variants = {
   KeyIssued: ({ data }) => data.status === 'pending' && 'pending',
   KeyRotated: ({ data, at }) => Date.parse(data.graceUntil) > Date.parse(at) && 'grace',
   RequestAdmitted: ({ data }) => (data.credits ? (data.hold ? 'both' : 'credits') : data.hold && 'hold'),
+  ThresholdCrossed: ({ data }) => ['quota', 'cost', 'funds', 'credit'].includes(data.meter) && (data.keyId && ['quota', 'cost'].includes(data.meter) ? `${data.meter}OfKey` : data.meter),
   UsageRecorded: ({ data }) => eachModel(data).every(({ cost }) => cost == null) && 'unpriced',
 };
 
 const strong = (text) => h('strong', {}, text);
+const figure = ({ meter }, value) => (meter === 'cost' || meter === 'funds' ? format.exactDollars(value) : Number(value));
 
 // How each parameter of a sentence is read from an event's data. Only those that it names are.
 const readers = {
@@ -67,6 +70,9 @@ const readers = {
   tokens: (data) => eachModel(data).flatMap(({ tokens }) => Object.values(tokens)).reduce((sum, tokens) => sum + tokens, 0),
   cost: (data) => strong(format.exactDollars(data.hold?.amount ?? totalCost(data))),
   time: (data) => format.instant(data.graceUntil),
+  percent: (data) => strong(`${data.percent}%`),
+  used: (data) => figure(data, data.used),
+  limit: (data) => figure(data, data.limit),
   first: (data) => String(data.first),
   last: (data) => String(data.last),
 };
