@@ -25,16 +25,17 @@ func (l *Ledger) ApplyPrices(ctx context.Context, by domain.Actor, unpriced Unpr
 	hasPrice := func(model string) bool { return len(prices.Price(model)) > 0 }
 	err = unpriced.EachUnpriced(ctx, hasPrice, func(account domain.AccountID, usageIDs []string) error {
 		charged := make([]bool, len(usageIDs))
-		err := l.onRecords(ctx, by, account, usageIDs, func(t *runner.Turn, i int, record pastUsage) (event domain.Event, err error) {
+		err := l.onRecords(ctx, by, account, usageIDs, func(t *runner.Turn, i int, record pastUsage) (err error) {
+			var event domain.Event
 			if record.recorded != nil && record.priced == nil && record.voided == nil {
 				command := domain.PriceUsage{UsageID: usageIDs[i], Usage: record.recorded, Prices: &prices}
 				event, err = t.DoOnce(history.Idempotency{Key: pricedScope + usageIDs[i]}, command)
 			}
 			// A record whose cost is past the largest amount stays unpriced, and does not hold up the others.
 			if charged[i] = event != nil; domain.KindOf(err) == domain.Invalid {
-				return nil, nil
+				return nil
 			}
-			return event, err
+			return err
 		})
 		for _, done := range charged {
 			if done && err == nil {

@@ -18,7 +18,6 @@ import (
 // ErrBusy means that the ledger is overloaded, and wrote nothing.
 var ErrBusy = runner.ErrBusy
 
-
 // Config is what a [Ledger] works with.
 type Config = runner.Config
 

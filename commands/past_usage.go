@@ -24,9 +24,9 @@ type pastUsage struct {
 }
 
 // onRecords decides on each of an account's usage ids, of any age, in as many appends as that takes. decide
-// is given the id's index, and returns the one event that it has added, if any. It may run again for an id.
+// is given the id's index, and adds one command at most. It may run again for an id.
 func (l *Ledger) onRecords(ctx context.Context, by domain.Actor, account domain.AccountID, ids []string,
-	decide func(t *runner.Turn, i int, record pastUsage) (domain.Event, error),
+	decide func(t *runner.Turn, i int, record pastUsage) error,
 ) error {
 	for first := 0; first < len(ids); {
 		next, end := first, min(first+recordsPerJob, len(ids))
@@ -41,7 +41,7 @@ func (l *Ledger) onRecords(ctx context.Context, by domain.Actor, account domain.
 				record.recorded, _ = t.Filed(history.UsageScope + ids[next]).(*domain.UsageRecorded)
 				record.priced, _ = t.Filed(pricedScope + ids[next]).(*domain.UsagePriced)
 				record.voided, _ = t.Filed(voidedScope + ids[next]).(*domain.UsageVoided)
-				if _, err := decide(t, next, record); err != nil {
+				if err := decide(t, next, record); err != nil {
 					return err
 				}
 			}

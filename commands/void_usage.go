@@ -55,7 +55,7 @@ func (l *Ledger) VoidUsage(ctx context.Context, by domain.Actor, void Void) ([]V
 			ids[i] = id
 		}
 	}
-	err := l.onRecords(ctx, by, account, ids, func(t *runner.Turn, i int, record pastUsage) (event domain.Event, err error) {
+	err := l.onRecords(ctx, by, account, ids, func(t *runner.Turn, i int, record pastUsage) error {
 		switch {
 		case ids[i] == "":
 		case record.recorded == nil:
@@ -65,11 +65,13 @@ func (l *Ledger) VoidUsage(ctx context.Context, by domain.Actor, void Void) ([]V
 		case record.voided != nil:
 			results[i] = VoidResult{Duplicate: true, Cost: record.voided.Refunded()}
 		default:
-			if event, err = voidRecord(t, ids[i], record, void.Reason); err == nil {
-				results[i] = VoidResult{Cost: event.(*domain.UsageVoided).Refunded()}
+			event, err := voidRecord(t, ids[i], record, void.Reason)
+			if err != nil {
+				return err
 			}
+			results[i] = VoidResult{Cost: event.(*domain.UsageVoided).Refunded()}
 		}
-		return event, err
+		return nil
 	})
 	if void.KeyID != "" && errors.Is(err, domain.ErrAccountNotFound) {
 		err = domain.ErrKeyNotFound

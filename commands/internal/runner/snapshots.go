@@ -17,7 +17,8 @@ import (
 
 const (
 	// snapshotFormat changes with the shape of [domain.Account], which discards every older snapshot.
-	snapshotFormat = "snapshot/3"
+	snapshotFormat = "snapshot/2"
+	releasedFormat = "snapshot/1"
 	maxSaves       = 64
 	// maxUnindexedKeys is how many idempotency keys an account holds before it waits for the index.
 	maxUnindexedKeys = 20_000
@@ -39,6 +40,8 @@ type index struct {
 type save struct {
 	length int64
 	keys   snapshot.Revisions
+	// withState is false if only the keys were due. A large state would cost far more than they do.
+	withState bool
 	// stateBytes is set before done.
 	stateBytes int
 	done       chan error
@@ -51,8 +54,8 @@ func (x *index) note(key string, revision int64) {
 	x.recent[key] = revision
 }
 
-func (r *Runner) proof(s snapshot.Snapshot) string {
-	return r.Vault.Digest(snapshotFormat, string(s.Account), strconv.FormatInt(s.Tip.Length, 10), s.Tip.Hash.String(), s.State)
+func (r *Runner) proof(format string, s snapshot.Snapshot) string {
+	return r.Vault.Digest(format, string(s.Account), strconv.FormatInt(s.Tip.Length, 10), s.Tip.Hash.String(), s.State)
 }
 
 func (a *account) scheduleSave(savedLength int64, stateBytes int) {
@@ -75,7 +78,11 @@ func (a *account) loadSnapshot(ctx context.Context) error {
 		return err
 	}
 	state := &domain.Account{}
-	if !sound || saved.Proof != a.runner.proof(saved) || json.Unmarshal([]byte(saved.State), state) != nil {
+	if sound && saved.Proof == a.runner.proof(releasedFormat, saved) {
+		a.runner.Logger.InfoContext(ctx, "replacing a snapshot of an earlier release", "account", a.id)
+		return a.runner.Snapshots.Drop(ctx, a.id)
+	}
+	if !sound || saved.Proof != a.runner.proof(snapshotFormat, saved) || json.Unmarshal([]byte(saved.State), state) != nil {
 		a.runner.Logger.WarnContext(ctx, "discarding a snapshot that the log does not bear out", "account", a.id)
 		return a.runner.Snapshots.Drop(ctx, a.id)
 	}
@@ -95,19 +102,27 @@ func (a *account) saveIfDue() {
 		return
 	}
 	a.rollBack()
-	frozen, saved := a.state.Freeze(), snapshot.Snapshot{Account: a.id, Tip: a.tip}
-	s, covered := &save{length: a.tip.Length, keys: a.index.recent, done: make(chan error, 1)}, a.index.covered
+	saved, covered := snapshot.Snapshot{Account: a.id, Tip: a.tip}, a.index.covered
+	s := &save{length: a.tip.Length, keys: a.index.recent, withState: a.tip.Length >= a.index.dueAt, done: make(chan error, 1)}
+	var frozen *domain.Account
+	if s.withState {
+		frozen = a.state.Freeze()
+	}
 	a.index.saving, a.index.recent = s, nil
 	go func(r *Runner) {
 		defer func() { <-r.saves }()
 		ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 		defer cancel()
-		state, err := json.Marshal(frozen)
-		if s.stateBytes, saved.State = len(state), string(state); err == nil {
-			saved.Proof = r.proof(saved)
-			err = r.Snapshots.Save(ctx, saved, covered, s.keys)
+		if frozen != nil {
+			state, err := json.Marshal(frozen)
+			if err != nil {
+				s.done <- err
+				return
+			}
+			s.stateBytes, saved.State = len(state), string(state)
+			saved.Proof = r.proof(snapshotFormat, saved)
 		}
-		s.done <- err
+		s.done <- r.Snapshots.Save(ctx, saved, covered, s.keys)
 	}(a.runner)
 }
 
@@ -127,8 +142,10 @@ func (a *account) collectSave(ctx context.Context) error {
 	case <-ctx.Done():
 		return fmt.Errorf("wait for the idempotency index: %w", ctx.Err())
 	}
-	a.state.Thaw()
-	a.scheduleSave(s.length, s.stateBytes)
+	if s.withState {
+		a.state.Thaw()
+		a.scheduleSave(s.length, s.stateBytes)
+	}
 	if a.index.saving = nil; err == nil {
 		a.index.covered = s.length
 		return nil

@@ -29,7 +29,8 @@ type Revisions map[string]int64
 type Store interface {
 	Load(ctx context.Context, account domain.AccountID) (s Snapshot, found bool, err error)
 	// Save keeps the snapshot unless there is a later one. It is given the keys of the events after
-	// the first covered ones, and returns ErrUncovered if the index does not have those.
+	// the first covered ones, and returns ErrUncovered if the index does not have those. A snapshot with
+	// no State only takes the index up to its Tip.
 	Save(ctx context.Context, s Snapshot, covered int64, keys Revisions) error
 	// Find looks keys up, or returns ErrUncovered if the index does not have the first covered events.
 	Find(ctx context.Context, account domain.AccountID, covered int64, keys []string) (Revisions, error)

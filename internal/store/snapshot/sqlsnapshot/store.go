@@ -26,13 +26,12 @@ var insertKeys = sqldb.Bulk{
 // key, so that it cannot be emptied, or left out of a dump, unnoticed.
 const reach = `coalesce((SELECT revision FROM idempotency_keys WHERE account_id = ? AND key = ''), 0)`
 
-func checkReach(tx *sqldb.Tx, account domain.AccountID, covered int64) error {
-	var length int64
-	_, err := tx.Get(&length, `SELECT `+reach, account)
+func checkReach(tx *sqldb.Tx, account domain.AccountID, covered int64) (length int64, err error) {
+	_, err = tx.Get(&length, `SELECT `+reach, account)
 	if err == nil && length < covered {
-		return snapshot.ErrUncovered
+		err = snapshot.ErrUncovered
 	}
-	return err
+	return length, err
 }
 
 // Store is a [snapshot.Store].
@@ -51,7 +50,7 @@ func (s *Store) Load(ctx context.Context, account domain.AccountID) (loaded snap
 	}
 	err = s.db.Query(ctx, func(tx *sqldb.Tx) error {
 		found, err = tx.Get(&row, `SELECT length, hash, CASE WHEN length <= `+reach+` THEN proof ELSE '' END AS proof, state
-			FROM snapshots WHERE account_id = ?`, account, account)
+			FROM snapshots WHERE account_id = ? AND length > 0`, account, account)
 		return err
 	})
 	loaded = snapshot.Snapshot{Account: account, State: row.State, Proof: row.Proof}
@@ -70,18 +69,19 @@ func (s *Store) Save(ctx context.Context, saved snapshot.Snapshot, covered int64
 		if err != nil {
 			return err
 		}
-		if err := checkReach(tx, saved.Account, covered); err != nil {
+		reached, err := checkReach(tx, saved.Account, covered)
+		if err != nil {
 			return err
 		}
 		// The keys go in even behind a later snapshot, which a release that files fewer may have saved.
-		values, later := make([]any, 0, 3+3*len(keys)), length >= saved.Tip.Length
-		if !later {
+		values := make([]any, 0, 3+3*len(keys))
+		if saved.Tip.Length > reached {
 			values = append(values, string(saved.Account), "", saved.Tip.Length)
 		}
 		for _, key := range slices.Sorted(maps.Keys(keys)) {
 			values = append(values, string(saved.Account), key, keys[key])
 		}
-		if err := tx.Insert(insertKeys, values); err != nil || later {
+		if err := tx.Insert(insertKeys, values); err != nil || saved.State == "" || length >= saved.Tip.Length {
 			return err
 		}
 		return tx.Exec(`UPDATE snapshots SET length = ?, hash = ?, proof = ?, state = ? WHERE account_id = ?`,
@@ -93,7 +93,7 @@ func (s *Store) Save(ctx context.Context, saved snapshot.Snapshot, covered int64
 func (s *Store) Find(ctx context.Context, account domain.AccountID, covered int64, keys []string) (snapshot.Revisions, error) {
 	found := snapshot.Revisions{}
 	return found, s.db.Read(ctx, func(tx *sqldb.Tx) error {
-		if err := checkReach(tx, account, covered); err != nil {
+		if _, err := checkReach(tx, account, covered); err != nil {
 			return err
 		}
 		return tx.Each(func(rows *sqlx.Rows) error {
