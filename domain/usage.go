@@ -46,6 +46,10 @@ type RecordUsage struct {
 	Details  Details
 	// Warnings are the reporter's own doubts, which are kept with those that pricing adds.
 	Warnings []string
+	// Admitted is the model that the call was admitted for, where that is known even with no open hold.
+	Admitted string
+	// PricePrefix is tried before each model's name in the price list.
+	PricePrefix string
 }
 
 // UsageRecorded is one call's usage, or the sum of several. Its id is in the event's idempotency key.
@@ -73,6 +77,8 @@ type UsageRecorded struct {
 	Warnings      []string `json:"warnings,omitzero"`
 	// Multiplier is the account's, and is stored only for a record that is still to be priced.
 	Multiplier *Money `json:"multiplier,omitzero"`
+	// PricePrefix is the upstream's, and is stored only for a record that is still to be priced.
+	PricePrefix string `json:"pricePrefix,omitzero"`
 	// Prepaid means that the cost was drawn from the account's funds.
 	Prepaid bool `json:"prepaid,omitzero"`
 }
@@ -86,7 +92,7 @@ type ModelUsage struct {
 
 // version is 2 where a reader of version 1 would add the record up, or price it later, wrongly.
 func (e *UsageRecorded) version() int {
-	if e.Requests > 1 || len(e.OtherModels) > 0 || e.ListCost != nil || (e.Cost == nil && e.Details != nil) || e.Multiplier != nil || e.Prepaid {
+	if e.Requests > 1 || len(e.OtherModels) > 0 || e.ListCost != nil || (e.Cost == nil && e.Details != nil) || e.Multiplier != nil || e.Prepaid || e.PricePrefix != "" {
 		return 2
 	}
 	return EventVersion
@@ -131,7 +137,10 @@ func (c RecordUsage) decide(a *Account, now Moment) ([]Event, error) {
 	case open:
 		recorded.HoldID = c.HoldID
 	}
-	b := billing{usage: recorded, details: c.Details, prices: c.Prices, price: c.Price, admitted: hold.Model, multiplier: a.Terms.PriceMultiplier}
+	b := billing{
+		usage: recorded, details: c.Details, prices: c.Prices, price: c.Price, prefix: c.PricePrefix,
+		admitted: cmp.Or(c.Admitted, hold.Model), multiplier: a.Terms.PriceMultiplier,
+	}
 	for _, warning := range c.Warnings {
 		b.warnings.addf("%s", warning)
 	}

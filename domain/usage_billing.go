@@ -19,6 +19,8 @@ type billing struct {
 	// prices is the list. Without one, price is that of the record's own model.
 	prices *PriceList
 	price  Price
+	// prefix is tried before each name in the list.
+	prefix string
 	// admitted is the model that the call was admitted for, if that is known.
 	admitted string
 	// multiplier is the one under which the record was made, or nil for 1.
@@ -46,11 +48,11 @@ func (b *billing) quote() *Quote {
 		}
 		return &Quote{Name: b.usage.Model, PriceEntry: PriceEntry{Price: b.price}}
 	}
-	quote := b.prices.Quote(b.usage.Model)
+	quote := b.prices.quoteUnder(b.prefix, b.usage.Model)
 	if b.admitted == "" || b.admitted == b.usage.Model || (quote != nil && quote.Own) {
 		return quote
 	}
-	if admitted := b.prices.Quote(b.admitted); admitted != nil && (admitted.Own || (quote == nil && admitted.Price.Pricing() == Charged)) {
+	if admitted := b.prices.quoteUnder(b.prefix, b.admitted); admitted != nil && (admitted.Own || (quote == nil && admitted.Price.Pricing() == Charged)) {
 		return admitted
 	}
 	return quote
@@ -68,7 +70,7 @@ func (b *billing) otherModel(other ModelUsage) Charge {
 		return Charge{}
 	}
 	done := work{b.usage.Tier, other.Tokens, 1, Details{Region: b.details.Region, Passes: b.details.passesOf(other.Model)}}
-	return b.charge(other.Model, b.prices.Quote(other.Model), &done)
+	return b.charge(other.Model, b.prices.quoteUnder(b.prefix, other.Model), &done)
 }
 
 func (b *billing) charge(model string, quote *Quote, done *work) Charge {
@@ -111,7 +113,7 @@ func (b *billing) fillIn(cost, listCost *Money) {
 		}
 	}
 	if e.Cost == nil || slices.ContainsFunc(e.OtherModels, func(other ModelUsage) bool { return other.Cost == nil }) {
-		e.Multiplier = b.multiplier
+		e.Multiplier, e.PricePrefix = b.multiplier, b.prefix
 	}
 	if len(e.OtherModels) > 0 && e.Charged() != nil {
 		for _, line := range e.AppendLines(nil) {

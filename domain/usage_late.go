@@ -46,7 +46,7 @@ func (e *UsagePriced) version() int {
 
 func (c PriceUsage) decide(a *Account, _ Moment) ([]Event, error) {
 	usage := c.Usage
-	b := billing{usage: usage, prices: c.Prices, price: c.Price, admitted: usage.AdmittedModel, multiplier: usage.Multiplier}
+	b := billing{usage: usage, prices: c.Prices, price: c.Price, prefix: usage.PricePrefix, admitted: usage.AdmittedModel, multiplier: usage.Multiplier}
 	if usage.Details != nil {
 		b.details = *usage.Details
 	}

@@ -26,7 +26,7 @@ type File struct {
 }
 
 // Open checks a backup: its checksum, every hash chain, and that the master key opens the keyring and
-// the data key of every account that has not been erased.
+// the data key of every account that has not been erased, and every upstream's credential.
 func Open(ctx context.Context, path string, master seal.MasterKey, progress Progress) (*File, error) {
 	info, err := os.Stat(path)
 	if err != nil {
@@ -111,6 +111,11 @@ func (c *checker) checkComplete() error {
 		return fmt.Errorf("%w: it has no keyring", ErrDamaged)
 	} else if !opens {
 		return ErrOtherMasterKey
+	}
+	for _, stream := range c.credentialStreams() {
+		if !c.wrapped[stream] {
+			return fmt.Errorf("%w: it lacks an upstream's credential, in %s", ErrDamaged, stream)
+		}
 	}
 	for account, live := range c.live {
 		if live != c.wrapped[history.DataKeyStream(account)] {

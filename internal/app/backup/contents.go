@@ -28,6 +28,8 @@ type contents struct {
 	tips history.Tips
 	// live has each account that has been opened, and is false once it has been erased.
 	live map[domain.AccountID]bool
+	// upstreams say which credentials are in use.
+	upstreams domain.ProxyUpstreams
 	// unfinished is the stream whose command has more events to come, and commandBytes its size so far.
 	unfinished   string
 	commandBytes int
@@ -61,8 +63,18 @@ func (c *contents) follow(stored *eventlog.Stored) (*history.Event, error) {
 		c.Accounts++
 	case *domain.AccountErased:
 		c.live[account] = false
+	case *domain.UpstreamSet, *domain.UpstreamDeleted:
+		c.upstreams = c.upstreams.Evolve([]domain.Event{event.Data})
 	}
 	return event, nil
+}
+
+// credentialStreams returns those of the credentials that are in use.
+func (c *contents) credentialStreams() (streams []string) {
+	for _, id := range c.upstreams.IDs() {
+		streams = append(streams, history.CredentialStream(c.upstreams.Get(id).CredentialID))
+	}
+	return streams
 }
 
 func (c *contents) checkWhole() error {

@@ -147,7 +147,7 @@ func (c *copier) copyPage(ctx context.Context, page []eventlog.Stored) error {
 }
 
 // lastDestruction returns the position of the last event, beyond the copy, after which a live account
-// in the copy may lose its key or a claim. It is zero if there is none.
+// in the copy may lose its key or a claim, or an upstream its credential. It is zero if there is none.
 func (c *copier) lastDestruction(ctx context.Context) (last eventlog.Position, err error) {
 	head, err := c.log.Head(ctx)
 	if err != nil {
@@ -160,7 +160,8 @@ func (c *copier) lastDestruction(ctx context.Context) (last eventlog.Position, e
 			return 0, err
 		}
 		for _, stored := range page.Events {
-			if account, _ := history.AccountOf(stored.Stream); c.live[account] && (stored.Type == erased || stored.Type == fenced) {
+			account, _ := history.AccountOf(stored.Stream)
+			if stored.Stream == history.UpstreamsStream || (c.live[account] && (stored.Type == erased || stored.Type == fenced)) {
 				last = stored.Position
 			}
 		}

@@ -105,7 +105,7 @@ func (c *copier) wants(ctx context.Context, claim *eventlog.Stored) (bool, error
 }
 
 func (c *copier) writeKeys() error {
-	var streams []string
+	streams := c.credentialStreams()
 	for _, account := range slices.Sorted(maps.Keys(c.live)) {
 		if c.live[account] {
 			streams = append(streams, history.DataKeyStream(account))

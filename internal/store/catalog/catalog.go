@@ -1,5 +1,5 @@
-// Package catalog keeps what all accounts share: prices, endpoints, operator tokens, order numbers and
-// the calendar. Each is a small stream that every node holds in memory and confirms against the log.
+// Package catalog keeps what all accounts share: prices, endpoints, upstreams, operator tokens, order
+// numbers and the calendar. Each is a small stream that every node holds in memory and confirms against the log.
 package catalog
 
 import (
@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/internal/store/coalesce"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )
@@ -15,6 +16,7 @@ import (
 type Catalog struct {
 	Prices    *Stream[domain.PriceList]
 	Endpoints *Stream[domain.Endpoints]
+	Upstreams *Stream[domain.ProxyUpstreams]
 	Tokens    *Stream[domain.OperatorTokens]
 	Webhooks  *Webhooks
 	// OrderNumbers is the last number that has been leased.
@@ -24,6 +26,7 @@ type Catalog struct {
 	clock    func() time.Time
 	watch    *watch
 	calendar *Stream[domain.Calendar]
+	offer    *coalesce.Lookup[Offer]
 	lease    atomic.Pointer[calendarLease]
 }
 
@@ -32,6 +35,8 @@ func New(log eventlog.Log, clock func() time.Time) *Catalog {
 	c := &Catalog{log: log, clock: clock}
 	c.Prices = newStream(c, history.PricesStream, infallible(domain.PriceList.Evolve))
 	c.Endpoints = newStream(c, history.EndpointsStream, infallible(domain.Endpoints.Evolve))
+	c.Upstreams = newStream(c, history.UpstreamsStream, infallible(domain.ProxyUpstreams.Evolve))
+	c.offer = coalesce.New(c.readOffer)
 	c.Tokens = newStream(c, history.TokensStream, infallible(domain.OperatorTokens.Evolve))
 	c.OrderNumbers = newStream(c, history.OrderNumbersStream, infallible(lastLeased))
 	c.Webhooks = newWebhooks(c)

@@ -10,6 +10,7 @@ import (
 const (
 	PricesStream       = "prices"
 	EndpointsStream    = "endpoints"
+	UpstreamsStream    = "upstreams"
 	TokensStream       = "tokens"
 	CalendarStream     = "calendar"
 	OrderNumbersStream = "order-numbers"
@@ -29,6 +30,10 @@ func AccountStream(id domain.AccountID) string { return accountPrefix + string(i
 // DataKeyStream returns the stream that holds an account's wrapped data key.
 func DataKeyStream(id domain.AccountID) string { return dataKeyPrefix + string(id) }
 
+// CredentialStream returns the stream that holds a provider's wrapped credential. It is named as a data
+// key's is, and so is kept out of the history, wrapped again and erased in just the same way.
+func CredentialStream(id domain.CredentialID) string { return dataKeyPrefix + string(id) }
+
 // ClaimStream returns the stream that says which account holds the name with this keyed hash.
 func ClaimStream(digest string) string { return claimPrefix + digest }
 
@@ -38,7 +43,8 @@ func AccountOf(stream string) (domain.AccountID, bool) {
 	return domain.AccountID(id), ok
 }
 
-// DataKeyOwner returns the account whose data key a stream holds, if it holds one.
+// DataKeyOwner returns the account whose data key a stream holds, if it holds one. For a
+// [CredentialStream] it also reports true, with an id that is no account's.
 func DataKeyOwner(stream string) (domain.AccountID, bool) {
 	id, ok := strings.CutPrefix(stream, dataKeyPrefix)
 	return domain.AccountID(id), ok

@@ -29,6 +29,8 @@ type Vault struct {
 	log    eventlog.Log
 	master MasterKey
 	cached *otter.Cache[domain.AccountID, *DataKey]
+	// credentials are providers'. What an id stands for never changes.
+	credentials *otter.Cache[domain.CredentialID, string]
 }
 
 // Open unlocks an existing log.
@@ -43,6 +45,8 @@ func Open(ctx context.Context, log eventlog.Log, master MasterKey) (*Vault, erro
 	}
 	return &Vault{newHasher(hashKey), log, master, otter.Must(&otter.Options[domain.AccountID, *DataKey]{
 		MaximumSize: maxCachedKeys, ExpiryCalculator: otter.ExpiryWriting[domain.AccountID, *DataKey](cacheTime),
+	}), otter.Must(&otter.Options[domain.CredentialID, string]{
+		MaximumSize: maxCachedKeys, ExpiryCalculator: otter.ExpiryWriting[domain.CredentialID, string](cacheTime),
 	})}, nil
 }
 
@@ -65,7 +69,15 @@ func (v *Vault) Master() MasterKey { return v.master }
 // Store puts a new account's data key in the log. It fails if the account's id is taken, or if the
 // master key is on its way out.
 func (v *Vault) Store(ctx context.Context, key *DataKey) error {
-	if err := v.master.store(ctx, v.log, history.DataKeyStream(key.account), 0, key.raw); err != nil {
+	err := v.wrap(ctx, history.DataKeyStream(key.account), key.raw)
+	if err == nil {
+		v.cached.Set(key.account, key)
+	}
+	return err
+}
+
+func (v *Vault) wrap(ctx context.Context, stream string, secret []byte) error {
+	if err := v.master.store(ctx, v.log, stream, 0, secret); err != nil {
 		return err
 	}
 	// A replacement announces itself and then looks for keys; this writes a key and then looks for an
@@ -75,9 +87,8 @@ func (v *Vault) Store(ctx context.Context, key *DataKey) error {
 		err = ring.checkMayWrap(v.master)
 	}
 	if err != nil {
-		return errors.Join(err, v.Destroy(ctx, key.account))
+		return errors.Join(err, v.erase(ctx, stream))
 	}
-	v.cached.Set(key.account, key)
 	return nil
 }
 
@@ -101,7 +112,10 @@ func (v *Vault) Forget(account domain.AccountID) { v.cached.Invalidate(account) 
 // Destroy removes an account's data key from the log, for good.
 func (v *Vault) Destroy(ctx context.Context, account domain.AccountID) error {
 	defer v.Forget(account)
-	stream := history.DataKeyStream(account)
+	return v.erase(ctx, history.DataKeyStream(account))
+}
+
+func (v *Vault) erase(ctx context.Context, stream string) error {
 	for attempt := 1; ; attempt++ {
 		last, found, err := v.log.Last(ctx, stream)
 		if err != nil || !found {

@@ -1,0 +1,109 @@
+package commands
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/hex"
+	"errors"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+)
+
+// proxyActor is who the history names for a call through the proxy.
+const proxyActor domain.Actor = "proxy"
+
+// Route is an upstream as one call finds it, with the prices that the call is held and booked at.
+type Route struct {
+	*domain.ProxyUpstream
+	prices domain.PriceList
+}
+
+// Route returns the upstream with an id, or [domain.ErrUpstreamNotFound].
+func (p *Proxy) Route(ctx context.Context, id string) (Route, error) {
+	offer, err := p.ledger.catalog.Offer(ctx)
+	route := Route{offer.Upstreams.Get(id), offer.Prices}
+	if err == nil && route.ProxyUpstream == nil {
+		err = domain.ErrUpstreamNotFound
+	}
+	return route, err
+}
+
+// Credential returns the operator's credential for an upstream.
+func (p *Proxy) Credential(ctx context.Context, route Route) (string, error) {
+	return p.ledger.vault.Credential(ctx, route.CredentialID)
+}
+
+// Shortfall is the refusal of a call whose hold does not fit.
+type Shortfall struct {
+	*domain.Refusal
+	// Left is what the key could spend if nothing were held.
+	Needed, Left domain.Money
+	// Crowded means that the hold would fit, but for others that are open.
+	Crowded bool
+}
+
+// Unwrap returns the refusal.
+func (s *Shortfall) Unwrap() error { return s.Refusal }
+
+// OpenCall is a call that has been admitted, and must be settled.
+type OpenCall struct {
+	// ID is that of its usage record.
+	ID     string
+	Caller Caller
+	route  Route
+	model  string
+	quote  domain.CallQuote
+	terms  domain.AccountTerms
+	// hold is zero if the call needed none.
+	hold domain.HoldRequest
+	// doubtful means that an attempt to book it may have landed.
+	doubtful bool
+}
+
+// Admit admits a call with a hold for the most that it can cost. A refusal is a [*domain.Refusal], which
+// is inside a [*Shortfall] if it is for money.
+func (p *Proxy) Admit(ctx context.Context, caller Caller, route Route, model string, size domain.CallSize) (*OpenCall, error) {
+	var random [16]byte
+	rand.Read(random[:])
+	call := &OpenCall{ID: "call_" + hex.EncodeToString(random[:]), Caller: caller, route: route, model: model}
+	call.quote = route.prices.QuoteCall(route.ProxyUpstream, model, &size)
+	holdID := caller.Account.NewHoldID(entropy())
+	return call, p.asCaller(ctx, caller, func(t *runner.Turn) error {
+		if err := checkOtherModels(t, caller.KeyID, route.Resource, size.OtherModels); err != nil {
+			return err
+		}
+		admit := call.quote.Admission(t.Account.Terms, caller.KeyID, holdID)
+		if call.terms, call.hold = t.Account.Terms, (domain.HoldRequest{}); admit.Hold != nil {
+			call.hold = *admit.Hold
+		}
+		err := t.Do(&admit)
+		refusal, refused := errors.AsType[*domain.Refusal](err)
+		if !refused || (refusal.Code != domain.CodeInsufficientFunds && refusal.Code != domain.CodeCostLimitExceeded) {
+			return err
+		}
+		allowance := t.Account.Allowance(caller.KeyID, t.Now.Day)
+		shortfall := &Shortfall{refusal, call.hold.Amount, *allowance.Left, allowance.CoversAlone(admit)}
+		if shortfall.Crowded {
+			return shortfall
+		}
+		return refuseForMoney(t, caller.KeyID, shortfall)
+	})
+}
+
+// refuseForMoney is the one place where the proxy decides on a 402. It runs in the account's turn, where a
+// command stands even though the call is refused.
+func refuseForMoney(_ *runner.Turn, _ domain.KeyID, shortfall *Shortfall) error { return shortfall }
+
+func checkOtherModels(t *runner.Turn, key domain.KeyID, resource string, models []string) error {
+	for _, model := range models {
+		switch {
+		case t.Account.Allowance(key, t.Now.Day).Permits(resource, model):
+		case model == "":
+			return domain.InvalidField("", "the call lets the provider choose another model, and this key may use only some")
+		default:
+			return domain.InvalidField("", "the call may switch to the model %q, which this key may not use", model)
+		}
+	}
+	return nil
+}

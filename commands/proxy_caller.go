@@ -1,0 +1,98 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+
+	"keyledger/commands/internal/runner"
+	"keyledger/domain"
+)
+
+// provenFor is how long a key that was in good standing has its bodies read before it is asked about again.
+const provenFor = time.Minute
+
+// Proxy has the use cases of the metering proxy.
+type Proxy struct {
+	ledger *Ledger
+	// proven has the digests of keys that were in good standing lately. It admits nobody: the account does.
+	proven *otter.Cache[string, struct{}]
+}
+
+// NewProxy returns the proxy's use cases.
+func NewProxy(ledger *Ledger) *Proxy {
+	return &Proxy{ledger, otter.Must(&otter.Options[string, struct{}]{
+		MaximumSize: maxKnownKeys, ExpiryCalculator: otter.ExpiryWriting[string, struct{}](provenFor),
+	})}
+}
+
+// Caller is the holder of a key that may use the proxy, or could a moment ago.
+type Caller struct {
+	KeyID      domain.KeyID
+	Account    domain.AccountID
+	credential name
+}
+
+// Identify returns the caller who sent these credentials, of which just one must be a key of this ledger.
+// If there is none, or it is not in good standing, the error is a [*domain.Refusal].
+func (p *Proxy) Identify(ctx context.Context, sent []string) (caller Caller, err error) {
+	// A tool may send a provider's key too, and looking that up would read the log on every call.
+	if len(sent) > 1 && slices.ContainsFunc(sent, looksOurs) {
+		sent = slices.DeleteFunc(slices.Clone(sent), func(key string) bool { return !looksOurs(key) })
+	}
+	for _, key := range sent {
+		credential, id, err := p.ledger.findBearer(ctx, key)
+		switch {
+		case errors.Is(err, domain.ErrKeyNotFound):
+		case err != nil:
+			return Caller{}, err
+		case caller.KeyID != "" && caller.KeyID != id:
+			return Caller{}, &domain.Refusal{Code: domain.CodeNotFound}
+		default:
+			caller = Caller{id, id.Account(), credential}
+		}
+	}
+	if caller.KeyID == "" {
+		return caller, &domain.Refusal{Code: domain.CodeNotFound}
+	}
+	if _, proven := p.proven.GetIfPresent(caller.credential.digest); !proven {
+		_, err = p.Allowance(ctx, caller)
+	}
+	return caller, err
+}
+
+func looksOurs(key string) bool {
+	return strings.HasPrefix(key, "kl_") || strings.HasPrefix(key, "cr_")
+}
+
+// Allowance returns what a caller may use and spend now, or a [*domain.Refusal]. It counts no request.
+func (p *Proxy) Allowance(ctx context.Context, caller Caller) (allowance domain.KeyAllowance, err error) {
+	err = p.asCaller(ctx, caller, func(t *runner.Turn) error {
+		allowance = t.Account.Allowance(caller.KeyID, t.Now.Day)
+		return nil
+	})
+	if err == nil {
+		p.proven.Set(caller.credential.digest, struct{}{})
+	}
+	return allowance, err
+}
+
+// asCaller runs a job in the caller's lane, if its key is still in good standing.
+func (p *Proxy) asCaller(ctx context.Context, caller Caller, decide func(*runner.Turn) error) error {
+	proofs := p.ledger.proofs
+	return p.ledger.runner.Do(ctx, runner.Job{Account: caller.Account, Actor: proxyActor, Lane: proofs.bearerLane(caller.credential), Decide: func(t *runner.Turn) error {
+		refusal := t.Account.ProxyStanding(caller.KeyID, t.Now.Time)
+		if !t.Account.Opened() || !proofs.works(t, caller.credential) {
+			refusal = &domain.Refusal{Code: domain.CodeNotFound}
+		}
+		if refusal != nil {
+			p.proven.Invalidate(caller.credential.digest)
+			return refusal
+		}
+		return decide(t)
+	}})
+}

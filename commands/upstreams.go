@@ -1,0 +1,70 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"keyledger/domain"
+)
+
+// SetUpstream creates or replaces an upstream. With no credential it keeps the one that it has, and
+// otherwise that one is destroyed.
+func (l *Ledger) SetUpstream(ctx context.Context, by domain.Actor, upstream domain.ProxyUpstream, credential *string) (set domain.ProxyUpstream, err error) {
+	upstream.CredentialID, upstream.Hint = "", ""
+	if credential != nil {
+		upstream.CredentialID = domain.NewCredentialID(entropy())
+		if upstream.Hint, err = domain.CheckCredential(*credential); err != nil {
+			return set, err
+		}
+		if _, err := (domain.ProxyUpstreams{}).Set(upstream); err != nil { // Bad input stores nothing.
+			return set, err
+		}
+		if err := l.vault.StoreCredential(ctx, upstream.CredentialID, *credential); err != nil {
+			return set, err
+		}
+	}
+	err = l.changeUpstreams(ctx, by, func(upstreams domain.ProxyUpstreams) ([]domain.Event, error) {
+		event, err := upstreams.Set(upstream)
+		if err != nil {
+			return nil, err
+		}
+		set = event.ProxyUpstream
+		return []domain.Event{event}, nil
+	})
+	// After a store's failure the event may have landed, and would need its credential.
+	if credential != nil && domain.KindOf(err) != domain.Failed {
+		err = errors.Join(err, l.vault.DestroyCredential(ctx, upstream.CredentialID))
+	}
+	return set, err
+}
+
+// DeleteUpstream ends an upstream, and destroys its credential. Calls in flight run on.
+func (l *Ledger) DeleteUpstream(ctx context.Context, by domain.Actor, id string) error {
+	return l.changeUpstreams(ctx, by, func(upstreams domain.ProxyUpstreams) ([]domain.Event, error) { return upstreams.Delete(id) })
+}
+
+func (l *Ledger) changeUpstreams(ctx context.Context, by domain.Actor, decide func(domain.ProxyUpstreams) ([]domain.Event, error)) error {
+	var retired int
+	err := l.catalog.Upstreams.Update(ctx, by, func(upstreams domain.ProxyUpstreams, _ time.Time) ([]domain.Event, error) {
+		retired = len(upstreams.Retired())
+		return decide(upstreams)
+	})
+	if err == nil {
+		_, err = l.DestroyRetiredCredentials(ctx, retired)
+	}
+	return err
+}
+
+// DestroyRetiredCredentials destroys those that have been replaced or deleted, but for the first few, which
+// the caller knows to be gone. It returns the number to pass next time. A node calls it now and then, to
+// finish what a crash has interrupted.
+func (l *Ledger) DestroyRetiredCredentials(ctx context.Context, gone int) (int, error) {
+	upstreams, err := l.catalog.Upstreams.Current(ctx)
+	for retired := upstreams.Retired(); err == nil && gone < len(retired); {
+		if err = l.vault.DestroyCredential(ctx, retired[gone]); err == nil {
+			gone++
+		}
+	}
+	return gone, err
+}

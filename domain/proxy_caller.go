@@ -1,0 +1,44 @@
+package domain
+
+import "time"
+
+// ProxyStanding returns why a key cannot use the proxy at all, or nil.
+func (a *Account) ProxyStanding(id KeyID, now time.Time) *Refusal {
+	if refusal := a.Standing(id, now); refusal != nil || a.Kind == Standard || a.Kind == Partner {
+		return refusal
+	}
+	return &Refusal{Code: CodeForbidden, LimitedBy: ByAccount}
+}
+
+// KeyAllowance is what a bearer key may use and spend, at one moment.
+type KeyAllowance struct {
+	ofKey, ofAccount Permissions
+	// Spent is the key's cost in its period.
+	Spent Money
+	// Left is what it could spend if nothing were held, or nil for no limit.
+	Left      *Money
+	ExpiresAt *time.Time
+}
+
+// Allowance returns a key's.
+func (a *Account) Allowance(id KeyID, today Day) KeyAllowance {
+	key, _ := a.Keys.Get(id)
+	var left Remaining
+	for _, b := range a.budgets(&key) {
+		if b.CostLimit != nil {
+			left.lowerCost(b.costLeft(today).Add(b.meter.Held))
+		}
+	}
+	if a.Terms.Prepaid {
+		left.lowerCost(a.Funds)
+	}
+	return KeyAllowance{key.Terms.Permissions, a.Terms.Permissions, key.Meter.Cost(key.Terms.CostPeriod, today), left.Cost, key.Terms.ExpiresAt}
+}
+
+// Permits reports whether the key may use a model. An empty name asks whether it may use them all.
+func (k KeyAllowance) Permits(resource, model string) bool {
+	return k.ofKey.allow(resource, model) && k.ofAccount.allow(resource, model)
+}
+
+// CoversAlone reports whether a request would fit in the key's money if no other hold were open.
+func (k KeyAllowance) CoversAlone(request Admit) bool { return k.Left == nil || request.fits(*k.Left) }

@@ -1,0 +1,177 @@
+package domain
+
+import (
+	"cmp"
+	"maps"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+)
+
+const (
+	maxUpstreams       = 1000
+	defaultCallSeconds = 900
+	// MaxCallSeconds is the longest timeout that an upstream can have.
+	MaxCallSeconds = 6 * 60 * 60
+	// A hint of a short credential would give away too much of it.
+	hintLength, minHinted = 4, 16
+)
+
+// ProviderAPI is the protocol that an upstream speaks.
+type ProviderAPI string
+
+// The protocols.
+const (
+	OpenAIAPI    ProviderAPI = "openai"
+	AnthropicAPI ProviderAPI = "anthropic"
+	GeminiAPI    ProviderAPI = "gemini"
+)
+
+var providerURLs = map[ProviderAPI]string{
+	OpenAIAPI: "https://api.openai.com/v1", AnthropicAPI: "https://api.anthropic.com", GeminiAPI: "https://generativelanguage.googleapis.com",
+}
+
+// ErrUpstreamNotFound means that the proxy has no upstream with an id.
+var ErrUpstreamNotFound = &Error{NotFound, "UPSTREAM_NOT_FOUND", "", "no upstream has this id"}
+
+// An id is one segment of a customer's base URL, so it needs no escapes.
+var upstreamID = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$`)
+
+// CredentialID names a provider's credential. That is kept outside the history, so that it can be destroyed.
+type CredentialID string
+
+// NewCredentialID makes a credential's id.
+func NewCredentialID(random Entropy) CredentialID { return CredentialID("cred_" + random.digits()) }
+
+// CheckCredential accepts a provider's credential, and returns its hint.
+func CheckCredential(secret string) (hint string, err error) {
+	if secret == "" || len(secret) > MaxText || strings.ContainsFunc(secret, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return "", InvalidField("credential", "must be from 1 to %d visible ASCII characters, with no spaces", MaxText)
+	}
+	if len(secret) < minHinted {
+		return "…", nil
+	}
+	return "…" + secret[len(secret)-hintLength:], nil
+}
+
+// ProxyUpstream is a provider to which the proxy passes calls.
+type ProxyUpstream struct {
+	ID           string       `json:"id"`
+	API          ProviderAPI  `json:"api"`
+	URL          string       `json:"url"`
+	CredentialID CredentialID `json:"credentialId"`
+	Hint         string       `json:"hint"`
+	// Resource is what permissions are checked against. The action is the model.
+	Resource    string `json:"resource"`
+	PricePrefix string `json:"pricePrefix,omitzero"`
+	// MaxHold is the most that one call holds, or nil for all that it can cost.
+	MaxHold            *Money `json:"maxHold,omitzero"`
+	TimeoutSeconds     int64  `json:"timeoutSeconds"`
+	AllowStoredObjects bool   `json:"allowStoredObjects,omitzero"`
+	AllowHostedTools   bool   `json:"allowHostedTools,omitzero"`
+	// OmitStreamOptions is for a server that refuses to be asked for a stream's usage.
+	OmitStreamOptions bool `json:"omitStreamOptions,omitzero"`
+}
+
+// Timeout returns how long a whole call may take.
+func (u *ProxyUpstream) Timeout() time.Duration { return time.Duration(u.TimeoutSeconds) * time.Second }
+
+func (u ProxyUpstream) withDefaults() ProxyUpstream {
+	u.URL = strings.TrimRight(cmp.Or(u.URL, providerURLs[u.API]), "/")
+	u.Resource, u.TimeoutSeconds = cmp.Or(u.Resource, u.ID), cmp.Or(u.TimeoutSeconds, defaultCallSeconds)
+	return u
+}
+
+func (u *ProxyUpstream) check() error {
+	target, err := url.Parse(u.URL)
+	switch {
+	case !upstreamID.MatchString(u.ID):
+		return InvalidField("id", "must be at most %d letters, digits, dots, hyphens and underscores, and start with a letter or digit", MaxName)
+	case providerURLs[u.API] == "":
+		return InvalidField("api", "must be openai, anthropic or gemini")
+	case err != nil || target.Hostname() == "" || (target.Scheme != "http" && target.Scheme != "https"):
+		return InvalidField("url", "must be an http or https URL")
+	case target.User != nil || strings.ContainsAny(u.URL, "?#"):
+		return InvalidField("url", "must have no user name, password, query or fragment, since the history keeps it in the clear")
+	case u.MaxHold != nil && u.MaxHold.Sign() <= 0:
+		return InvalidField("maxHold", "must be more than 0")
+	case u.TimeoutSeconds < 1 || u.TimeoutSeconds > MaxCallSeconds:
+		return InvalidField("timeoutSeconds", "must be from 1 to %d", MaxCallSeconds)
+	}
+	return cmp.Or(CheckText("url", u.URL, MaxText), CheckName("resource", u.Resource), CheckLabel("pricePrefix", u.PricePrefix), checkAmount("maxHold", u.MaxHold))
+}
+
+// ProxyUpstreams are all the proxy's upstreams. It is immutable.
+type ProxyUpstreams struct {
+	byID    map[string]*ProxyUpstream
+	retired []CredentialID
+}
+
+type (
+	// UpstreamSet gives an upstream as it now stands.
+	UpstreamSet struct{ ProxyUpstream }
+	// UpstreamDeleted is the end of an upstream, and of its credential.
+	UpstreamDeleted struct {
+		ID string `json:"id"`
+	}
+)
+
+// Get returns an upstream, which must not be changed, or nil.
+func (c ProxyUpstreams) Get(id string) *ProxyUpstream { return c.byID[id] }
+
+// IDs returns the upstreams' ids, in order.
+func (c ProxyUpstreams) IDs() []string { return slices.Sorted(maps.Keys(c.byID)) }
+
+// Retired returns the credentials that have been replaced or deleted, oldest first.
+func (c ProxyUpstreams) Retired() []CredentialID { return c.retired }
+
+// Set decides an upstream. One with no CredentialID keeps its credential, but only at the same URL, or
+// whoever can change the URL could have the credential sent to a server of their own.
+func (c ProxyUpstreams) Set(u ProxyUpstream) (*UpstreamSet, error) {
+	u = u.withDefaults()
+	switch old, err := c.byID[u.ID], u.check(); {
+	case err != nil:
+		return nil, err
+	case old == nil && len(c.byID) >= maxUpstreams:
+		return nil, InvalidField("", "there are already %d upstreams; delete one first", maxUpstreams)
+	case u.CredentialID != "":
+	case old == nil:
+		return nil, InvalidField("credential", "is required")
+	case old.URL != u.URL:
+		return nil, InvalidField("credential", "is required when url changes")
+	default:
+		u.CredentialID, u.Hint = old.CredentialID, old.Hint
+	}
+	return &UpstreamSet{u}, nil
+}
+
+// Delete decides the end of an upstream.
+func (c ProxyUpstreams) Delete(id string) ([]Event, error) {
+	if c.byID[id] == nil {
+		return nil, ErrUpstreamNotFound
+	}
+	return []Event{&UpstreamDeleted{id}}, nil
+}
+
+// Evolve returns the upstreams after some events of their stream.
+func (c ProxyUpstreams) Evolve(events []Event) ProxyUpstreams {
+	next := ProxyUpstreams{copyOf(c.byID), slices.Clip(c.retired)}
+	retire := func(id string, unless CredentialID) {
+		if old := next.byID[id]; old != nil && old.CredentialID != unless {
+			next.retired = append(next.retired, old.CredentialID)
+		}
+	}
+	for _, event := range events {
+		switch e := event.(type) {
+		case *UpstreamSet:
+			retire(e.ID, e.CredentialID)
+			next.byID[e.ID] = &e.ProxyUpstream
+		case *UpstreamDeleted:
+			retire(e.ID, "")
+			delete(next.byID, e.ID)
+		}
+	}
+	return next
+}
