@@ -14,6 +14,7 @@ import (
 	"keyledger/writeapi/native"
 	"keyledger/writeapi/orders"
 	"keyledger/writeapi/partner"
+	"keyledger/writeapi/proxy"
 	"keyledger/writeapi/userkeys"
 )
 
@@ -25,6 +26,8 @@ type Config struct {
 	Tokens   *access.Tokens
 	Access   *access.Store
 	Proxies  httpio.Proxies
+	// Metering is the proxy that customers call providers through.
+	Metering *proxy.API
 
 	Webhooks dialect.Webhooks
 
@@ -39,6 +42,7 @@ type Config struct {
 func Routes(c Config) []httpio.Route {
 	return slices.Concat(
 		native.API{Ledger: c.Ledger, Tokens: c.Tokens, Unpriced: c.Unpriced, Sessions: c.Access, Webhooks: c.Webhooks}.Routes(),
+		c.Metering.Routes(),
 		partner.API{Ledger: c.Ledger, Secret: c.PartnerSecret}.Routes(),
 		approval.API{Ledger: c.Ledger, Tokens: c.Tokens, Access: c.Access, Proxies: c.Proxies, SelfService: c.SelfService}.Routes(),
 		userkeys.API{

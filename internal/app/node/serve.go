@@ -12,7 +12,8 @@ import (
 // shutdownGrace is longer than a command can wait on a frozen store.
 const shutdownGrace = 20 * time.Second
 
-// Serve answers requests until ctx ends, then lets those in flight finish.
+// Serve answers requests until ctx ends, then lets those in flight finish. The proxy's calls are cut, and
+// booked, if they run past its time to drain.
 func (n *Node) Serve(ctx context.Context, listener net.Listener) error {
 	server := &http.Server{
 		Handler:           n.Handler,
@@ -31,7 +32,12 @@ func (n *Node) Serve(ctx context.Context, listener net.Listener) error {
 	case <-ctx.Done():
 	}
 	n.config.Logger.InfoContext(ctx, "shutting down")
-	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
+	// A front waits as long as its service does, for the same calls.
+	drain := n.config.Metering.OrDefaults().Drain
+	if n.proxy != nil {
+		defer time.AfterFunc(drain, n.proxy.Cut).Stop()
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), drain+shutdownGrace)
 	defer cancel()
 	if err := server.Shutdown(grace); err != nil {
 		return errors.Join(err, server.Close())

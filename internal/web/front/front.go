@@ -34,7 +34,9 @@ type Backend struct {
 	address   *url.URL
 	proxies   httpio.Proxies
 	transport *http.Transport
-	errorLog  *log.Logger
+	// streams is for the routes whose replies may take any time to begin.
+	streams  *http.Transport
+	errorLog *log.Logger
 }
 
 // NewBackend returns the service at a URL, and does not connect yet. proxies are those before the front.
@@ -44,30 +46,39 @@ func NewBackend(address string, proxies httpio.Proxies, logger *slog.Logger) (*B
 		*parsed != (url.URL{Scheme: parsed.Scheme, Host: parsed.Host}) {
 		return nil, errors.New("must be http://HOST:PORT or https://HOST:PORT, with nothing after it")
 	}
-	return &Backend{parsed, proxies, &http.Transport{
+	transport := &http.Transport{
 		DialContext:         (&net.Dialer{Timeout: connectTimeout}).DialContext,
 		TLSHandshakeTimeout: connectTimeout, ResponseHeaderTimeout: replyTimeout,
 		IdleConnTimeout: idleTimeout, MaxIdleConnsPerHost: maxIdle, DisableCompression: true,
-	}, slog.NewLogLogger(logger.Handler(), slog.LevelWarn)}, nil
+	}
+	streams := transport.Clone()
+	streams.ResponseHeaderTimeout = 0
+	return &Backend{parsed, proxies, transport, streams, slog.NewLogLogger(logger.Handler(), slog.LevelWarn)}, nil
 }
 
 // Takes returns routes that match and fail as the given ones do, and are served by the backend.
 func (b *Backend) Takes(routes []httpio.Route) []httpio.Route {
 	routes = slices.Clone(routes)
 	for i := range routes {
-		routes[i].Serve = b.forward
+		if routes[i].Serve = b.forward; routes[i].Streams {
+			routes[i].Serve = b.stream
+		}
 	}
 	return routes
 }
 
-func (b *Backend) forward(w http.ResponseWriter, r *http.Request) (err error) {
+func (b *Backend) forward(w http.ResponseWriter, r *http.Request) error {
+	return b.exchange(w, r, exchangeTimeout, b.transport, 0)
+}
+
+func (b *Backend) exchange(w http.ResponseWriter, r *http.Request, timeout time.Duration, transport *http.Transport, flushInterval time.Duration) (err error) {
 	if err := httpio.Relay(r); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), exchangeTimeout)
+	ctx, cancel := context.WithTimeout(r.Context(), timeout)
 	defer cancel()
 	proxy := httputil.ReverseProxy{
-		Rewrite: b.rewrite, Transport: b.transport, ErrorLog: b.errorLog, BufferPool: buffers,
+		Rewrite: b.rewrite, Transport: transport, FlushInterval: flushInterval, ErrorLog: b.errorLog, BufferPool: buffers,
 		ErrorHandler: func(_ http.ResponseWriter, _ *http.Request, cause error) {
 			err = fmt.Errorf("ask %s: %w", b.address.Host, cause)
 		},

@@ -73,11 +73,7 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (g *guard) serve(w http.ResponseWriter, r *http.Request, v *visit) {
-	defer func() {
-		for _, l := range v.loans {
-			l.repay()
-		}
-	}()
+	defer v.repay()
 	g.next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), visitKey{}, v)))
 }
 

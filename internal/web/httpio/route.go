@@ -25,6 +25,8 @@ type Route struct {
 	// Path is a gorilla/mux template. With Subtree, every path below it matches too.
 	Path    string
 	Subtree bool
+	// Streams means that a reply may be long in coming, and must reach its client piece by piece.
+	Streams bool
 	// When, if set, lets two routes share a method and path. It must leave the body to be read again.
 	When func(*http.Request) bool
 	// Serve answers, or returns an error without having written anything.
@@ -50,10 +52,14 @@ func NewRouter(routes []Route, fail func(http.ResponseWriter, error), logger *sl
 	router.NotFoundHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fail(w, ErrNoRoute) })
 	router.MethodNotAllowedHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fail(w, ErrNoMethod) })
 	direct := map[[2]string]http.Handler{}
+	var subtrees []*handler
 	for _, route := range routes {
 		serve := &handler{route, route.Method + " " + route.Path, logger, durations}
 		if route.When == nil && !strings.Contains(route.Path, "{") {
 			direct[[2]string{route.Method, route.Path}] = serve
+			if route.Subtree && route.Method == "" {
+				subtrees = append(subtrees, serve)
+			}
 		}
 		entries := []*mux.Route{router.Path(route.Path)}
 		if route.Subtree {
@@ -72,13 +78,19 @@ func NewRouter(routes []Route, fail func(http.ResponseWriter, error), logger *sl
 			entry.Handler(serve)
 		}
 	}
-	// A path with no variables, such as verify's, is spared mux's patterns and its two copies of the request.
+	// A path with no variables, such as verify's or the proxy's, is spared mux's patterns and its two copies of the request.
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if serve, found := direct[[2]string{r.Method, r.URL.Path}]; found && r.URL.RawPath == "" {
 			serve.ServeHTTP(w, r)
-		} else {
-			router.ServeHTTP(w, r)
+			return
 		}
+		for _, serve := range subtrees {
+			if rest, below := strings.CutPrefix(r.URL.Path, serve.Path); below && strings.HasPrefix(rest, "/") && r.URL.RawPath == "" {
+				serve.ServeHTTP(w, r)
+				return
+			}
+		}
+		router.ServeHTTP(w, r)
 	})
 }
 

@@ -1,0 +1,62 @@
+package llm
+
+import "maps"
+
+// role is what a value in a reply means.
+type role uint8
+
+const (
+	none role = iota
+
+	// These are kept, and read when they are whole.
+	usage
+	modelName
+	tierName
+	eventType
+	itemType
+	actionType
+	streamedItemType
+	streamedActionType
+
+	// These count by being there, and not null. In an array, each item counts.
+	choice
+	// finish ends an answer, and perhaps the reply. A stop ends an answer in a reply that has a last event.
+	finish
+	stop
+	failure
+	vectors
+	citation
+	searchQuery
+
+	// output has all the strings inside it measured.
+	output
+)
+
+func (r role) kept() bool { return usage <= r && r <= streamedActionType }
+
+// place is a spot in a reply's JSON that matters. An array's items are at the array's own place.
+type place struct {
+	role   role
+	inside places
+}
+
+type places map[string]*place
+
+func at(r role) *place            { return &place{role: r} }
+func within(inside places) *place { return &place{inside: inside} }
+
+func (p places) with(more places) places {
+	maps.Copy(p, more)
+	return p
+}
+
+// replyFormat is where one API's replies, plain or streamed, say what they used.
+type replyFormat struct {
+	// usage names the format of the usage object.
+	usage string
+	root  *place
+	// lastEvents are the types of event after which a stream has no more.
+	lastEvents []string
+	// runningTotals means that a usage object overwrites the one before it field by field.
+	runningTotals bool
+}

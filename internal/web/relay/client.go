@@ -1,0 +1,98 @@
+// Package relay carries a call to a provider and its reply back: the connections, the headers that may
+// pass each way, and the bounds on calls in flight. It knows nothing of the books.
+package relay
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+)
+
+const (
+	connectTimeout = 10 * time.Second
+	// idleTimeout is shorter than providers', so that no call is sent on a connection as it closes.
+	idleTimeout = 30 * time.Second
+	maxIdle     = 1024
+	// smallBody is the size up to which a body goes out with its headers, and is kept until the call ends.
+	smallBody = 16 << 10
+)
+
+// Client sends calls. It uses no proxy, keeps no cookie and follows no redirect. It speaks HTTP/1.1, where
+// each call has a connection to itself, so that a reply which is read slowly neither piles up in memory nor
+// holds up another.
+type Client struct{ transport *http.Transport }
+
+// NewClient returns a client.
+func NewClient() *Client {
+	return &Client{&http.Transport{
+		DialContext: (&net.Dialer{Timeout: connectTimeout}).DialContext, TLSHandshakeTimeout: connectTimeout,
+		MaxIdleConnsPerHost: maxIdle, IdleConnTimeout: idleTimeout, MaxResponseHeaderBytes: 64 << 10, DisableCompression: true,
+	}}
+}
+
+// Close closes the idle connections.
+func (c *Client) Close() { c.transport.CloseIdleConnections() }
+
+// Send sends a request once, and returns a reply whose body is decoded. Its errors never quote the URL.
+func (c *Client) Send(ctx context.Context, method, target string, header http.Header, body []byte) (*http.Response, error) {
+	request, err := http.NewRequestWithContext(ctx, method, target, nil)
+	if bad, ok := errors.AsType[*url.Error](err); ok {
+		return nil, bad.Err
+	} else if err != nil {
+		return nil, err
+	}
+	if request.Header, request.ContentLength = header, int64(len(body)); len(body) > smallBody {
+		request.Body = io.NopCloser(&forgetful{body})
+	} else if len(body) > 0 {
+		// net/http takes a second copy of a POST only if none of the first was written.
+		request.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(body)), nil }
+		request.Body, _ = request.GetBody()
+	}
+	response, err := c.transport.RoundTrip(request)
+	if err != nil {
+		return nil, err
+	}
+	switch encoding := strings.ToLower(response.Header.Get("Content-Encoding")); encoding {
+	case "", "identity":
+	case "gzip", "x-gzip":
+		response.Body = &unzipped{ReadCloser: response.Body}
+	default:
+		return nil, errors.Join(fmt.Errorf("the reply is encoded as %.20q, which was not asked for", encoding), response.Body.Close())
+	}
+	return response, nil
+}
+
+// forgetful lets go of a body once it has been sent, since its stream may last for minutes.
+type forgetful struct{ rest []byte }
+
+func (f *forgetful) Read(p []byte) (int, error) {
+	n := copy(p, f.rest)
+	if f.rest = f.rest[n:]; len(f.rest) == 0 {
+		f.rest = nil
+		return n, io.EOF
+	}
+	return n, nil
+}
+
+// unzipped waits for gzip's header only when it is first read, so that the reply's own headers need not.
+type unzipped struct {
+	io.ReadCloser
+	text *gzip.Reader
+}
+
+func (u *unzipped) Read(p []byte) (n int, err error) {
+	if u.text == nil {
+		if u.text, err = gzip.NewReader(u.ReadCloser); err != nil {
+			return 0, err
+		}
+	}
+	return u.text.Read(p)
+}

@@ -1,0 +1,157 @@
+package proxy
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"keyledger/commands"
+	"keyledger/domain"
+	"keyledger/internal/formats/llm"
+	"keyledger/internal/web/httpio"
+	"keyledger/internal/web/relay"
+)
+
+const maxBody = 32 << 20
+
+// call is one request on its way through the proxy.
+type call struct {
+	*API
+	w *httpio.Patient
+	r *http.Request
+
+	route      commands.Route
+	protocol   *llm.Protocol
+	endpoint   llm.Endpoint
+	caller     commands.Caller
+	query      string
+	credential string
+
+	asked llm.Call
+	open  *commands.OpenCall
+	// users counts who still needs the call's place in the gate: its handler, and whoever goes on trying to book it.
+	users atomic.Int32
+}
+
+func (a *API) serve(w http.ResponseWriter, r *http.Request) error {
+	if relay.AllowBrowser(w, r) {
+		return nil
+	}
+	c := &call{API: a, w: httpio.NewPatient(w), r: r}
+	defer c.w.Renew()
+	err := c.serve()
+	if errors.Is(err, errAbort) {
+		// SDKs take a reply that is cut short and closed cleanly for a whole one.
+		panic(http.ErrAbortHandler)
+	} else if err != nil {
+		c.refuse(err)
+	}
+	return nil
+}
+
+func (c *call) serve() (err error) {
+	ctx := c.r.Context()
+	id, path, _ := strings.Cut(strings.TrimPrefix(c.r.URL.Path, root+"/"), "/")
+	if c.route, err = c.books.Route(ctx, id); err != nil {
+		return err
+	}
+	c.protocol = llm.ProtocolOf(c.route.API)
+	if c.caller, err = c.books.Identify(ctx, relay.Keys(c.r)); err != nil {
+		return err
+	}
+	httpio.KnowCustomer(c.r, string(c.caller.Account))
+	var served bool
+	if c.endpoint, served = c.protocol.Find(c.r.Method, "/"+path); !served {
+		return errNoRoute
+	}
+	if c.query, err = relay.Query(c.r, c.protocol); err != nil {
+		return err
+	}
+	if err := c.gate.Enter(c.caller.Account, c.caller.KeyID); err != nil {
+		return err
+	}
+	c.users.Store(1)
+	defer c.leave()
+	if c.endpoint.Kind == llm.Metered {
+		return c.serveMetered(ctx)
+	}
+	return c.serveFree(ctx)
+}
+
+func (c *call) leave() {
+	if c.users.Add(-1) == 0 {
+		c.gate.Leave(c.caller.Account, c.caller.KeyID)
+	}
+}
+
+func (c *call) serveMetered(ctx context.Context) (err error) {
+	if err := c.read(); err != nil {
+		return err
+	}
+	if c.credential, err = c.books.Credential(ctx, c.route); err != nil {
+		return err
+	}
+	if c.open, err = c.books.Admit(ctx, c.caller, c.route, c.asked.Model, c.asked.Size); err != nil {
+		return err
+	}
+	c.w.Header()["Keyledger-Call-Id"] = []string{c.open.ID}
+	if ctx.Err() != nil { // Nobody is waiting for it, and it has cost nothing yet.
+		c.release()
+		return errAbort
+	}
+	upstream, cancel := context.WithTimeout(c.relaying, c.route.Timeout())
+	defer cancel()
+	response, err := c.send(upstream)
+	if err != nil {
+		c.release()
+		return err
+	}
+	defer response.Body.Close()
+	if response.StatusCode/100 != 2 {
+		c.release()
+		return c.passError(response)
+	}
+	return c.relay(response)
+}
+
+func (c *call) read() error {
+	if encoding := c.r.Header.Get("Content-Encoding"); encoding != "" && encoding != "identity" {
+		return domain.InvalidField("the body", "must not be compressed")
+	}
+	body, err := httpio.ReadBody(c.r, maxBody)
+	if err == nil {
+		c.asked, err = c.endpoint.Read(body, c.route.ProxyUpstream)
+	}
+	return err
+}
+
+// send passes the call on, and lets go of its body.
+func (c *call) send(ctx context.Context) (*http.Response, error) {
+	defer httpio.Repay(c.r)
+	body, began := c.asked.Body, time.Now()
+	c.asked.Body = nil
+	response, err := c.client.Send(ctx, c.r.Method, c.route.URL+c.endpoint.Path+c.query, relay.UpstreamHeader(c.r, c.protocol, c.credential), body)
+	if c.metrics.observe(c.route.ID, response, time.Since(began)); err == nil {
+		return response, nil
+	}
+	c.warn("an upstream did not answer", err)
+	switch {
+	case c.relaying.Err() != nil:
+		return nil, relay.ErrClosed
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return nil, errUpstreamLate
+	}
+	return nil, errUpstreamAway
+}
+
+// warn logs a fault of the upstream's. What an upstream has sent may be in the error, but never the credential.
+func (c *call) warn(message string, err error) {
+	cause := err.Error()
+	if llm.Quotes([]byte(cause), c.credential) {
+		cause = strings.ReplaceAll(cause, c.credential, "[credential]")
+	}
+	c.logger.WarnContext(c.r.Context(), message, "upstream", c.route.ID, "key", c.caller.KeyID, "error", cause)
+}

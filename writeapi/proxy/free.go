@@ -1,0 +1,109 @@
+package proxy
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"keyledger/domain"
+	"keyledger/internal/formats/llm"
+	"keyledger/internal/web/httpio"
+)
+
+const (
+	maxFreeReply = 8 << 20
+	// unlimited is the balance that chat clients take for no limit.
+	unlimited = "100000000"
+)
+
+// serveFree serves a route that costs nothing, and counts as no request.
+func (c *call) serveFree(ctx context.Context) error {
+	allowance, err := c.books.Allowance(ctx, c.caller)
+	switch {
+	case err != nil:
+		return err
+	case c.endpoint.Kind == llm.Subscription:
+		return c.showSubscription(allowance)
+	case c.endpoint.Kind == llm.Spending:
+		return httpio.WriteJSON(c.w, http.StatusOK, spending{"list", jsontext.Value(allowance.Spent.Times(100).String())})
+	case !c.free.Take(string(c.caller.KeyID), 1, time.Now()):
+		return &domain.Refusal{Code: domain.CodeRateLimited, LimitedBy: domain.ByKey, RetryAfter: time.Second}
+	}
+	permitted := func(model string) bool { return allowance.Permits(c.route.Resource, model) }
+	if c.endpoint.Kind == llm.Counting {
+		if err := c.read(); err != nil {
+			return err
+		} else if !permitted(c.asked.Model) {
+			return &domain.Refusal{Code: domain.CodeForbidden}
+		}
+	}
+	if c.credential, err = c.books.Credential(ctx, c.route); err != nil {
+		return err
+	}
+	// There is nothing to book, so this call ends with its client.
+	ctx, cancel := context.WithTimeout(ctx, c.route.Timeout())
+	defer cancel()
+	defer context.AfterFunc(c.relaying, cancel)()
+	response, err := c.send(ctx)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if response.StatusCode/100 != 2 {
+		return c.passError(response)
+	}
+	body, err := c.readFree(response.Body)
+	if err == nil && c.endpoint.Kind == llm.ModelList && !permitted("") {
+		body, err = llm.FilterModels(body, permitted)
+	}
+	if err != nil {
+		c.warn("an upstream's reply cannot be passed on", err)
+		return errUpstreamAway
+	}
+	c.passWhole(response, body)
+	return nil
+}
+
+// readFree reads a whole reply, with memory from the caller's share.
+func (c *call) readFree(from io.Reader) (body []byte, err error) {
+	for step := int64(freePlain); ; step = int64(len(body)) {
+		more, err := io.ReadAll(io.LimitReader(from, step))
+		if body = append(body, more...); err != nil || int64(len(more)) < step {
+			return body, err
+		}
+		if len(body) >= maxFreeReply || !httpio.Borrow(c.r, int64(len(body))) {
+			return nil, errors.New("it is too large")
+		}
+	}
+}
+
+// Chat clients show a balance of hard_limit_usd - total_usage / 100, so both cover the key's own period.
+type (
+	subscription struct {
+		Object           string         `json:"object"`
+		HasPaymentMethod bool           `json:"has_payment_method"`
+		SoftLimit        jsontext.Value `json:"soft_limit_usd"`
+		HardLimit        jsontext.Value `json:"hard_limit_usd"`
+		SystemHardLimit  jsontext.Value `json:"system_hard_limit_usd"`
+		AccessUntil      int64          `json:"access_until"`
+	}
+	spending struct {
+		Object string         `json:"object"`
+		Cents  jsontext.Value `json:"total_usage"`
+	}
+)
+
+func (c *call) showSubscription(allowance domain.KeyAllowance) error {
+	limit, until := jsontext.Value(unlimited), int64(0)
+	if allowance.Left != nil {
+		limit = jsontext.Value(allowance.Spent.Add(*allowance.Left).String())
+	}
+	if allowance.ExpiresAt != nil {
+		until = allowance.ExpiresAt.Unix()
+	}
+	return httpio.WriteJSON(c.w, http.StatusOK, subscription{"billing_subscription", true, limit, limit, limit, until})
+}
