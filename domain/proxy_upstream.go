@@ -107,6 +107,8 @@ func (u *ProxyUpstream) check() error {
 type ProxyUpstreams struct {
 	byID    map[string]*ProxyUpstream
 	retired []CredentialID
+	// prefixes are all that any upstream has had, since its usage may still be waiting for a price.
+	prefixes []string
 }
 
 type (
@@ -126,6 +128,11 @@ func (c ProxyUpstreams) IDs() []string { return slices.Sorted(maps.Keys(c.byID))
 
 // Retired returns the credentials that have been replaced or deleted, oldest first.
 func (c ProxyUpstreams) Retired() []CredentialID { return c.retired }
+
+// Priced reports whether a model has a price under the prefix of any upstream that there has been.
+func (c ProxyUpstreams) Priced(prices PriceList, model string) bool {
+	return slices.ContainsFunc(c.prefixes, func(prefix string) bool { return prices.Quote(prefix+model) != nil })
+}
 
 // Set decides an upstream. One with no CredentialID keeps its credential, but only at the same URL, or
 // whoever can change the URL could have the credential sent to a server of their own.
@@ -157,7 +164,7 @@ func (c ProxyUpstreams) Delete(id string) ([]Event, error) {
 
 // Evolve returns the upstreams after some events of their stream.
 func (c ProxyUpstreams) Evolve(events []Event) ProxyUpstreams {
-	next := ProxyUpstreams{copyOf(c.byID), slices.Clip(c.retired)}
+	next := ProxyUpstreams{copyOf(c.byID), slices.Clip(c.retired), slices.Clip(c.prefixes)}
 	retire := func(id string, unless CredentialID) {
 		if old := next.byID[id]; old != nil && old.CredentialID != unless {
 			next.retired = append(next.retired, old.CredentialID)
@@ -167,7 +174,9 @@ func (c ProxyUpstreams) Evolve(events []Event) ProxyUpstreams {
 		switch e := event.(type) {
 		case *UpstreamSet:
 			retire(e.ID, e.CredentialID)
-			next.byID[e.ID] = &e.ProxyUpstream
+			if next.byID[e.ID] = &e.ProxyUpstream; e.PricePrefix != "" && !slices.Contains(next.prefixes, e.PricePrefix) {
+				next.prefixes = append(next.prefixes, e.PricePrefix)
+			}
 		case *UpstreamDeleted:
 			retire(e.ID, "")
 			delete(next.byID, e.ID)

@@ -29,7 +29,7 @@ func (c *demoCommand) Run(p *process) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.Close()) }()
-	fmt.Fprintf(p.stdout, demoGreeting, localURL(listener.Addr().String()), d.Secrets.AdminToken, d.Secrets.AuditorToken)
+	fmt.Fprintf(p.stdout, demoGreeting, localURL(listener.Addr().String()), d.Secrets.AdminToken, d.Secrets.AuditorToken, d.ProxyKey)
 	return d.Serve(p.ctx, listener)
 }
 
@@ -44,6 +44,9 @@ As an auditor, who can change nothing:
   %[1]s/console#token=%[3]s
 From a shell:
   curl %[1]s/v1/accounts -H 'Authorization: Bearer %[2]s'
+As a customer, through the metering proxy to a stand-in provider (also /proxy/anthropic and /proxy/gemini):
+  curl %[1]s/proxy/openai/v1/chat/completions -H 'Authorization: Bearer %[4]s' \
+    -d '{"model": "gpt-4o", "stream": true, "messages": [{"role": "user", "content": "Hello"}]}'
 
 Ctrl-C stops the demo and removes its ledger.
 `

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/http"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -21,9 +22,13 @@ import (
 // Demo is a ledger in a temporary folder, with secrets of its own.
 type Demo struct {
 	*node.Node
-	folder string
-	world  *world
-	logger *slog.Logger
+	// ProxyKey is a customer's, for the upstreams openai, anthropic and gemini, which are all one stand-in.
+	ProxyKey string
+
+	provider *http.Server
+	folder   string
+	world    *world
+	logger   *slog.Logger
 }
 
 // clock runs at the real clock's speed, some way behind it.
@@ -51,9 +56,12 @@ func Open(ctx context.Context, logger *slog.Logger) (*Demo, error) {
 		return nil, errors.Join(err, os.RemoveAll(folder))
 	}
 	c.handler, c.secrets = n, n.Secrets
-	d := &Demo{n, folder, newWorld(c), logger}
+	d := &Demo{Node: n, folder: folder, world: newWorld(c), logger: logger}
 	if err := d.world.liveMonth(ctx, first); err != nil {
 		return nil, errors.Join(fmt.Errorf("make the sample history: %w", err), d.Close())
+	}
+	if err := d.openProxy(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("start the stand-in provider: %w", err), d.Close())
 	}
 	return d, nil
 }
@@ -86,4 +94,10 @@ func (d *Demo) trickle(ctx context.Context) {
 }
 
 // Close stops the ledger, and removes all of it.
-func (d *Demo) Close() error { return errors.Join(d.Node.Close(), os.RemoveAll(d.folder)) }
+func (d *Demo) Close() error {
+	err := errors.Join(d.Node.Close(), os.RemoveAll(d.folder))
+	if d.provider != nil {
+		err = errors.Join(err, d.provider.Close())
+	}
+	return err
+}

@@ -1,0 +1,50 @@
+package domain_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"keyledger/domain"
+)
+
+func exactly(t *testing.T, text string) domain.Money {
+	amount, err := domain.ParseMoney(text)
+	require.NoError(t, err)
+	return amount
+}
+
+func TestACallHoldsTheMostThatItCanCost(t *testing.T) {
+	for name, c := range map[string]struct {
+		model string
+		size  domain.CallSize
+		want  string
+	}{
+		"a token a byte, and its cap":       {"gpt-4o", domain.CallSize{TextBytes: 1000, OutputCap: 100}, "0.0035"},
+		"4,000 tokens a file":               {"gpt-4o", domain.CallSize{Files: 2, NoOutput: true}, "0.02"},
+		"the model's own largest":           {"gpt-4o", domain.CallSize{TextBytes: 1 << 25}, "0.48384"},
+		"each prompt can fill the model":    {"gpt-4o", domain.CallSize{TextBytes: 1 << 25, Prompts: 2, NoOutput: true}, "0.64"},
+		"each choice":                       {"gpt-4o", domain.CallSize{OutputCap: 100, Choices: 3}, "0.003"},
+		"a dearer tier":                     {"gpt-4o", domain.CallSize{OutputCap: 100, Tier: domain.TierPriority}, "0.0017"},
+		"not a cheaper one":                 {"gpt-4o", domain.CallSize{OutputCap: 100, Tier: domain.TierBatch}, "0.001"},
+		"the hour's cache":                  {"claude-sonnet-4-5", domain.CallSize{TextBytes: 1000, NoOutput: true, CacheWriteHour: true}, "0.006"},
+		"every model that it may switch to": {"gpt-4o", domain.CallSize{OutputCap: 100, OtherModels: []string{"gpt-4o-mini"}}, "0.00106"},
+		"absurd counts do not wrap round":   {"gpt-4o", domain.CallSize{OutputCap: domain.MaxCount, Choices: domain.MaxCount, Prompts: domain.MaxCount}, "1000000"},
+	} {
+		quote := domain.PriceList{}.QuoteCall(&domain.ProxyUpstream{TimeoutSeconds: 60}, c.model, &c.size)
+		assert.Equal(t, &domain.HoldRequest{ID: "h", Amount: exactly(t, c.want), TTLSeconds: 180}, quote.Admission(domain.AccountTerms{}, "k", "h").Hold, name)
+	}
+}
+
+func TestAnEstimateKeepsWhatWasReportedAndStaysWithinTheHold(t *testing.T) {
+	quote := domain.PriceList{}.QuoteCall(&domain.ProxyUpstream{}, "gpt-4o", &domain.CallSize{TextBytes: 400, OutputCap: 1000})
+	estimate := func(held string, reported domain.Tokens, outputBytes int64) domain.Tokens {
+		return quote.Estimate(domain.AccountTerms{PriceMultiplier: new(exactly(t, "2"))}, exactly(t, held), reported, "", domain.Details{}, outputBytes)
+	}
+	assert.Equal(t, domain.Tokens{Input: 100, Output: 50}, estimate("1", domain.Tokens{}, 200))
+	assert.Equal(t, domain.Tokens{Input: 100, Output: 1000}, estimate("1", domain.Tokens{}, 1<<30))
+	assert.Equal(t, domain.Tokens{CacheRead: 7, Output: 50}, estimate("1", domain.Tokens{CacheRead: 7, Output: 1}, 200))
+	assert.Equal(t, domain.Tokens{Input: 100, Output: 25}, estimate("0.001", domain.Tokens{}, 200))
+	assert.Equal(t, domain.Tokens{Input: 9000}, estimate("0.001", domain.Tokens{Input: 9000}, 200))
+}
