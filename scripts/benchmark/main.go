@@ -25,7 +25,13 @@ type bench struct {
 func main() {
 	postgres := flag.String("postgres", "", "URL of a throwaway PostgreSQL server")
 	yardsticks := flag.String("yardsticks", "", "serve the yardsticks on this address, and measure nothing")
+	provider := flag.String("provider", "", "serve a provider on this address, and measure nothing")
+	relayTo := flag.String("relay-to", "", "with -provider, serve a bare reverse proxy to this address instead")
 	flag.Parse()
+	if *provider != "" {
+		serveProvider(*provider, *relayTo)
+		return
+	}
 	if *yardsticks != "" {
 		serveYardsticks(*yardsticks, *postgres)
 		return
@@ -47,9 +53,9 @@ func main() {
 	}
 	fmt.Printf("%d cores, %s, %d connections, medians of %d rounds of %s\n", runtime.NumCPU(), runtime.Version(), connections, rounds, roundTime)
 	for _, name := range names {
-		measure, known := map[string]func(){"verify": b.verify, "usage": b.usage, "overload": b.overload, "flood": b.flood, "scale": b.scale}[name]
+		measure, known := map[string]func(){"verify": b.verify, "usage": b.usage, "overload": b.overload, "flood": b.flood, "scale": b.scale, "proxy": b.proxy}[name]
 		if !known {
-			panic("there is no measurement called " + name + "; there are verify, usage, overload, flood and scale")
+			panic("there is no measurement called " + name + "; there are verify, usage, overload, flood, scale and proxy")
 		}
 		fmt.Printf("\n%s\n", name)
 		measure()

@@ -137,8 +137,8 @@ const startingCredit = 1_000_000_000
 
 // resource is the fields of an account or a key that the benchmark needs.
 type resource struct {
-	ID, AccountID, Key string
-	Credit             int64
+	ID, AccountID, Key, Cost string
+	Credit                   int64
 }
 
 func decode(reply []byte) (r resource) {

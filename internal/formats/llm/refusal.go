@@ -50,7 +50,7 @@ func (p *Protocol) Refusal(status int, code, message string) []byte {
 		return p.refusal(status, code, message)
 	}
 	body := errorBody[int]{Type: "error"}
-	body.Error.Type, body.Error.Status = wordingOf(status).anthropic, wordingOf(status).gemini
+	body.Error.Type, body.Error.Code, body.Error.Status = wordingOf(status).anthropic, status, wordingOf(status).gemini
 	return body.saying(message)
 }
 

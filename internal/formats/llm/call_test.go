@@ -1,0 +1,136 @@
+package llm_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/go-json-experiment/json"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"keyledger/domain"
+	"keyledger/internal/formats/llm"
+)
+
+const (
+	chat, responses, embeddings = "openai /chat/completions", "openai /responses", "openai /embeddings"
+	messages                    = "anthropic /v1/messages"
+	generate, batchEmbed        = "gemini /v1beta/models/m:streamGenerateContent", "gemini /v1/models/m:batchEmbedContents"
+)
+
+func endpoint(t testing.TB, route string) *llm.Endpoint {
+	api, path, _ := strings.Cut(route, " ")
+	found, ok := llm.ProtocolOf(domain.ProviderAPI(api)).Find("POST", path)
+	require.True(t, ok, route)
+	return &found
+}
+
+func read(t testing.TB, route, members string) (llm.Call, error) {
+	return endpoint(t, route).Read([]byte(`{"model":"m",`+members+`}`), &domain.ProxyUpstream{})
+}
+
+func TestWhatCannotBeMeteredIsRefusedByName(t *testing.T) {
+	for _, c := range [][3]string{
+		{chat, `"mod\u0065l":"n"`, "model is given twice"},
+		{chat, `"MAX_TOKENS":1`, "MAX_TOKENS must be spelt max_tokens"},
+		{chat, `"ſtream":true`, "must be spelt stream"},
+		{chat, `"stream":"true"`, "stream must be true or false"},
+		{chat, `"n":"9"`, "n must be a number"},
+		{chat, `"stream_options":[]`, "stream_options must be an object"},
+		{chat, `"a":1}{"b":2`, "nothing after"},
+		{chat, `"messages":[{"content":[{"file":{"file_id":"f"}}]}]`, "messages.0.content.0.file.file_id names an object"},
+		{chat, `"messages":[{"content":[}]`, "not valid JSON"},
+		{responses, `"background":true`, "background must not"},
+		{responses, `"prompt":{"id":"p"}`, "prompt names an object"},
+		{responses, `"input":[{"id":"msg_1"}]`, "input.0 names an object"},
+		{responses, `"input":[{"id":"msg_1","type":"item_reference"}]`, "input.0 names an object"},
+		{responses, `"input":[{"output":[{"file_id":"f","type":"input_file"}]}]`, "output.0 names an object"},
+		{responses, `"tools":[{"type":"file_search","vector_store_ids":["v"]}]`, "vector_store_ids names an object"},
+		{responses, `"tools":[{"type":"image_generation"}]`, "tools.0 is a tool"},
+		{responses, `"tools":[{"type":"shell","environment":{"type":"container_auto"}}]`, "is a tool"},
+		{messages, `"container":"c"`, "container names an object"},
+		{messages, `"tools":[{"type":"code_execution_20250825"}]`, "is a tool"},
+		{messages, `"messages":[{"content":[{"content":[{"source":{"type":"file","file_id":"f"}}]}]}]`, "source.file_id names an object"},
+		{generate, `"generationConfig":{},"generation_config":{}`, "generation_config is given twice"},
+		{generate, `"cached_content":"c"`, "names an object"},
+		{generate, `"contents":{"parts":{"file_data":{"fileUri":"u"}}}`, "names an object"},
+		{generate, `"tools":[{"codeExecution":{}}]`, "is a tool"},
+		{batchEmbed, `"requests":[{"model":"models/other"}]`, "must be the model in the path"},
+	} {
+		_, err := read(t, c[0], c[1])
+		assert.ErrorContains(t, err, c[2], c[1])
+	}
+}
+
+func TestAToolsOwnWordsAndEmptyFieldsAreLeftAlone(t *testing.T) {
+	const words = `{"file_id":"f","Model":1,"background":true,"container":"c","fileData":{"fileUri":"u"},"source":{"file_id":"f"}}`
+	for _, c := range [][2]string{
+		{chat, `"tools":[{"type":"function","function":{"parameters":` + words + `}}],"deep":` + strings.Repeat("[", 500) + strings.Repeat("]", 500)},
+		{responses, `"previous_response_id":null,"background":false,"input":[{"type":"function_call_output","id":"1","output":` + words + `},{"id":"2","role":"user"}]`},
+		{responses, `"tools":[{"type":"computer_use_preview","environment":"mac"},{"type":"shell","environment":{"type":"local"}},{"type":"web_search"}]`},
+		{messages, `"tools":[{"input_schema":` + words + `}],"messages":[{"content":[{"type":"tool_use","input":` + words + `},{"type":"tool_result","content":` + words + `}]}]`},
+		{generate, `"contents":[{"parts":[{"functionCall":{"args":` + words + `}},{"functionResponse":{"response":` + words + `}}]}]`},
+	} {
+		_, err := read(t, c[0], c[1])
+		assert.NoError(t, err, c[1])
+	}
+}
+
+func TestACallsSizeIsReadFromItsBody(t *testing.T) {
+	for _, c := range []struct {
+		route, members string
+		// want has, in TextBytes, the bytes that are not text.
+		want domain.CallSize
+	}{
+		{chat, `"max_tokens":5,"max_completion_tokens":9.0,"n":3,"service_tier":"priority"`, domain.CallSize{OutputCap: 9, Choices: 3, Tier: "priority", CacheWrite: true}},
+		{chat, `"max_tokens":-1,"max_completion_tokens":9`, domain.CallSize{CacheWrite: true}},
+		{chat, `"messages":[{"content":[{"image_url":{"url":"12345678"}}]}]`, domain.CallSize{TextBytes: 18, Files: 1, CacheWrite: true}},
+		{embeddings, `"input":["a",[1,2],"c"]`, domain.CallSize{Prompts: 3, NoOutput: true}},
+		{messages, `"speed":"fast","inference_geo":"us","system":[{"cache_control":{"ttl":"1h"}}]`, domain.CallSize{Fast: true, Region: "us", CacheWrite: true, CacheWriteHour: true}},
+		{messages, `"messages":[{"content":[{"source":{"data":"1234","type":"base64"}},{"source":{"data":"1234","type":"text"}}]}]`, domain.CallSize{TextBytes: 6, Files: 1}},
+		{messages, `"fallbacks":[{"model":"a"}],"tools":[{"type":"advisor_20260301","model":"b"},{"max_uses":4,"type":"web_search_20250305"}]`, domain.CallSize{OtherModels: []string{"a", "b"}, Searches: 4}},
+		{messages, `"fallbacks":"default"`, domain.CallSize{OtherModels: []string{""}}},
+		{generate, `"generation_config":{"max_output_tokens":7,"candidateCount":2},"tools":{"google_search":{}}`, domain.CallSize{OutputCap: 7, Choices: 2, Searches: 1}},
+	} {
+		call, err := read(t, c.route, c.members)
+		require.NoError(t, err)
+		call.Size.TextBytes = int64(len(call.Body)) - call.Size.TextBytes
+		assert.Equal(t, c.want, call.Size, c.members)
+	}
+}
+
+func TestAChatStreamIsMadeToReportItsUsage(t *testing.T) {
+	for sent, want := range map[string]string{
+		`"a":1 `:                   `"a":1 ,"stream_options":{"include_usage":true}`,
+		`"stream_options" : null`:  `"stream_options" : {"include_usage":true}`,
+		`"stream_options":{ }`:     `"stream_options":{"include_usage":true}`,
+		`"stream_options":{"a":1}`: `"stream_options":{"a":1,"include_usage":true}`,
+		`"stream_options":{"include_usage": false,"a":1}`: `"stream_options":{"include_usage": true,"a":1}`,
+		`"stream_options":{"include_usage":null}`:         `"stream_options":{"include_usage":true}`,
+		`"stream_options":{"include_usage":true}`:         `"stream_options":{"include_usage":true}`,
+	} {
+		call, err := read(t, chat, `"stream":true,`+sent)
+		require.NoError(t, err)
+		assert.Equal(t, `{"model":"m","stream":true,`+want+`}`, string(call.Body))
+		assert.Equal(t, sent != want, call.HideUsage)
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add(`{"model":"m","stream":true,"stream_options":{"a":[{}]},"messages":[{"content":[{"image_url":"u"}]}]}`)
+	e := endpoint(f, chat)
+	f.Fuzz(func(t *testing.T, body string) {
+		call, err := e.Read([]byte(body), &domain.ProxyUpstream{})
+		var upstream struct {
+			Model   string `json:"model"`
+			Stream  bool   `json:"stream"`
+			Options struct {
+				IncludeUsage bool `json:"include_usage"`
+			} `json:"stream_options"`
+		}
+		if err == nil && json.Unmarshal(call.Body, &upstream) == nil {
+			require.Equal(t, []any{call.Model, call.Stream, call.Stream}, []any{upstream.Model, upstream.Stream, upstream.Stream && upstream.Options.IncludeUsage})
+			require.Positive(t, call.Size.TextBytes)
+		}
+	})
+}

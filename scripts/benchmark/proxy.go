@@ -1,0 +1,95 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"keyledger/domain"
+)
+
+const openStreams = 3000
+
+// proxy counts a case only if every reply is in the books after kill -9.
+func (b *bench) proxy() {
+	self, providerAddress := must(os.Executable()), freeAddress(b.ctx)
+	b.spawn(providerAddress, self, "-provider", providerAddress)
+	relayAddress := freeAddress(b.ctx)
+	relay := b.spawn(relayAddress, self, "-provider", relayAddress, "-relay-to", providerAddress)
+	sell := func(store []string, accounts int) (*process, []resource) {
+		server := b.serve(store)
+		server.call("PUT", "/v1/upstreams/llm", `{"api": "openai", "url": "http://`+providerAddress+`", "credential": "sk-bench"}`)
+		keys := server.newKeys(accounts)
+		parallel(accounts, connections, func(i int) { server.call("POST", "/v1/accounts/"+keys[i].AccountID+"/funds", `{"amount": "1000000"}`) })
+		return server, keys
+	}
+	for _, c := range []struct {
+		store    string
+		accounts int
+		stream   bool
+	}{{"SQLite", 1, false}, {"SQLite", 1000, false}, {"SQLite", 1000, true}, {"PostgreSQL", 1000, false}} {
+		store, fields := b.newStore(c.store), fmt.Sprintf(`"stream":%t`, c.stream)
+		server, keys := sell(store, c.accounts)
+		answered, _ := server.chat(keys, fields, connections, roundTime) // It warms the server up.
+		var rates, bases []float64
+		ratio := median(rounds, func() float64 {
+			server.catchUp()
+			_, base := relay.chat(keys, fields, connections, roundTime)
+			replies, rate := server.chat(keys, fields, connections, roundTime)
+			answered, rates, bases = answered+replies, append(rates, rate), append(bases, base)
+			return rate / base
+		})
+		server.kill()
+		if booked := b.booked(store, keys); booked != must(domain.ParseMoney(callCost)).Times(answered) {
+			panic(fmt.Sprintf("%d calls were answered, but $%s is in the books", answered, booked))
+		}
+		fmt.Printf("  %-10s %4d keys, %-14s: %6.0f/s; %4.2f x a bare reverse proxy (%.0f/s)\n", c.store, c.accounts, fields, middle(rates), ratio, middle(bases))
+	}
+	server, keys := sell(b.newStore("SQLite"), 1000)
+	defer server.kill()
+	replies, _ := server.chat(keys, `"stream":true,"user":"slow"`, openStreams, slowStream*3/2)
+	fmt.Printf("  %d streams of %s, %d at once: %.0f MiB\n", replies, slowStream, openStreams, server.peakMiB())
+}
+
+func (b *bench) booked(store []string, keys []resource) (total domain.Money) {
+	server := b.serve(store)
+	defer server.kill()
+	server.catchUp()
+	for _, key := range keys {
+		total = total.Add(must(domain.ParseMoney(decode(server.call("GET", "/v1/accounts/"+key.AccountID, "")).Cost)))
+	}
+	return total
+}
+
+// chat begins calls with the keys in turn for a time, and reads each to its end.
+func (p *process) chat(keys []resource, fields string, connections int, span time.Duration) (replies int64, perSecond float64) {
+	body := `{"model":"gpt-4o-mini","max_tokens":500,` + fields + `,"messages":[{"role":"user","content":"` + strings.Repeat("word ", 200) + `"}]}`
+	requests := make([][]byte, len(keys))
+	for i, key := range keys {
+		requests[i] = fmt.Appendf(nil, "POST /proxy/llm/chat/completions HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer %s\r\n"+
+			"Content-Type: application/json\r\nContent-Length: %d\r\n\r\n%s", key.Key, len(body), body)
+	}
+	var sent atomic.Int64
+	began := time.Now()
+	parallel(connections, connections, func(int) {
+		conn := must(new(net.Dialer).DialContext(p.ctx, "tcp", p.address))
+		defer conn.Close()
+		check(conn.SetDeadline(began.Add(span + time.Minute)))
+		for from := bufio.NewReader(conn); time.Since(began) < span; {
+			must(conn.Write(requests[int(sent.Add(1))%len(requests)]))
+			response, err := http.ReadResponse(from, nil)
+			if check(err); response.StatusCode != http.StatusOK {
+				panic(fmt.Sprintf("a call was answered %s: %s", response.Status, must(io.ReadAll(response.Body))))
+			}
+			must(io.Copy(io.Discard, response.Body))
+			check(response.Body.Close())
+		}
+	})
+	return sent.Load(), float64(sent.Load()) / time.Since(began).Seconds()
+}
