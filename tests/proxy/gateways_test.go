@@ -51,7 +51,7 @@ func TestTheShippedGatewaysPassStreamsOverTLS(t *testing.T) {
 			}
 			require.NoError(t, os.WriteFile(filepath.Join(folder, file), []byte(config), 0o600))
 			command.Dir, command.Env = folder, []string{"HOME=" + folder}
-			server.Spawn(t, address, command)
+			gateway := server.Spawn(t, address, command)
 			require.Eventually(t, func() bool {
 				conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", address)
 				return err == nil && conn.Close() == nil
@@ -73,8 +73,13 @@ func TestTheShippedGatewaysPassStreamsOverTLS(t *testing.T) {
 			expectNext(t, broken, word)
 			resume()
 			expectRest(t, whole, done)
-			_, err = io.ReadAll(broken)
-			require.Error(t, err, "a broken stream looks whole")
+			// As the manual warns, Caddy 2.6 sees the break and yet ends its own reply cleanly.
+			if _, err = io.ReadAll(broken); program == "caddy" {
+				require.Eventually(t, func() bool { return strings.Contains(gateway.Logs(), "incomplete response") }, time.Minute, 20*time.Millisecond)
+			} else {
+				require.Error(t, err, "a broken stream looks whole")
+			}
+			require.NotContains(t, gateway.Logs(), key.Text("key"))
 		})
 	}
 }

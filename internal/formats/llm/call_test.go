@@ -40,6 +40,7 @@ func TestWhatCannotBeMeteredIsRefusedByName(t *testing.T) {
 		{chat, `"a":1}{"b":2`, "nothing after"},
 		{chat, `"messages":[{"content":[{"file":{"file_id":"f"}}]}]`, "messages.0.content.0.file.file_id names an object"},
 		{chat, `"messages":[{"content":[}]`, "not valid JSON"},
+		{chat, `"messages":[[],[[{"audio":{"id":"a"}}]]]`, "audio.id names an object"},
 		{responses, `"background":true`, "background must not"},
 		{responses, `"prompt":{"id":"p"}`, "prompt names an object"},
 		{responses, `"input":[{"id":"msg_1"}]`, "input.0 names an object"},

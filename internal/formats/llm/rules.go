@@ -114,20 +114,26 @@ func (r *reader) spanOf(read rule) span {
 	return span{end - int64(len(bytes.TrimLeft(r.Body[start:end], ": \t\r\n"))), end}
 }
 
-// each reads a value, or each item of an array. Providers take one item for a list of one.
+// each reads a value, or each item of an array. Providers take one item for a list of one, and some flatten
+// lists of lists.
 func each(read rule) rule {
-	var all rule
-	all = func(r *reader) {
-		if r.peek() != '[' {
-			read(r)
-			return
+	return func(r *reader) {
+		for depth := 0; r.err == nil; {
+			switch kind := r.peek(); {
+			case kind == '[':
+				r.bracket()
+				depth++
+			case kind == ']' && depth > 0:
+				r.bracket()
+				depth--
+			default:
+				read(r)
+			}
+			if depth == 0 {
+				return
+			}
 		}
-		for r.bracket(); r.err == nil && r.peek() != ']'; {
-			all(r)
-		}
-		r.bracket()
 	}
-	return all
 }
 
 // listed reads an array, and passes over anything else.
