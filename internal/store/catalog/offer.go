@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"context"
+	"runtime"
 
 	"keyledger/domain"
 )
@@ -16,6 +17,8 @@ type Offer struct {
 func (c *Catalog) Offer(ctx context.Context) (Offer, error) { return c.offer.Get(ctx) }
 
 func (c *Catalog) readOffer(ctx context.Context) (offer Offer, err error) {
+	// Calls that are ready to run join the next look-up meanwhile, which would otherwise follow at once for one or two.
+	runtime.Gosched()
 	if offer.Upstreams, err = c.Upstreams.Current(ctx); err == nil {
 		offer.Prices, err = c.Prices.Current(ctx)
 	}
