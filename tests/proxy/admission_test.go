@@ -31,7 +31,7 @@ func TestParallelCallsCannotHoldMoreThanThereIs(t *testing.T) {
 		key := s.Key(t, s.Account(t, JSON{"funds": "0.07", "priceMultiplier": "2"}), nil)
 		wait, resume := stall(t)
 		body := chat(s.Will(Script{Stall: wait}), JSON{"stream": true})
-		responses := testrig.Parallel(12, func(i int) *http.Response {
+		responses := testrig.Parallel(12, func(i int) answer {
 			response, err := try(t, nodes[i%2]+chatPath, key, body)
 			assert.NoError(t, err)
 			return response
@@ -107,7 +107,7 @@ func TestWhoAndWhatIsAdmitted(t *testing.T) {
 		testrig.Long(t)
 		key, head := s.Key(t, nil, nil), `{"model":"gpt-4o"}`
 		s.post(t, key, chatPath, head+strings.Repeat(" ", 2<<20)).Expect(t, http.StatusOK)
-		request, err := http.NewRequestWithContext(t.Context(), "POST", s.URL+chatPath+"?key="+key.Text("key"), strings.NewReader(strings.Repeat(" ", 32<<20+1)))
+		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, s.URL+chatPath+"?key="+key.Text("key"), strings.NewReader(strings.Repeat(" ", 32<<20+1)))
 		require.NoError(t, err)
 		request.Header.Set("Expect", "100-continue")
 		response, err := http.DefaultClient.Do(request)

@@ -60,7 +60,7 @@ func TestTheShippedGatewaysPassStreamsOverTLS(t *testing.T) {
 			key := s.Key(t, nil, nil)
 			call := func(script Script) io.Reader {
 				body := `{"model": "gpt-4o", "stream": true, "user": "` + s.Will(script) + `"}` + strings.Repeat(" ", 2<<20)
-				request, _ := http.NewRequestWithContext(t.Context(), "POST", "https://"+address+chatPath+"?key="+key.Text("key"), strings.NewReader(body))
+				request, _ := http.NewRequestWithContext(t.Context(), http.MethodPost, "https://"+address+chatPath+"?key="+key.Text("key"), strings.NewReader(body))
 				response, err := client.Do(request) //nolint:bodyclose // The test's end closes it.
 				require.NoError(t, err)
 				require.Equal(t, http.StatusOK, response.StatusCode)

@@ -70,8 +70,16 @@ func (s shop) post(t *testing.T, key JSON, path string, body any) server.Reply {
 	return s.Do(t, server.Request{Method: http.MethodPost, Path: path, Token: key.Text("key"), Body: body})
 }
 
+// answer is a response that is still arriving. It is closed when the test ends.
+type answer struct {
+	Status     string
+	StatusCode int
+	Header     http.Header
+	Body       io.ReadCloser
+}
+
 // begin returns a chat stream whose headers have come.
-func begin(t *testing.T, url string, key JSON, prompt string) *http.Response {
+func begin(t *testing.T, url string, key JSON, prompt string) answer {
 	t.Helper()
 	response, err := try(t, url, key, chat(prompt, JSON{"stream": true}))
 	require.NoError(t, err)
@@ -79,15 +87,16 @@ func begin(t *testing.T, url string, key JSON, prompt string) *http.Response {
 	return response
 }
 
-func try(t *testing.T, url string, key, body JSON) (*http.Response, error) {
+func try(t *testing.T, url string, key, body JSON) (answer, error) {
 	text, _ := json.Marshal(body)
 	request, _ := http.NewRequestWithContext(t.Context(), http.MethodPost, url, strings.NewReader(string(text)))
 	request.Header.Set("Authorization", "Bearer "+key.Text("key"))
 	response, err := http.DefaultClient.Do(request)
-	if err == nil {
-		t.Cleanup(func() { _ = response.Body.Close() })
+	if err != nil {
+		return answer{}, err
 	}
-	return response, err
+	t.Cleanup(func() { _ = response.Body.Close() })
+	return answer{response.Status, response.StatusCode, response.Header, response.Body}, nil
 }
 
 func expectNext(t *testing.T, from io.Reader, want string) {

@@ -1,6 +1,6 @@
 package llm
 
-var anthropic = Protocol{CredentialHeader: "X-Api-Key", refusal: anthropicRefusal, find: routes{
+var anthropic = Protocol{AuthHeader: "X-Api-Key", refusal: anthropicRefusal, find: routes{
 	"/v1/messages":              {body: messagesBody, reply: messagesReply},
 	"/v1/messages/count_tokens": {Kind: Counting, body: messagesBody},
 	"/v1/models":                {Kind: ModelList},

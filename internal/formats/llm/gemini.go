@@ -9,7 +9,7 @@ import (
 	"keyledger/domain"
 )
 
-var gemini = Protocol{CredentialHeader: "X-Goog-Api-Key", refusal: geminiRefusal, find: findGemini, allowsParameter: plainGeminiParameter}
+var gemini = Protocol{AuthHeader: "X-Goog-Api-Key", refusal: geminiRefusal, find: findGemini, allowsParameter: plainGeminiParameter}
 
 var geminiRoutes = routes{
 	"":                       {Kind: ModelList},

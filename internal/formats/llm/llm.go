@@ -41,8 +41,8 @@ type Endpoint struct {
 
 // Protocol is one provider's API.
 type Protocol struct {
-	// CredentialHeader carries the credential, after CredentialScheme.
-	CredentialHeader, CredentialScheme string
+	// AuthHeader carries the credential, after AuthScheme.
+	AuthHeader, AuthScheme string
 
 	find func(method, path string) (Endpoint, bool)
 	// allowsParameter is nil if any parameter may be in a query.

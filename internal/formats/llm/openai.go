@@ -7,7 +7,7 @@ import (
 )
 
 var openAI = Protocol{
-	CredentialHeader: "Authorization", CredentialScheme: "Bearer ", refusal: openAIRefusal,
+	AuthHeader: "Authorization", AuthScheme: "Bearer ", refusal: openAIRefusal,
 	find: func(method, path string) (Endpoint, bool) {
 		return openAIRoutes.find(method, strings.TrimPrefix(path, "/v1"))
 	},

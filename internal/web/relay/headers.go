@@ -78,7 +78,7 @@ func Query(r *http.Request, protocol *llm.Protocol) (string, error) {
 
 // UpstreamHeader returns the headers that the upstream gets for a customer's request.
 func UpstreamHeader(r *http.Request, protocol *llm.Protocol, credential string) http.Header {
-	header := http.Header{protocol.CredentialHeader: {protocol.CredentialScheme + credential}}
+	header := http.Header{protocol.AuthHeader: {protocol.AuthScheme + credential}}
 	for _, name := range toUpstream {
 		if values := r.Header[name]; values != nil {
 			header[name] = values
