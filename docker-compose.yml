@@ -8,7 +8,7 @@ x-keyledger: &keyledger
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   # Longer than a node gives the requests in flight.
-  stop_grace_period: 30s
+  stop_grace_period: 75s
   networks: [inside]
   depends_on:
     eventstoredb: { condition: service_healthy }

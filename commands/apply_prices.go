@@ -18,11 +18,12 @@ type UnpricedUsage interface {
 // ApplyPrices charges, once, the unpriced records that have a price now, and returns how many. After an
 // error some may have been charged, and calling it again is safe.
 func (l *Ledger) ApplyPrices(ctx context.Context, by domain.Actor, unpriced UnpricedUsage) (priced int, err error) {
-	prices, err := l.catalog.Prices.Current(ctx)
+	offer, err := l.catalog.Offer(ctx)
 	if err != nil {
 		return 0, err
 	}
-	hasPrice := func(model string) bool { return len(prices.Price(model)) > 0 }
+	prices := offer.Prices
+	hasPrice := func(model string) bool { return len(prices.Price(model)) > 0 || offer.Upstreams.Priced(prices, model) }
 	err = unpriced.EachUnpriced(ctx, hasPrice, func(account domain.AccountID, usageIDs []string) error {
 		charged := make([]bool, len(usageIDs))
 		err := l.onRecords(ctx, by, account, usageIDs, func(t *runner.Turn, i int, record pastUsage) (err error) {

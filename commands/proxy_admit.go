@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/hex"
@@ -87,13 +88,10 @@ func (p *Proxy) Admit(ctx context.Context, caller Caller, route Route, model str
 		if shortfall.Crowded {
 			return shortfall
 		}
-		return refuseForMoney(t, caller.KeyID, shortfall)
+		// The crossing stands, although the call is refused.
+		return cmp.Or[error](t.Note(domain.NoteRefusedHold{KeyID: caller.KeyID, Amount: shortfall.Needed}), shortfall)
 	})
 }
-
-// refuseForMoney is the one place where the proxy decides on a 402. It runs in the account's turn, where a
-// command stands even though the call is refused.
-func refuseForMoney(_ *runner.Turn, _ domain.KeyID, shortfall *Shortfall) error { return shortfall }
 
 func checkOtherModels(t *runner.Turn, key domain.KeyID, resource string, models []string) error {
 	for _, model := range models {

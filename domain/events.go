@@ -70,6 +70,8 @@ func (*PricesPublished) EventType() string      { return "PricesPublished" }
 func (*OwnPricesSet) EventType() string         { return "OwnPricesSet" }
 func (*EndpointSet) EventType() string          { return "EndpointSet" }
 func (*EndpointDeleted) EventType() string      { return "EndpointDeleted" }
+func (*UpstreamSet) EventType() string          { return "UpstreamSet" }
+func (*UpstreamDeleted) EventType() string      { return "UpstreamDeleted" }
 func (*TokenIssued) EventType() string          { return "TokenIssued" }
 func (*TokenRevoked) EventType() string         { return "TokenRevoked" }
 
@@ -123,6 +125,8 @@ var eventTypes = byType(
 	blank[OwnPricesSet],
 	blank[EndpointSet],
 	blank[EndpointDeleted],
+	blank[UpstreamSet],
+	blank[UpstreamDeleted],
 	blank[TokenIssued],
 	blank[TokenRevoked],
 	blank[AccountClockCorrected],

@@ -199,6 +199,10 @@ func setEndpoint(l *ledger, i int) error {
 	return errOf(l.SetEndpoint(l.ctx, operator, domain.Endpoint{ID: "chat", Path: "/chat", Credits: int64(i)}))
 }
 
+func setUpstream(l *ledger, _ int) error {
+	return errOf(l.SetUpstream(l.ctx, operator, domain.ProxyUpstream{ID: "llm", API: domain.OpenAIAPI, URL: "http://127.0.0.1:1"}, new("sk-1")))
+}
+
 func direct(stream string, event domain.Event) flood {
 	return func(l *ledger, n int) func() {
 		var tip history.Tip

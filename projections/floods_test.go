@@ -135,6 +135,10 @@ var floods = map[string]flood{
 	"EndpointDeleted": inTurn(func(l *ledger, i int) error {
 		return cmp.Or(setEndpoint(l, i), l.DeleteEndpoint(l.ctx, operator, "chat"))
 	}),
+	"UpstreamSet": inTurn(setUpstream),
+	"UpstreamDeleted": inTurn(func(l *ledger, i int) error {
+		return cmp.Or(setUpstream(l, i), l.DeleteUpstream(l.ctx, operator, "llm"))
+	}),
 	"TokenIssued":  issueTokens,
 	"TokenRevoked": issueTokens,
 

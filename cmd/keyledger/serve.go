@@ -28,6 +28,7 @@ type serveCommand struct {
 	NoRegistration bool     `help:"Close /user/register, at which anyone can make an account."`
 	AccountCacheMB uint32   `help:"Memory for the accounts that a writer keeps loaded, in MiB." name:"account-cache-mb" default:"384" placeholder:"MIB"`
 	limitFlags
+	proxyFlags
 }
 
 func (c *serveCommand) Help() string {
@@ -45,6 +46,10 @@ func (c *serveCommand) Run(p *process) (err error) {
 	if err != nil {
 		return err
 	}
+	metering, err := c.proxyLimits()
+	if err != nil {
+		return err
+	}
 	// The port comes first, so that a second copy started by mistake touches no store.
 	listener, err := listen(p, cmp.Or(c.Listen, os.Getenv("API_ADDR"), defaultListen))
 	if err != nil {
@@ -56,7 +61,7 @@ func (c *serveCommand) Run(p *process) (err error) {
 	n, err := node.Open(p.ctx, node.Config{
 		Role: node.Role(c.Role), Storage: c.storage(), Secrets: node.SecretsFrom(os.Getenv), Timezone: c.Timezone, Proxies: proxies,
 		NoRegistration: c.NoRegistration, WriteURL: c.WriteURL, ReadURL: c.ReadURL, Clock: time.Now, Logger: logger,
-		Limits: limits, Rates: rates, WatchClock: true, CacheBytes: int64(c.AccountCacheMB) << 20,
+		Limits: limits, Rates: rates, WatchClock: true, CacheBytes: int64(c.AccountCacheMB) << 20, Metering: metering,
 	})
 	if err != nil {
 		return err

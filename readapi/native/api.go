@@ -51,6 +51,8 @@ func (a API) Routes() []httpio.Route {
 		a.route("/v1/prices", a.listPrices),
 		a.route("/v1/prices/own", a.listOwnPrices),
 		a.route("/v1/prices/unpriced", a.listUnpriced),
+		a.route("/v1/upstreams", a.listUpstreams),
+		a.route("/v1/upstreams/{id}", a.getUpstream),
 		a.route("/v1/endpoints", a.listEndpoints),
 		a.route("/v1/endpoints/{id}", a.getEndpoint),
 		a.route("/v1/webhooks", a.listWebhooks),

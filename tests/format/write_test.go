@@ -91,6 +91,8 @@ func writeStandard(t *testing.T, s *server.Server, told *credentials) {
 	ok("PUT", "/v1/endpoints/chat", JSON{"path": "/chat", "resource": "chat", "credits": 1})
 	ok("PUT", "/v1/endpoints/old", JSON{"startParam": "since"})
 	ok("DELETE", "/v1/endpoints/old", nil)
+	ok("PUT", "/v1/upstreams/old", JSON{"api": "openai", "url": "http://127.0.0.1:1/v1", "credential": "sk-only-for-this-sample"})
+	ok("DELETE", "/v1/upstreams/old", nil)
 	told.Token = ok("POST", "/v1/tokens", JSON{"name": "kept", "role": "auditor"}).Text("token")
 	ok("DELETE", "/v1/tokens/"+ok("POST", "/v1/tokens", JSON{"name": "revoked", "role": "admin"}).Text("id"), nil)
 }

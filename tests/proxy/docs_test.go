@@ -25,7 +25,7 @@ func TestTheGuideRunsFromAnEmptyFolder(t *testing.T) {
 	script, printed := []string{`cd "$FOLDER"`}, ""
 	for _, step := range []string{
 		"## 1. Start the server", "## 2. Store your provider's key", "## 3. Open a customer's account", "## 4. Make a call", "## 5. Read the bill",
-		"## 6. Record a payment",
+		"## 6. Record a payment", "## 7. Send the statement",
 	} {
 		script = append(script, docs.Block(t, page, step, "bash"))
 		if step > "## 4" {

@@ -57,6 +57,8 @@ func (a API) Routes() []httpio.Route {
 		a.route(http.MethodPut, "/v1/prices/own", a.setOwnPrices),
 		a.route(http.MethodPost, "/v1/usage/void", a.voidUsage),
 		a.route(http.MethodPost, "/v1/prices/apply", a.applyPrices),
+		a.route(http.MethodPut, "/v1/upstreams/{id}", a.setUpstream),
+		a.route(http.MethodDelete, "/v1/upstreams/{id}", a.deleteUpstream),
 		a.route(http.MethodPut, "/v1/endpoints/{id}", a.setEndpoint),
 		a.route(http.MethodDelete, "/v1/endpoints/{id}", a.deleteEndpoint),
 

@@ -114,6 +114,8 @@ func homeOf(event domain.Event) string {
 		return history.PricesStream
 	case *domain.EndpointSet, *domain.EndpointDeleted:
 		return history.EndpointsStream
+	case *domain.UpstreamSet, *domain.UpstreamDeleted:
+		return history.UpstreamsStream
 	case *domain.TokenIssued, *domain.TokenRevoked:
 		return history.TokensStream
 	case *domain.TimezoneSet:

@@ -30,6 +30,7 @@ import (
 	"keyledger/projections"
 	"keyledger/readapi"
 	"keyledger/writeapi"
+	"keyledger/writeapi/proxy"
 )
 
 // system is who the history names for what a node does by itself.
@@ -60,6 +61,7 @@ type Config struct {
 	NoRegistration bool
 	Limits         httpio.Limits
 	Rates          access.Rates
+	Metering       proxy.Limits
 	// WriteURL and ReadURL are the services behind a front.
 	WriteURL, ReadURL string
 
@@ -86,6 +88,7 @@ type Node struct {
 	models  *projections.Models
 	ledger  *commands.Ledger
 	hooks   *webhooks.Service
+	proxy   *proxy.API
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -116,6 +119,7 @@ func Open(ctx context.Context, config Config) (*Node, error) {
 	}
 	if config.Role.includes(Write) {
 		n.background.Go(func() { n.finishErasures(running) })
+		n.background.Go(func() { n.destroyCredentials(running) })
 	}
 	n.background.Go(func() { n.watchFiles(running) })
 	return n, nil
@@ -155,10 +159,11 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 			Log: n.stores.Log, Snapshots: snapshots, Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
 			CacheBytes: c.CacheBytes,
 		})
+		n.proxy = proxy.New(n.ledger, c.Metering, c.Logger, n.metrics)
 		routes = writeapi.Routes(writeapi.Config{
 			Ledger: n.ledger, Unpriced: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, Proxies: c.Proxies,
 			PartnerSecret: n.Secrets.PartnerSecret, AdminPasswordMD5: n.Secrets.AdminPasswordMD5, NoRegistration: c.NoRegistration,
-			SelfService: access.NewSelfService(c.Rates, c.Clock), Webhooks: n.hooks,
+			SelfService: access.NewSelfService(c.Rates, c.Clock), Webhooks: n.hooks, Metering: n.proxy,
 		})
 	}
 	if c.Role.includes(Read) {
@@ -222,6 +227,7 @@ func (n *Node) Close() error {
 	n.stop()
 	n.background.Wait()
 	if n.ledger != nil {
+		n.proxy.Close()
 		n.ledger.Close()
 	}
 	if n.stores == nil {

@@ -141,6 +141,97 @@ paths:
         4XX: {$ref: '#/components/responses/CallRefused'}
         '503': {$ref: '#/components/responses/Problem'}
 
+  /proxy:
+    get:
+      tags: [Proxy]
+      summary: Always 404; an upstream's id must follow
+      security: []
+      responses:
+        default: {description: A refusal that each provider's SDK can read.}
+
+  /proxy/{path}:
+    parameters: [{name: path, in: path, required: true, schema: {type: string}, description: An upstream's id and then the provider's own path.}]
+    get:
+      tags: [Proxy]
+      summary: Call a provider, and have the call metered
+      description: The method, body and reply are the provider's own. The customer's key goes where the provider takes its key.
+      responses:
+        default: {description: The provider's reply or a refusal in the shape of its errors.}
+
+  /v1/upstreams:
+    get:
+      tags: [Proxy]
+      summary: List upstreams
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/ProxyUpstream'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/upstreams/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Proxy]
+      summary: Get an upstream
+      description: 'Roles: admin, auditor.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/ProxyUpstream'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    put:
+      tags: [Proxy]
+      summary: Create or replace an upstream
+      description: 'Roles: admin.'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [api]
+              additionalProperties: false
+              properties:
+                credential: {type: string, description: Required unless the upstream exists and its url is unchanged.}
+                id: {type: string}
+                api: {type: string, enum: [openai, anthropic, gemini]}
+                url: {type: string}
+                hint: {type: string}
+                resource: {type: string}
+                pricePrefix: {type: string, nullable: true}
+                maxHold: {type: string, nullable: true}
+                timeoutSeconds: {type: integer, format: int64}
+                allowStoredObjects: {type: boolean}
+                allowHostedTools: {type: boolean}
+                omitStreamOptions: {type: boolean}
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/ProxyUpstream'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+    delete:
+      tags: [Proxy]
+      summary: Delete an upstream, and destroy its credential
+      description: 'Roles: admin.'
+      responses:
+        '204': {description: Deleted.}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
   /v1/endpoints:
     get:
       tags: [Admission]
@@ -3225,6 +3316,22 @@ components:
         actor: {type: string}
         createdAt: {type: string, format: date-time}
         token: {type: string, description: Shown once.}
+    ProxyUpstream:
+      type: object
+      required: [id, api, url, hint, resource, pricePrefix, maxHold, timeoutSeconds, allowStoredObjects, allowHostedTools, omitStreamOptions]
+      additionalProperties: false
+      properties:
+        id: {type: string}
+        api: {type: string, enum: [openai, anthropic, gemini]}
+        url: {type: string}
+        hint: {type: string}
+        resource: {type: string}
+        pricePrefix: {type: string, nullable: true}
+        maxHold: {type: string, nullable: true}
+        timeoutSeconds: {type: integer, format: int64}
+        allowStoredObjects: {type: boolean}
+        allowHostedTools: {type: boolean}
+        omitStreamOptions: {type: boolean}
     Endpoint:
       type: object
       required: [id, path, resource, action, credits, upstream, startParam, endParam]
