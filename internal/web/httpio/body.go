@@ -39,6 +39,8 @@ func ReadBody(r *http.Request, limit int64) ([]byte, error) {
 		return nil, tooLarge(limit)
 	case int64(len(body)) < r.ContentLength:
 		return nil, errShortBody
+	case v != nil:
+		v.bodyBytes = int64(len(body))
 	}
 	return body, nil
 }

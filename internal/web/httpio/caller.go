@@ -15,8 +15,11 @@ const (
 
 // visit is one request's stay inside a [Guard].
 type visit struct {
-	guard    *guard
-	standing standing
+	guard *guard
+	reply http.ResponseWriter
+	// bodyBytes is negative for a body with no stated length, until it has been read to its end.
+	bodyBytes int64
+	standing  standing
 	// holder is who a user or a customer is.
 	holder string
 	loans  []loan

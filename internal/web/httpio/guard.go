@@ -26,6 +26,8 @@ const (
 	maxDelays = 10
 	// maxDrained is how much of an unread body net/http passes over before it closes the connection instead.
 	maxDrained = 256 << 10
+	// openBodyTime is how long a stranger or a user may keep memory for a body that has not arrived.
+	openBodyTime = 10 * time.Second
 )
 
 type guard struct {
@@ -50,7 +52,7 @@ func Guard(next http.Handler, limits Limits, proxies Proxies, registry prometheu
 		next: next, limits: limits, proxies: proxies,
 		each:      access.NewAllowance(burst*limits.StrangerRate, burst*time.Second),
 		together:  access.NewAllowance(crowd*burst*limits.StrangerRate, burst*time.Second),
-		open:      newBudget(eighth, eighth/2, errCrowded),
+		open:      newBudget(eighth, eighth/16, errCrowded),
 		customers: newBudget(3*eighth, 3*eighth/2, errCrowded),
 		operators: newBudget(4*eighth, 4*eighth, errNoMemory),
 		delayed: promauto.With(registry).NewCounter(prometheus.CounterOpts{
@@ -60,14 +62,14 @@ func Guard(next http.Handler, limits Limits, proxies Proxies, registry prometheu
 }
 
 func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	v, began := &visit{guard: g}, time.Now()
+	v, began := &visit{guard: g, reply: w, bodyBytes: r.ContentLength}, time.Now()
 	if g.serve(w, r, v); g.withinRate(r, v, began) {
 		return
 	}
 	g.delayed.Inc()
 	// net/http ends the reply, and reads the connection's next request, only when this returns.
 	select {
-	case <-time.After(g.limits.StrangerDelay * time.Duration(min(1+sentBytes(r)/tinyBody, maxDelays))):
+	case <-time.After(g.limits.StrangerDelay * time.Duration(min(1+v.sentBytes(r)/tinyBody, maxDelays))):
 	case <-r.Context().Done():
 	}
 }
@@ -82,7 +84,7 @@ func (g *guard) withinRate(r *http.Request, v *visit, began time.Time) bool {
 	if v.standing == customer || v.standing == operator {
 		return true
 	}
-	now, units := time.Now(), 1+sentBytes(r)/unitBytes
+	now, units := time.Now(), 1+v.sentBytes(r)/unitBytes
 	if v.standing == registered {
 		// Users are counted apart, so that strangers cannot have their replies delayed.
 		return g.each.Take("user "+v.holder, units, now) && g.each.Take("users at "+g.network(r), units, now)
@@ -93,17 +95,17 @@ func (g *guard) withinRate(r *http.Request, v *visit, began time.Time) bool {
 
 func (g *guard) network(r *http.Request) string { return access.Network(g.proxies.Client(r)) }
 
-func sentBytes(r *http.Request) int64 {
+func (v *visit) sentBytes(r *http.Request) int64 {
 	head := len(r.RequestURI)
 	for name, values := range r.Header {
 		for _, value := range values {
 			head += len(name) + len(value)
 		}
 	}
-	if r.ContentLength < 0 {
+	if v.bodyBytes < 0 {
 		return int64(head) + maxDrained
 	}
-	return int64(head) + min(r.ContentLength, maxDrained)
+	return int64(head) + min(v.bodyBytes, maxDrained)
 }
 
 // borrow opens a loan for a body that is not tiny. It is repaid when the request ends.
@@ -117,6 +119,7 @@ func (v *visit) borrow(r *http.Request) (*loan, error) {
 		l.from, l.holder = g.customers, v.holder
 	default:
 		l.from, l.holder = g.open, g.network(r)
+		_ = http.NewResponseController(v.reply).SetReadDeadline(time.Now().Add(openBodyTime)) // Without it, the server's own holds.
 	}
 	// A delay alone would not stop a caller who hangs up without waiting.
 	if v.standing == stranger && g.each.Spent(l.holder, time.Now()) {

@@ -110,9 +110,11 @@ func TestUnfinishedBodiesFillOnlyTheirOwnMemory(t *testing.T) {
 		const crowded, size = "429 too many large requests; try again later", 64 * kib
 		d, hangUp := newDoor(t, httpio.Limits{BodyMemory: 32 * size}), make(chan struct{})
 
-		require.EqualValues(t, 2, d.stall("", 1, size, hangUp), "an address has half of an eighth")
+		for host := range 3 {
+			require.EqualValues(t, 1, d.stall("", 10+host, size, hangUp), "an address has a small part of an eighth")
+		}
 		require.Equal(t, "200 65536", d.send("", 2, size))
-		require.EqualValues(t, 2, d.stall("user", 2, size, hangUp), "anyone can be a user")
+		require.EqualValues(t, 1, d.stall("user", 2, size, hangUp), "anyone can be a user")
 		require.Equal(t, crowded, d.send("", 3, size))
 		require.Equal(t, "200 4096", d.send("", 1, 4*kib), "an ordinary form needs no memory")
 
@@ -167,4 +169,30 @@ func TestOnlyAFloodingAddressesStrangersWait(t *testing.T) {
 		}
 		require.Equal(t, 500*time.Millisecond, waits("", 4), "all strangers together have three addresses' worth")
 	})
+}
+
+func TestABodyWithNoStatedLengthCountsAsWhatItWas(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d, began := newDoor(t, httpio.Limits{StrangerRate: 10}), time.Now()
+		for range 100 {
+			require.Equal(t, "200 100", d.post("", 1, -1, spaces(100)))
+		}
+		require.Zero(t, time.Since(began))
+	})
+}
+
+func TestAReplyThatMayBeDelayedDoesNotSayWhereItEnds(t *testing.T) {
+	route := httpio.Route{Method: http.MethodGet, Path: "/", Serve: func(w http.ResponseWriter, r *http.Request) error {
+		if r.URL.RawQuery == "operator" {
+			httpio.KnowOperator(r)
+		}
+		http.ServeContent(w, r, "", time.Time{}, strings.NewReader("a file"))
+		return nil
+	}}
+	guarded := httpio.Guard(httpio.NewRouter([]httpio.Route{route}, nil, slog.New(slog.DiscardHandler), nil), httpio.Limits{}, nil, nil)
+	for as, length := range map[string]string{"stranger": "", "operator": "6"} {
+		reply := httptest.NewRecorder()
+		guarded.ServeHTTP(reply, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/?"+as, nil))
+		require.Equal(t, length, reply.Header().Get("Content-Length"), as)
+	}
 }

@@ -102,7 +102,7 @@ type handler struct {
 }
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	began, reply := time.Now(), &statusWriter{ResponseWriter: w}
+	began, reply := time.Now(), &statusWriter{ResponseWriter: w, request: r}
 	if err := h.Serve(reply, r); err != nil {
 		if domain.KindOf(err) == domain.Failed && !errors.Is(err, context.Canceled) {
 			h.logger.ErrorContext(r.Context(), "a request failed", "route", h.name, "error", err)
@@ -121,17 +121,32 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 type statusWriter struct {
 	http.ResponseWriter
-	status int
+	request *http.Request
+	status  int
 }
 
 func (w *statusWriter) WriteHeader(status int) {
 	w.status = status
+	w.keepOpen()
 	w.ResponseWriter.WriteHeader(status)
 }
 
 func (w *statusWriter) Write(p []byte) (int, error) {
+	if w.status == 0 {
+		w.keepOpen()
+	}
 	w.status = max(w.status, http.StatusOK)
 	return w.ResponseWriter.Write(p)
+}
+
+// keepOpen takes the length off a reply that the [Guard] may delay. With it, the reply would be whole at
+// once, and the delay would fall on the connection's next request, which behind a proxy is someone else's.
+func (w *statusWriter) keepOpen() {
+	if header := w.Header(); header["Content-Length"] != nil && w.request.Method != http.MethodHead {
+		if v := visitOf(w.request); v != nil && v.standing <= registered {
+			delete(header, "Content-Length")
+		}
+	}
 }
 
 func (w *statusWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
