@@ -3,6 +3,7 @@ package projections
 import (
 	"fmt"
 	"maps"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -80,8 +81,12 @@ func BenchmarkFlood(b *testing.B) {
 					var appending, projecting time.Duration
 					for b.Loop() {
 						l := newLedger(b, store)
-						appending += l.ready(name, n)()
-						projecting += l.project()
+						flood := l.ready(name, n)
+						catchUp := l.startProjector()
+						runtime.GC()
+						appending += flood()
+						runtime.GC()
+						projecting += catchUp()
 					}
 					b.ReportMetric(0, "ns/op")
 					b.ReportMetric(appending.Seconds()*1000/float64(b.N), "append-ms")

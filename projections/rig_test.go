@@ -100,37 +100,60 @@ func many[T any](l *ledger, n int, call func(i int) (T, error)) []T {
 	return results
 }
 
-// watchedLog says when a projector has started, so that only its work on the events is timed.
-type watchedLog struct {
+// gatedLog keeps the events from a running projector until it is opened.
+type gatedLog struct {
 	eventlog.Log
 	started func()
+	opened  chan struct{}
 }
 
-func (g watchedLog) Subscribe(after eventlog.Position) eventlog.Subscription {
+type gatedFeed struct {
+	eventlog.Subscription
+	opened chan struct{}
+}
+
+func (g gatedLog) Subscribe(after eventlog.Position) eventlog.Subscription {
 	g.started()
-	return g.Log.Subscribe(after)
+	return gatedFeed{g.Log.Subscribe(after), g.opened}
 }
 
-// project brings the read models up to the log, and returns how long that took.
-func (l *ledger) project() time.Duration {
-	ctx, stop := context.WithTimeout(l.ctx, 5*time.Minute)
+func (g gatedFeed) Next(ctx context.Context, limit int) (eventlog.Page, error) {
+	select {
+	case <-g.opened:
+		return g.Subscription.Next(ctx, limit)
+	case <-ctx.Done():
+		return eventlog.Page{}, ctx.Err()
+	}
+}
+
+// startProjector starts one that sees no events until catchUp, which says how long it took over them.
+func (l *ledger) startProjector() (catchUp func() time.Duration) {
+	ctx, cancel := context.WithTimeout(l.ctx, 5*time.Minute)
 	var running sync.WaitGroup
-	defer running.Wait()
-	defer stop()
-	head, started := must(l.config.Log.Head(ctx)), make(chan time.Time, 1)
-	l.models.engine.Log = watchedLog{l.config.Log, sync.OnceFunc(func() { started <- time.Now() })}
+	stop, started := func() { cancel(); running.Wait() }, make(chan struct{})
+	l.Cleanup(stop)
+	gate := gatedLog{l.config.Log, sync.OnceFunc(func() { close(started) }), make(chan struct{})}
+	l.models.engine.Log = gate
 	running.Go(func() { _ = l.models.Project(ctx) })
-	for began := <-started; ; time.Sleep(time.Millisecond + time.Since(began)/50) {
-		var c struct {
-			Position eventlog.Position
-			Fault    string
-		}
-		require.NoError(l, l.config.DB.Query(ctx, func(tx *sqldb.Tx) error { return errOf(tx.Get(&c, `SELECT position, fault FROM checkpoint`)) }))
-		if require.Empty(l, c.Fault); c.Position >= head {
-			return time.Since(began)
+	<-started
+	return func() time.Duration {
+		defer stop()
+		head, began := must(l.config.Log.Head(ctx)), time.Now()
+		for close(gate.opened); ; time.Sleep(time.Millisecond + time.Since(began)/50) {
+			var c struct {
+				Position eventlog.Position
+				Fault    string
+			}
+			require.NoError(l, l.config.DB.Query(ctx, func(tx *sqldb.Tx) error { return errOf(tx.Get(&c, `SELECT position, fault FROM checkpoint`)) }))
+			if require.Empty(l, c.Fault); c.Position >= head {
+				return time.Since(began)
+			}
 		}
 	}
 }
+
+// project brings the read models up to the log.
+func (l *ledger) project() { l.startProjector()() }
 
 // watch shows each statement of the projectors to a function from now on.
 func (l *ledger) watch(see func(statement string)) {

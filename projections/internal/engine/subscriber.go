@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 	"strconv"
 	"sync"
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill/message"
+	"golang.org/x/sync/errgroup"
 
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
@@ -181,7 +183,7 @@ func (s *subscriber) differenceLasts(ctx context.Context) bool {
 
 // collect decodes a page, and holds back a command that the page has cut in two.
 func (s *subscriber) collect(page eventlog.Page) (checkpoint, []*history.Event, error) {
-	decoded, err := history.DecodeAll(page.Events)
+	decoded, err := decodeAll(page.Events)
 	if err != nil {
 		return s.at, nil, &unappliable{err, s.at.Position}
 	}
@@ -210,4 +212,23 @@ func (s *subscriber) deliver(ctx context.Context, messages chan<- *message.Messa
 	case <-ctx.Done():
 	}
 	return false
+}
+
+// decodeAll shares a large page among the cores, as the callers who wrote it were.
+func decodeAll(page []eventlog.Stored) ([]*history.Event, error) {
+	const part = 250
+	if len(page) <= part {
+		return history.DecodeAll(page)
+	}
+	parts := make([][]*history.Event, (len(page)+part-1)/part)
+	var decoding errgroup.Group
+	decoding.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range parts {
+		decoding.Go(func() (err error) {
+			parts[i], err = history.DecodeAll(page[i*part : min((i+1)*part, len(page))])
+			return err
+		})
+	}
+	err := decoding.Wait()
+	return slices.Concat(parts...), err
 }
