@@ -6,20 +6,52 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/internal/store/history"
 )
 
-// Outlook says why a key would be refused now, or gives [domain.CodeValid]. It changes nothing, and is
-// here because only the write side holds all that admission looks at, such as the last minute's requests.
+// Prospect is what a request would be told now: a refusal, or [domain.CodeValid].
+type Prospect struct {
+	domain.Refusal
+	// OutOfCredit means that a request would be refused if, and only if, it cost credit.
+	OutOfCredit bool
+}
+
+// Outlook is the answer of [Ledger.KeyProspect] alone.
 func (l *Ledger) Outlook(ctx context.Context, id domain.KeyID) (outlook domain.Refusal, err error) {
-	err = l.onAccount(ctx, "", id.Account(), func(t *runner.Turn) error {
-		outlook = domain.Refusal{Code: domain.CodeValid}
-		if refusal := t.Account.Outlook(id, t.Now); refusal != nil {
-			outlook = *refusal
+	prospect, err := l.KeyProspect(ctx, id)
+	return prospect.Refusal, err
+}
+
+// KeyProspect says whether a key would be refused now, and why. It changes nothing, and is here because
+// only the write side holds all that admission looks at, such as the last minute's requests.
+func (l *Ledger) KeyProspect(ctx context.Context, id domain.KeyID) (Prospect, error) {
+	prospect, err := l.prospect(ctx, id.Account(), func(a *domain.Account, now domain.Moment) *domain.Refusal { return a.Outlook(id, now) })
+	if err != nil || !prospect.OutOfCredit {
+		return prospect, err
+	}
+	pays, err := history.LastRequestCostCredit(ctx, l.log, id)
+	if pays {
+		prospect.Refusal = domain.Refusal{Code: domain.CodeInsufficientCredit, LimitedBy: domain.ByAccount}
+	}
+	return prospect, err
+}
+
+// AccountProspect says whether all of an account's keys would be refused now, and why.
+func (l *Ledger) AccountProspect(ctx context.Context, id domain.AccountID) (Prospect, error) {
+	return l.prospect(ctx, id, (*domain.Account).OwnOutlook)
+}
+
+func (l *Ledger) prospect(ctx context.Context, id domain.AccountID, outlook func(*domain.Account, domain.Moment) *domain.Refusal) (prospect Prospect, err error) {
+	err = l.onAccount(ctx, "", id, func(t *runner.Turn) error {
+		refusal := outlook(t.Account, t.Now)
+		prospect = Prospect{domain.Refusal{Code: domain.CodeValid}, t.Account.View(t.Now.Day).StopsOnlyPaidRequests(refusal)}
+		if refusal != nil && !prospect.OutOfCredit {
+			prospect.Refusal = *refusal
 		}
 		return nil
 	})
 	if errors.Is(err, domain.ErrAccountNotFound) {
-		return domain.Refusal{Code: domain.CodeNotFound}, nil
+		return Prospect{Refusal: domain.Refusal{Code: domain.CodeNotFound}}, nil
 	}
-	return outlook, err
+	return prospect, err
 }

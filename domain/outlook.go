@@ -6,7 +6,8 @@ import (
 )
 
 // Outlook returns why even the most modest request of a key would be refused now, or nil if there is
-// one that would pass. It only chooses that request; [Admit] judges it.
+// one that would pass. It only chooses that request; [Admit] judges it. An account cannot tell what a
+// key's requests cost in credit, so see [AccountView.StopsOnlyPaidRequests] before repeating a refusal.
 func (a *Account) Outlook(id KeyID, now Moment) *Refusal {
 	key, live := a.LiveKey(id)
 	if !live {
@@ -22,11 +23,35 @@ func (a *Account) Outlook(id KeyID, now Moment) *Refusal {
 	request := Admit{KeyID: id, Ask: a.permittedAsk(&key)}
 	refusal := request.refusal(a, &key, now)
 	// Where requests are paid for in credit, an empty balance stops them, although a free one would pass.
-	if refusal == nil && (a.TotalCredit > 0 || a.Kind == User) {
+	if refusal == nil && a.outOfCredit() {
 		request.Credits = 1
 		refusal = request.refusal(a, &key, now)
 	}
 	return refusal
+}
+
+// OwnOutlook is [Account.Outlook] for the account itself: what stops a key that has no limits of its own.
+func (a *Account) OwnOutlook(now Moment) *Refusal {
+	key := &Key{Status: Active}
+	refusal := key.standing(a.Status, now.Time)
+	if refusal == nil && !a.onlyOrders() {
+		refusal = Admit{}.overBudget(a, key, now)
+	}
+	if refusal == nil && a.outOfCredit() {
+		return &Refusal{Code: CodeInsufficientCredit, LimitedBy: ByAccount}
+	}
+	return refusal
+}
+
+// outOfCredit is false for an account that does not deal in credit.
+func (a *Account) outOfCredit() bool {
+	return a.Credit == 0 && (a.TotalCredit > 0 || a.Kind == User || a.onlyOrders())
+}
+
+// StopsOnlyPaidRequests reports whether an outlook of this account would let a request that costs no credit pass.
+func (v AccountView) StopsOnlyPaidRequests(outlook *Refusal) bool {
+	a := Account{standing: standing{Kind: v.Kind, Terms: v.Terms}}
+	return outlook != nil && outlook.Code == CodeInsufficientCredit && !a.onlyOrders()
 }
 
 // permittedAsk returns a resource and action that the key, its level and its account all permit. If

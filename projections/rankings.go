@@ -17,7 +17,7 @@ const (
 	rankingLength = 6
 	// maxRankedRows bounds the rows of one table that a ranking reads: a busy ledger is ranked over fewer days.
 	maxRankedRows = 30_000
-	// maxCheckedKeys bounds the keys whose whole period is added up and held against their limits.
+	// maxCheckedKeys bounds the keys, and the accounts, whose whole period is added up and held against their limits.
 	maxCheckedKeys = 500
 	nearLimit      = domain.Whole * 8 / 10
 )
@@ -45,6 +45,9 @@ type Rankings struct {
 	NearLimits []domain.KeyView
 	// UncheckedKeys counts those that were left out of NearLimits unseen, as the least likely.
 	UncheckedKeys int
+	// AccountsNearLimits and UncheckedAccounts are the same for accounts, whose funds and credit count too.
+	AccountsNearLimits []NearAccount
+	UncheckedAccounts  int
 }
 
 func (r reader) rankings(first domain.Day, maxRows int) (ranks Rankings, err error) {
@@ -54,7 +57,14 @@ func (r reader) rankings(first domain.Day, maxRows int) (ranks Rankings, err err
 	if ranks.TopModels, err = r.topModels(ranks.Since); err != nil {
 		return ranks, err
 	}
-	if ranks.TopAccounts, err = r.topAccounts(ranks.Since); err != nil {
+	busy, err := r.busyAccounts(ranks.Since)
+	if err != nil {
+		return ranks, err
+	}
+	if ranks.TopAccounts, err = r.topAccounts(busy); err != nil {
+		return ranks, err
+	}
+	if ranks.AccountsNearLimits, ranks.UncheckedAccounts, err = r.accountsNearLimits(busy, ranks.Since); err != nil {
 		return ranks, err
 	}
 	ranks.NearLimits, ranks.UncheckedKeys, err = r.keysNearLimits(ranks.Since)
@@ -98,7 +108,8 @@ func (r reader) topModels(since domain.Day) (models []RankedModel, err error) {
 	}), err
 }
 
-func (r reader) topAccounts(since domain.Day) ([]RankedAccount, error) {
+// busyAccounts adds up each account that has been used since a day.
+func (r reader) busyAccounts(since domain.Day) (map[domain.AccountID]RankedAccount, error) {
 	sums := map[domain.AccountID]RankedAccount{}
 	err := r.Each(func(rows *sqlx.Rows) error {
 		var day RankedAccount
@@ -106,7 +117,11 @@ func (r reader) topAccounts(since domain.Day) ([]RankedAccount, error) {
 		sums[day.ID] = RankedAccount{ID: day.ID, Activity: day.add(sums[day.ID].Activity)}
 		return err
 	}, `SELECT owner_id, requests, cost FROM meters WHERE day BETWEEN ? AND ? AND substr(owner_id, 1, 5) = 'acct_'`, since, r.now.Day)
-	accounts := top(maps.Values(sums), rankingLength, func(a, b RankedAccount) int {
+	return sums, err
+}
+
+func (r reader) topAccounts(busy map[domain.AccountID]RankedAccount) (accounts []RankedAccount, err error) {
+	accounts = top(maps.Values(busy), rankingLength, func(a, b RankedAccount) int {
 		return cmp.Or(busierFirst(a.Activity, b.Activity), cmp.Compare(a.ID, b.ID))
 	})
 	for i := 0; i < len(accounts) && err == nil; i++ {

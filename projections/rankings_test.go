@@ -18,7 +18,7 @@ import (
 var rankedNow = domain.Moment{Day: "2026-07-15"}
 
 // fillBusyLedger writes the rows of some accounts, each with one key whose monthly quota is its number
-// plus ten. The first active of them made two requests, for a dollar, on each of the last days.
+// plus ten, and their own one less. The first active of them made two requests, for a dollar, on each of the last days.
 func fillBusyLedger(t testing.TB, db *sqldb.DB, accounts, active, days int) {
 	require.NoError(t, db.Migrate(t.Context(), "model", migrations))
 	require.NoError(t, db.Write(t.Context(), func(tx *sqldb.Tx) error {
@@ -26,7 +26,7 @@ func fillBusyLedger(t testing.TB, db *sqldb.DB, accounts, active, days int) {
 		for n := range accounts {
 			account := domain.AccountID(fmt.Sprintf("acct_%015x", n))
 			key := account.NewKeyID(domain.Entropy{})
-			b.insert(insertAccount, account, n, domain.Standard, domain.Active, "", "", "", "{}", 0)
+			b.insert(insertAccount, account, n, domain.Standard, domain.Active, "", "", "", fmt.Sprintf(`{"monthlyQuota":%d}`, n+9), 0)
 			b.insert(insertKey, key, account, n, domain.BearerKey, domain.Active, "", "", "", "", "", "", "", fmt.Sprintf(`{"monthlyQuota":%d}`, n+10), 0)
 			for ago := 0; ago < days && n < active; ago++ {
 				day := rankedNow.Day.AddDays(-ago)
@@ -72,6 +72,9 @@ func TestABusyLedgerIsRankedOverFewerWholeDays(t *testing.T) {
 			require.Len(t, ranks.NearLimits, 1)
 			require.EqualValues(t, 8, ranks.NearLimits[0].UsedQuota)
 			require.EqualValues(t, 10, *ranks.NearLimits[0].Terms.MonthlyQuota)
+			require.Equal(t, 3, ranks.UncheckedAccounts)
+			require.Len(t, ranks.AccountsNearLimits, 2)
+			require.Equal(t, "8 of 9", fmt.Sprint(ranks.AccountsNearLimits[0].Used, " of ", ranks.AccountsNearLimits[0].Limit))
 		}
 	})
 }

@@ -35,6 +35,7 @@ func (a API) Routes() []httpio.Route {
 		a.route("/v1/accounts/{id}/keys", a.listKeys),
 		a.route("/v1/accounts/{id}/quota", a.getQuota),
 		a.route("/v1/accounts/{id}/top-ups", a.listTopUps),
+		a.route("/v1/accounts/{id}/payments", a.listPayments),
 		a.route("/v1/accounts/{id}/usage", a.accountUsage),
 		a.route("/v1/accounts/{id}/statements/{month}", a.getStatement),
 		a.route("/v1/statements/{month}", a.listStatements),
@@ -51,6 +52,7 @@ func (a API) Routes() []httpio.Route {
 		a.route("/v1/prices", a.listPrices),
 		a.route("/v1/prices/own", a.listOwnPrices),
 		a.route("/v1/prices/unpriced", a.listUnpriced),
+		a.route("/v1/prices/warned", a.listWarned),
 		a.route("/v1/upstreams", a.listUpstreams),
 		a.route("/v1/upstreams/{id}", a.getUpstream),
 		a.route("/v1/endpoints", a.listEndpoints),
@@ -61,6 +63,7 @@ func (a API) Routes() []httpio.Route {
 		a.route("/v1/me", a.me),
 		a.route("/v1/lag", a.lag),
 		a.route("/v1/overview", a.overview),
+		a.route("/v1/activity", a.activity),
 	}, a.selfRoutes()...)
 }
 

@@ -60,6 +60,13 @@ type (
 		// Cost is null, not zero, when none of the requests had a price.
 		Cost *domain.Money `json:"cost"`
 	}
+	nearAccountForm struct {
+		ID    domain.AccountID `json:"id"`
+		Name  string           `json:"name"`
+		Meter string           `json:"meter"`
+		Used  domain.Money     `json:"used"`
+		Limit domain.Money     `json:"limit"`
+	}
 	overviewForm struct {
 		Timezone            string              `json:"timezone"`
 		Days                []activeDayForm     `json:"days"`
@@ -74,6 +81,8 @@ type (
 		TopAccounts         []rankedAccountForm `json:"topAccounts"`
 		NearLimits          []native.Key        `json:"nearLimits"`
 		UncheckedKeys       int                 `json:"uncheckedKeys"`
+		AccountsNearLimits  []nearAccountForm   `json:"accountsNearLimits"`
+		UncheckedAccounts   int                 `json:"uncheckedAccounts"`
 	}
 )
 
@@ -96,6 +105,7 @@ func overviewOf(o projections.Overview, timezone string) overviewForm {
 	form := overviewForm{
 		Timezone: timezone, Total: activityForm(o.Total), WaitingApplications: o.WaitingApplications,
 		UnpricedRecords: o.UnpricedRecords, WarnedRecords: o.WarnedRecords, RankedSince: o.Since, UncheckedKeys: o.UncheckedKeys,
+		UncheckedAccounts: o.UncheckedAccounts,
 	}
 	for _, day := range o.Days {
 		form.Days = append(form.Days, activeDayForm{day.Day, activityForm(day.Activity)})
@@ -114,6 +124,9 @@ func overviewOf(o projections.Overview, timezone string) overviewForm {
 	}
 	for _, key := range o.NearLimits {
 		form.NearLimits = append(form.NearLimits, native.KeyOf(key))
+	}
+	for _, near := range o.AccountsNearLimits {
+		form.AccountsNearLimits = append(form.AccountsNearLimits, nearAccountForm{near.ID, near.Name, near.Meter, near.Used, near.Limit})
 	}
 	return form
 }

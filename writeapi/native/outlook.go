@@ -4,36 +4,54 @@ import (
 	"net/http"
 	"strings"
 
+	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 )
 
-const maxOutlookKeys = 100
+const maxOutlookIDs = 100
 
 type outlookForm struct {
-	KeyID      domain.KeyID  `json:"keyId"`
-	Code       domain.Code   `json:"code"`
-	LimitedBy  *domain.Scope `json:"limitedBy"`
-	RetryAfter *int64        `json:"retryAfter"`
+	KeyID       domain.KeyID     `json:"keyId,omitzero"`
+	AccountID   domain.AccountID `json:"accountId,omitzero"`
+	Code        domain.Code      `json:"code"`
+	LimitedBy   *domain.Scope    `json:"limitedBy"`
+	RetryAfter  *int64           `json:"retryAfter"`
+	OutOfCredit bool             `json:"outOfCredit"`
 }
 
 func (a API) outlook(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
-	query, err := native.Query(r, "keys")
+	query, err := native.Query(r, "keys", "accounts")
 	if err != nil {
 		return err
 	}
-	ids := strings.FieldsFunc(query.Get("keys"), func(r rune) bool { return r == ',' })
-	if len(ids) == 0 || len(ids) > maxOutlookKeys {
-		return domain.InvalidField("keys", "must be from 1 to %d key ids, with commas between them", maxOutlookKeys)
+	field, noun := "keys", "key"
+	if query.Has("accounts") {
+		if field, noun = "accounts", "account"; query.Has("keys") {
+			return domain.InvalidField(field, "must not be given with keys")
+		}
+	}
+	ids := strings.FieldsFunc(query.Get(field), func(r rune) bool { return r == ',' })
+	if len(ids) == 0 || len(ids) > maxOutlookIDs {
+		return domain.InvalidField(field, "must be from 1 to %d %s ids, with commas between them", maxOutlookIDs, noun)
 	}
 	forms := make([]outlookForm, len(ids))
 	for i, id := range ids {
-		outlook, err := a.Ledger.Outlook(r.Context(), domain.KeyID(id))
+		var prospect commands.Prospect
+		form := &forms[i]
+		if query.Has("accounts") {
+			form.AccountID = domain.AccountID(id)
+			prospect, err = a.Ledger.AccountProspect(r.Context(), form.AccountID)
+		} else {
+			form.KeyID = domain.KeyID(id)
+			prospect, err = a.Ledger.KeyProspect(r.Context(), form.KeyID)
+		}
 		if err != nil {
 			return err
 		}
-		forms[i] = outlookForm{domain.KeyID(id), outlook.Code, native.OrNull(outlook.LimitedBy), native.OrNull(outlook.RetryAfterSeconds())}
+		form.Code, form.OutOfCredit = prospect.Code, prospect.OutOfCredit
+		form.LimitedBy, form.RetryAfter = native.OrNull(prospect.LimitedBy), native.OrNull(prospect.RetryAfterSeconds())
 	}
 	return native.WriteList(w, forms, "", func(form outlookForm) outlookForm { return form })
 }

@@ -86,9 +86,11 @@ paths:
   /v1/outlook:
     get:
       tags: [Admission]
-      summary: Say whether keys would be admitted now, counting nothing
+      summary: Say whether keys, or accounts, would be admitted now, counting nothing
       description: 'Roles: admin, auditor.'
-      parameters: [{name: keys, in: query, required: true, schema: {type: string}, description: 'Up to 100 ids, with commas between them.'}]
+      parameters:
+        - {name: keys, in: query, schema: {type: string}, description: 'Up to 100 ids, with commas between them. Give this or accounts.'}
+        - {name: accounts, in: query, schema: {type: string}, description: 'Up to 100 ids, with commas between them.'}
       responses:
         '200':
           description: OK.
@@ -103,10 +105,12 @@ paths:
                     type: array
                     items:
                       type: object
-                      required: [keyId, code, limitedBy, retryAfter]
+                      required: [code, limitedBy, retryAfter, outOfCredit]
                       additionalProperties: false
                       properties:
-                        keyId: {type: string}
+                        keyId: {type: string, description: With keys.}
+                        accountId: {type: string, description: With accounts.}
+                        outOfCredit: {type: boolean, description: Only a request that costs no credit would pass.}
                         code: {$ref: '#/components/schemas/Code'}
                         limitedBy: {type: string, enum: [key, account, null], nullable: true}
                         retryAfter: {type: integer, format: int64, nullable: true}
@@ -540,6 +544,42 @@ paths:
         '200':
           description: OK.
           content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/accounts/{id}/payments:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Accounts]
+      summary: List the funds added to an account and withdrawn, newest first
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [revision, amount, balance, at, actor, reason]
+                      additionalProperties: false
+                      properties:
+                        revision: {type: integer, format: int64}
+                        amount: {$ref: '#/components/schemas/SignedMoney'}
+                        balance: {$ref: '#/components/schemas/SignedMoney'}
+                        at: {type: string, format: date-time}
+                        actor: {type: string}
+                        reason: {type: string}
+                  next: {type: string, nullable: true}
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 
@@ -1258,6 +1298,39 @@ paths:
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 
+  /v1/prices/warned:
+    get:
+      tags: [Usage]
+      summary: List the latest usage whose cost may be wrong, by day, key and model
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [day, model, accountId, keyId, records]
+                      additionalProperties: false
+                      properties:
+                        day: {type: string, format: date}
+                        model: {type: string}
+                        accountId: {type: string}
+                        keyId: {type: string}
+                        records: {type: integer, format: int64}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
   /v1/prices/unpriced:
     get:
       tags: [Usage]
@@ -1617,6 +1690,49 @@ paths:
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 
+  /v1/activity:
+    get:
+      tags: [Operator]
+      summary: Give the admitted requests and the spend of keys or accounts, by day
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {name: ids, in: query, required: true, schema: {type: string}, description: 'Up to 100 ids of keys or accounts, with commas between them.'}
+        - {name: from, in: query, schema: {type: string}, description: 'The first of at most 366 days. By default, the first of the month of to.'}
+        - {name: to, in: query, schema: {type: string}, description: 'The last day, today by default.'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, requests, cost, days]
+                      additionalProperties: false
+                      properties:
+                        id: {type: string}
+                        requests: {type: integer, format: int64}
+                        cost: {$ref: '#/components/schemas/Money'}
+                        days:
+                          type: array
+                          items:
+                            type: object
+                            required: [day, requests, cost]
+                            additionalProperties: false
+                            properties:
+                              day: {type: string, format: date}
+                              requests: {type: integer, format: int64}
+                              cost: {$ref: '#/components/schemas/Money'}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
   /v1/lag:
     get:
       tags: [Operator]
@@ -1647,7 +1763,7 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [timezone, days, total, waitingApplications, unpricedRecords, unpricedModels, warnedRecords, warnedModels, rankedSince, topModels, topAccounts, nearLimits, uncheckedKeys]
+                required: [timezone, days, total, waitingApplications, unpricedRecords, unpricedModels, warnedRecords, warnedModels, rankedSince, topModels, topAccounts, nearLimits, uncheckedKeys, accountsNearLimits, uncheckedAccounts]
                 additionalProperties: false
                 properties:
                   timezone: {type: string}
@@ -1673,6 +1789,19 @@ paths:
                   unpricedModels: {type: array, items: {$ref: '#/components/schemas/UnpricedModel'}}
                   warnedRecords: {type: integer, format: int64, description: Usage records whose cost may be wrong.}
                   warnedModels: {type: array, items: {$ref: '#/components/schemas/UnpricedModel'}}
+                  accountsNearLimits:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, name, meter, used, limit]
+                      additionalProperties: false
+                      properties:
+                        id: {type: string}
+                        name: {type: string}
+                        meter: {type: string, enum: [quota, cost, funds, credit]}
+                        used: {$ref: '#/components/schemas/SignedMoney'}
+                        limit: {$ref: '#/components/schemas/SignedMoney'}
+                  uncheckedAccounts: {type: integer}
                   rankedSince: {type: string, format: date}
                   topModels:
                     type: array
@@ -2912,6 +3041,29 @@ paths:
     get:
       tags: [Service]
       summary: Get one of the console's files
+      security: []
+      responses:
+        '200':
+          description: The file.
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /portal:
+    get:
+      tags: [Service]
+      summary: Get the customers' portal
+      security: []
+      responses:
+        '200':
+          description: A page.
+          content: {text/html: {schema: {type: string}}}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /portal/{path}:
+    parameters: [{name: path, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [Service]
+      summary: Get one of the portal's files
       security: []
       responses:
         '200':

@@ -1,0 +1,106 @@
+package projections
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/go-json-experiment/json"
+	"github.com/jmoiron/sqlx"
+
+	"keyledger/domain"
+	"keyledger/internal/store/sqldb"
+)
+
+// NearAccount is an account with the fullest of its limits and balances.
+type NearAccount struct {
+	ID   domain.AccountID
+	Name string
+	domain.Reading
+}
+
+// accountRoom is what an account has to spend. Each Full is a balance to hold what is left against.
+type accountRoom struct {
+	id                 domain.AccountID
+	name               string
+	terms              *domain.AccountTerms
+	funds, fullFunds   domain.Money
+	credit, fullCredit int64
+	// spendsCredit keeps an account whose requests cost no credit from looking short of it.
+	spendsCredit bool
+}
+
+func (a accountRoom) fullest(spent domain.Spent) domain.Reading {
+	readings := a.terms.Readings(spent)
+	if a.terms.Prepaid {
+		readings = append(readings, domain.FundsReading(a.funds.Sub(spent.HeldCost), a.fullFunds))
+	}
+	if a.spendsCredit {
+		readings = append(readings, domain.CreditReading(a.credit, a.fullCredit))
+	}
+	return domain.Fullest(readings)
+}
+
+// accountsNearLimits guesses from the days since one which accounts are fullest, and checks those in full.
+func (r reader) accountsNearLimits(busy map[domain.AccountID]RankedAccount, since domain.Day) (near []NearAccount, unchecked int, err error) {
+	rooms, err := r.rooms(keysOf(busy), since)
+	if err != nil {
+		return nil, 0, err
+	}
+	guesses := make(map[domain.AccountID]domain.Share, len(rooms))
+	for id, room := range rooms {
+		room.fullFunds = room.funds.Add(busy[id].Cost)
+		guesses[id] = room.fullest(domain.Spent{UsedQuota: busy[id].Requests, Cost: busy[id].Cost}).Share
+	}
+	var likely []string
+	for _, id := range top(maps.Keys(guesses), maxCheckedKeys, func(a, b domain.AccountID) int {
+		return cmp.Or(cmp.Compare(guesses[b], guesses[a]), cmp.Compare(a, b))
+	}) {
+		likely = append(likely, string(id))
+	}
+	spending, err := r.spending("account_id", likely)
+	if err != nil {
+		return nil, 0, err
+	}
+	const last = ` WHERE account_id = value AND kind = ? ORDER BY revision DESC LIMIT 1`
+	err = r.Each(func(rows *sqlx.Rows) error {
+		var topped accountRoom
+		err := rows.Scan(&topped.id, &topped.fullFunds, &topped.fullCredit)
+		if room, known := rooms[topped.id]; err == nil && known {
+			room.fullFunds, room.fullCredit = topped.fullFunds, topped.fullCredit
+			if reading := room.fullest(spending[string(room.id)].in(room.terms.CostPeriod)); reading.Share >= nearLimit {
+				near = append(near, NearAccount{room.id, room.name, reading})
+			}
+		}
+		return err
+	}, `SELECT value, (SELECT balance FROM funds_entries`+last+`), coalesce((SELECT balance FROM credit_entries`+last+`), 0) FROM `+r.ListTable(),
+		fundsAdded, entryGrant, sqldb.List(likely))
+	return top(slices.Values(near), rankingLength, func(a, b NearAccount) int {
+		return cmp.Or(cmp.Compare(b.Share, a.Share), cmp.Compare(a.ID, b.ID))
+	}), len(rooms) - len(likely), err
+}
+
+// rooms returns those of some accounts that are active and have something to run out of. It reads only each
+// one's last entries, so fullCredit is the balance before the last.
+func (r reader) rooms(ids []domain.AccountID, since domain.Day) (map[domain.AccountID]accountRoom, error) {
+	rooms, parsed := map[domain.AccountID]accountRoom{}, map[string]*domain.AccountTerms{}
+	err := r.Each(func(rows *sqlx.Rows) error {
+		var room accountRoom
+		var terms, lastMove string
+		err := rows.Scan(&room.id, &room.name, &terms, &room.funds, &room.credit, &room.fullCredit, &lastMove)
+		if err == nil && parsed[terms] == nil {
+			parsed[terms] = new(domain.AccountTerms)
+			err = json.Unmarshal([]byte(terms), parsed[terms])
+		}
+		room.terms, room.spendsCredit = parsed[terms], lastMove == entryRequests
+		if err == nil && (room.terms.MonthlyQuota != nil || room.terms.CostLimit != nil || room.terms.Prepaid || room.spendsCredit) {
+			rooms[room.id] = room
+		}
+		return err
+	}, `SELECT a.id, a.name, a.terms, (SELECT balance FROM funds_entries WHERE account_id = a.id ORDER BY revision DESC LIMIT 1),
+		coalesce(c.balance, 0), coalesce(c.balance - c.amount, 0), coalesce(c.kind, '')
+		FROM `+r.ListTable()+` CROSS JOIN accounts a LEFT JOIN credit_entries c ON c.account_id = a.id
+			AND c.revision = (SELECT max(revision) FROM credit_entries WHERE account_id = a.id) AND c.day >= ?
+		WHERE a.id = value AND a.status = 'active'`, sqldb.List(ids), since)
+	return rooms, err
+}
