@@ -1,5 +1,5 @@
-// Package console serves the operators' console. It is only files: the pages call the same APIs as any
-// other client, with the operator's token, so they have no rule, session or cookie of their own.
+// Package console serves the operators' console and the customers' portal. They are only files: the pages call
+// the same APIs as any other client, with their user's token or key, so they have no rule, session or cookie of their own.
 package console
 
 import (
@@ -37,8 +37,20 @@ var contentTypes = map[string]string{
 func Routes() []httpio.Route {
 	return []httpio.Route{
 		{Method: http.MethodGet, Path: "/", Serve: redirect, Fail: native.Fail},
-		{Method: http.MethodGet, Path: "/console", Subtree: true, Serve: serveFile, Fail: native.Fail},
+		site("/console", "/index.html"),
+		// The portal has the files under its own path too, so that it works where /console is kept from the public.
+		site("/portal", "/portal.html"),
 	}
+}
+
+func site(root, page string) httpio.Route {
+	return httpio.Route{Method: http.MethodGet, Path: root, Subtree: true, Fail: native.Fail, Serve: func(w http.ResponseWriter, r *http.Request) error {
+		name := strings.TrimPrefix(r.URL.Path, root)
+		if name == "" || name == "/" {
+			name = page
+		}
+		return serveFile(w, r, name)
+	}}
 }
 
 func redirect(w http.ResponseWriter, r *http.Request) error {
@@ -46,11 +58,7 @@ func redirect(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
-func serveFile(w http.ResponseWriter, r *http.Request) error {
-	name := strings.TrimPrefix(r.URL.Path, "/console")
-	if name == "" || name == "/" {
-		name = "/index.html"
-	}
+func serveFile(w http.ResponseWriter, r *http.Request, name string) error {
 	content, err := static.ReadFile("static" + name)
 	if err != nil {
 		return httpio.ErrNoRoute

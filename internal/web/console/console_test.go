@@ -61,6 +61,10 @@ func TestEveryFileIsServedUnderThePolicy(t *testing.T) {
 	for _, missing := range []string{"/console/pages", "/console/nothing.js", "/console/../console.go", "/console/%2e%2e/static/main.js"} {
 		require.Equal(t, http.StatusNotFound, get(missing, "").Code, missing)
 	}
+	portal := get("/portal", "")
+	require.Equal(t, served["/portal.html"], portal.Body.String())
+	require.Equal(t, policy, portal.Header().Get("Content-Security-Policy"))
+	require.Equal(t, served["/portal.js"], get("/portal/portal.js", "").Body.String())
 	require.Equal(t, "/console", get("/", "").Header().Get("Location"))
 }
 

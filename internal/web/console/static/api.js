@@ -1,8 +1,9 @@
-// The token lives in sessionStorage: it goes with the tab, and no browser sends it by itself.
-const tokenKey = 'keyledger.token';
+// The token lives in sessionStorage: it goes with the tab, and no browser sends it by itself. The portal's
+// token is a customer's key, which it keeps under another name.
+const tokenKey = document.body.dataset.keeps;
 
 export const session = {
-  /** The reply of /v1/me, once signed in. */
+  /** The reply of /v1/me, once an operator has signed in. */
   operator: null,
   onRejected() {},
   get canChange() { return this.operator?.role === 'admin'; },
@@ -28,26 +29,32 @@ export class ApiError extends Error {
 const exactly = (_, value, context) =>
   typeof value === 'number' && !Number.isSafeInteger(value) && /^\d+$/.test(context?.source) ? BigInt(context.source) : value;
 
-export async function call(method, path, body, headers = {}) {
+/** Sends a request, and gives what read(response) makes of a success. A body is JSON, or a file of it. */
+async function send(method, path, body, headers, read) {
   // No token has other characters, and fetch would take them for a network failure.
   if (!/^[ -~]+$/.test(session.token)) throw new ApiError(401, 'UNAUTHENTICATED');
-  let response, reply;
+  let response, problem;
   try {
     response = await fetch(path, {
       method,
       headers: { Authorization: `Bearer ${session.token}`, ...(body && { 'Content-Type': 'application/json' }), ...headers },
-      body: body && JSON.stringify(body),
+      body: body instanceof Blob ? body : body && JSON.stringify(body),
       credentials: 'omit',
-      signal: AbortSignal.timeout(60_000),
+      cache: 'no-store',
+      signal: AbortSignal.timeout(method === 'GET' && read === json ? 60_000 : 300_000),
     });
-    reply = response.status === 204 ? null : JSON.parse(await response.text(), exactly);
+    if (response.ok) return await read(response);
+    problem = await json(response);
   } catch {
-    throw new ApiError(response?.status ?? 0, 'UNREACHABLE');
+    throw new ApiError(response?.ok === false ? response.status : 0, 'UNREACHABLE');
   }
-  if (response.ok) return reply;
   if (response.status === 401 && session.operator) session.onRejected();
-  throw new ApiError(response.status, reply.code, reply.detail ?? reply.message);
+  throw new ApiError(response.status, problem.code, problem.detail ?? problem.message);
 }
+
+const json = async (response) => (response.status === 204 ? null : JSON.parse(await response.text(), exactly));
+
+export const call = (method, path, body, headers) => send(method, path, body, headers, json);
 
 /** Makes a query string of the parameters that are set. */
 export function queryOf(parameters) {
@@ -57,15 +64,36 @@ export function queryOf(parameters) {
 
 export const get = (path, parameters = {}) => call('GET', path + queryOf(parameters));
 
+/** A reply as a file. It is fetched whole, since a plain link could not carry the token. */
+export const getFile = (path, parameters = {}) => send('GET', path + queryOf(parameters), undefined, {}, (response) => response.blob());
+
+/** Reads a list to its end, or for as many pages as are allowed: then next is still set. */
+export async function getAll(path, parameters = {}, maxPages = 100) {
+  const all = { items: [] };
+  do {
+    const { items, next } = await get(path, { ...parameters, limit: 1000, after: all.next });
+    all.items.push(...items);
+    all.next = next;
+  } while (all.next && --maxPages > 0);
+  return all;
+}
+
 /** Returns the names of some accounts, by id. */
 export async function accountNames(ids) {
   const accounts = await Promise.all([...new Set(ids)].map((id) => get(`/v1/accounts/${id}`)));
   return new Map(accounts.map(({ id, name }) => [id, name]));
 }
 
-/** Adds to each key why it would be refused now. The write side says, and pages go on without it. */
-export async function withOutlook(keys) {
-  if (!keys.length) return keys;
-  const { items } = await get('/v1/outlook', { keys: keys.map((key) => key.id).join() }).catch(() => ({ items: [] }));
-  return keys.map((key, i) => ({ ...key, outlook: items[i] }));
+/** Adds to each key, or each account, why it would be refused now. The write side says, and pages go on without it. */
+export async function withOutlook(holders, kind = 'keys') {
+  if (!holders.length) return holders;
+  const { items } = await get('/v1/outlook', { [kind]: holders.map(({ id }) => id).join() }).catch(() => ({ items: [] }));
+  return holders.map((holder, i) => ({ ...holder, outlook: items[i] }));
+}
+
+/** Adds what a list shows of each: its outlook, and its spend this month, whatever period its limit counts over. */
+export async function forList(holders, kind) {
+  if (!holders.length) return holders;
+  const [judged, { items }] = await Promise.all([withOutlook(holders, kind), get('/v1/activity', { ids: holders.map(({ id }) => id).join() })]);
+  return judged.map((holder, i) => ({ ...holder, monthCost: items[i].cost }));
 }

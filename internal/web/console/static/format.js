@@ -13,19 +13,34 @@ export const compactDollars = numbers({ ...usd, notation: 'compact', minimumFrac
 export const exactDollars = numbers({ ...usd, maximumFractionDigits: 12 });
 const toCents = numbers(usd);
 
-/** Rounds to cents, but never shows a real charge as nothing. */
-export const dollars = (amount) => (/^0\.00[0-4]/.test(amount) ? `<${toCents('0.01')}` : toCents(amount));
-export const roundedMoney = (amount) => h('span', { title: exactDollars(amount) }, dollars(amount));
+const toHundredthsOfCents = numbers({ ...usd, maximumFractionDigits: 4 });
 
-/** Money as a whole number of its smallest unit, for sums and comparisons. */
-export function units(amount) {
-  const [whole, fraction = ''] = amount.split('.');
-  return BigInt(whole + fraction.padEnd(12, '0'));
+/** Rounds to cents, but never shows a real amount as nothing. */
+export const dollars = (amount) => (/^-?0\.00/.test(amount) ? fineDollars(amount) : toCents(amount));
+
+/** For one call, in which a part of a cent matters. */
+export function fineDollars(amount) {
+  if (/^-?0\.0000[0-4]/.test(amount)) return amount.startsWith('-') ? `>${toHundredthsOfCents('-0.0001')}` : `<${toHundredthsOfCents('0.0001')}`;
+  return /^-?0\./.test(amount) ? toHundredthsOfCents(amount) : toCents(amount);
 }
+
+export const roundedMoney = (amount, round = dollars) => h('span', { class: 'money', title: exactDollars(amount) }, round(amount));
+export const fineMoney = (amount) => roundedMoney(amount, fineDollars);
+/** A limit in a list, which is usually a round sum. */
+export const shortDollars = numbers({ ...usd, trailingZeroDisplay: 'stripIfInteger', maximumFractionDigits: 12 });
+export const percent = numbers({ style: 'percent', maximumFractionDigits: 1 });
 
 const shortDay = dates({ month: 'short', day: 'numeric', timeZone: 'UTC' });
 /** A ledger's day is a date with no zone. */
 export const day = (date) => shortDay(new Date(`${date}T00:00:00Z`));
+
+export const addDays = (date, days) => new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10);
+
+export function addMonths(name, months) {
+  const first = new Date(`${name}-01T00:00:00Z`);
+  first.setUTCMonth(first.getUTCMonth() + months);
+  return first.toISOString().slice(0, 7);
+}
 
 const longMonth = dates({ year: 'numeric', month: 'long', timeZone: 'UTC' });
 export const month = (name) => longMonth(new Date(`${name}-01T00:00:00Z`));

@@ -9,7 +9,7 @@ export const language = preferences.map((tag) => tag.slice(0, 2)).find((code) =>
 export const locale = (language === 'en' && navigator.languages.find((tag) => /^en(-[A-Z]{2})?$/.test(tag))) || tags[language];
 
 document.documentElement.lang = tags[language];
-const strings = await (await fetch(`/console/strings/${language}.json`)).json();
+const strings = await (await fetch(new URL(`strings/${language}.json`, import.meta.url))).json();
 const counts = new Intl.NumberFormat(locale);
 
 export function switchLanguage() {

@@ -10,24 +10,29 @@ import { keysPage } from './pages/keys.js';
 import { ordersPage } from './pages/orders.js';
 import { overviewPage } from './pages/overview.js';
 import { signInPage } from './pages/sign-in.js';
+import { monthEndPage } from './pages/statements.js';
 import { place } from './router.js';
+import { settingsPage } from './settings/settings.js';
 import { closeForms } from './ui/dialog.js';
+import { forgetSearch } from './ui/list.js';
 import { failure, pageHead } from './ui/parts.js';
-import { shell } from './ui/shell.js';
+import { replacePage, shell } from './ui/shell.js';
 
 const lists = new Map([
-  ['overview', overviewPage], ['applications', applicationsPage], ['accounts', accountsPage],
-  ['keys', keysPage], ['distributors', distributorsPage], ['orders', ordersPage],
+  ['overview', overviewPage], ['accounts', accountsPage], ['keys', keysPage], ['applications', applicationsPage],
+  ['distributors', distributorsPage], ['orders', ordersPage], ['statements', monthEndPage], ['settings', settingsPage],
 ]);
-const details = new Map([['accounts', accountPage], ['keys', keyPage]]);
+const details = new Map([['accounts', accountPage], ['keys', keyPage], ['settings', settingsPage]]);
 
 const app = document.getElementById('app');
 let frame = null;
 // Only the latest drawing may reach the screen, however the replies are ordered.
 let latest = 0;
+let drawn;
 
 function signOut(problem) {
   session.end();
+  forgetSearch();
   closeForms();
   frame = null;
   latest++;
@@ -61,19 +66,15 @@ async function draw({ inPlace = false } = {}) {
     fill(app, frame.element);
   }
   const { main } = frame;
-  frame.select(place().section);
+  const navigation = frame.select(place().section);
   main.setAttribute('aria-busy', 'true');
-  const page = await content(place());
+  // The navigation may come later than the page, but not hold it up for long.
+  const [page] = await Promise.all([content(place()), Promise.race([navigation, new Promise((done) => setTimeout(done, 1000))])]);
   if (mine !== latest) return;
-
-  const focused = main.contains(document.activeElement) && document.activeElement;
-  fill(main, page).removeAttribute('aria-busy');
-  const heading = main.querySelector('h1');
-  document.title = `${heading.textContent} · Keyledger`;
-  if (!inPlace) scrollTo(0, 0);
-  // The keyboard carries on from the control that it was on, or else from the top of the new page.
-  const same = focused?.dataset?.control && main.querySelector(`[data-control="${CSS.escape(focused.dataset.control)}"]`);
-  if (focused || !inPlace) (same || heading).focus({ preventScroll: true });
+  // Another range, month or filter is still the same page, which stays where it was scrolled to.
+  const path = location.hash.split('?')[0];
+  replacePage(main, page, inPlace || (path === drawn && main.hasChildNodes()));
+  drawn = path;
 }
 
 /** A sign-in link has its token in the fragment, which no server sees. It leaves the address at once. */

@@ -2,11 +2,13 @@ import { call } from '../api.js';
 import { duration } from '../format.js';
 import { rich, t } from '../i18n.js';
 import { go, refresh } from '../router.js';
-import { announce, formDialog, showSecret } from '../ui/dialog.js';
+import { announce, formDialog } from '../ui/dialog.js';
 import { choiceField, confirmField, countField, textField, timeField } from '../ui/fields.js';
-import { limitFields } from '../ui/limits.js';
+import { alertField, limitFields } from '../ui/limits.js';
 import { named, toast } from '../ui/parts.js';
 import { permissionsField } from '../ui/permissions.js';
+import { showKey } from '../ui/secret.js';
+import { firstCall } from './first-call.js';
 
 const nameOf = (key) => named(key.name || key.hint);
 
@@ -17,20 +19,22 @@ const termFields = (key) => [
   timeField({ name: 'expiresAt', label: t('limit.expires'), value: key.expiresAt }),
   ...(key.level ? [textField({ name: 'level', label: t('limit.level'), value: key.level, required: true })] : []),
   permissionsField(key.permissions),
+  alertField(key),
 ];
 
-function reveal(key) {
+const reveal = (account) => (key) => {
   refresh();
-  showSecret(key);
-}
+  showKey(key, key.key && firstCall(key, account));
+};
 
 export const createKey = (account) => formDialog({
   title: t('key.create'),
   intro: account.kind === 'distributor' && t('key.subKeyIntro'),
-  fields: [textField({ name: 'name', label: t('field.name'), required: true }), ...termFields({ level: account.level })],
+  fields: [textField({ name: 'name', label: t('field.name'), required: true })],
+  more: { label: t('dialog.limits'), fields: termFields({ level: account.level }) },
   confirm: t('dialog.create'),
   submit: (_, changed) => call('POST', `/v1/accounts/${account.id}/keys`, changed),
-  done: reveal,
+  done: reveal(account),
 });
 
 export const editKey = (key) => formDialog({
@@ -41,7 +45,7 @@ export const editKey = (key) => formDialog({
   done: announce(t('dialog.saved')),
 });
 
-export const rotateKey = (key) => formDialog({
+export const rotateKey = (key, account) => formDialog({
   title: rich('rotate.title', { name: nameOf(key) }),
   intro: t('rotate.intro'),
   fields: [choiceField({
@@ -50,7 +54,7 @@ export const rotateKey = (key) => formDialog({
   })],
   confirm: t('rotate.action'),
   submit: (values) => call('POST', `/v1/keys/${key.id}/rotate`, values),
-  done: reveal,
+  done: reveal(account),
 });
 
 export const switchKey = (key, change) => formDialog({

@@ -1,6 +1,7 @@
 import { h } from '../dom.js';
 import * as format from '../format.js';
 import { has, rich, t } from '../i18n.js';
+import { sum } from '../money.js';
 import { named } from '../ui/parts.js';
 
 export const trafficTypes = ['RequestAdmitted', 'HoldReleased', 'UsageRecorded', 'UsagePriced', 'UsageVoided'];
@@ -33,10 +34,7 @@ function describeTerms(terms) {
 // A call can run on more than one model, each with its own tokens and cost.
 const eachModel = (data) => [data, ...(data.otherModels ?? [])];
 
-function totalCost(data) {
-  const digits = String(eachModel(data).reduce((sum, { cost }) => sum + format.units(cost ?? '0'), 0n)).padStart(13, '0');
-  return `${digits.slice(0, -12)}.${digits.slice(-12)}`;
-}
+const totalCost = (data) => sum(eachModel(data).map(({ cost }) => cost));
 
 // The types that have a second sentence, for when an event has more to tell.
 const variants = {
@@ -50,7 +48,7 @@ const variants = {
 };
 
 const strong = (text) => h('strong', {}, text);
-const figure = ({ meter }, value) => (meter === 'cost' || meter === 'funds' ? format.exactDollars(value) : Number(value));
+const figure = ({ meter }, value) => (meter === 'cost' || meter === 'funds' ? format.roundedMoney(value) : Number(value));
 
 // How each parameter of a sentence is read from an event's data. Only those that it names are.
 const readers = {
@@ -59,16 +57,16 @@ const readers = {
   terms: (data) => describeTerms(data.terms ?? data),
   count: (data) => data.amount ?? data.credits,
   balance: (data) => data.balance,
-  amount: (data) => strong(format.exactDollars(data.amount)),
-  funds: (data) => format.exactDollars(data.balance),
+  amount: (data) => strong(format.roundedMoney(data.amount)),
+  funds: (data) => format.roundedMoney(data.balance),
   order: (data) => String(data.order ?? data.number),
   quantity: (data) => data.quantity,
   delivered: (data) => data.delivered ?? 0,
   status: (data) => t(`order.${data.status}`),
   name: (data) => strong(named(data.name ?? data.zone ?? data.id)),
   model: (data) => named(eachModel(data).map(({ model }) => model).filter(Boolean).join(' + ')),
-  tokens: (data) => eachModel(data).flatMap(({ tokens }) => Object.values(tokens)).reduce((sum, tokens) => sum + tokens, 0),
-  cost: (data) => strong(format.exactDollars(data.hold?.amount ?? totalCost(data))),
+  tokens: (data) => eachModel(data).flatMap(({ tokens }) => Object.values(tokens)).reduce((all, tokens) => all + tokens, 0),
+  cost: (data) => strong(format.fineMoney(data.hold?.amount ?? totalCost(data))),
   time: (data) => format.instant(data.graceUntil),
   percent: (data) => strong(`${data.percent}%`),
   used: (data) => figure(data, data.used),

@@ -2,7 +2,8 @@ import { fill, h, uniqueId } from '../dom.js';
 import { localInput } from '../format.js';
 import { t } from '../i18n.js';
 
-// A field is { name, element, read(), edited() }. What cannot be read is an error and never an empty
+// A field is { name, element, read(), edited() }, and most have fail(message).
+// What cannot be read is an error and never an empty
 // value, since an empty limit is no limit.
 
 export class FieldError extends Error {}
@@ -11,14 +12,17 @@ export class FieldError extends Error {}
 export function refuse(control, problem, message) {
   fill(problem, message);
   control.setAttribute('aria-invalid', 'true');
+  control.closest('details')?.setAttribute('open', '');
   control.focus();
   throw new FieldError(message);
 }
 
-function field({ name, label, hint, wide }, control, parse) {
+/** parse(text, fail) reads what was typed. */
+export function field({ name, label, hint, wide }, control, parse) {
   const id = uniqueId();
   const problem = h('small', { class: 'problem', role: 'alert' });
   const first = control.value;
+  const fail = (message) => refuse(control, problem, message);
   Object.assign(control, { id, name });
   control.setAttribute('aria-describedby', `${id}-notes`);
   control.addEventListener('input', () => {
@@ -30,15 +34,32 @@ function field({ name, label, hint, wide }, control, parse) {
     element: h('div', { class: wide ? 'field wide' : 'field' },
       h('label', { class: 'label', for: id }, label), control, h('div', { id: `${id}-notes` }, problem, hint && h('small', {}, hint))),
     edited: () => control.value !== first,
-    read: () => parse(control.value.trim(), (message) => refuse(control, problem, message)),
+    read: () => parse(control.value.trim(), fail),
+    fail,
   };
 }
 
-const input = (attributes) => h('input', { type: 'text', autocomplete: 'off', ...attributes });
+export const input = (attributes) => h('input', { type: 'text', autocomplete: 'off', ...attributes });
 
 export const textField = (options) =>
-  field({ wide: true, ...options }, input({ value: options.value }), (text, fail) =>
+  field({ wide: true, ...options }, input({ value: options.value, placeholder: options.placeholder }), (text, fail) =>
     (options.required && !text ? fail(t('field.required')) : text));
+
+/** A secret that belongs to someone else, which a password manager must neither fill in nor keep. */
+export const secretField = (options) =>
+  field({ wide: true, ...options }, input({ class: 'masked', spellcheck: 'false', autocapitalize: 'off', placeholder: options.placeholder }), (text, fail) =>
+    (options.required && !text ? fail(t('field.required')) : text));
+
+export function checkField({ name, label, hint, value = false }) {
+  const box = h('input', { type: 'checkbox', name, checked: value });
+  const element = h('div', { class: 'field wide check' }, h('label', {}, box, label), hint && h('small', {}, hint));
+  return { name, element, read: () => box.checked, edited: () => box.checked !== value };
+}
+
+export function fileField(options) {
+  const control = h('input', { type: 'file', accept: '.json,application/json' });
+  return field({ wide: true, ...options }, control, (_, fail) => control.files[0] ?? fail(t('field.file')));
+}
 
 /** Makes the operator type a word before something that cannot be undone. */
 export const confirmField = (word) =>
@@ -55,11 +76,11 @@ export const countField = ({ required, ...options }) =>
     return /^\d+$/.test(digits) && Number.isSafeInteger(Number(digits)) ? Number(digits) : fail(t('field.whole'));
   });
 
-export const moneyField = (options) =>
-  field(options, input({ inputmode: 'decimal', value: options.value, placeholder: t('limit.none') }), (text, fail) => {
-    if (!text) return null;
+export const moneyField = ({ required, ...options }) =>
+  field(options, input({ inputmode: 'decimal', value: options.value, placeholder: options.placeholder ?? (!required && t('limit.none')) }), (text, fail) => {
+    if (!text) return required ? fail(t('field.required')) : null;
     const amount = ungrouped(text.replace(/^\$/, ''));
-    return /^\d*\.?\d+$/.test(amount) ? amount : fail(t('field.money'));
+    return /^\d*\.?\d{1,12}$/.test(amount) || /^\d+$/.test(amount) ? amount : fail(t('field.money'));
   });
 
 export function timeField(options) {

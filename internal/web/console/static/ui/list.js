@@ -7,8 +7,8 @@ import { empty, failure } from './parts.js';
 export const pageSize = 25;
 
 /** Each column is { label, cell(item), class }. On a phone a row is a card, labelled from data-label. */
-export const table = (columns) => (items) =>
-  h('table', {},
+export const table = (columns, style) => (items) =>
+  h('table', { class: style },
     h('thead', {}, h('tr', {}, columns.map((column) => h('th', { scope: 'col', class: column.class }, column.label)))),
     h('tbody', {}, items.map((item) =>
       h('tr', {}, columns.map((column) => h('td', { class: column.class, 'data-label': column.label }, column.cell(item)))))));
@@ -44,15 +44,29 @@ export async function pagedList({ load, draw, whenEmpty }) {
   return { element: [body, foot], reload: () => fetchPage() };
 }
 
+const here = () => location.hash.split('?')[0];
+const searched = {};
+export const forgetSearch = () => Object.assign(searched, { place: null, text: '' });
+
+/** A page's query, with the last search if that was made here: it outlasts a change, or a look at one result. */
+export const withSearch = (query) => ({ ...query, name: searched.place === here() ? searched.text : query.name });
+
 export const noMatch = () => empty('search', t('list.noMatch'), t('list.noMatchHint'));
 
-/** A search box and some menus, which keep query up to date. Each menu is { name, label, options }. */
+/** Serves a list that is all in memory to pagedList. */
+export const slice = (items, after = 0, size = pageSize) => ({ items: items.slice(after, after + size), next: after + size < items.length && after + size });
+
+/**
+ * A search box and some menus, which keep query up to date. Each menu is { name, label, options }. What is typed
+ * never enters the address, since it may be a secret that was pasted.
+ */
 export function filters(query, searchLabel, menus, reload) {
   let typing;
   const set = (name, { value, isConnected }) => {
     if (!isConnected) return;
     query[name] = value.trim();
-    remember(query);
+    remember({ ...query, name: '' });
+    if (name === 'name') Object.assign(searched, { place: here(), text: query.name });
     reload();
   };
   const oninput = ({ target }) => {
@@ -61,7 +75,7 @@ export function filters(query, searchLabel, menus, reload) {
   };
   return h('div', { class: 'filters', role: 'search' },
     h('div', { class: 'search' }, icon('search'),
-      h('input', { type: 'search', value: query.name, placeholder: searchLabel, 'aria-label': searchLabel, oninput })),
+      h('input', { type: 'search', value: query.name, spellcheck: 'false', autocomplete: 'off', placeholder: searchLabel, 'aria-label': searchLabel, oninput })),
     menus.map(({ name, label, options }) =>
       h('select', { 'aria-label': label, onchange: ({ target }) => set(name, target) },
         h('option', { value: '' }, label),

@@ -1,4 +1,4 @@
-import { ApiError, session } from '../api.js';
+import { ApiError, getFile, session } from '../api.js';
 import { h } from '../dom.js';
 import { has, t } from '../i18n.js';
 import { link, refresh } from '../router.js';
@@ -78,8 +78,29 @@ export function failure(error, retry = refresh) {
   return h('div', { class: 'failure', role: 'alert' }, empty('warning', ...explain(error), next));
 }
 
-export function toast(...message) {
-  const element = h('div', { class: 'toast' }, icon('check'), h('span', {}, message));
+/** A button that saves a reply as a file. Auditors and customers get it too. */
+export function download(label, name, path, parameters, { tone = '', row } = {}) {
+  async function onclick() {
+    if (button.hasAttribute('aria-disabled')) return;
+    button.setAttribute('aria-disabled', 'true');
+    try {
+      const href = URL.createObjectURL(await getFile(path, parameters));
+      h('a', { href, download: name }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    } catch (error) {
+      alarm(...explain(error));
+    }
+    button.removeAttribute('aria-disabled');
+  }
+  const button = h('button', { type: 'button', class: tone, 'aria-describedby': row, onclick }, icon('download'), label);
+  return button;
+}
+
+export const toast = (...message) => flash('check', message);
+export const alarm = (title, detail) => flash('warning', [title, detail && [' ', detail]]);
+
+function flash(symbol, message) {
+  const element = h('div', { class: `toast ${symbol}` }, icon(symbol), h('span', {}, message));
   document.getElementById('toasts').replaceChildren(element);
   setTimeout(() => element.remove(), 8000);
 }
