@@ -29,7 +29,7 @@ func (c *demoCommand) Run(p *process) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.Close()) }()
-	fmt.Fprintf(p.stdout, demoGreeting, localURL(listener.Addr().String()), d.Secrets.AdminToken, d.Secrets.AuditorToken, d.ProxyKey)
+	fmt.Fprintf(p.stdout, demoGreeting, localURL(listener.Addr().String()), d.Secrets.AdminToken, d.Secrets.AuditorToken, d.ProxyKey, d.PortalKey)
 	return d.Serve(p.ctx, listener)
 }
 
@@ -38,7 +38,7 @@ Open this link, which signs you in:
 
   %[1]s/console#token=%[2]s
 
-Try approving an application, or topping up an account and finding that in its history.
+Try adding funds to an account, issuing it a key, and pasting the call that comes with the key.
 
 As an auditor, who can change nothing:
   %[1]s/console#token=%[3]s
@@ -47,6 +47,8 @@ From a shell:
 As a customer, through the metering proxy to a stand-in provider (also /proxy/anthropic and /proxy/gemini):
   curl %[1]s/proxy/openai/v1/chat/completions -H 'Authorization: Bearer %[4]s' \
     -d '{"model": "gpt-4o", "stream": true, "messages": [{"role": "user", "content": "Hello"}]}'
+As a customer, at %[1]s/portal, with this key:
+  %[5]s
 
 Ctrl-C stops the demo and removes its ledger.
 `

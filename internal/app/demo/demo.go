@@ -24,6 +24,8 @@ type Demo struct {
 	*node.Node
 	// ProxyKey is a customer's, for the upstreams openai, anthropic and gemini, which are all one stand-in.
 	ProxyKey string
+	// PortalKey is a prepaid customer's, with a month of usage to look at.
+	PortalKey string
 
 	provider *http.Server
 	folder   string
@@ -63,6 +65,7 @@ func Open(ctx context.Context, logger *slog.Logger) (*Demo, error) {
 	if err := d.openProxy(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("start the stand-in provider: %w", err), d.Close())
 	}
+	d.PortalKey = d.world.customerKey
 	return d, nil
 }
 

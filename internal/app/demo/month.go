@@ -17,10 +17,11 @@ const (
 // world is the made-up customers, and what they have under way.
 type world struct {
 	*client
-	random    *rand.Rand
-	callers   []*caller
-	merchants []string
-	orders    []*order
+	random      *rand.Rand
+	callers     []*caller
+	merchants   []string
+	orders      []*order
+	customerKey string
 }
 
 // The seed is fixed, so that every demo tells much the same story.

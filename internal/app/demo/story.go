@@ -7,11 +7,14 @@ import (
 	"strconv"
 )
 
+const analyticsFunds = 50
+
 // story is what happens in the month beside its traffic: something for each page of the console to show.
 type story struct {
 	*world
 	robotics, studios, trial, wholesale account
-	assistant, chatbot, indexer, leaked *caller
+	assistant, chatbot, leaked          *caller
+	analytics                           account
 	dashboard                           *caller
 	applied                             pair
 }
@@ -19,17 +22,21 @@ type story struct {
 func (w *world) begin(ctx context.Context) *story {
 	const sonnet, haiku, opus = "claude-sonnet-4-5", "claude-haiku-4-5", "claude-opus-4-5"
 	s := &story{world: w}
+	s.setUp(ctx)
 
-	s.robotics = w.openAccount(ctx, "Example Robotics", fields{"credit": 5000, "costLimit": 1500, "costPeriod": "month"})
-	w.issueKey(ctx, s.robotics, "Production", fields{"ratePerMinute": 600}, caller{pace: 9, credits: 2, models: []string{sonnet, sonnet, opus}})
+	s.robotics = w.openAccount(ctx, "Example Robotics", fields{
+		"credit": 5000, "costLimit": 1500, "costPeriod": "month",
+		"funds": "300", "priceMultiplier": "1.2", "email": "billing@example.com", "externalId": "crm-1001",
+	})
+	w.customerKey = w.issueKey(ctx, s.robotics, "Production", fields{"ratePerMinute": 600}, caller{pace: 9, credits: 2, models: []string{sonnet, sonnet, opus}}).Key
 	s.leaked = w.issueKey(ctx, s.robotics, "Staging", fields{"monthlyQuota": 2000}, caller{pace: 2, credits: 1, models: []string{haiku}})
 
-	s.studios = w.openAccount(ctx, "Placeholder Studios", fields{"monthlyQuota": 20_000, "maxKeys": 10})
+	s.studios = w.openAccount(ctx, "Placeholder Studios", fields{"monthlyQuota": 20_000, "maxKeys": 10, "priceMultiplier": "1.35", "externalId": "crm-1002"})
 	s.assistant = w.issueKey(ctx, s.studios, "Writing assistant", fields{}, caller{pace: 6, models: []string{"gpt-5", sonnet}})
 	s.chatbot = w.issueKey(ctx, s.studios, "Support chatbot", fields{"ratePerMinute": 120}, caller{pace: 4, models: []string{"gpt-5-mini", haiku}})
 
-	analytics := w.openAccount(ctx, "Sample Analytics", fields{"costLimit": 400})
-	s.indexer = w.issueKey(ctx, analytics, "Search indexer", fields{}, caller{pace: 5, models: []string{"gemini-2.5-pro", "gemini-2.5-flash"}})
+	s.analytics = w.openAccount(ctx, "Sample Analytics", fields{"funds": strconv.Itoa(analyticsFunds), "priceMultiplier": "1.25"})
+	w.issueKey(ctx, s.analytics, "Search indexer", fields{}, caller{pace: 5, models: []string{"gemini-2.5-pro", "gemini-2.5-flash"}})
 
 	s.trial = w.openAccount(ctx, "Lorem Logistics", fields{"credit": 150})
 	w.issueKey(ctx, s.trial, "Route planner", fields{}, caller{pace: 2, credits: 2, models: []string{"gpt-5"}})
@@ -67,6 +74,8 @@ func (s *story) turn(ctx context.Context, daysAgo int) {
 		s.asAdmin(ctx, http.MethodPost, "/api/v1/api-key/disable", fields{"apiKey": s.apply(ctx, "Bogus Bulk Mail", 0).AccessKey})
 	case 13:
 		s.topUp(ctx, s.trial.ID, 100, "Trial extended")
+	case 12:
+		s.pay(ctx, s.robotics, 250, "Card payment 2041")
 	case 8:
 		s.dashboard = s.issueKey(ctx, s.robotics, "Fleet dashboard", fields{}, caller{pace: 3, credits: 1, models: []string{"gpt-5-mini"}})
 	case 5:
@@ -82,8 +91,9 @@ func (s *story) turn(ctx context.Context, daysAgo int) {
 
 // end leaves some keys near their limits, whichever day of the month this is, and work for the operator.
 func (s *story) end(ctx context.Context) {
+	s.correct(ctx)
+	s.runLow(ctx, s.analytics, analyticsFunds)
 	s.tighten(ctx, s.assistant, "costLimit", 0.93)
-	s.tighten(ctx, s.indexer, "costLimit", 0.84)
 	s.tighten(ctx, s.chatbot, "monthlyQuota", 0.9)
 	s.tighten(ctx, s.dashboard, "monthlyQuota", 0.83)
 	s.placeOrder(ctx)
