@@ -5,12 +5,16 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -29,10 +33,10 @@ func startBrowser(t *testing.T) context.Context {
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
 	t.Cleanup(stop)
-	browser, stop := chromedp.NewContext(allocator)
+	shared, stop := chromedp.NewContext(allocator)
 	t.Cleanup(stop)
-	require.NoError(t, chromedp.Do(browser))
-	return browser
+	require.NoError(t, chromedp.Do(shared))
+	return shared
 }
 
 // tab is a page, which a test uses as a person does: by the words on it, with the mouse and the keyboard.
@@ -42,9 +46,9 @@ type tab struct {
 }
 
 // openTab fails its test if the page throws, or breaks its content security policy.
-func openTab(browser context.Context, t *testing.T, language string) tab {
+func openTab(shared context.Context, t *testing.T, language string) tab {
 	t.Helper()
-	ctx, closeTab := chromedp.NewContext(browser)
+	ctx, closeTab := chromedp.NewContext(shared)
 	messages, complaints := chromedp.Console(ctx), make(chan []string)
 	go func() {
 		var seen []string
@@ -135,7 +139,7 @@ func find(selector, words string) string {
 
 func (p tab) click(words string) {
 	p.t.Helper()
-	target := find("a, button, label", words)
+	target := find("a, button, label, summary", words)
 	p.until(settled + " && " + target)
 	at := eval[[]float64](p, `((e) => {
 		e.scrollIntoView({ block: 'center' });
@@ -170,4 +174,32 @@ func (p tab) tabTo(words string) {
 func (p tab) count(selector string) int {
 	p.t.Helper()
 	return eval[int](p, script(`document.querySelectorAll(%s).length`, selector))
+}
+
+// download clicks a button, and returns the file of this name that the browser then saves.
+func (p tab) download(words, name string) string {
+	p.t.Helper()
+	folder := p.t.TempDir()
+	_, err := chromedp.Call(p.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder})
+	require.NoError(p.t, err)
+	p.click(words)
+	var content []byte
+	require.Eventually(p.t, func() bool {
+		content, err = os.ReadFile(filepath.Join(folder, name))
+		return err == nil && len(content) > 0
+	}, patience, 25*time.Millisecond, name)
+	return string(content)
+}
+
+// urls returns the page's address, and that of every request that it has made.
+func (p tab) urls() string {
+	p.t.Helper()
+	return eval[string](p, `[location.href, ...performance.getEntries().map((entry) => entry.name), ...navigation.entries().map((entry) => entry.url)].join(' ')`)
+}
+
+// front brings the tab back after another has been used.
+func (p tab) front() {
+	p.t.Helper()
+	_, err := chromedp.Call(p.ctx, page.BringToFront, cdp.Empty{})
+	require.NoError(p.t, err)
 }

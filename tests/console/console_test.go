@@ -37,6 +37,12 @@ func TestInChromium(t *testing.T) {
 		run  func(*testing.T, scene)
 	}{
 		{"only an admin or an auditor signs in", signingIn},
+		{"a first sale is made, seen, voided and billed by clicking", makingAFirstSale},
+		{"a pasted secret finds its key and enters no URL", searchingBySecret},
+		{"an account says when it is refused, and only then", tellingRefusals},
+		{"prices are set, imported and applied", pricing},
+		{"endpoints, webhooks and tokens are managed", managingSettings},
+		{"an account's terms and password are changed", editingAnAccount},
 		{"an application is approved with permissions or refused", decidingApplications},
 		{"a top-up counts once and is found among traffic", toppingUp},
 		{"a secret is shown once", showingSecrets},
@@ -59,7 +65,7 @@ func signingIn(t *testing.T, s scene) {
 	p.fill("Admin or auditor token", server.Gateway+"\r")
 	p.sees("That is a gateway's token")
 	p.fill("Admin or auditor token", server.Admin+"\r")
-	p.sees("Requests by day", "No requests yet", "Full access")
+	p.sees("Make your first sale", "Full access")
 	p.visit("accounts/acct_000000000000000")
 	p.sees("No account has this id.")
 	p.click("Sign out")
@@ -108,7 +114,8 @@ func toppingUp(t *testing.T, s scene) {
 	p.click("Accounts")
 	p.click("Example Robotics")
 	p.sees("left of 100 granted")
-	p.click("Top up")
+	p.click("Add credits")
+	p.sees("They are not money.")
 	p.fill("Credits", "2,500")
 	p.fill("Reason (optional)", "Invoice 1042")
 	eval[bool](p, `((real) => Boolean(window.fetch = async (...request) => {
@@ -132,7 +139,7 @@ func toppingUp(t *testing.T, s scene) {
 	require.NotContains(t, p.text(), "was admitted")
 
 	p.click(eval[string](p, `document.querySelector('.timeline time').innerText`))
-	p.until(`/Credit\s+2,600/.test(document.querySelector('.facts')?.innerText)`)
+	p.until(`/Credits\s+2,600/.test(document.querySelector('.facts')?.innerText)`)
 	p.click("Traffic")
 	p.sees("was admitted, for 1 credit.")
 	p.click("Show more")
@@ -175,7 +182,8 @@ func changingLimits(t *testing.T, s scene) {
 	s.Usage(t, JSON{"keyId": key["id"], "cost": spent}).Has(t, JSON{"cost": spent})
 	p := s.signedIn(t, server.Admin, "en-US")
 	p.visit("keys/" + key.Text("id"))
-	p.sees("would be refused now: Cost limit reached", "This key has spent", "$123,456,789,012.000000000001 of $100.00")
+	p.sees("would be refused now: Cost limit reached", "This key has spent", "$123,456,789,012.00 of $100.00")
+	require.Equal(t, "$123,456,789,012.000000000001", eval[string](p, `document.querySelector('.facts .money').title`))
 
 	p.click("Change limits")
 	p.fill("Requests a month", "1,5\r")
@@ -211,24 +219,25 @@ func erasing(t *testing.T, s scene) {
 }
 
 func usingTheKeyboard(t *testing.T, s scene) {
-	account := s.Account(t, nil)
+	account := s.Account(t, JSON{"credit": 1})
+	apply(t, s.Client, "Example Maps", 0)
 	p := s.signedIn(t, server.Admin, "en-US")
-	p.tabTo("Waiting applications\n0\nNo one is waiting")
+	p.tabTo("Waiting applications\n1\nReview them →")
 	p.press("\t" + kb.ArrowLeft)
 	p.sees("Jul 14 0")
 	p.tabTo("Accounts")
 	p.press("\r")
 	p.until(settled + ` === document.activeElement && document.title === 'Accounts · Keyledger'`)
-	p.tabTo("Top up")
+	p.tabTo("Add credits")
 	p.press("\r")
 	p.until(`document.activeElement.name === 'amount'`)
 	p.press(kb.Escape)
-	p.until(`!document.querySelector('dialog') && document.activeElement.innerText === 'Top up'`)
+	p.until(`!document.querySelector('dialog') && document.activeElement.innerText === 'Add credits'`)
 	p.press("\r")
 	p.press("7\r")
-	p.sees("The balance is now 7 credits.")
-	p.until(`document.activeElement.innerText === 'Top up'`)
-	s.Get(t, "/v1/accounts/"+account.Text("id")).Has(t, JSON{"credit": 7})
+	p.sees("The balance is now 8 credits.")
+	p.until(`document.activeElement.innerText === 'Add credits'`)
+	s.Get(t, "/v1/accounts/"+account.Text("id")).Has(t, JSON{"credit": 8})
 }
 
 func behindAFront(t *testing.T, s scene) {
@@ -276,7 +285,7 @@ func everyViewHolds(t *testing.T, s scene) {
 		}
 		each(p, check)
 		p.click("Change limits")
-		p.sees("Change " + name)
+		p.sees("Edit “" + name)
 		check(view{"the form", true})
 	})
 
@@ -285,8 +294,8 @@ func everyViewHolds(t *testing.T, s scene) {
 		p.sees("每日请求数", "只读")
 		require.Equal(t, "zh-CN", eval[string](p, `document.documentElement.lang`))
 		each(p, func(v view) {
-			require.Zero(t, p.count("main button:not(.moment button)"), v.place)
-			require.NotRegexp(t, `undefined|NaN|\[object|\b(event|limit|status|kind|order|actor|refusal|why|spend)\.\w`, p.text(), v.place)
+			require.Zero(t, p.count("main button:not(.moment button, .toolbar:not(.intro) button, .more button)"), v.place)
+			require.NotRegexp(t, `undefined|NaN|\[object|\b(event|limit|status|kind|order|actor|refusal|why|spend|near|api|may|message|source|rate|balance|settings|holder)\.\w`, p.text(), v.place)
 		})
 		p.click("历史记录")
 		p.sees("充值 5 点，余额为 5。")

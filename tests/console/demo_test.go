@@ -36,7 +36,16 @@ func TestDemoHasAMonthOfEveryAPIAndLeavesNothingBehind(t *testing.T) {
 		require.NotEqual(t, "0", day.Text("cost"), day)
 	}
 	require.NotEmpty(t, overview.List("nearLimits"))
+	require.NotEmpty(t, overview.List("accountsNearLimits"))
 	require.NotEmpty(t, overview.List("unpricedModels"))
+	for _, list := range []string{"upstreams", "endpoints", "webhooks", "tokens", "prices/own", "prices/warned", "events?type=UsageVoided"} {
+		require.NotEmpty(t, get("/v1/"+list).List("items"), list)
+	}
+	require.Regexp(t, `^http://127\.0\.0\.1:`, get("/v1/upstreams/openai").Text("url"))
+	customer := regexp.MustCompile(`/portal, with this key:\s+(\w+)`).FindStringSubmatch(demo.Logs())[1]
+	demo.Do(t, server.Request{Method: http.MethodGet, Path: "/v1/self", Token: customer}).Expect(t, http.StatusOK).Has(t, JSON{"prepaid": true, "refusal": nil})
+	call := JSON{"model": "gpt-4o-mini", "max_tokens": 50, "messages": []JSON{{"role": "user", "content": "Hello"}}}
+	require.NotEmpty(t, demo.Do(t, server.Request{Method: http.MethodPost, Path: "/proxy/openai/chat/completions", Token: customer, Body: call}).Header.Get("Keyledger-Cost"))
 	for _, status := range []string{"Pending", "In+progress", "Completed", "Partial", "Canceled"} {
 		require.NotEmpty(t, get("/v1/orders?status="+status).List("items"), status)
 	}

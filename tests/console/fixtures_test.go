@@ -2,6 +2,7 @@ package console_test
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 
 	"keyledger/internal/testrig/server"
@@ -47,11 +48,20 @@ func everyView(t *testing.T, c server.Client, name string) []view {
 	c.OrderFor(t, merchantKey, "40", "https://example.com/video/1?"+name)
 	merchant := c.Get(t, "/v1/orders").List("items")[0].Text("accountId")
 
+	ok := func(method, path string, body JSON) { c.Admin(t, method, path, body).Expect(t, http.StatusOK) }
+	ok(http.MethodPost, "/v1/accounts/"+account.Text("id")+"/funds", JSON{"amount": "1234567.5", "reason": name})
+	ok(http.MethodPatch, "/v1/accounts/"+account.Text("id"), JSON{"externalId": name})
+	ok(http.MethodPut, "/v1/endpoints/quotes", JSON{"path": "/quotes", "resource": name})
+	ok(http.MethodPut, "/v1/upstreams/local", JSON{"api": "openai", "url": "http://127.0.0.1:1/" + strings.Repeat("w", 80), "credential": "unused"})
+	ok(http.MethodPut, "/v1/webhooks/alerts", JSON{"url": "http://127.0.0.1:1/", "enabled": false})
+
 	own := "accounts/" + account.Text("id")
 	return []view{
 		{"overview", true}, {"applications", true}, {"applications?status=active", false}, {"accounts", true}, {"keys", true},
 		{"distributors", true}, {"orders?status=all", true}, {"keys/" + key.Text("id"), true}, {"accounts/" + distributor.Text("id"), true},
 		{"accounts/" + merchant + "/orders", true}, {"accounts/" + merchant + "/history", true},
+		{"statements", true}, {"settings", false}, {"settings/prices", true}, {"settings/endpoints", true}, {"settings/webhooks", false},
+		{"settings/tokens", true}, {own + "/usage", true}, {own + "/statements", true}, {own + "/history?show=payments", true},
 		{own + "/history?show=all&at=2030-01-01T00:00:00Z", true}, {own + "/history?show=topUps", true}, {own, true},
 	}
 }

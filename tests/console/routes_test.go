@@ -122,7 +122,7 @@ func TestListsForTheConsole(t *testing.T) {
 
 		t.Run("a gateway may read none of it", func(t *testing.T) {
 			s.Get(t, "/v1/me").Has(t, JSON{"role": "auditor", "actor": "auditor", "today": "2026-07-15"})
-			for _, path := range []string{"me", "lag", "overview", "applications", "outlook?keys=k", "accounts/a/top-ups"} {
+			for _, path := range []string{"me", "lag", "overview", "applications", "outlook?keys=k", "accounts/a/top-ups", "accounts/a/payments", "activity", "prices/warned"} {
 				s.Do(t, server.Request{Method: http.MethodGet, Path: "/v1/" + path}).Expect(t, http.StatusUnauthorized)
 				s.Do(t, server.Request{Method: http.MethodGet, Path: "/v1/" + path, Token: server.Gateway}).Expect(t, http.StatusForbidden)
 			}
