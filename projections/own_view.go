@@ -6,19 +6,28 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/internal/store/history"
 )
 
 // OwnView returns a key as its holder may see it.
 func (m *Models) OwnView(ctx context.Context, id domain.KeyID) (view domain.OwnView, err error) {
+	var account domain.AccountView
 	err = m.read(ctx, func(r reader) error {
 		key, err := r.key(keptKey+` AND k.id = ?`, id)
 		if err != nil {
 			return err
 		}
-		account, err := r.balances(id.Account())
+		account, err = r.balances(id.Account())
 		view = domain.OwnViewOf(key, account, r.now)
 		return err
 	})
+	if err != nil || !account.StopsOnlyPaidRequests(view.Refusal) {
+		return view, err
+	}
+	pays, err := history.LastRequestCostCredit(ctx, m.log, id)
+	if !pays {
+		view.Refusal = nil
+	}
 	return view, err
 }
 

@@ -61,6 +61,10 @@ func (m *Models) withCause(ctx context.Context, account domain.AccountView, topU
 		reason = data.Reason
 	case *domain.CreditDeducted:
 		reason = data.Reason
+	case *domain.FundsAdded:
+		reason = data.Reason
+	case *domain.FundsWithdrawn:
+		reason = data.Reason
 	}
 	// A reason goes with an erasure, even while this node still has the data key in memory.
 	if reason == "" || account.Status == domain.Erased {
