@@ -89,7 +89,7 @@ func (m *Models) Applicants(ctx context.Context, status domain.Status, paging Pa
 	}
 	err = m.read(ctx, func(r reader) error {
 		var c conditions
-		c.add(liveKey+" AND a.kind = ? AND k.seq < ?", domain.Applicant, before)
+		c.add(liveKey+" AND k.kind = 'pair' AND a.kind = ? AND k.seq < ?", domain.Applicant, before)
 		c.addIf("k.status = ?", string(status))
 		keys, err := r.keys(paging.Limit, ` JOIN accounts a ON a.id = k.account_id`+c.where()+` ORDER BY k.seq DESC LIMIT ?`, append(c.args, paging.Limit+1)...)
 		if err != nil {

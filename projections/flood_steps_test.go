@@ -10,6 +10,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )
 
@@ -72,6 +73,14 @@ func onKeys(steps ...func(*ledger, domain.KeyID) error) flood {
 	}, steps...)
 }
 
+func (l *ledger) subKeys(n int) (master domain.KeyID, accessKeys []string) {
+	distributor := l.account(domain.Distributor)
+	for _, key := range l.keys(distributor.ID, n) {
+		accessKeys = append(accessKeys, key.AccessKey)
+	}
+	return distributor.KeyID, accessKeys
+}
+
 func switchKey(enabled bool) func(*ledger, domain.KeyID) error {
 	return func(l *ledger, id domain.KeyID) error { return errOf(l.SwitchKey(l.ctx, operator, id, enabled)) }
 }
@@ -128,6 +137,16 @@ func usageIDs(n int) (ids []string) {
 	return ids
 }
 
+// inUse returns a key that has had one record, so that a flood of them meets a running ledger.
+func (l *ledger) inUse(funds string) domain.KeyID {
+	key := l.key()
+	if funds != "" {
+		require.NoError(l, adjustFunds(funds)(l, key.Account()))
+	}
+	l.use("first", key)
+	return key
+}
+
 func (l *ledger) record(key domain.KeyID, model string, n int) {
 	for ids := range slices.Chunk(usageIDs(n), domain.MaxBatch) {
 		records := make([]commands.Usage, len(ids))
@@ -171,14 +190,18 @@ func onOrders(status domain.OrderStatus) flood {
 	})
 }
 
-// inTurn is for the catalog's streams, each of which takes one command at a time.
-func inTurn(call func(l *ledger, i int) error) flood {
+// copied floods a catalog stream with what a command appends the second time that it runs.
+func copied(call func(l *ledger, i int) error) flood {
 	return func(l *ledger, n int) func() {
-		return func() {
-			for i := range n {
-				require.NoError(l, call(l, i))
-			}
+		require.NoError(l, call(l, 0))
+		before := must(l.config.Log.Head(l.ctx))
+		require.NoError(l, call(l, 1))
+		var events []domain.Event
+		appended := must(history.DecodeAll(must(l.config.Log.ReadAll(l.ctx, before, 100)).Events))
+		for _, event := range appended {
+			events = append(events, event.Data)
 		}
+		return direct(appended[0].Stream, events...)(l, n)
 	}
 }
 
@@ -188,8 +211,8 @@ func (l *ledger) importPrice(model string, units int) error {
 }
 
 var (
-	importPrices = inTurn(func(l *ledger, i int) error { return l.importPrice("changing", i) })
-	issueTokens  = inTurn(func(l *ledger, _ int) error {
+	importPrices = copied(func(l *ledger, i int) error { return l.importPrice("changing", i) })
+	issueTokens  = copied(func(l *ledger, _ int) error {
 		token, _, err := l.IssueToken(l.ctx, operator, "reader", domain.Auditor)
 		return cmp.Or(err, l.RevokeToken(l.ctx, operator, token.ID))
 	})
@@ -203,14 +226,20 @@ func setUpstream(l *ledger, _ int) error {
 	return errOf(l.SetUpstream(l.ctx, operator, domain.ProxyUpstream{ID: "llm", API: domain.OpenAIAPI, URL: "http://127.0.0.1:1"}, new("sk-1")))
 }
 
-func direct(stream string, event domain.Event) flood {
+// direct appends ten commands at a time. A caller could append only one, since the stream takes them in turn.
+func direct(stream string, events ...domain.Event) flood {
 	return func(l *ledger, n int) func() {
 		var tip history.Tip
 		require.NoError(l, tip.Replay(l.ctx, l.config.Log, stream, func(*history.Event) error { return nil }))
 		cause := history.Cause{At: must(l.config.Catalog.Now(l.ctx)), Actor: operator}
-		return inTurn(func(l *ledger, _ int) error {
-			revision := tip.Length
-			return l.config.Log.Append(l.ctx, stream, revision, must(tip.Encode(nil, stream, cause, []domain.Event{event})))
-		})(l, n)
+		return func() {
+			for range n / 10 {
+				revision, records := tip.Length, []eventlog.Record(nil)
+				for range 10 {
+					records = must(tip.Encode(records, stream, cause, events))
+				}
+				require.NoError(l, l.config.Log.Append(l.ctx, stream, revision, records))
+			}
+		}
 	}
 }

@@ -72,25 +72,28 @@ func TestNoFloodTakesAStatementForEachEvent(t *testing.T) {
 	}
 }
 
-// BenchmarkFlood fails if a projector needs longer for a flood than its callers did.
+// BenchmarkFlood fails if a projector needs longer for a flood than its callers did. A small flood is over
+// in milliseconds, so unless the first round is clear, each side counts with its best of three.
 func BenchmarkFlood(b *testing.B) {
 	for _, store := range sqlStores {
-		for _, n := range []int{1000, 10_000} {
+		for _, size := range []struct{ events, rounds int }{{1000, 3}, {10_000, 1}} {
 			for _, name := range floodNames(b) {
-				b.Run(fmt.Sprintf("%s/%d/%s", store, n, name), func(b *testing.B) {
-					var appending, projecting time.Duration
-					for b.Loop() {
+				b.Run(fmt.Sprintf("%s/%d/%s", store, size.events, name), func(b *testing.B) {
+					appending, projecting := time.Hour, time.Hour
+					for range b.N * size.rounds {
 						l := newLedger(b, store)
-						flood := l.ready(name, n)
+						flood := l.ready(name, size.events)
 						catchUp := l.startProjector()
 						runtime.GC()
-						appending += flood()
+						appending = min(appending, flood())
 						runtime.GC()
-						projecting += catchUp()
+						if projecting = min(projecting, catchUp()); 2*projecting < appending {
+							break
+						}
 					}
 					b.ReportMetric(0, "ns/op")
-					b.ReportMetric(appending.Seconds()*1000/float64(b.N), "append-ms")
-					b.ReportMetric(projecting.Seconds()*1000/float64(b.N), "project-ms")
+					b.ReportMetric(appending.Seconds()*1000, "append-ms")
+					b.ReportMetric(projecting.Seconds()*1000, "project-ms")
 					b.ReportMetric(projecting.Seconds()/appending.Seconds(), "ratio")
 					if projecting > appending {
 						b.Errorf("projecting took %s, and appending %s", projecting, appending)

@@ -60,14 +60,18 @@ var floods = map[string]flood{
 	"KeyApproved":          onApplicants(domain.Active),
 	"KeyReturnedToPending": onApplicants(domain.Active, domain.Pending),
 	"KeyDisabled, by the thousand": func(l *ledger, n int) func() {
-		distributor := l.account(domain.Distributor)
-		var accessKeys []string
-		for _, key := range l.keys(distributor.ID, min(n, domain.MaxBatch)) {
-			accessKeys = append(accessKeys, key.AccessKey)
-		}
+		master, accessKeys := l.subKeys(n)
 		return func() {
-			for i := range 2 * n / len(accessKeys) {
-				require.NoError(l, l.SwitchSubKeys(l.ctx, operator, distributor.KeyID, accessKeys, i%2 == 1))
+			for part := range slices.Chunk(accessKeys, domain.MaxBatch) {
+				require.NoError(l, l.SwitchSubKeys(l.ctx, operator, master, part, false))
+			}
+		}
+	},
+	"KeyEnabled, the same ones again and again": func(l *ledger, n int) func() {
+		master, accessKeys := l.subKeys(n / 10)
+		return func() {
+			for i := range 20 {
+				require.NoError(l, l.SwitchSubKeys(l.ctx, operator, master, accessKeys, i%2 == 1))
 			}
 		}
 	},
@@ -88,11 +92,11 @@ var floods = map[string]flood{
 		return l.crowd(n, func(i int) error { return l.ReleaseHold(l.ctx, operator, holds[i]) })
 	},
 	"UsageRecorded": func(l *ledger, n int) func() {
-		key := l.key()
+		key := l.inUse("")
 		return func() { l.record(key, "gpt-5", n) }
 	},
 	"UsageRecorded, unpriced": func(l *ledger, n int) func() {
-		key := l.key()
+		key := l.inUse("")
 		return func() { l.record(key, "unlisted", n) }
 	},
 	"UsagePriced": func(l *ledger, n int) func() {
@@ -103,13 +107,11 @@ var floods = map[string]flood{
 	},
 
 	"UsageRecorded, prepaid": func(l *ledger, n int) func() {
-		key := l.key()
-		require.NoError(l, adjustFunds("1")(l, key.Account()))
+		key := l.inUse("1")
 		return func() { l.record(key, "gpt-5", n) }
 	},
 	"UsageVoided": func(l *ledger, n int) func() {
-		key := l.key()
-		require.NoError(l, adjustFunds("1")(l, key.Account()))
+		key := l.inUse("1")
 		l.record(key, "gpt-5", n)
 		return func() {
 			for ids := range slices.Chunk(usageIDs(n), domain.MaxBatch) {
@@ -128,15 +130,15 @@ var floods = map[string]flood{
 
 	"PricesStaged":    importPrices,
 	"PricesPublished": importPrices,
-	"OwnPricesSet": inTurn(func(l *ledger, i int) error {
+	"OwnPricesSet": copied(func(l *ledger, i int) error {
 		return l.SetOwnPrices(l.ctx, operator, map[string]*domain.OwnPrice{"house": {SameAs: []string{"gpt-5", "gpt-4o"}[i%2]}})
 	}),
-	"EndpointSet": inTurn(setEndpoint),
-	"EndpointDeleted": inTurn(func(l *ledger, i int) error {
+	"EndpointSet": copied(setEndpoint),
+	"EndpointDeleted": copied(func(l *ledger, i int) error {
 		return cmp.Or(setEndpoint(l, i), l.DeleteEndpoint(l.ctx, operator, "chat"))
 	}),
-	"UpstreamSet": inTurn(setUpstream),
-	"UpstreamDeleted": inTurn(func(l *ledger, i int) error {
+	"UpstreamSet": copied(setUpstream),
+	"UpstreamDeleted": copied(func(l *ledger, i int) error {
 		return cmp.Or(setUpstream(l, i), l.DeleteUpstream(l.ctx, operator, "llm"))
 	}),
 	"TokenIssued":  issueTokens,

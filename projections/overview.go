@@ -50,7 +50,7 @@ func (m *Models) Overview(ctx context.Context) (o Overview, err error) {
 		if o.Days, o.Total, err = r.ledgerDays(first); err != nil {
 			return err
 		}
-		if _, err := r.Get(&o.WaitingApplications, `SELECT count(*) FROM keys WHERE status = 'pending'`); err != nil {
+		if _, err := r.Get(&o.WaitingApplications, `SELECT count(*) FROM keys WHERE kind = 'pair' AND status = 'pending'`); err != nil {
 			return err
 		}
 		if o.UnpricedRecords, o.UnpricedModels, err = r.inDoubt("unpriced_requests"); err != nil {

@@ -1,6 +1,7 @@
 package sqldb
 
 import (
+	"bufio"
 	"context"
 	"database/sql/driver"
 	"errors"
@@ -60,8 +61,17 @@ func (l *line) DialTimeout(network, address string, timeout time.Duration) (net.
 	if err != nil {
 		return nil, err
 	}
-	return &impatientConn{conn, l}, nil
+	impatient := &impatientConn{conn, l}
+	return buffered{impatient, bufio.NewReaderSize(impatient, 64<<10)}, nil
 }
+
+// buffered reads far more at a time than lib/pq's 4 KiB, which makes a page of the log hundreds of system calls.
+type buffered struct {
+	net.Conn
+	reader *bufio.Reader
+}
+
+func (b buffered) Read(p []byte) (int, error) { return b.reader.Read(p) }
 
 type impatientConn struct {
 	net.Conn

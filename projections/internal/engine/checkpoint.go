@@ -82,8 +82,10 @@ func (e *Engine) holding(ctx context.Context, from checkpoint, write func(*sqldb
 		if current != from {
 			return errOvertaken
 		}
-		if tx.Postgres() { // A plan that was kept from when a table was small would scan it for each row.
-			if err := tx.Exec(`SET LOCAL plan_cache_mode = force_custom_plan`); err != nil {
+		// A plan that was kept from when a table was small would scan it for each row. And the commit need not
+		// wait for the disk: if it is lost, the checkpoint goes with it, and the batch is applied again.
+		if tx.Postgres() {
+			if err := tx.Exec(`SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL synchronous_commit = off`); err != nil {
 				return err
 			}
 		}
