@@ -26,7 +26,7 @@ func (a *Account) Allowance(id KeyID, today Day) KeyAllowance {
 	var left Remaining
 	for _, b := range a.budgets(&key) {
 		if b.CostLimit != nil {
-			left.lowerCost(b.costLeft(today).Add(b.meter.Held))
+			left.lowerCost(b.costUnspent(today))
 		}
 	}
 	if a.Terms.Prepaid {
@@ -34,6 +34,9 @@ func (a *Account) Allowance(id KeyID, today Day) KeyAllowance {
 	}
 	return KeyAllowance{key.Terms.Permissions, a.Terms.Permissions, key.Meter.Cost(key.Terms.CostPeriod, today), left.Cost, key.Terms.ExpiresAt}
 }
+
+// costUnspent is what would be left of a cost limit if nothing were held.
+func (b budget) costUnspent(today Day) Money { return b.costLeft(today).Add(b.meter.Held) }
 
 // Permits reports whether the key may use a model. An empty name asks whether it may use them all.
 func (k KeyAllowance) Permits(resource, model string) bool {

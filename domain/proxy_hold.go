@@ -2,6 +2,7 @@ package domain
 
 import (
 	"cmp"
+	"slices"
 	"sort"
 )
 
@@ -23,6 +24,8 @@ type CallSize struct {
 	// OutputCap bounds one answer, unless it is zero. NoOutput is for embeddings.
 	OutputCap int64
 	NoOutput  bool
+	// LongContext means that the call asks to take more than its model's usual largest input.
+	LongContext bool
 
 	// The dearer modes that the call asks for.
 	Tier                        ServiceTier
@@ -35,10 +38,18 @@ type CallSize struct {
 	OtherModels []string
 }
 
+// largestInput bounds one prompt. A model that has a price for more than its stated largest input can take more.
+func (s *CallSize) largestInput(model *PriceEntry) int64 {
+	if model.MaxInput == 0 || s.LongContext || slices.ContainsFunc(model.Price, func(b Band) bool { return b.Above >= model.MaxInput }) {
+		return maxTokens
+	}
+	return model.MaxInput
+}
+
 // largest returns the most tokens that the call can take and give on a model.
-func (s *CallSize) largest(model PriceTerms) (most Tokens) {
+func (s *CallSize) largest(model *PriceEntry) (most Tokens) {
 	prompts, choices := min(max(s.Prompts, 1), maxCopies), min(max(s.Choices, 1), maxCopies)
-	most.Input = min(s.TextBytes+s.Files*heldFileTokens, cmp.Or(model.MaxInput, maxTokens)*prompts, maxTokens)
+	most.Input = min(s.TextBytes+s.Files*heldFileTokens, s.largestInput(model)*prompts, maxTokens)
 	if !s.NoOutput {
 		each := min(cmp.Or(s.OutputCap, model.MaxOutput, heldOutputTokens), maxTokens)
 		most.Output = min(min(each*choices, maxTokens)*prompts, maxTokens)
@@ -49,7 +60,7 @@ func (s *CallSize) largest(model PriceTerms) (most Tokens) {
 // mostOn returns the dearest way in which a model could serve the call. A mode that is asked for may be
 // denied, so one that is cheaper does not count.
 func (s *CallSize) mostOn(q *Quote) (most Money) {
-	all := s.largest(q.PriceTerms)
+	all := s.largest(&q.PriceEntry)
 	try := func(tokens Tokens, media Media) {
 		for _, tier := range [...]ServiceTier{TierStandard, s.Tier} {
 			done := work{tier, tokens, min(max(s.Prompts, 1), maxCopies), Details{Media: media, Searches: min(s.Searches, maxCopies), Fast: s.Fast, Region: s.Region}}
@@ -147,11 +158,11 @@ func (c *CallQuote) Admission(terms AccountTerms, key KeyID, hold HoldID) Admit 
 // Estimate completes the tokens of a call that gave no final usage, from its body and from the bytes of
 // output that came. What was reported stands. What is added never takes the cost past the hold, if there was one.
 func (c *CallQuote) Estimate(terms AccountTerms, held Money, reported Tokens, tier ServiceTier, details Details, outputBytes int64) Tokens {
-	var model PriceTerms
+	var model PriceEntry
 	if c.quote != nil {
-		model = c.quote.PriceTerms
+		model = c.quote.PriceEntry
 	}
-	most, inTokens := c.size.largest(model), func(bytes int64) int64 { return (bytes + usualTokenBytes - 1) / usualTokenBytes }
+	most, inTokens := c.size.largest(&model), func(bytes int64) int64 { return (bytes + usualTokenBytes - 1) / usualTokenBytes }
 	extra := Tokens{Output: max(min(inTokens(outputBytes), most.Output)-reported.Output, 0)}
 	if reported.context() == 0 {
 		extra.Input = min(inTokens(c.size.TextBytes)+c.size.Files*usualFileTokens, most.Input)

@@ -21,16 +21,18 @@ func TestACallHoldsTheMostThatItCanCost(t *testing.T) {
 		size  domain.CallSize
 		want  string
 	}{
-		"a token a byte, and its cap":       {"gpt-4o", domain.CallSize{TextBytes: 1000, OutputCap: 100}, "0.0035"},
-		"4,000 tokens a file":               {"gpt-4o", domain.CallSize{Files: 2, NoOutput: true}, "0.02"},
-		"the model's own largest":           {"gpt-4o", domain.CallSize{TextBytes: 1 << 25}, "0.48384"},
-		"each prompt can fill the model":    {"gpt-4o", domain.CallSize{TextBytes: 1 << 25, Prompts: 2, NoOutput: true}, "0.64"},
-		"each choice":                       {"gpt-4o", domain.CallSize{OutputCap: 100, Choices: 3}, "0.003"},
-		"a dearer tier":                     {"gpt-4o", domain.CallSize{OutputCap: 100, Tier: domain.TierPriority}, "0.0017"},
-		"not a cheaper one":                 {"gpt-4o", domain.CallSize{OutputCap: 100, Tier: domain.TierBatch}, "0.001"},
-		"the hour's cache":                  {"claude-sonnet-4-5", domain.CallSize{TextBytes: 1000, NoOutput: true, CacheWriteHour: true}, "0.006"},
-		"every model that it may switch to": {"gpt-4o", domain.CallSize{OutputCap: 100, OtherModels: []string{"gpt-4o-mini"}}, "0.00106"},
-		"absurd counts do not wrap round":   {"gpt-4o", domain.CallSize{OutputCap: domain.MaxCount, Choices: domain.MaxCount, Prompts: domain.MaxCount}, "1000000"},
+		"a token a byte, and its cap":        {"gpt-4o", domain.CallSize{TextBytes: 1000, OutputCap: 100}, "0.0035"},
+		"4,000 tokens a file":                {"gpt-4o", domain.CallSize{Files: 2, NoOutput: true}, "0.02"},
+		"the model's own largest":            {"gpt-4o", domain.CallSize{TextBytes: 1 << 25}, "0.48384"},
+		"each prompt can fill the model":     {"gpt-4o", domain.CallSize{TextBytes: 1 << 25, Prompts: 2, NoOutput: true}, "0.64"},
+		"a band past the model's largest":    {"claude-sonnet-4-5", domain.CallSize{TextBytes: 900_000, NoOutput: true}, "5.4"},
+		"a long context, if it is asked for": {"gpt-4o", domain.CallSize{TextBytes: 900_000, NoOutput: true, LongContext: true}, "2.25"},
+		"each choice":                        {"gpt-4o", domain.CallSize{OutputCap: 100, Choices: 3}, "0.003"},
+		"a dearer tier":                      {"gpt-4o", domain.CallSize{OutputCap: 100, Tier: domain.TierPriority}, "0.0017"},
+		"not a cheaper one":                  {"gpt-4o", domain.CallSize{OutputCap: 100, Tier: domain.TierBatch}, "0.001"},
+		"the hour's cache":                   {"claude-sonnet-4-5", domain.CallSize{TextBytes: 1000, NoOutput: true, CacheWriteHour: true}, "0.006"},
+		"every model that it may switch to":  {"gpt-4o", domain.CallSize{OutputCap: 100, OtherModels: []string{"gpt-4o-mini"}}, "0.00106"},
+		"absurd counts do not wrap round":    {"gpt-4o", domain.CallSize{OutputCap: domain.MaxCount, Choices: domain.MaxCount, Prompts: domain.MaxCount}, "1000000"},
 	} {
 		quote := domain.PriceList{}.QuoteCall(&domain.ProxyUpstream{TimeoutSeconds: 60}, c.model, &c.size)
 		assert.Equal(t, &domain.HoldRequest{ID: "h", Amount: exactly(t, c.want), TTLSeconds: 180}, quote.Admission(domain.AccountTerms{}, "k", "h").Hold, name)

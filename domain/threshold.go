@@ -85,6 +85,7 @@ func changeLimits(events []Event, id KeyID, meter *Meter, from, to *Limits, toda
 
 // NoteRefusedHold crosses 100% of the funds or the cost limit that has no room for a hold, since holds
 // stop a customer before its money is quite gone. It does nothing if that has been told, or if there is room.
+// Open holds do not count: a call that only they keep out can be tried again.
 type NoteRefusedHold struct {
 	KeyID KeyID
 	// Amount is zero for a request that asked for no hold.
@@ -103,11 +104,11 @@ func (c NoteRefusedHold) decide(a *Account, now Moment) ([]Event, error) {
 	var g gauge
 	// The order is that of admission.
 	switch budgets := a.budgets(&key); {
-	case a.Terms.Prepaid && !request.fits(a.fundsLeft()):
+	case a.Terms.Prepaid && !request.fits(a.Funds):
 		g = a.fundsGauge()
-	case key.Terms.CostLimit != nil && !request.fits(budgets[0].costLeft(now.Day)):
+	case key.Terms.CostLimit != nil && !request.fits(budgets[0].costUnspent(now.Day)):
 		g = key.Terms.costGauge(c.KeyID, &key.Meter, now.Day)
-	case a.Terms.CostLimit != nil && !request.fits(budgets[1].costLeft(now.Day)):
+	case a.Terms.CostLimit != nil && !request.fits(budgets[1].costUnspent(now.Day)):
 		g = a.Terms.costGauge("", &a.Meter, now.Day)
 	}
 	if g.exhausted || !slices.Contains(g.percents, 100) {

@@ -63,7 +63,7 @@ func (g gauge) crossedSince(events []Event, before gauge) []Event {
 			break
 		}
 		if !before.reaches(percent) && (percent < 100 || !g.exhausted) {
-			events = append(events, g.crossing(percent))
+			events, g.exhausted = append(events, g.crossing(percent)), false // As folding it will.
 		}
 	}
 	return events

@@ -2,7 +2,7 @@ package domain
 
 // marks are what an account's thresholds need beside its meters.
 type marks struct {
-	// ToppedUpFunds and ToppedUpCredit are the balances after the last top-up.
+	// ToppedUpFunds and ToppedUpCredit are the balances after the last top-up. A void can raise the first.
 	ToppedUpFunds  Money `json:"toppedUpFunds,omitzero"`
 	ToppedUpCredit int64 `json:"toppedUpCredit,omitzero"`
 	// LowestCredit is the lowest balance since then.
@@ -11,16 +11,16 @@ type marks struct {
 	FundsExhausted bool `json:"fundsExhausted,omitzero"`
 }
 
+// A lower percentage after 100% shows that the refusal was of one large call, and that the real end is still to be told.
 func (e *ThresholdCrossed) evolve(a *Account, _ Moment) {
-	switch {
-	case e.Percent < 100:
+	switch exhausted := e.Percent == 100; {
 	case e.Meter == FundsMeter:
-		a.FundsExhausted = true
+		a.FundsExhausted = exhausted
 	case e.Meter == CostMeter && e.KeyID == "":
-		a.Meter.setExhausted(e.Period, true)
+		a.Meter.setExhausted(e.Period, exhausted)
 	case e.Meter == CostMeter:
 		a.editKey(e.KeyID, func(key Key) Key {
-			key.Meter.setExhausted(e.Period, true)
+			key.Meter.setExhausted(e.Period, exhausted)
 			return key
 		})
 	}
@@ -40,6 +40,10 @@ func (a *Account) moveMarks(event AccountEvent) {
 	case *UsageVoided:
 		if e.Funds.Sign() > 0 && a.Funds.Sign() > 0 {
 			a.FundsExhausted = false
+			// The top-up would have left this much, had the record never been made.
+			if a.Funds.Compare(a.ToppedUpFunds) > 0 {
+				a.ToppedUpFunds = a.Funds
+			}
 		}
 		if costOf(e).Sign() != 0 {
 			a.Meter.rearm(&a.Terms.Limits, e.Day)

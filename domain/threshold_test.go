@@ -109,7 +109,7 @@ func TestARefusedHoldCrossesTheMeterThatRefusedItOnce(t *testing.T) {
 	s.crosses(refused)
 	s.crosses(limitCost("9"))
 	s.crosses(refused)
-	s.crosses(s.spend("2", s.now), "account cost 80 9/9 2026-07-15")
+	s.crosses(s.spend("2", s.now), "account cost 80 9/9 2026-07-15", "account cost 100 9/9 2026-07-15")
 	s.crosses(limitCost("12"))
 	s.crosses(refused, "account cost 100 9/12 2026-07-15")
 
@@ -130,7 +130,8 @@ func TestASnapshotKeepsWhatHasBeenTold(t *testing.T) {
 	s.account = &Account{}
 	require.NoError(t, json.Unmarshal(saved, s.account))
 	s.crosses(refused)
-	s.crosses(AdjustFunds{Amount: *inDollars("-10")}, "account funds 80 10/10 ")
+	s.crosses(NoteRefusedHold{s.key, *inDollars("11")})
+	s.crosses(AdjustFunds{Amount: *inDollars("-10")}, "account funds 80 10/10 ", "account funds 100 10/10 ")
 	s.crosses(AdjustCredit{Amount: -8}, "account credit 80 8/10 ")
 }
 

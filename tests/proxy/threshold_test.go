@@ -2,6 +2,7 @@ package proxy_test
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -20,4 +21,26 @@ func TestTheFirstRefusalForMoneyCrossesAHundredPercent(t *testing.T) {
 	require.Len(t, crossed, 1)
 	crossed[0].Object("data").Has(t, JSON{"meter": "funds", "percent": 100})
 	s.audit(t)
+}
+
+func TestARefusalCrossesTheLimitThatCausedItWhateverOtherKeysHold(t *testing.T) {
+	s := open(t, server.SQLite(t))
+	account := s.Account(t, JSON{"funds": "0.015"})
+	wait, _ := stall(t)
+	begin(t, s.URL+chatPath, s.Key(t, account, nil), s.Will(Script{Stall: wait}))
+	limited := s.Key(t, account, JSON{"costLimit": "0.001"})
+	s.post(t, limited, chatPath, chat("Hello", nil)).Expect(t, http.StatusPaymentRequired)
+	s.last(t, limited, "ThresholdCrossed").Has(t, JSON{"meter": "cost", "keyId": limited["id"], "percent": 100})
+	s.audit(t)
+}
+
+func TestTheBetaHeaderForALongContextRaisesTheHold(t *testing.T) {
+	s := open(t, server.SQLite(t))
+	key := s.Key(t, s.Account(t, JSON{"funds": "0.25"}), nil)
+	body := chat(strings.Repeat("a", 300_000), JSON{"model": "claude-haiku-4-5"})
+	for beta, status := range map[string]int{"other": http.StatusOK, "other,context-1m-2025-08-07": http.StatusPaymentRequired} {
+		s.Do(t, server.Request{
+			Method: http.MethodPost, Path: "/proxy/anthropic/v1/messages", Token: key.Text("key"), Body: body, Header: map[string]string{"Anthropic-Beta": beta},
+		}).Expect(t, status)
+	}
 }

@@ -134,6 +134,9 @@ func (w *watcher) apply(e *history.Event) {
 		}
 	case domain.UsageEvent:
 		w.add(fundsMeter, fraction(domain.FundsDrawn(data)))
+		if gone := w.sum(fundsMeter); gone.Sign() < 0 {
+			w.topUp(fundsMeter, new(big.Rat).Sub(w.topped[domain.FundsMeter], gone))
+		}
 		for _, line := range data.AppendLines(nil) {
 			for _, period := range []domain.Period{"total", "month", "day"} {
 				w.add(meter{line.KeyID, domain.CostMeter, periodOf(period, line.Day)}, fraction(line.Cost))
@@ -168,9 +171,11 @@ func (w *watcher) step(e *history.Event) (crossed []string) {
 	}
 	_, current := w.readings(e.Day)
 	for m, is := range after {
+		full := w.full[meter{m.key, m.kind, periods[m]}]
 		for _, percent := range w.limits[m.key].AlertAt.Percents() {
-			told := percent == 100 && w.full[meter{m.key, m.kind, periods[m]}]
+			told := percent == 100 && full
 			if is.reaches(percent) && !before[m].reaches(percent) && !told && periods[m] >= current[m] {
+				full = false
 				crossed = append(crossed, fmt.Sprint(meter{m.key, m.kind, periods[m]}, percent, is.used, is.limit))
 			}
 		}
@@ -195,10 +200,12 @@ func (w *world) checkThresholds() {
 			got = append(got, fmt.Sprint(m, data.Percent, fraction(data.Used), fraction(data.Limit)))
 			if all, periods := watch.readings(e.Day); data.RefusedHold != nil && !watch.full[m] {
 				whose := meter{key: m.key, kind: m.kind}
+				unspent := new(big.Rat).Sub(fraction(data.Limit), fraction(data.Used))
+				require.Positive(w.t, fraction(*data.RefusedHold).Cmp(unspent), "at revision %d, only open holds were in the way", e.Revision)
 				want = append(want, fmt.Sprint(meter{m.key, m.kind, periods[whose]}, 100, all[whose].used, all[whose].limit))
 			}
-			if crossed = true; data.Percent == 100 && (m.kind == domain.CostMeter || m.kind == domain.FundsMeter) {
-				watch.full[m] = true
+			if crossed = true; m.kind == domain.CostMeter || m.kind == domain.FundsMeter {
+				watch.full[m] = data.Percent == 100
 			}
 		}
 		if e.End {

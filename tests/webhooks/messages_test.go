@@ -86,6 +86,31 @@ func TestUnpricedUsageIsToldOnceADayWithTheSameIdsOnAReplay(t *testing.T) {
 	require.Equal(t, first, r.await(14)[7:])
 }
 
+func TestAReplayFromLaterInTheDayDoesNotTellUnpricedUsageAgain(t *testing.T) {
+	long(t)
+	s := server.Start(t, server.SQLite(t))
+	r, key := listen(t, s.Client, http.StatusOK), s.Key(t, nil, nil)
+	use := func(models ...string) {
+		for _, model := range models {
+			s.Usage(t, JSON{"keyId": key["id"], "model": model})
+		}
+	}
+	use("before the note")
+	r.await(1)
+	r.shows(s.Client, "waiting", "0")
+	s.Clock.Advance(time.Hour)
+	awaitNotes(t, s, 1)
+	s.Clock.Advance(time.Hour)
+	use("after the note")
+	r.await(2)
+	r.shows(s.Client, "waiting", "0")
+	s.Clock.Advance(time.Minute)
+
+	s.Admin(t, "POST", r.path+"/replay", JSON{"since": s.Clock.Now()}).Expect(t, http.StatusOK)
+	use("before the note", "after the note", "new")
+	r.await(3)[2].Object("data").Has(t, JSON{"model": "new"})
+}
+
 func TestTypesApplyFromWhenTheyAreSet(t *testing.T) {
 	long(t)
 	s := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Role = node.Write })

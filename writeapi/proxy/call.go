@@ -88,10 +88,11 @@ func (c *call) leave() {
 }
 
 func (c *call) serveMetered(ctx context.Context) (err error) {
-	if err := c.read(); err != nil {
+	// An upload takes a while, in which the credential may be replaced and destroyed.
+	if c.credential, err = c.books.Credential(ctx, c.route); err != nil {
 		return err
 	}
-	if c.credential, err = c.books.Credential(ctx, c.route); err != nil {
+	if err := c.read(); err != nil {
 		return err
 	}
 	if c.open, err = c.books.Admit(ctx, c.caller, c.route, c.asked.Model, c.asked.Size); err != nil {
@@ -114,7 +115,8 @@ func (c *call) serveMetered(ctx context.Context) (err error) {
 		c.release()
 		return c.passError(response)
 	}
-	return c.relay(response)
+	deadline, _ := upstream.Deadline()
+	return c.relay(response, deadline)
 }
 
 func (c *call) read() error {
@@ -124,16 +126,18 @@ func (c *call) read() error {
 	body, err := httpio.ReadBody(c.r, maxBody)
 	if err == nil {
 		c.asked, err = c.endpoint.Read(body, c.route.ProxyUpstream)
+		c.asked.Size.LongContext = llm.AsksForLongContext(c.r.Header["Anthropic-Beta"])
 	}
 	return err
 }
 
-// send passes the call on, and lets go of its body.
+// send passes the call on, and lets go of its body once that is written: the answer may take minutes more.
 func (c *call) send(ctx context.Context) (*http.Response, error) {
-	defer httpio.Repay(c.r)
+	repay := httpio.TakeLoans(c.r)
+	defer repay()
 	body, began := c.asked.Body, time.Now()
 	c.asked.Body = nil
-	response, err := c.client.Send(ctx, c.r.Method, c.route.URL+c.endpoint.Path+c.query, relay.UpstreamHeader(c.r, c.protocol, c.credential), body)
+	response, err := c.client.Send(ctx, c.r.Method, c.route.URL+c.endpoint.Path+c.query, relay.UpstreamHeader(c.r, c.protocol, c.credential), body, repay)
 	if c.metrics.observe(c.route.ID, response, time.Since(began)); err == nil {
 		return response, nil
 	}

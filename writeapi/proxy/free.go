@@ -33,6 +33,9 @@ func (c *call) serveFree(ctx context.Context) error {
 	case !c.free.Take(string(c.caller.KeyID), 1, time.Now()):
 		return &domain.Refusal{Code: domain.CodeRateLimited, LimitedBy: domain.ByKey, RetryAfter: time.Second}
 	}
+	if c.credential, err = c.books.Credential(ctx, c.route); err != nil {
+		return err
+	}
 	permitted := func(model string) bool { return allowance.Permits(c.route.Resource, model) }
 	if c.endpoint.Kind == llm.Counting {
 		if err := c.read(); err != nil {
@@ -40,9 +43,6 @@ func (c *call) serveFree(ctx context.Context) error {
 		} else if !permitted(c.asked.Model) {
 			return &domain.Refusal{Code: domain.CodeForbidden}
 		}
-	}
-	if c.credential, err = c.books.Credential(ctx, c.route); err != nil {
-		return err
 	}
 	// There is nothing to book, so this call ends with its client.
 	ctx, cancel := context.WithTimeout(ctx, c.route.Timeout())

@@ -98,7 +98,7 @@ func (c *courier) collect(ctx context.Context, p *page) error {
 	var wanted []notice
 	now := c.config.Clock()
 	for _, n := range p.notices {
-		if c.wants(n) {
+		if n.passed = c.passesOver(n); n.passed || c.wants(n) {
 			n.at = c.waitingSince(n.at, now)
 			wanted = append(wanted, n)
 		}
@@ -120,6 +120,12 @@ func (c *courier) wants(n notice) bool {
 		return !n.at.Before(c.replaySince) && c.hook.Wants(n.kind)
 	}
 	return c.hook.WantedAt(n.kind, int64(n.position))
+}
+
+// passesOver reports whether a once-a-day notice was dealt with before the time that is being replayed.
+func (c *courier) passesOver(n notice) bool {
+	return n.day != "" && n.position > c.scanned && n.position <= c.replayUntil && n.at.Before(c.replaySince) &&
+		c.hook.WantedAt(n.kind, int64(n.position))
 }
 
 // waitingSince is when a message's three days begin: at its event or a later replay, and never in the

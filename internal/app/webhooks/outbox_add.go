@@ -70,7 +70,10 @@ func (o *outbox) firstOfTheirDay(tx *sqldb.Tx, notices []notice, now time.Time) 
 		if told[n.id] {
 			continue
 		}
-		if firsts = append(firsts, n); n.day != "" {
+		if !n.passed {
+			firsts = append(firsts, n)
+		}
+		if n.day != "" {
 			told[n.id], rows = true, append(rows, []any{o.serial, n.id, string(n.day)})
 		}
 	}

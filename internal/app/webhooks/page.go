@@ -48,6 +48,8 @@ type notice struct {
 	at   time.Time
 	// day is set if the notice shares its id with others of that day, of which only the first is sent.
 	day domain.Day
+	// passed means that a replay does not send it again, and that it still counts as its day's.
+	passed bool
 }
 
 // page is what a stretch of the log has to tell. It is immutable.

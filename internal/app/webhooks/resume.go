@@ -3,11 +3,15 @@ package webhooks
 import (
 	"context"
 	"slices"
+	"time"
 
 	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/sqldb"
 )
+
+// longestDay is one on which the clocks go back.
+const longestDay = 25 * time.Hour
 
 // finder gives events' positions in this log, and keeps the first error.
 type finder struct {
@@ -50,7 +54,7 @@ func (c *courier) resume(ctx context.Context) error {
 	}
 	c.notes.owed.Store(p.Next > 0 && p.WebhookProgress != noted)
 	if asked := slices.DeleteFunc(slices.Clone(c.hook.Replays), func(r domain.WebhookReplay) bool { return r.Revision <= p.Replay }); len(asked) > 0 {
-		if err := rewind(ctx, &p, asked, book, find); err != nil {
+		if err := c.rewind(ctx, &p, asked, book, find); err != nil {
 			return err
 		}
 		afresh = true
@@ -77,7 +81,7 @@ func (c *courier) resume(ctx context.Context) error {
 
 // rewind takes progress back for replays. What was waiting is queued again after what they send, in the
 // log's order, and a replay that had not finished is taken into them.
-func rewind(ctx context.Context, p *progress, asked []domain.WebhookReplay, book *noteBook, find *finder) error {
+func (c *courier) rewind(ctx context.Context, p *progress, asked []domain.WebhookReplay, book *noteBook, find *finder) error {
 	p.Replay = asked[len(asked)-1].Revision
 	done := find.position(p.Done)
 	if done < find.position(p.ReplayUntil) {
@@ -87,7 +91,11 @@ func rewind(ctx context.Context, p *progress, asked []domain.WebhookReplay, book
 	}
 	p.ReplaySince = slices.MinFunc(asked, func(a, b domain.WebhookReplay) int { return a.Since.Compare(b.Since) }).Since
 	// An event before a note may be dated after it, by as much as two nodes' clocks differ.
-	start, err := book.before(ctx, p.ReplaySince.Add(-2*domain.MaxClockSkew))
+	from := p.ReplaySince.Add(-2 * domain.MaxClockSkew)
+	if c.hook.Wants(domain.UnpricedMessage) {
+		from = from.Add(-longestDay) // The daily ids are cleared, and must be found again.
+	}
+	start, err := book.before(ctx, from)
 	if find.position(start.Done) < done {
 		p.Done = start.Done
 	}

@@ -1,5 +1,10 @@
 package llm
 
+import (
+	"slices"
+	"strings"
+)
+
 var anthropic = Protocol{AuthHeader: "X-Api-Key", refusal: anthropicRefusal, find: routes{
 	"/v1/messages":              {body: messagesBody, reply: messagesReply},
 	"/v1/messages/count_tokens": {Kind: Counting, body: messagesBody},
@@ -16,6 +21,11 @@ var messagesBody = object(fields{
 		r.tool(p, "custom", "bash_2", "text_editor_2", "computer_", "memory_", "tool_search_tool_", "web_fetch_", "mcp_toolset", "advisor_")
 	}),
 })
+
+// AsksForLongContext reports whether the values of an Anthropic-Beta header lift a model's largest input.
+func AsksForLongContext(betas []string) bool {
+	return slices.ContainsFunc(betas, func(list string) bool { return strings.Contains(strings.ToLower(list), "context-1m") })
+}
 
 var fallback = object(fields{"model": otherModel, "max_tokens": outputCap, "speed": speed})
 

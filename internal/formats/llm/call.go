@@ -37,6 +37,8 @@ type reader struct {
 
 	// part is what the object that is being read has said so far.
 	part part
+	// unread has the hashes of the names at the top that have no rule.
+	unread map[uint64]struct{}
 	// uncapped means that some cap on the output was one that a server may take for none.
 	uncapped bool
 	// options is where stream_options lies in the body, and includeUsage where that field of it does.
@@ -46,7 +48,10 @@ type reader struct {
 
 type span struct{ start, end int64 }
 
-var readers = sync.Pool{New: func() any { return new(reader) }}
+// maxPooledNames keeps one odd body from leaving a large map for every later call to clear.
+const maxPooledNames = 64
+
+var readers = sync.Pool{New: func() any { return &reader{unread: map[uint64]struct{}{}} }}
 
 // Read reads a call's body, and refuses one that the upstream could read differently or that cannot be metered.
 func (e *Endpoint) Read(body []byte, upstream *domain.ProxyUpstream) (Call, error) {
@@ -55,7 +60,8 @@ func (e *Endpoint) Read(body []byte, upstream *domain.ProxyUpstream) (Call, erro
 	r.Call, r.upstream, r.source = Call{Model: e.model, Stream: e.stream, Size: e.base, Body: body}, upstream, *bytes.NewBuffer(body)
 	r.Size.TextBytes = int64(len(body))
 	// Clients cut text in the middle of a surrogate pair, and it is for the provider to mind that.
-	r.decoder.Reset(&r.source, jsontext.AllowInvalidUTF8(true))
+	// Repeated names are left to [reader.member], since a tool's own words may have them.
+	r.decoder.Reset(&r.source, jsontext.AllowInvalidUTF8(true), jsontext.AllowDuplicateNames(true))
 	if r.peek() != '{' {
 		return Call{}, domain.InvalidField("the body", "must be a JSON object")
 	}
@@ -83,7 +89,10 @@ func (r *reader) recycle() {
 	r.decoder.Reset(&r.source)
 	r.Call, r.upstream, r.err, r.part = Call{}, nil, nil, part{}
 	r.uncapped, r.options, r.includeUsage, r.asksForUsage = false, span{}, span{}, false
-	readers.Put(r)
+	if len(r.unread) <= maxPooledNames {
+		clear(r.unread)
+		readers.Put(r)
+	}
 }
 
 // askingForUsage returns the body with stream_options.include_usage set, and every other byte as it was.
@@ -133,9 +142,7 @@ func (r *reader) check(err error) {
 		return
 	}
 	r.err = domain.InvalidField("the body", "is not valid JSON")
-	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok && errors.Is(err, jsontext.ErrDuplicateName) {
-		r.err = domain.InvalidField(nameAt(syntax.JSONPointer), "is given twice")
-	} else if ok {
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
 		r.err = domain.InvalidField("the body", "is not valid JSON, at byte %d", syntax.ByteOffset)
 	}
 }

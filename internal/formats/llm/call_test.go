@@ -32,6 +32,13 @@ func read(t testing.TB, route, members string) (llm.Call, error) {
 func TestWhatCannotBeMeteredIsRefusedByName(t *testing.T) {
 	for _, c := range [][3]string{
 		{chat, `"mod\u0065l":"n"`, "model is given twice"},
+		{chat, `"user":"a","us\u0065r":"b"`, "user is given twice"},
+		{chat, `"stream_options":{"include_usage":true,"include_usage":false}`, "stream_options.include_usage is given twice"},
+		{responses, `"input":[{"type":"message","type":"item_reference"}]`, "input.0.type is given twice"},
+		{responses, `"input":[{"type":"reasoning","id":"rs_1"}]`, "input.0 names an object"},
+		{responses, `"input":[{"type":"reasoning","id":"rs_1","encrypted_content":null,"result":"r"}]`, "input.0 names an object"},
+		{responses, `"input":[{"encrypted_content":"","id":"rs_1","type":"reasoning"}]`, "input.0 names an object"},
+		{responses, `"input":[{"type":"image_generation_call","id":"ig_1"}]`, "input.0 names an object"},
 		{chat, `"MAX_TOKENS":1`, "MAX_TOKENS must be spelt max_tokens"},
 		{chat, `"ſtream":true`, "must be spelt stream"},
 		{chat, `"stream":"true"`, "stream must be true or false"},
@@ -64,10 +71,11 @@ func TestWhatCannotBeMeteredIsRefusedByName(t *testing.T) {
 }
 
 func TestAToolsOwnWordsAndEmptyFieldsAreLeftAlone(t *testing.T) {
-	const words = `{"file_id":"f","Model":1,"background":true,"container":"c","fileData":{"fileUri":"u"},"source":{"file_id":"f"}}`
+	const words = `{"a":1,"a":2,"file_id":"f","Model":1,"background":true,"container":"c","fileData":{"fileUri":"u"},"source":{"file_id":"f"}}`
 	for _, c := range [][2]string{
 		{chat, `"tools":[{"type":"function","function":{"parameters":` + words + `}}],"deep":` + strings.Repeat("[", 500) + strings.Repeat("]", 500)},
 		{responses, `"previous_response_id":null,"background":false,"input":[{"type":"function_call_output","id":"1","output":` + words + `},{"id":"2","role":"user"}]`},
+		{responses, `"input":[{"type":"reasoning","id":"rs_1","encrypted_content":"e"},{"type":"reasoning","summary":[]},{"type":"image_generation_call","id":"ig_1","result":"r"}]`},
 		{responses, `"tools":[{"type":"computer_use_preview","environment":"mac"},{"type":"shell","environment":{"type":"local"}},{"type":"web_search"}]`},
 		{messages, `"tools":[{"input_schema":` + words + `}],"messages":[{"content":[{"type":"tool_use","input":` + words + `},{"type":"tool_result","content":` + words + `}]}]`},
 		{generate, `"contents":[{"parts":[{"functionCall":{"args":` + words + `}},{"functionResponse":{"response":` + words + `}}]}]`},

@@ -68,14 +68,23 @@ var responsesBody = object(fields{
 		"id":      func(r *reader) { r.part.hasID = r.value() != nil },
 		"role":    func(r *reader) { r.part.hasRole = r.value() != nil },
 		"content": inputParts, "tools": openAITools,
+		"encrypted_content": func(r *reader) { r.part.encrypted = r.hasText() },
+		"result":            func(r *reader) { r.part.hasResult = r.hasText() },
 		// A tool's result is a string, or a list of the same parts as a message has.
 		"output": toolOutput,
 	}, func(r *reader, item part) {
-		if item.kind == "item_reference" || (item.kind == "" && item.hasID && !item.hasRole) {
+		lookedUp := (item.kind == "" && !item.hasRole) || (item.kind == "reasoning" && !item.encrypted) || (item.kind == "image_generation_call" && !item.hasResult)
+		if item.kind == "item_reference" || (item.hasID && lookedUp) {
 			r.namesStored()
 		}
 	}),
 })
+
+// hasText reads a value, and reports whether it is a string with something in it.
+func (r *reader) hasText() bool {
+	value := r.value()
+	return value.Kind() == '"' && len(value) > len(`""`)
+}
 
 var inputParts = object(fields{"image_url": file, "file_url": file, "file_data": file, "input_audio": audio, "file_id": storedFile})
 

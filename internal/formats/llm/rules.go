@@ -2,6 +2,7 @@ package llm
 
 import (
 	"bytes"
+	"hash/maphash"
 	"math"
 	"slices"
 	"strconv"
@@ -64,6 +65,8 @@ func typed(members fields, done func(*reader, part)) rule {
 type part struct {
 	kind           string
 	hasID, hasRole bool
+	// With these, reasoning and a generated image bring their own content, and are not looked up by their id.
+	encrypted, hasResult bool
 	// dataBytes is the size of what may be a file, and uses the most times that a tool may run.
 	dataBytes, uses int64
 }
@@ -75,6 +78,9 @@ type member struct {
 	read rule
 }
 
+var nameSeed = maphash.MakeSeed()
+
+// member reads one. It refuses a repeat of a name that has a rule, or that is at the top of the body.
 func (r *reader) member(known []member, seen *uint64) {
 	name := unquoted(r.value())
 	for _, m := range known {
@@ -92,6 +98,13 @@ func (r *reader) member(known []member, seen *uint64) {
 			m.read(r)
 		}
 		return
+	}
+	if r.decoder.StackDepth() == 1 {
+		hash := maphash.Bytes(nameSeed, name)
+		if _, repeated := r.unread[hash]; repeated {
+			r.refuse("is given twice")
+		}
+		r.unread[hash] = struct{}{}
 	}
 	r.value()
 }

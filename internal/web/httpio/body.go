@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"os"
 
 	"keyledger/domain"
 )
@@ -50,8 +51,10 @@ var errShortBody = domain.InvalidField("", "the body is shorter than its Content
 // readUpTo takes memory as the bytes arrive, and not on the caller's word.
 func readUpTo(r *http.Request, v *visit, most int64) ([]byte, error) {
 	var memory *loan
+	pace := paceOf(r, v)
 	body := make([]byte, 0, min(most, tinyBody))
 	for {
+		pace.keep(len(body), cap(body))
 		n, err := r.Body.Read(body[len(body):cap(body)])
 		body = body[:len(body)+n]
 		switch {
@@ -59,12 +62,14 @@ func readUpTo(r *http.Request, v *visit, most int64) ([]byte, error) {
 			return body, nil
 		case errors.Is(err, io.ErrUnexpectedEOF):
 			return nil, errShortBody
+		case errors.Is(err, os.ErrDeadlineExceeded):
+			return nil, domain.InvalidField("", "the body came too slowly")
 		case err != nil:
 			return nil, domain.InvalidField("", "the body could not be read to its end")
 		case len(body) < cap(body):
 			continue
 		}
-		size := min(most, 4*int64(len(body)))
+		size := min(most, 2*int64(len(body)))
 		if v != nil && memory == nil {
 			memory, err = v.borrow(r)
 		}

@@ -12,11 +12,16 @@ var (
 	errNoMemory = &domain.Error{Kind: domain.Failed, Code: "UNAVAILABLE", Problem: "too many large requests are under way; try again"}
 )
 
+// little is the most that a holder can have and still draw on a reserve.
+const little = MaxBody
+
 // budget is the memory for the bodies of one class of caller.
 type budget struct {
 	size int64
 	// share is the most that one holder gets for several requests.
 	share int64
+	// reserve is kept for holders that have little, so that a few large bodies cannot shut everyone out.
+	reserve int64
 	// full is the refusal. Nobody waits, since two bodies that are half read could wait for each other.
 	full error
 
@@ -25,8 +30,8 @@ type budget struct {
 	holds map[string]int64
 }
 
-func newBudget(size, share int64, full error) *budget {
-	return &budget{size: size, share: share, full: full, holds: map[string]int64{}}
+func newBudget(size, share, reserve int64, full error) *budget {
+	return &budget{size: size, share: share, reserve: reserve, full: full, holds: map[string]int64{}}
 }
 
 // loan is what one body has of a budget.
@@ -40,7 +45,11 @@ func (l *loan) growTo(bytes int64) error {
 	b, more := l.from, bytes-l.bytes
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if held := b.holds[l.holder]; b.used+more > b.size || (held > l.bytes && held+more > b.share) {
+	held, room := b.holds[l.holder], b.size
+	if held+more > little {
+		room -= b.reserve
+	}
+	if b.used+more > room || (held > l.bytes && held+more > b.share) {
 		return b.full
 	}
 	b.used += more

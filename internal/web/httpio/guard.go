@@ -52,9 +52,9 @@ func Guard(next http.Handler, limits Limits, proxies Proxies, registry prometheu
 		next: next, limits: limits, proxies: proxies,
 		each:      access.NewAllowance(burst*limits.StrangerRate, burst*time.Second),
 		together:  access.NewAllowance(crowd*burst*limits.StrangerRate, burst*time.Second),
-		open:      newBudget(eighth, eighth/16, errCrowded),
-		customers: newBudget(3*eighth, 3*eighth/2, errCrowded),
-		operators: newBudget(4*eighth, 4*eighth, errNoMemory),
+		open:      newBudget(eighth, eighth/16, 0, errCrowded),
+		customers: newBudget(3*eighth, 3*eighth/2, 3*eighth/4, errCrowded),
+		operators: newBudget(4*eighth, 4*eighth, 0, errNoMemory),
 		delayed: promauto.With(registry).NewCounter(prometheus.CounterOpts{
 			Name: "keyledger_http_delayed_replies_total", Help: "Replies that were delayed because strangers or users were past their rate.",
 		}),

@@ -14,6 +14,9 @@ type Patient struct {
 	http.ResponseWriter
 	control *http.ResponseController
 	renewed time.Time
+	// Past cutoff, if it is set, all writes together have only spare.
+	cutoff time.Time
+	spare  time.Duration
 }
 
 // NewPatient returns a reply that writes to w.
@@ -21,11 +24,39 @@ func NewPatient(w http.ResponseWriter) *Patient {
 	return &Patient{ResponseWriter: w, control: http.NewResponseController(w)}
 }
 
+// Hurry lets a client hold writes up only until cutoff, and for spare in all after it. So a reply that is
+// late for reasons of its own still reaches a client that keeps up.
+func (p *Patient) Hurry(cutoff time.Time, spare time.Duration) { p.cutoff, p.spare = cutoff, spare }
+
+// Relax ends a [Patient.Hurry].
+func (p *Patient) Relax() { p.cutoff = time.Time{} }
+
 // Renew gives the next write its time. It is for what net/http writes by itself, when the handler returns.
-func (p *Patient) Renew() {
-	if now := time.Now(); now.Sub(p.renewed) > time.Second {
+func (p *Patient) Renew() { p.renew() }
+
+func (p *Patient) renew() (now time.Time) {
+	now = time.Now()
+	patience := WritePatience
+	if !p.cutoff.IsZero() {
+		patience = min(patience, max(p.cutoff.Sub(now), 0)+p.spare)
+	}
+	switch {
+	case patience < WritePatience:
+		p.renewed = time.Time{}
+	case now.Sub(p.renewed) > time.Second:
 		p.renewed = now
-		_ = p.control.SetWriteDeadline(now.Add(WritePatience)) // A reply that has no connection has no deadline.
+	default:
+		return now
+	}
+	_ = p.control.SetWriteDeadline(now.Add(patience)) // A reply that has no connection has no deadline.
+	return now
+}
+
+// spend counts the part of a write that came after the cutoff.
+func (p *Patient) spend(began time.Time) {
+	if !p.cutoff.IsZero() {
+		now := time.Now()
+		p.spare -= max(min(now.Sub(began), now.Sub(p.cutoff)), 0)
 	}
 }
 
@@ -33,47 +64,18 @@ func (p *Patient) Renew() {
 func (p *Patient) Write(text []byte) (written int, err error) {
 	const piece = 64 << 10
 	for n := 0; err == nil && written < len(text); written += n {
-		p.Renew()
+		began := p.renew()
 		n, err = p.ResponseWriter.Write(text[written:min(written+piece, len(text))])
+		p.spend(began)
 	}
 	return written, err
 }
 
 // FlushError sends what has been written.
 func (p *Patient) FlushError() error {
-	p.Renew()
+	defer p.spend(p.renew())
 	return p.control.Flush()
 }
 
 // Unwrap is for [http.ResponseController].
 func (p *Patient) Unwrap() http.ResponseWriter { return p.ResponseWriter }
-
-// Borrow takes more memory for a request, from the budget that its body came from, until it ends or calls
-// [Repay]. It reports false if there is none to be had.
-func Borrow(r *http.Request, bytes int64) bool {
-	v := visitOf(r)
-	if v == nil {
-		return true
-	}
-	if len(v.loans) == 0 {
-		if _, err := v.borrow(r); err != nil {
-			return false
-		}
-	}
-	last := &v.loans[len(v.loans)-1]
-	return last.growTo(last.bytes+bytes) == nil
-}
-
-// Repay gives back the memory of a request that goes on for long after it has done with its body.
-func Repay(r *http.Request) {
-	if v := visitOf(r); v != nil {
-		v.repay()
-	}
-}
-
-func (v *visit) repay() {
-	for _, l := range v.loans {
-		l.repay()
-	}
-	v.loans = nil
-}

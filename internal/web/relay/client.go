@@ -42,7 +42,8 @@ func NewClient() *Client {
 func (c *Client) Close() { c.transport.CloseIdleConnections() }
 
 // Send sends a request once, and returns a reply whose body is decoded. Its errors never quote the URL.
-func (c *Client) Send(ctx context.Context, method, target string, header http.Header, body []byte) (*http.Response, error) {
+// It calls sent, from any goroutine, once the body takes little memory or none; if it fails, it may not.
+func (c *Client) Send(ctx context.Context, method, target string, header http.Header, body []byte, sent func()) (*http.Response, error) {
 	request, err := http.NewRequestWithContext(ctx, method, target, nil)
 	if bad, ok := errors.AsType[*url.Error](err); ok {
 		return nil, bad.Err
@@ -50,8 +51,8 @@ func (c *Client) Send(ctx context.Context, method, target string, header http.He
 		return nil, err
 	}
 	if request.Header, request.ContentLength = header, int64(len(body)); len(body) > smallBody {
-		request.Body = io.NopCloser(&forgetful{body})
-	} else if len(body) > 0 {
+		request.Body = io.NopCloser(&forgetful{body, sent})
+	} else if sent(); len(body) > 0 {
 		// net/http takes a second copy of a POST only if none of the first was written.
 		request.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(body)), nil }
 		request.Body, _ = request.GetBody()
@@ -71,12 +72,16 @@ func (c *Client) Send(ctx context.Context, method, target string, header http.He
 }
 
 // forgetful lets go of a body once it has been sent, since its stream may last for minutes.
-type forgetful struct{ rest []byte }
+type forgetful struct {
+	rest []byte
+	sent func()
+}
 
 func (f *forgetful) Read(p []byte) (int, error) {
 	n := copy(p, f.rest)
 	if f.rest = f.rest[n:]; len(f.rest) == 0 {
 		f.rest = nil
+		f.sent()
 		return n, io.EOF
 	}
 	return n, nil
