@@ -83,8 +83,11 @@ func (p *Proxy) Admit(ctx context.Context, caller Caller, route Route, model str
 		if !refused || (refusal.Code != domain.CodeInsufficientFunds && refusal.Code != domain.CodeCostLimitExceeded) {
 			return err
 		}
-		allowance := t.Account.Allowance(caller.KeyID, t.Now.Day)
-		shortfall := &Shortfall{refusal, call.hold.Amount, *allowance.Left, allowance.CoversAlone(admit)}
+		lasting := t.Account.ShortAlone(admit, t.Now.Day)
+		if lasting != nil && (lasting.Code != refusal.Code || lasting.LimitedBy != refusal.LimitedBy) {
+			refusal = lasting // The first cause would pass with the open holds, and this one would not.
+		}
+		shortfall := &Shortfall{refusal, call.hold.Amount, *t.Account.Allowance(caller.KeyID, t.Now.Day).Left, lasting == nil}
 		if shortfall.Crowded {
 			return shortfall
 		}

@@ -38,10 +38,22 @@ func (a *Account) Allowance(id KeyID, today Day) KeyAllowance {
 // costUnspent is what would be left of a cost limit if nothing were held.
 func (b budget) costUnspent(today Day) Money { return b.costLeft(today).Add(b.meter.Held) }
 
+// ShortAlone returns the refusal for money that a request would get even if no other hold were open, or nil.
+// The order is that of admission.
+func (a *Account) ShortAlone(request Admit, today Day) *Refusal {
+	if a.Terms.Prepaid && !request.fits(a.Funds) {
+		return &Refusal{Code: CodeInsufficientFunds, LimitedBy: ByAccount}
+	}
+	key, _ := a.Keys.Get(request.KeyID)
+	for _, b := range a.budgets(&key) {
+		if b.CostLimit != nil && !request.fits(b.costUnspent(today)) {
+			return &Refusal{Code: CodeCostLimitExceeded, LimitedBy: b.scope}
+		}
+	}
+	return nil
+}
+
 // Permits reports whether the key may use a model. An empty name asks whether it may use them all.
 func (k KeyAllowance) Permits(resource, model string) bool {
 	return k.ofKey.allow(resource, model) && k.ofAccount.allow(resource, model)
 }
-
-// CoversAlone reports whether a request would fit in the key's money if no other hold were open.
-func (k KeyAllowance) CoversAlone(request Admit) bool { return k.Left == nil || request.fits(*k.Left) }

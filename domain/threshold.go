@@ -97,18 +97,18 @@ func (c NoteRefusedHold) decide(a *Account, now Moment) ([]Event, error) {
 	if !live {
 		return nil, nil
 	}
-	var request Admit
+	request := Admit{KeyID: c.KeyID}
 	if c.Amount.Sign() > 0 {
 		request.Hold = &HoldRequest{Amount: c.Amount}
 	}
 	var g gauge
-	// The order is that of admission.
-	switch budgets := a.budgets(&key); {
-	case a.Terms.Prepaid && !request.fits(a.Funds):
+	switch short := a.ShortAlone(request, now.Day); {
+	case short == nil:
+	case short.Code == CodeInsufficientFunds:
 		g = a.fundsGauge()
-	case key.Terms.CostLimit != nil && !request.fits(budgets[0].costUnspent(now.Day)):
+	case short.LimitedBy == ByKey:
 		g = key.Terms.costGauge(c.KeyID, &key.Meter, now.Day)
-	case a.Terms.CostLimit != nil && !request.fits(budgets[1].costUnspent(now.Day)):
+	default:
 		g = a.Terms.costGauge("", &a.Meter, now.Day)
 	}
 	if g.exhausted || !slices.Contains(g.percents, 100) {

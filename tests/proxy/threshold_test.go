@@ -29,7 +29,7 @@ func TestARefusalCrossesTheLimitThatCausedItWhateverOtherKeysHold(t *testing.T) 
 	wait, _ := stall(t)
 	begin(t, s.URL+chatPath, s.Key(t, account, nil), s.Will(Script{Stall: wait}))
 	limited := s.Key(t, account, JSON{"costLimit": "0.001"})
-	s.post(t, limited, chatPath, chat("Hello", nil)).Expect(t, http.StatusPaymentRequired)
+	refused(t, s.post(t, limited, chatPath, chat("Hello", nil)), http.StatusPaymentRequired, "COST_LIMIT_EXCEEDED")
 	s.last(t, limited, "ThresholdCrossed").Has(t, JSON{"meter": "cost", "keyId": limited["id"], "percent": 100})
 	s.audit(t)
 }
