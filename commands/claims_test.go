@@ -10,6 +10,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/faulty"
 )
 
@@ -23,6 +24,7 @@ func (b *bench) rename(on *faulty.Node, id domain.KeyID, name string) error {
 }
 
 func TestACrashAfterTheClaimDoesNotBurnTheName(t *testing.T) {
+	testrig.Long(t)
 	b := newBench(t)
 	b.Log.Inject(onAppends(func() faulty.Fault { return faulty.Stall }))
 	_, err := b.partnerKey(b.Node, "wanted")

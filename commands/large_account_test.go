@@ -13,6 +13,7 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/faulty"
 )
 
@@ -34,6 +35,7 @@ func (b *bench) grow(id domain.AccountID, count int, event func(domain.Entropy) 
 }
 
 func TestARefusalCostsNoMoreForHoldsThatHaveLapsed(t *testing.T) {
+	testrig.Long(t)
 	b := newBench(t)
 	account := b.key.ID.Account()
 	amount, err := domain.ParseMoney("1")
@@ -65,6 +67,7 @@ func TestASubKeyThatAnOperatorDisabledBeforeBlocksExistedStaysBlocked(t *testing
 }
 
 func TestFiveLargeAccountsStayInMemory(t *testing.T) {
+	testrig.Long(t)
 	b := newBench(t)
 	var keys []domain.KeyID
 	for range 5 {

@@ -10,6 +10,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )
@@ -73,12 +74,29 @@ func onKeys(steps ...func(*ledger, domain.KeyID) error) flood {
 	}, steps...)
 }
 
-func (l *ledger) subKeys(n int) (master domain.KeyID, accessKeys []string) {
+func inOrder(requests []func()) func() {
+	return func() {
+		for _, send := range requests {
+			send()
+		}
+	}
+}
+
+// switching has a distributor with some sub keys send each action, for all of them, in the largest batches.
+func (l *ledger) switching(keys int, actions ...string) func() {
 	distributor := l.account(domain.Distributor)
-	for _, key := range l.keys(distributor.ID, n) {
+	var accessKeys []string
+	for _, key := range l.keys(distributor.ID, keys) {
 		accessKeys = append(accessKeys, key.AccessKey)
 	}
-	return distributor.KeyID, accessKeys
+	var requests []func()
+	for _, action := range actions {
+		for part := range slices.Chunk(accessKeys, domain.MaxBatch) {
+			signed := signature.SignQuery(distributor.Secret.AccessKey, distributor.Secret.SecretKey, fmt.Sprint(len(requests)), l.clock.Now())
+			requests = append(requests, l.posting("/api/upgrade/v2/distributor/sub-keys/batch-"+action+"?"+signed.Encode(), map[string]any{"access_keys": part}))
+		}
+	}
+	return inOrder(requests)
 }
 
 func switchKey(enabled bool) func(*ledger, domain.KeyID) error {
@@ -147,14 +165,16 @@ func (l *ledger) inUse(funds string) domain.KeyID {
 	return key
 }
 
-func (l *ledger) record(key domain.KeyID, model string, n int) {
+func (l *ledger) recording(key domain.KeyID, model string, n int) func() {
+	var requests []func()
 	for ids := range slices.Chunk(usageIDs(n), domain.MaxBatch) {
-		records := make([]commands.Usage, len(ids))
+		records := make([]any, len(ids))
 		for i, id := range ids {
-			records[i] = commands.Usage{ID: id, KeyID: key, Model: model, Tokens: domain.Tokens{Input: 1000, Output: 100}}
+			records[i] = map[string]any{"id": id, "keyId": key, "model": model, "usage": map[string]int{"inputTokens": 1000, "outputTokens": 100}}
 		}
-		must(l.RecordUsage(l.ctx, operator, records))
+		requests = append(requests, l.posting("/v1/usage", map[string]any{"records": records}))
 	}
+	return inOrder(requests)
 }
 
 // unpriced points to the records that record made, as the read models would.

@@ -14,8 +14,8 @@ import (
 )
 
 // A flood gets ready to append n events, and returns the function that does, as fast as any caller can:
-// straight through the commands, from a crowd or in the largest batches. Most touch n different rows,
-// which is the most work for a projector.
+// from a crowd that skips HTTP and calls the commands, or in the largest batches that a route takes. Most
+// touch n different rows, which is the most work for a projector.
 type flood func(l *ledger, n int) func()
 
 var yearAhead = testrig.NewClock().Now().AddDate(1, 0, 0)
@@ -54,26 +54,14 @@ var floods = map[string]flood{
 		key := l.merchant()
 		return l.crowd(n, func(int) error { return errOf(l.RotateKey(l.ctx, operator, key, 0)) })
 	},
-	"KeyDeleted":           onKeys(func(l *ledger, id domain.KeyID) error { return l.DeleteKey(l.ctx, operator, id) }),
-	"KeyDisabled":          onKeys(switchKey(false)),
-	"KeyEnabled":           onKeys(switchKey(false), switchKey(true)),
-	"KeyApproved":          onApplicants(domain.Active),
-	"KeyReturnedToPending": onApplicants(domain.Active, domain.Pending),
-	"KeyDisabled, by the thousand": func(l *ledger, n int) func() {
-		master, accessKeys := l.subKeys(n)
-		return func() {
-			for part := range slices.Chunk(accessKeys, domain.MaxBatch) {
-				require.NoError(l, l.SwitchSubKeys(l.ctx, operator, master, part, false))
-			}
-		}
-	},
+	"KeyDeleted":                   onKeys(func(l *ledger, id domain.KeyID) error { return l.DeleteKey(l.ctx, operator, id) }),
+	"KeyDisabled":                  onKeys(switchKey(false)),
+	"KeyEnabled":                   onKeys(switchKey(false), switchKey(true)),
+	"KeyApproved":                  onApplicants(domain.Active),
+	"KeyReturnedToPending":         onApplicants(domain.Active, domain.Pending),
+	"KeyDisabled, by the thousand": func(l *ledger, n int) func() { return l.switching(n, "disable") },
 	"KeyEnabled, the same ones again and again": func(l *ledger, n int) func() {
-		master, accessKeys := l.subKeys(n / 10)
-		return func() {
-			for i := range 20 {
-				require.NoError(l, l.SwitchSubKeys(l.ctx, operator, master, accessKeys, i%2 == 1))
-			}
-		}
+		return l.switching(n/10, slices.Repeat([]string{"disable", "enable"}, 10)...)
 	},
 	"LevelSet": onLevels(setLevel),
 	"LevelDeleted": onLevels(setLevel, func(l *ledger, master domain.KeyID, name string) error {
@@ -93,26 +81,26 @@ var floods = map[string]flood{
 	},
 	"UsageRecorded": func(l *ledger, n int) func() {
 		key := l.inUse("")
-		return func() { l.record(key, "gpt-5", n) }
+		return l.recording(key, "gpt-5", n)
 	},
 	"UsageRecorded, unpriced": func(l *ledger, n int) func() {
 		key := l.inUse("")
-		return func() { l.record(key, "unlisted", n) }
+		return l.recording(key, "unlisted", n)
 	},
 	"UsagePriced": func(l *ledger, n int) func() {
 		key := l.key()
-		l.record(key, "unlisted", n)
+		l.recording(key, "unlisted", n)()
 		require.NoError(l, l.importPrice("unlisted", 1))
 		return l.crowd(1, func(int) error { return errOf(l.ApplyPrices(l.ctx, operator, unpriced{key.Account(), n})) })
 	},
 
 	"UsageRecorded, prepaid": func(l *ledger, n int) func() {
 		key := l.inUse("1")
-		return func() { l.record(key, "gpt-5", n) }
+		return l.recording(key, "gpt-5", n)
 	},
 	"UsageVoided": func(l *ledger, n int) func() {
 		key := l.inUse("1")
-		l.record(key, "gpt-5", n)
+		l.recording(key, "gpt-5", n)()
 		return func() {
 			for ids := range slices.Chunk(usageIDs(n), domain.MaxBatch) {
 				must(l.VoidUsage(l.ctx, operator, commands.Void{KeyID: key, IDs: ids}))

@@ -1,27 +1,32 @@
 package projections
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"log/slog"
+	"net/http"
+	"net/http/httptest"
 	"path/filepath"
-	"sync"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
-	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/eventlog/sqllog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
 	"keyledger/internal/store/snapshot/sqlsnapshot"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
+	"keyledger/internal/web/dialect/native"
+	"keyledger/internal/web/httpio"
 	"keyledger/projections/internal/engine"
+	"keyledger/writeapi"
 )
 
 const operator domain.Actor = "admin"
@@ -37,6 +42,7 @@ type ledger struct {
 	clock  *testrig.Clock
 	config Config
 	models *Models
+	routes http.Handler
 }
 
 var sqlStores = []string{"sqlite", "postgres"}
@@ -59,15 +65,28 @@ func newLedger(t testing.TB, store string) *ledger {
 	log, views := must(sqllog.Open(l.ctx, open("events.db", sqldb.Synced))), open("views.db", sqldb.Disposable)
 	t.Cleanup(func() { require.NoError(t, log.Close()) })
 	master, quiet := must(seal.ParseMasterKey(seal.GenerateMasterKey())), slog.New(slog.DiscardHandler)
-	l.Ledger = commands.New(commands.Config{
-		Log: log, Snapshots: must(sqlsnapshot.Open(l.ctx, views)), Vault: must(seal.OpenOrCreate(l.ctx, log, master)),
-		Catalog: catalog.New(log, l.clock.Now), Logger: quiet,
-	})
+	vault, lists := must(seal.OpenOrCreate(l.ctx, log, master)), catalog.New(log, l.clock.Now)
+	l.Ledger = commands.New(commands.Config{Log: log, Snapshots: must(sqlsnapshot.Open(l.ctx, views)), Vault: vault, Catalog: lists, Logger: quiet})
 	t.Cleanup(l.Close)
+	l.routes = httpio.NewRouter(writeapi.Routes(writeapi.Config{
+		Ledger: l.Ledger, Catalog: lists, Access: must(access.Open(l.ctx, views, l.clock.Now)),
+		Tokens: access.NewTokens(map[domain.Role]string{domain.Admin: string(operator)}, lists, vault),
+	}), native.Fail, quiet, nil)
 	// The projector has a vault of its own, as it would in a process of its own.
 	l.config = Config{DB: views, Log: log, Vault: must(seal.Open(l.ctx, log, master)), Catalog: catalog.New(log, l.clock.Now), Logger: quiet}
 	l.models = must(Open(l.ctx, l.config))
 	return l
+}
+
+// posting returns a function that sends a request to the write side's routes, with no network between.
+func (l *ledger) posting(target string, body any) func() {
+	text := must(json.Marshal(body))
+	return func() {
+		r, reply := httptest.NewRequestWithContext(l.ctx, http.MethodPost, target, bytes.NewReader(text)), httptest.NewRecorder()
+		r.Header.Set("Authorization", "Bearer "+string(operator))
+		l.routes.ServeHTTP(reply, r)
+		require.Equal(l, http.StatusOK, reply.Code, reply.Body)
+	}
 }
 
 func eachLedger(t *testing.T, test func(*ledger)) {
@@ -99,61 +118,6 @@ func many[T any](l *ledger, n int, call func(i int) (T, error)) []T {
 	require.NoError(l, crowd.Wait())
 	return results
 }
-
-// gatedLog keeps the events from a running projector until it is opened.
-type gatedLog struct {
-	eventlog.Log
-	started func()
-	opened  chan struct{}
-}
-
-type gatedFeed struct {
-	eventlog.Subscription
-	opened chan struct{}
-}
-
-func (g gatedLog) Subscribe(after eventlog.Position) eventlog.Subscription {
-	g.started()
-	return gatedFeed{g.Log.Subscribe(after), g.opened}
-}
-
-func (g gatedFeed) Next(ctx context.Context, limit int) (eventlog.Page, error) {
-	select {
-	case <-g.opened:
-		return g.Subscription.Next(ctx, limit)
-	case <-ctx.Done():
-		return eventlog.Page{}, ctx.Err()
-	}
-}
-
-// startProjector starts one that sees no events until catchUp, which says how long it took over them.
-func (l *ledger) startProjector() (catchUp func() time.Duration) {
-	ctx, cancel := context.WithTimeout(l.ctx, 5*time.Minute)
-	var running sync.WaitGroup
-	stop, started := func() { cancel(); running.Wait() }, make(chan struct{})
-	l.Cleanup(stop)
-	gate := gatedLog{l.config.Log, sync.OnceFunc(func() { close(started) }), make(chan struct{})}
-	l.models.engine.Log = gate
-	running.Go(func() { _ = l.models.Project(ctx) })
-	<-started
-	return func() time.Duration {
-		defer stop()
-		head, began := must(l.config.Log.Head(ctx)), time.Now()
-		for close(gate.opened); ; time.Sleep(time.Millisecond + time.Since(began)/50) {
-			var c struct {
-				Position eventlog.Position
-				Fault    string
-			}
-			require.NoError(l, l.config.DB.Query(ctx, func(tx *sqldb.Tx) error { return errOf(tx.Get(&c, `SELECT position, fault FROM checkpoint`)) }))
-			if require.Empty(l, c.Fault); c.Position >= head {
-				return time.Since(began)
-			}
-		}
-	}
-}
-
-// project brings the read models up to the log.
-func (l *ledger) project() { l.startProjector()() }
 
 // watch shows each statement of the projectors to a function from now on.
 func (l *ledger) watch(see func(statement string)) {

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/app/node"
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )
 
@@ -46,6 +47,7 @@ func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 }
 
 func TestAReadThatCannotCatchUpIs503(t *testing.T) {
+	testrig.Long(t)
 	t.Parallel()
 	writer := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Role = node.Write })
 	reader := writer.Another(t, func(c *node.Config) { c.Role = node.Read })

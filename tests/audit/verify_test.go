@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/app/node"
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )
 
@@ -86,6 +87,7 @@ func TestTamperingWithTheStoredLogIsFoundAtItsEvent(t *testing.T) {
 }
 
 func TestARowThatWasEditedAddedOrRemovedIsNamedAndRebuilt(t *testing.T) {
+	testrig.Long(t)
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		id := populate(t, s).Text("id")
 		s.Stop()

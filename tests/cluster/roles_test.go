@@ -11,11 +11,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/app/node"
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 	"keyledger/internal/web/httpio"
 )
 
 func TestSeparateServicesActAsOneBehindAFront(t *testing.T) {
+	testrig.Long(t)
 	server.EachStorage(t, func(t *testing.T, storage node.Storage) {
 		read := server.Start(t, storage, as(node.Read))
 		write, project := read.Another(t, as(node.Write)), read.Another(t, as(node.Project))
@@ -64,6 +66,7 @@ func TestSeparateServicesActAsOneBehindAFront(t *testing.T) {
 }
 
 func TestAReaderIsUnreadyWhileNoProjectorRuns(t *testing.T) {
+	testrig.Long(t)
 	reader := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Role = node.Read })
 	ready := func(method string) int { return reader.Do(t, server.Request{Method: method, Path: "/readyz"}).Status }
 	require.Equal(t, http.StatusOK, ready(http.MethodHead))

@@ -18,6 +18,7 @@ import (
 )
 
 func TestTwoWritersOnOneAccountStayExactAndBothMakeProgress(t *testing.T) {
+	testrig.Long(t)
 	server.Each(t, func(t *testing.T, first *server.Server) {
 		writers := []*server.Server{first, first.Another(t, as(node.Write))}
 

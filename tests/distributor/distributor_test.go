@@ -158,6 +158,7 @@ func aBatchIsAllOrNothing(t *testing.T, s *server.Server) {
 }
 
 func TestAnExportIsWholePastOnePage(t *testing.T) {
+	testrig.Long(t)
 	const workers, each = 21, 48
 	d := newDistributor(t, server.Start(t, server.SQLite(t)), nil)
 	var want []string

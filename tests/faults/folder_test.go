@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )
 
@@ -40,6 +41,7 @@ func removing(names ...string) func(string) error {
 }
 
 func TestNothingIsAcknowledgedIntoAFileThatIsNoLongerTheLedgers(t *testing.T) {
+	testrig.Long(t)
 	for name, slip := range map[string]func(folder string) error{
 		"the folder is deleted":     os.RemoveAll,
 		"the folder is moved":       func(folder string) error { return os.Rename(folder, folder+".old") },

@@ -37,7 +37,9 @@ var (
 func TestSimulation(t *testing.T) {
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			t.Parallel()
+			if t.Parallel(); seed > *firstSeed {
+				testrig.Long(t)
+			}
 			defer func() {
 				if t.Failed() {
 					t.Logf("run it again with: go test ./tests/simulation -seed %d -seeds 1 -rounds %d", seed, *rounds)

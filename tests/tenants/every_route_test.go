@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 	"keyledger/internal/web/httpio"
 	"keyledger/readapi"
@@ -113,6 +114,7 @@ func (target tenant) history(t *testing.T, s *server.Server) (events []JSON) {
 }
 
 func TestNoTenantCanSeeOrChangeAnothersOnAnyRoute(t *testing.T) {
+	testrig.Long(t)
 	s := server.Start(t, server.SQLite(t))
 	target, other := newTenant(t, s, "target-company"), newTenant(t, s, "other-company")
 	strangers := map[string]credential{"nothing": func(*server.Request, url.Values) {}, "a wrong token": func(r *server.Request, _ url.Values) { r.Token = "klt_wrong" }}

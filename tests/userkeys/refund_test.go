@@ -15,6 +15,7 @@ import (
 	"keyledger/internal/store/seal"
 	"keyledger/internal/store/snapshot/sqlsnapshot"
 	"keyledger/internal/store/sqldb"
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 	"keyledger/internal/web/upstream"
 )
@@ -66,6 +67,7 @@ func lossyWriter(t *testing.T, s *server.Server) (*commands.Ledger, *lossyLog) {
 }
 
 func TestRefunds(t *testing.T) {
+	testrig.Long(t)
 	s := server.Start(t, server.SQLite(t))
 	ledger, log := lossyWriter(t, s)
 	paid := endpoint(t, s, echo, nil)

@@ -14,6 +14,7 @@ import (
 )
 
 func TestRegistration(t *testing.T) {
+	testrig.Long(t)
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		t.Run("a new user has a key, no credit and one resource, and nothing personal is recorded", func(t *testing.T) {
 			u := newUser(t, s)

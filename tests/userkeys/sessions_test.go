@@ -32,6 +32,7 @@ func behindProxy(c *node.Config) { c.Proxies = httpio.Proxies{netip.MustParsePre
 func role(r node.Role) server.Option { return func(c *node.Config) { c.Role = r } }
 
 func TestSessions(t *testing.T) {
+	testrig.Long(t)
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		second := s.Another(t, behindProxy)
 
@@ -124,6 +125,7 @@ func TestSessions(t *testing.T) {
 }
 
 func TestGuessingAtANameIsThrottledWhetherOrNotItExists(t *testing.T) {
+	testrig.Long(t)
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		nodes, u, bystander := []*server.Server{s, s.Another(t)}, newUser(t, s), newUser(t, s)
 		guess := func(name string) map[string]int {
@@ -146,6 +148,7 @@ func TestGuessingAtANameIsThrottledWhetherOrNotItExists(t *testing.T) {
 }
 
 func TestGuessingFromOneNetworkIsThrottledOverAllNames(t *testing.T) {
+	testrig.Long(t)
 	t.Parallel()
 	s := server.Start(t, server.SQLite(t), behindProxy)
 	u := newUser(t, s)
@@ -160,6 +163,7 @@ func TestGuessingFromOneNetworkIsThrottledOverAllNames(t *testing.T) {
 }
 
 func TestAReadThatCannotCatchUpIs50000(t *testing.T) {
+	testrig.Long(t)
 	t.Parallel()
 	writer := server.Start(t, server.SQLite(t), role(node.Write))
 	fails(t, call(t, writer.Another(t, role(node.Read)), "/user/get/keys", newUser(t, writer).cookie, nil), 50000, "try again")

@@ -7,6 +7,7 @@ import (
 
 	"keyledger/internal/app/node"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )
 
@@ -49,6 +50,7 @@ func TestNewPairsAreThrottledByAccount(t *testing.T) {
 }
 
 func TestStrangersGuessesDoNotLockTheOwnerOut(t *testing.T) {
+	testrig.Long(t)
 	s := server.Start(t, server.SQLite(t), behindProxy)
 	u := newUser(t, s)
 	// Once a name has had twenty wrong passwords, each further address gets only two.

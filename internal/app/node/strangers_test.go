@@ -103,6 +103,7 @@ func (n *Node) delayedReplies(t *testing.T) float64 {
 }
 
 func TestAStrangerGetsLittleWorkOnEveryRoute(t *testing.T) {
+	testrig.Long(t)
 	t.Run("no large body is read, whether or not its length is declared", func(t *testing.T) {
 		n, large := openForStrangers(t, httpio.Limits{StrangerRate: 1e6}, access.Rates{}), strings.Repeat(" ", httpio.MaxBody)
 		most := 0

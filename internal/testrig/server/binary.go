@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/app/node"
+	"keyledger/internal/testrig"
 )
 
 // binary has go build the command into its cache, so that each package's tests need not link it again.
@@ -37,6 +38,7 @@ var binary = sync.OnceValues(func() (string, error) {
 // Command returns the real binary with these arguments, in an empty folder and with the test secrets.
 func Command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
+	testrig.Long(t)
 	path, err := binary()
 	require.NoError(t, err)
 	command := exec.CommandContext(t.Context(), path, args...)

@@ -120,6 +120,7 @@ func TestANodeThatOnlyReadsLeavesADeadLeader(t *testing.T) {
 }
 
 func TestASubscriptionLeavesAFrozenLeader(t *testing.T) {
+	testrig.Long(t)
 	cluster := esdbserver.Start(t, 2)
 	log := open(t, cluster.URL()+"&gossipTimeout=1")
 	log.patience = time.Second
@@ -158,6 +159,7 @@ func TestADroppedSubscriptionResumesWithNothingMissedOrRepeated(t *testing.T) {
 
 // The outage outlasts the second after which a client left to itself closes for good.
 func TestAnOutageFailsEveryCallAndHealsWithNothingLeftBehind(t *testing.T) {
+	testrig.Long(t)
 	cluster, log := start(t, 1)
 	feed := log.Subscribe(0)
 	sent := put(t, log, "a", 0, 1)
@@ -224,6 +226,7 @@ func TestNoCallWaitsForEverOnAFrozenServer(t *testing.T) {
 }
 
 func TestAQuietLogIsNotTakenForAFrozenOne(t *testing.T) {
+	testrig.Long(t)
 	_, log := start(t, 1)
 	put(t, log, "a", 0, 1)
 	log.patience = time.Second
