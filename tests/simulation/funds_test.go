@@ -1,16 +1,19 @@
 package simulation_test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/store/history"
 	"keyledger/projections"
 )
 
@@ -18,6 +21,35 @@ import (
 type record struct {
 	fact
 	priced, drawn, voided bool
+}
+
+// loggedRecords are the usage records that the log has. A record that costs nothing shows in no total, so
+// without them each one that may have landed would double the states that are possible.
+type loggedRecords map[string]record
+
+func (l loggedRecords) note(event *history.Event) {
+	switch e := event.Data.(type) {
+	case *domain.UsageRecorded:
+		r := record{fact: fact{at: e.At}, priced: e.Cost != nil, drawn: e.Prepaid}
+		if r.cents = cents(*cmp.Or(e.Multiplier, new(dollars(100)))) * e.Tokens.Input / 100; r.priced {
+			r.cents = cents(*e.Cost)
+		}
+		l[strings.TrimPrefix(event.Idempotency.Key, history.UsageScope)] = r
+	case *domain.UsagePriced:
+		r := l[e.UsageID]
+		r.priced, r.drawn, r.cents = true, e.Prepaid, cents(e.Cost)
+		l[e.UsageID] = r
+	case *domain.UsageVoided:
+		r := l[e.UsageID]
+		r.voided = true
+		l[e.UsageID] = r
+	}
+}
+
+func (l loggedRecords) bearOut(m *model) bool {
+	return maps.EqualFunc(l, m.records, func(a, b record) bool {
+		return a.at.Equal(b.at) && a.cents == b.cents && a.priced == b.priced && a.voided == b.voided && (a.drawn == b.drawn || !a.priced)
+	})
 }
 
 // selling is an account's terms of sale. The multiplier is in halves.

@@ -193,8 +193,3 @@ func (m *model) allocated() (sum int64) {
 	}
 	return sum
 }
-
-func (m *model) totalCost() int64 {
-	_, cost, _ := m.used(none, "total", m.last)
-	return cost
-}

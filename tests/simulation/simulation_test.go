@@ -64,8 +64,9 @@ func TestSimulation(t *testing.T) {
 				if w.replay().Clock.Before(before) {
 					corrected++
 				}
-				next := explain(possible, steps, w.replayed)
+				next := explain(possible, steps, w.replayed, w.logged)
 				require.NotEmpty(t, next, "no order of round %d explains its answers:\n%s", round, account(possible[0], steps))
+				require.Less(t, len(next), 2000, "too many states are possible: hold more of the model against the log")
 				possible = next
 			}
 			require.Greater(t, answered, *rounds, "too few commands got through to prove anything")
@@ -135,10 +136,11 @@ func (w *world) injectFaults(n *node, chance float64) {
 
 func (w *world) replay() *domain.Account {
 	if w.replayed == nil {
-		w.replayed = &domain.Account{ID: w.account}
+		w.replayed, w.logged = &domain.Account{ID: w.account}, loggedRecords{}
 	}
 	require.NoError(w.t, w.tip.Replay(w.t.Context(), w.store.Log, history.AccountStream(w.account), func(event *history.Event) error {
 		event.Evolve(w.replayed)
+		w.logged.note(event)
 		return nil
 	}))
 	return w.replayed
@@ -158,12 +160,12 @@ func (s timedStep) on(m *model) (*model, string) {
 
 // explain returns every state that some order of the steps leads to, with the answers that were given,
 // and that agrees with the log. A step with no answer may be left out.
-func explain(from []*model, steps []timedStep, logged *domain.Account) []*model {
+func explain(from []*model, steps []timedStep, logged *domain.Account, records loggedRecords) []*model {
 	found := map[string]*model{}
 	var search func(m *model, rest []timedStep)
 	search = func(m *model, rest []timedStep) {
 		done := !slices.ContainsFunc(rest, func(s timedStep) bool { return s.outcome != "" })
-		if done && m.credit == logged.Credit && m.totalCost() == cents(logged.Meter.Total) && m.funds() == cents(logged.Funds) && m.last.Equal(logged.Clock) {
+		if done && m.agreesWith(logged) && records.bearOut(m) {
 			found[m.fingerprint()] = m
 		}
 		for i, s := range rest {
@@ -178,11 +180,19 @@ func explain(from []*model, steps []timedStep, logged *domain.Account) []*model 
 	return slices.Collect(maps.Values(found))
 }
 
-// fingerprint is the same for states that differ only in the order of their facts.
+func (m *model) agreesWith(logged *domain.Account) bool {
+	requests, cost, held := m.used(none, "total", m.last)
+	today := domain.Day(m.last.In(tokyo).Format(time.DateOnly))
+	return m.last.Equal(logged.Clock) && m.credit == logged.Credit && m.funds() == cents(logged.Funds) &&
+		requests == logged.Meter.Requests(today) && cost == cents(logged.Meter.Total) && held == cents(logged.Meter.Held) &&
+		m.selling == selling{cents(logged.Terms.Multiplier()) / 50, logged.Terms.Prepaid}
+}
+
+// fingerprint is the same for states that differ only in the order of their facts, or in what no rule looks at.
 func (m *model) fingerprint() string {
 	var facts []string
 	for _, f := range m.requests {
-		facts = append(facts, fmt.Sprint(f.key, f.at.Unix(), f.cents))
+		facts = append(facts, fmt.Sprint(f.key, f.at.In(tokyo).Format(" 2006-01")))
 	}
 	for id, r := range m.records {
 		facts = append(facts, fmt.Sprint("record ", id, " ", r.key, r.at.Unix(), r.cents, r.priced, r.drawn, r.voided))

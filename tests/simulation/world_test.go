@@ -50,6 +50,7 @@ type world struct {
 	sent       []func(more int64) command
 	usageIDs   []string
 	replayed   *domain.Account
+	logged     loggedRecords
 	tip        history.Tip
 
 	mu     sync.Mutex
