@@ -9,43 +9,50 @@ type Meter struct {
 	Held   Money   `json:"held,omitzero"`
 	Months tallies `json:"months,omitzero"`
 	Days   tallies `json:"days,omitzero"`
+	// KeptMonths and KeptDays are those that a correction of the clock left in the present or the future,
+	// and which would crowd the present out. The slices are replaced, never edited.
+	KeptMonths []tally `json:"keptMonths,omitzero"`
+	KeptDays   []tally `json:"keptDays,omitzero"`
 	// TotalExhausted means that 100% of a limit on the total cost has been told.
 	TotalExhausted bool `json:"totalExhausted,omitzero"`
 }
 
-func (m *Meter) countRequest(day Day) { m.Months.add(day.Month(), 1, Money{}) }
+func (m *Meter) months() periods { return periods{&m.Months, &m.KeptMonths} }
+func (m *Meter) days() periods   { return periods{&m.Days, &m.KeptDays} }
+
+func (m *Meter) countRequest(day Day) { m.months().add(day.Month(), 1, Money{}) }
 
 func (m *Meter) charge(day Day, cost Money) {
 	m.Total = m.Total.Add(cost)
-	m.Months.add(day.Month(), 0, cost)
-	m.Days.add(string(day), 0, cost)
+	m.months().add(day.Month(), 0, cost)
+	m.days().add(string(day), 0, cost)
 }
 
 // Requests returns the number admitted in the current month.
-func (m *Meter) Requests(today Day) int64 { return m.Months.in(today.Month()).Requests }
+func (m *Meter) Requests(today Day) int64 { return m.months().in(today.Month()).Requests }
 
 // Cost returns what has been charged in the current period.
 func (m *Meter) Cost(period Period, today Day) Money {
 	switch period {
 	case PeriodDay:
-		return m.Days.in(string(today)).Cost
+		return m.days().in(string(today)).Cost
 	case PeriodMonth:
-		return m.Months.in(today.Month()).Cost
+		return m.months().in(today.Month()).Cost
 	default:
 		return m.Total
 	}
 }
 
 // periodsOf returns the days or the months, whichever the period is one of.
-func (m *Meter) periodsOf(period string) *tallies {
+func (m *Meter) periodsOf(period string) periods {
 	if len(period) == len(time.DateOnly) {
-		return &m.Days
+		return m.days()
 	}
-	return &m.Months
+	return m.months()
 }
 
 func (m *Meter) turnBack(today Day) {
 	first := today.AddDays(-1)
-	m.Days.turnBack(string(first))
-	m.Months.turnBack(first.Month())
+	m.days().turnBack(string(first))
+	m.months().turnBack(first.Month())
 }

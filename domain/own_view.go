@@ -27,7 +27,7 @@ func OwnViewOf(key KeyView, account AccountView, now Moment) OwnView {
 // meter returns one that shows these figures today, whichever period it is asked for.
 func (s Spent) meter(today Day) Meter {
 	m := Meter{Held: s.HeldCost}
-	m.Months.add(today.Month(), s.UsedQuota, Money{})
+	m.months().add(today.Month(), s.UsedQuota, Money{})
 	m.charge(today, s.Cost)
 	return m
 }

@@ -13,11 +13,11 @@ import (
 
 type (
 	// Difference is where the read models are not what the log makes them.
-	Difference = engine.Difference
+	Difference engine.Difference
 	// Compared is how much of the read models was compared.
-	Compared = engine.Compared
+	Compared engine.Compared
 	// Rebuilt is what a rebuild did.
-	Rebuilt = engine.Rebuilt
+	Rebuilt engine.Rebuilt
 )
 
 // Replica is a private copy of the read models, built from the log alone by the same projectors.
@@ -46,7 +46,8 @@ func (r *Replica) Close() error { return r.engine.Close() }
 
 // Compare builds the replica up to where the live models are, and compares every row of theirs.
 func (r *Replica) Compare(ctx context.Context, differs func(Difference)) (Compared, error) {
-	return r.engine.Compare(ctx, differs)
+	compared, err := r.engine.Compare(ctx, func(d engine.Difference) { differs(Difference(d)) })
+	return Compared(compared), err
 }
 
 // Rebuild builds the read models again from the log, aside, and then makes the live ones equal to them.
@@ -57,7 +58,8 @@ func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) 
 		return Rebuilt{}, err
 	}
 	defer r.Close()
-	return r.engine.Rebuild(ctx, progress)
+	done, err := r.engine.Rebuild(ctx, progress)
+	return Rebuilt(done), err
 }
 
 // Views shows every account and live key of the replica, as the API's queries would at a moment.
