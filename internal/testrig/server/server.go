@@ -50,6 +50,7 @@ type Server struct {
 // Start runs a node in the role all, until the test ends.
 func Start(t testing.TB, storage node.Storage, options ...Option) *Server {
 	t.Helper()
+	testrig.Long(t)
 	clock := testrig.NewClock()
 	return start(t, clock, options, node.Config{
 		Role: node.All, Storage: storage, Clock: clock.Now,
