@@ -21,7 +21,7 @@ linters:
     - unconvert
     - usestdlibvars
   settings:
-    # The layout in docs/architecture.md.
+    # The layout in docs/reference/architecture.md.
     depguard:
       rules:
         domain:

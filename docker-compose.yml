@@ -1,4 +1,4 @@
-# Keyledger as separate services on one machine. docs/operations.md says how to start it.
+# Keyledger as separate services on one machine. docs/operations/running.md says how to start it.
 name: keyledger
 
 x-keyledger: &keyledger

@@ -16,7 +16,7 @@ import (
 	"keyledger/internal/testrig/server"
 )
 
-const page = "docs/analysts.md"
+const page = "docs/reference/analysts.md"
 
 var views = []string{"credit_ledger", "funds_ledger", "order_status", "quota_reconciliation", "requests_daily", "statement_lines", "usage_daily"}
 

@@ -16,7 +16,7 @@ import (
 	"keyledger/internal/testrig/server"
 )
 
-const page = "docs/auditing.md"
+const page = "docs/reference/auditing.md"
 
 func TestTheDocumentedVerifierAgreesWithOurs(t *testing.T) {
 	s := server.Start(t, server.SQLite(t))
@@ -52,11 +52,11 @@ func TestTheDocumentedCommandsRun(t *testing.T) {
 }
 
 func TestTheCatalogueHasEveryEventWithItsFields(t *testing.T) {
-	text, err := os.ReadFile(filepath.Join(docs.Root(t), "docs/events.md"))
+	text, err := os.ReadFile(filepath.Join(docs.Root(t), "docs/reference/events.md"))
 	require.NoError(t, err)
 	for _, name := range domain.EventTypes() {
 		_, row, found := strings.Cut(string(text), "\n| `"+name+"` |")
-		require.True(t, found, "docs/events.md has no row for %s", name)
+		require.True(t, found, "docs/reference/events.md has no row for %s", name)
 		row, _, _ = strings.Cut(row, "\n")
 		for _, field := range reflect.VisibleFields(reflect.TypeOf(domain.NewEvent(name)).Elem()) {
 			if stored, _, _ := strings.Cut(field.Tag.Get("json"), ","); stored != "" {

@@ -152,7 +152,7 @@ func TestTheDocumentedCommandsRun(t *testing.T) {
 	testrig.Program(t, "openssl")
 	s := server.Start(t, server.SQLite(t))
 	people.Standard(t, s)
-	const page = "docs/backup.md"
+	const page = "docs/operations/backup.md"
 	script := `keyledger() { "$BINARY" "$@"; }` + "\n" + docs.Block(t, page, "## Replacing the master key", "bash") + docs.Block(t, page, "# Backups and the master key", "bash")
 	said := docs.Run(t, "bash", script, "BINARY="+server.Command(t).Path, "KEYLEDGER_DATA="+s.Storage.Data, "KEYLEDGER_MASTER_KEY="+server.MasterKey)
 	require.Regexp(t, `(?s)is now the log's own.*Backed up \d+ events of 1 account.*Restored \d+ events of 1 account`, said)

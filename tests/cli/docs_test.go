@@ -27,10 +27,11 @@ func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
 		return all
 	}
 	readme := filepath.Join(docs.Root(t), "README.md")
-	pages, err := filepath.Glob(filepath.Join(docs.Root(t), "docs", "*.md"))
+	pages, err := filepath.Glob(filepath.Join(docs.Root(t), "docs", "*", "*.md"))
 	require.NoError(t, err)
+	require.NotEmpty(t, pages)
 	for _, page := range pages {
-		assert.True(t, strings.Contains(read(readme), "(docs/"+filepath.Base(page)+")"), "the README does not list %s", page)
+		assert.True(t, strings.Contains(read(readme), "("+strings.TrimPrefix(page, docs.Root(t)+"/")+")"), "the README does not list %s", page)
 	}
 	for _, page := range append(pages, readme, filepath.Join(docs.Root(t), "CONTRIBUTING.md")) {
 		for _, link := range links.FindAllStringSubmatch(read(page), -1) {

@@ -157,7 +157,7 @@ func TestLagAnswersWithNoProjector(t *testing.T) {
 func TestTheDocumentedExampleRuns(t *testing.T) {
 	s := server.Start(t, server.SQLite(t))
 	key := s.Key(t, nil, JSON{"monthlyQuota": 0})
-	printed := docs.Run(t, "sh", docs.Block(t, "docs/console.md", "### Why a key is refused", "sh"),
+	printed := docs.Run(t, "sh", docs.Block(t, "docs/reference/console.md", "### Why a key is refused", "sh"),
 		"KEYLEDGER_URL="+s.URL, "KEYLEDGER_AUDITOR_TOKEN="+server.Auditor, "KEY_ID="+key.Text("id"))
 	require.Contains(t, printed, `"code":"QUOTA_EXCEEDED","limitedBy":"key"`)
 }

@@ -196,14 +196,14 @@ func TestTheDocumentedVacuumLeavesNoCopyInSQLiteFiles(t *testing.T) {
 	docs.Run(t, "bash", `sqlite3 -cmd '.timeout 30000' "$VIEWS" 'PRAGMA secure_delete = OFF;
 		CREATE TABLE pages AS SELECT zeroblob(100000), name FROM accounts, generate_series(1, 20); DROP TABLE pages'`, "VIEWS="+filepath.Join(s.Storage.Data, "views.db"))
 	traces := append([]string{wrapOf(t, stores, p.Account)}, p.Personal...)
-	docs.Run(t, "bash", docs.Block(t, "docs/erasure.md", "# Erasure", "bash"), "KEYLEDGER_URL="+s.URL, "ACCOUNT="+p.Account, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
+	docs.Run(t, "bash", docs.Block(t, "docs/operations/erasure.md", "# Erasure", "bash"), "KEYLEDGER_URL="+s.URL, "ACCOUNT="+p.Account, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
 	s.Get(t, p.Path())
 	s.Stop()
 	_, err := stores.Views.Scrub(t.Context())
 	require.NoError(t, err)
 	require.NotEmpty(t, holdsAny(onDisk(t, s.Storage), traces))
 
-	docs.Run(t, "bash", docs.Block(t, "docs/erasure.md", "## What disks still hold", "bash"), "KEYLEDGER_DATA="+s.Storage.Data)
+	docs.Run(t, "bash", docs.Block(t, "docs/operations/erasure.md", "## What disks still hold", "bash"), "KEYLEDGER_DATA="+s.Storage.Data)
 	require.Empty(t, holdsAny(onDisk(t, s.Storage), traces))
 	s.Another(t).Get(t, p.Path()).Has(t, server.JSON{"status": "erased", "credit": 3})
 }

@@ -68,6 +68,6 @@ func TestTheTraefikExampleSaysNotToTrustForwardedHeaders(t *testing.T) {
 			}
 		}
 	}
-	require.NoError(t, yaml.Unmarshal([]byte(docs.Block(t, "docs/gateways.md", "## Traefik and Envoy", "yaml")), &config))
+	require.NoError(t, yaml.Unmarshal([]byte(docs.Block(t, "docs/reference/gateways.md", "## Traefik and Envoy", "yaml")), &config))
 	require.Equal(t, new(false), config.HTTP.Middlewares["keyledger"].ForwardAuth.Trust)
 }

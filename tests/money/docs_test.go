@@ -13,7 +13,7 @@ import (
 func TestTheExamplesInTheDocsRun(t *testing.T) {
 	testrig.Program(t, "curl")
 	testrig.Program(t, "python3")
-	const page, heading = "docs/pricing.md", "## A call from start to end"
+	const page, heading = "docs/reference/pricing.md", "## A call from start to end"
 	s := server.Start(t, server.SQLite(t))
 	key := s.Key(t, nil, JSON{"costLimit": "1"})
 	printed := docs.Run(t, "bash", docs.Block(t, page, heading, "bash"), "KEYLEDGER_URL="+s.URL, "KEYLEDGER_GATEWAY_TOKEN="+server.Gateway, "KEY="+key.Text("key"))

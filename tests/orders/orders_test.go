@@ -204,7 +204,7 @@ func bothSidesAgreeOnAKey(t *testing.T, s *server.Server) {
 
 func TestThePagesExampleRuns(t *testing.T) {
 	s := server.Start(t, server.SQLite(t))
-	const page, heading = "docs/orders-api.md", "## Example"
+	const page, heading = "docs/reference/orders-api.md", "## Example"
 	printed := docs.Run(t, "bash", docs.Block(t, page, heading, "bash"),
 		"KEYLEDGER_URL="+s.URL, "ADMIN_PASSWORD="+server.AdminPassword, "KEYLEDGER_GATEWAY_TOKEN="+server.Gateway)
 	assert.Equal(t, docs.Block(t, page, heading, "text"), printed)

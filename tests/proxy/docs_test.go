@@ -15,7 +15,7 @@ import (
 func TestTheGuideRunsFromAnEmptyFolder(t *testing.T) {
 	testrig.Program(t, "curl")
 	testrig.Program(t, "jq")
-	const page = "docs/resell-llm-access.md"
+	const page = "docs/guides/resell-llm-access.md"
 	require.Equal(t, "keyledger serve\n", docs.Block(t, page, "## 1. Start the server", "sh"))
 	address, serve := server.FreeAddress(t), server.Command(t, "serve")
 	serve.Env = []string{"KEYLEDGER_LISTEN=" + address}

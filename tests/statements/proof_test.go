@@ -98,11 +98,11 @@ func TestTheGuideToClosingAMonthRuns(t *testing.T) {
 	env := append([]string{
 		"PATH=" + folder + string(os.PathListSeparator) + os.Getenv("PATH"), "KEYLEDGER_DATA=" + c.Storage.Data, "KEYLEDGER_URL=" + c.URL, "ACCOUNT=" + c.id,
 	}, server.Env...)
-	steps := docs.Blocks(t, "docs/statements.md", "## Close a month", "bash")
+	steps := docs.Blocks(t, "docs/reference/statements.md", "## Close a month", "bash")
 	output := docs.Run(t, "bash", strings.Join(steps, "\n")+"\ncat 2026-07.csv lines.csv", env...)
 	for _, want := range []string{`"model":"house"`, c.id + ",Zoë 店,c-1,1,1.5,1,7,8.5,1,2026-07,true", ",app,house,2026-06,1,", "for 2026-07, final", "\nOK\n"} {
 		require.Contains(t, output, want)
 	}
-	require.Contains(t, docs.Run(t, "bash", docs.Block(t, "docs/statements.md", "## Usage by day", "bash"), env...), ",1.5,0,"+c.key.Text("id")+",1\r\n")
-	require.Contains(t, docs.Run(t, "bash", docs.Block(t, "docs/auditing.md", "## Checking a bill", "bash"), env...), "for 2026-07, final")
+	require.Contains(t, docs.Run(t, "bash", docs.Block(t, "docs/reference/statements.md", "## Usage by day", "bash"), env...), ",1.5,0,"+c.key.Text("id")+",1\r\n")
+	require.Contains(t, docs.Run(t, "bash", docs.Block(t, "docs/reference/auditing.md", "## Checking a bill", "bash"), env...), "for 2026-07, final")
 }

@@ -68,7 +68,7 @@ func TestImportingPrices(t *testing.T) {
 }
 
 func TestTheDocumentedExampleRuns(t *testing.T) {
-	const page, heading = "docs/usage-import.md", "### Example"
+	const page, heading = "docs/reference/usage-import.md", "### Example"
 	s := server.Start(t, server.SQLite(t))
 	script := "keyledger() { \"$BINARY\" \"$@\"; }\n" + docs.Block(t, page, heading, "bash")
 	output := docs.Run(t, "bash", script, "BINARY="+server.Command(t).Path, "KEYLEDGER_URL="+s.URL, "KEYLEDGER_TOKEN="+server.Gateway, "KEY_ID="+s.Key(t, nil, nil).Text("id"))

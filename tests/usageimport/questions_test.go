@@ -35,7 +35,7 @@ func TestADryRunSaysHowEachColumnWasRead(t *testing.T) {
 }
 
 func TestTheDocumentedQuestionsAreAsked(t *testing.T) {
-	const page, heading = "docs/usage-import.md", "## Answer the questions"
+	const page, heading = "docs/reference/usage-import.md", "## Answer the questions"
 	script := "keyledger() { \"$BINARY\" \"$@\" 2>&1 || true; }\n" + docs.Block(t, page, heading, "bash")
 	require.Equal(t, docs.Block(t, page, heading, "text"), docs.Run(t, "bash", script, "BINARY="+server.Command(t).Path, "KEY_ID=KEY_ID"))
 }

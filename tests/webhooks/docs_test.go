@@ -18,7 +18,7 @@ import (
 
 func TestThePagesReceiverTakesOnlyWhatIsSignedAndFresh(t *testing.T) {
 	long(t)
-	const page, path = "docs/webhooks.md", "/v1/webhooks/alerts"
+	const page, path = "docs/reference/webhooks.md", "/v1/webhooks/alerts"
 	s, address := server.Start(t, server.SQLite(t)), server.FreeAddress(t)
 	_, port, err := net.SplitHostPort(address)
 	require.NoError(t, err)

@@ -12,7 +12,7 @@ import (
 )
 
 // Block returns the first fenced block in a language under a heading. The page is named from the root of
-// the project ("docs/api.md"), and the heading as it is written ("## Keys").
+// the project ("docs/reference/api.md"), and the heading as it is written ("## Keys").
 func Block(t testing.TB, page, heading, language string) string {
 	t.Helper()
 	return Blocks(t, page, heading, language)[0]
