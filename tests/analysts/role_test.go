@@ -40,8 +40,10 @@ func TestTheAnalystsRoleSeesTheViewsAndNothingElse(t *testing.T) {
 	people.Merchant(t, s)
 	people.Distributor(t, s)
 	prepaid(t, s)
+	// Roles belong to the whole cluster, so the page's own name could be in use.
+	script := strings.Replace(docs.Block(t, page, "### PostgreSQL", "bash"), "role=analyst", `role="$ROLE"`, 1)
 	for range 2 {
-		docs.Run(t, "bash", `cd "$PROJECT"; `+docs.Block(t, page, "## Connecting", "bash"), "PROJECT="+docs.Root(t), "KEYLEDGER_DB="+s.Storage.DB, "ROLE="+role)
+		docs.Run(t, "bash", `cd "$PROJECT"; `+script, "PROJECT="+docs.Root(t), "KEYLEDGER_DB="+s.Storage.DB, "ROLE="+role)
 	}
 	psql(t, s.Storage.DB, "-c", `ALTER ROLE "`+role+`" PASSWORD 'for-this-test'`).Succeeds(t)
 	analyst, err := url.Parse(s.Storage.DB)

@@ -134,7 +134,7 @@ func TestList(t *testing.T) {
 }
 
 func TestTheExampleInTheDocsRuns(t *testing.T) {
-	const page, heading = "docs/reference/approval-api.md", "## Signing"
+	const page, heading = "docs/reference/approval-api.md", "## Example"
 	s := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Clock = time.Now })
 	printed := docs.Run(t, "python", docs.Block(t, page, heading, "python"), "KEYLEDGER_URL="+s.URL, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
 	require.Equal(t, docs.Block(t, page, heading, "json"), printed)

@@ -184,7 +184,7 @@ func TestAnExportIsWholePastOnePage(t *testing.T) {
 
 func TestThePagesExampleRuns(t *testing.T) {
 	s := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Clock = time.Now })
-	const page, heading = "docs/reference/distributor-api.md", "## Signing"
+	const page, heading = "docs/reference/distributor-api.md", "## Example"
 	printed := docs.Run(t, "python", docs.Block(t, page, heading, "python"), "KEYLEDGER_URL="+s.URL, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
 	assert.Equal(t, docs.Block(t, page, heading, "text"), printed)
 }

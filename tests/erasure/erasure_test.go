@@ -196,7 +196,7 @@ func TestTheDocumentedVacuumLeavesNoCopyInSQLiteFiles(t *testing.T) {
 	docs.Run(t, "bash", `sqlite3 -cmd '.timeout 30000' "$VIEWS" 'PRAGMA secure_delete = OFF;
 		CREATE TABLE pages AS SELECT zeroblob(100000), name FROM accounts, generate_series(1, 20); DROP TABLE pages'`, "VIEWS="+filepath.Join(s.Storage.Data, "views.db"))
 	traces := append([]string{wrapOf(t, stores, p.Account)}, p.Personal...)
-	docs.Run(t, "bash", docs.Block(t, "docs/operations/erasure.md", "# Erasure", "bash"), "KEYLEDGER_URL="+s.URL, "ACCOUNT="+p.Account, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
+	docs.Run(t, "bash", docs.Blocks(t, "docs/operations/erasure.md", "# Erasure", "bash")[1], "KEYLEDGER_URL="+s.URL, "leaving="+p.Account, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
 	s.Get(t, p.Path())
 	s.Stop()
 	_, err := stores.Views.Scrub(t.Context())

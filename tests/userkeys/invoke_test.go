@@ -173,6 +173,6 @@ func TestInvoke(t *testing.T) {
 func TestTheExampleInTheDocsRuns(t *testing.T) {
 	s := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Clock = time.Now })
 	operate(t, s, http.MethodPut, "/v1/endpoints/1", JSON{"resource": "interfaces", "upstream": JSON{"method": "GET", "url": upstreamAt(t, echo)}})
-	printed := docs.Run(t, "python", docs.Block(t, "docs/reference/user-keys-api.md", "## Signing", "python"), "KEYLEDGER_URL="+s.URL)
+	printed := docs.Run(t, "python", docs.Block(t, "docs/reference/user-keys-api.md", "## Example", "python"), "KEYLEDGER_URL="+s.URL)
 	require.Contains(t, printed, `"uri": "/?word=hello"`)
 }
