@@ -28,7 +28,8 @@ func (l *Ledger) SetWebhook(ctx context.Context, by domain.Actor, id string, cha
 	view, err := l.onWebhook(ctx, by, id, func(hooks domain.Webhooks, _ time.Time) ([]domain.Event, error) {
 		command := domain.SetWebhook{ID: id, Types: change.Types, Enabled: change.Enabled}
 		hook, missing := hooks.Find(id)
-		if secret = ""; missing != nil {
+		secret = ""
+		if missing != nil {
 			secret = newWebhookSecret()
 			command.Secret = key.Seal(secret)
 		}

@@ -41,7 +41,8 @@ func (a *Account) Headroom(id KeyID, now Moment) *Headroom {
 	if key.Kind == SubKey {
 		return room
 	}
-	if room.Cost = left.Cost; a.TotalCredit > 0 {
+	room.Cost = left.Cost
+	if a.TotalCredit > 0 {
 		room.Credit = new(left.Credit)
 	}
 	return room

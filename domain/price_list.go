@@ -116,7 +116,8 @@ func (e *PricesStaged) add(model string, entry PriceEntry) {
 		e.Cleared = append(e.Cleared, model)
 		return
 	}
-	if e.Models[model] = entry.Price; !entry.empty() {
+	e.Models[model] = entry.Price
+	if !entry.empty() {
 		e.Terms[model] = entry.PriceTerms
 	}
 }
@@ -162,7 +163,8 @@ func (l PriceList) Evolve(events []Event) PriceList {
 
 func (e *PricesStaged) mergeInto(imported map[string]PriceEntry) {
 	for model, price := range e.Models {
-		if imported[model] = (PriceEntry{price, e.Terms[model]}); price.IsPlaceholder(model) {
+		imported[model] = (PriceEntry{price, e.Terms[model]})
+		if price.IsPlaceholder(model) {
 			delete(imported, model)
 		}
 	}

@@ -34,7 +34,8 @@ func (a *Account) moveMarks(event AccountEvent) {
 		a.ToppedUpCredit, a.LowestCredit = a.Credit, a.Credit
 	case *FundsAdded:
 		// A top-up that only lessens a debt leaves the account past every threshold.
-		if a.ToppedUpFunds = (Money{}); a.Funds.Sign() > 0 {
+		a.ToppedUpFunds = (Money{})
+		if a.Funds.Sign() > 0 {
 			a.ToppedUpFunds, a.FundsExhausted = a.Funds, false
 		}
 	case *UsageVoided:

@@ -87,7 +87,8 @@ func projectHolds(b *batch) error {
 			b.change(deleteHold, id)
 		}
 	}
-	if sums.write(b); len(touched) > 0 {
+	sums.write(b)
+	if len(touched) > 0 {
 		b.exec(`DELETE FROM hold_sums WHERE holds = 0`)
 	}
 	return nil

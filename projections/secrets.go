@@ -28,7 +28,8 @@ func projectSecrets(b *batch) error {
 				secrets.issue(e, data.KeyID, data.Credential)
 			}
 		case *domain.KeyRotated:
-			if secrets.retire(e, data.KeyID, data.GraceUntil.UnixMicro()); data.Credential.AccessKey != "" {
+			secrets.retire(e, data.KeyID, data.GraceUntil.UnixMicro())
+			if data.Credential.AccessKey != "" {
 				secrets.issue(e, data.KeyID, data.Credential)
 			}
 		case *domain.AccountClockCorrected:

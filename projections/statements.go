@@ -78,7 +78,8 @@ func (s knownSum) value() any {
 func (m *monthSums) book(e *history.Event) {
 	m.last = e
 	creditKind, credit, _ := creditMove(e.Data)
-	switch m.creditChange += credit; creditKind {
+	m.creditChange += credit
+	switch creditKind {
 	case entryGrant:
 		m.granted += credit
 	case entryRefund:

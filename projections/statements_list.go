@@ -95,7 +95,8 @@ func (m *Models) Statements(ctx context.Context, month domain.Month, paging Pagi
 			return page, err
 		}
 		for _, row := range rows {
-			if after = row.Seq; row.listed() {
+			after = row.Seq
+			if row.listed() {
 				listed = append(listed, row)
 			}
 		}

@@ -65,7 +65,8 @@ func (s sheet[T]) write(w http.ResponseWriter, read pager[T]) error {
 			}
 			_ = out.Write(cells)
 		}
-		if out.Flush(); page.Next == "" || out.Error() != nil {
+		out.Flush()
+		if page.Next == "" || out.Error() != nil {
 			return nil
 		}
 		if page, err = read(projections.Paging{After: page.Next, Limit: domain.MaxBatch}); err != nil {

@@ -28,7 +28,8 @@ func (a API) outlook(w http.ResponseWriter, r *http.Request, _ access.Operator) 
 	}
 	field, noun := "keys", "key"
 	if query.Has("accounts") {
-		if field, noun = "accounts", "account"; query.Has("keys") {
+		field, noun = "accounts", "account"
+		if query.Has("keys") {
 			return domain.InvalidField(field, "must not be given with keys")
 		}
 	}

@@ -36,7 +36,8 @@ func (p part) costing(cost, listCost *domain.Money) part {
 		return p
 	}
 	p.priced, p.cost = true, dollarsOf(*cost)
-	if p.listCost = p.cost; listCost != nil {
+	p.listCost = p.cost
+	if listCost != nil {
 		p.listCost = dollarsOf(*listCost)
 	}
 	return p

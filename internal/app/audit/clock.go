@@ -34,7 +34,8 @@ func (s *stream) checkTime(e *history.Event) error {
 // latest returns the latest time and the latest day at which any stream now stands.
 func (r *replay) latest() (latest domain.Moment) {
 	for _, s := range r.streams {
-		if latest.Day = max(latest.Day, s.last.Day); s.last.Time.After(latest.Time) {
+		latest.Day = max(latest.Day, s.last.Day)
+		if s.last.Time.After(latest.Time) {
 			latest.Time = s.last.Time
 		}
 	}

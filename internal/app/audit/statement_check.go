@@ -40,7 +40,8 @@ func (s *statementCheck) take(e *history.Event) {
 // book adds an event to the month's figures, or to the opening balances if it is from an earlier one.
 func (s *statementCheck) book(event domain.Event, inMonth bool) {
 	move := func(balance, field string, amount, change Dollars) {
-		if s.figures.add(balance, "closing", change); inMonth {
+		s.figures.add(balance, "closing", change)
+		if inMonth {
 			s.figures.add(balance, field, amount)
 		} else {
 			s.figures.add(balance, "opening", change)
@@ -61,7 +62,8 @@ func (s *statementCheck) book(event domain.Event, inMonth bool) {
 	case *domain.FundsWithdrawn:
 		raise("funds", "added", dollarsOf(e.Amount).negated())
 	case *domain.RequestAdmitted:
-		if lower("credit", "spent", wholeNumber(e.Credits)); inMonth {
+		lower("credit", "spent", wholeNumber(e.Credits))
+		if inMonth {
 			s.figures.add("", "admittedRequests", wholeNumber(1))
 			s.figures.add(keyPart(e.KeyID), "admittedRequests", wholeNumber(1))
 			s.figures.add(keyPart(e.KeyID), "credits", wholeNumber(e.Credits))

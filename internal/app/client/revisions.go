@@ -76,7 +76,8 @@ func (c *Client) makeWay(ctx context.Context, changed []usagefile.Record, revisi
 				summary.add(records[i], r)
 				continue
 			}
-			if cleared = append(cleared, records[i]); r.Status == "voided" {
+			cleared = append(cleared, records[i])
+			if r.Status == "voided" {
 				summary.Replaced, summary.ReplacedCost = summary.Replaced+1, summary.ReplacedCost.Add(r.cost())
 			}
 		}

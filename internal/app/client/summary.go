@@ -71,7 +71,8 @@ func (r result) cost() domain.Money {
 func (s *Summary) add(record usagefile.Record, r result) {
 	switch r.Status {
 	case "duplicate":
-		if s.Duplicate++; r.Voided {
+		s.Duplicate++
+		if r.Voided {
 			s.StillVoid++
 		}
 	case "rejected":
@@ -80,7 +81,8 @@ func (s *Summary) add(record usagefile.Record, r result) {
 			s.Changed++
 		}
 	default:
-		if s.Recorded, s.Cost = s.Recorded+1, s.Cost.Add(r.cost()); r.Cost == nil {
+		s.Recorded, s.Cost = s.Recorded+1, s.Cost.Add(r.cost())
+		if r.Cost == nil {
 			s.Unpriced++
 		}
 		if r.PricedAs != "" && r.PricedAs != record.Model && len(s.PricedAs) < maxListed {

@@ -67,7 +67,8 @@ func (s Storage) SecretsFile() string { return filepath.Join(s.Data, "secrets.en
 
 // WithKept fills in the secrets that are not set from those that an embedded store keeps.
 func (s Secrets) WithKept(storage Storage) (Secrets, error) {
-	if s = s.trimmed(); !storage.Embedded() {
+	s = s.trimmed()
+	if !storage.Embedded() {
 		return s, nil
 	}
 	kept, err := envfile.Read(storage.SecretsFile())

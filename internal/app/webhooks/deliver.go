@@ -103,7 +103,8 @@ func (t *term) reconcile(ctx context.Context) (needed bool, err error) {
 		}
 		if r.ended.Load() {
 			delete(t.couriers, serial)
-			if t.swept = false; missing != nil {
+			t.swept = false
+			if missing != nil {
 				t.failures.DeletePartialMatch(map[string]string{"webhook": r.hook.ID})
 			}
 		}

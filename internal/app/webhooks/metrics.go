@@ -61,7 +61,8 @@ func (s *Service) Collect(out chan<- prometheus.Metric) {
 		out <- metric
 	}
 	for _, hook := range hooks {
-		if out <- gauge(enabledMetric, map[bool]float64{true: 1}[hook.Enabled], hook); metrics == nil {
+		out <- gauge(enabledMetric, map[bool]float64{true: 1}[hook.Enabled], hook)
+		if metrics == nil {
 			out <- gauge(lagMetric, math.Inf(1), hook)
 		}
 	}

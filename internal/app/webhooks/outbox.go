@@ -85,7 +85,8 @@ func (o *outbox) change(ctx context.Context, work func(*sqldb.Tx, *progress) err
 func (o *outbox) pass(scanned domain.EventRef) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if o.now.Scanned = scanned; o.now.waiting() == 0 {
+	o.now.Scanned = scanned
+	if o.now.waiting() == 0 {
 		o.now.Done = scanned
 	}
 }

@@ -59,7 +59,8 @@ func readMedia(where string, entry fields) (bands []domain.MediaBand, err error)
 			return nil, err
 		}
 		band := byTier[tiers[parts[2]]]
-		switch band.Tier = tiers[parts[2]]; parts[1] {
+		band.Tier = tiers[parts[2]]
+		switch parts[1] {
 		case "input_cost_per_audio_token":
 			band.AudioInput = &rate
 		case "output_cost_per_audio_token":

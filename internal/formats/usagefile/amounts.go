@@ -27,7 +27,8 @@ func (f *File) readCharge(ctx context.Context, r *row, record *Record) (err erro
 		}
 	}
 	requests, err := f.count(ctx, r.cells[fieldRequests])
-	if record.Requests = several(requests); err != nil {
+	record.Requests = several(requests)
+	if err != nil {
 		return r.wrong(fieldRequests, err)
 	}
 	if record.ContextTokens, err = f.count(ctx, r.cells[fieldContext]); err != nil {
@@ -71,7 +72,8 @@ func (f *File) tokens(ctx context.Context, r *row) (domain.Tokens, error) {
 		return tokens, err
 	}
 	reasoning, err := f.count(ctx, r.cells[fieldReasoning])
-	if tokens.Output += reasoning; err != nil {
+	tokens.Output += reasoning
+	if err != nil {
 		return tokens, r.wrong(fieldReasoning, err)
 	}
 	if cached := tokens.CacheWrite + tokens.CacheRead; f.options.Cache == cacheInside {

@@ -35,7 +35,8 @@ func (f *File) Check(ctx context.Context, progress io.Writer) (Report, error) {
 			wrong.add(o.row.line, o.problem)
 			return nil
 		}
-		if seen.add(o, f.options.Now, f.plainIDs); o.isRecord() {
+		seen.add(o, f.options.Now, f.plainIDs)
+		if o.isRecord() {
 			report.add(o.record)
 		}
 		return nil

@@ -34,7 +34,8 @@ func (d *document) Read(p []byte) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		if d.rest = line + "\n"; isRemark(clean(line)) {
+		d.rest = line + "\n"
+		if isRemark(clean(line)) {
 			d.rest = "\n"
 		}
 		d.breaks = append(d.breaks, d.read+int64(len(d.rest))-1)

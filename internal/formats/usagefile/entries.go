@@ -42,7 +42,8 @@ func (f *File) findFullest(ctx context.Context) {
 	number := 0
 	// Whatever stops this pass stops the one that asked for it too.
 	_ = f.entries(ctx, io.Discard, func(o outcome) error {
-		if number++; !o.isRecord() {
+		number++
+		if !o.isRecord() {
 			return nil
 		}
 		t, key := o.record.Tokens, fingerprintOf(o.record.ID)
@@ -121,7 +122,8 @@ func (f *File) recordOf(r *row, e layouts.Entry) (Record, error) {
 			return record, err
 		}
 	}
-	if record.ID = f.layout.Name + "-" + e.ID; len(e.ID) > maxOwnID || domain.CheckLabel("", e.ID) != nil {
+	record.ID = f.layout.Name + "-" + e.ID
+	if len(e.ID) > maxOwnID || domain.CheckLabel("", e.ID) != nil {
 		record.ID = fmt.Sprintf("%s-%.16x", f.layout.Name, sha256.Sum256([]byte(e.ID)))
 	}
 	return record, cmp.Or(checkTokens(record.Tokens), record.check())

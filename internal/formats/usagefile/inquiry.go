@@ -63,7 +63,8 @@ type plan [fieldCount]int
 
 func (c *columns) plan() (p plan) {
 	for target := range fieldCount {
-		if p[target] = -1; c.has(target) {
+		p[target] = -1
+		if c.has(target) {
 			p[target] = c.places[target][0]
 		}
 	}
@@ -85,7 +86,8 @@ func (q *inquiry) hear(ctx context.Context, r *row) {
 			q.cost = cost
 		}
 	}
-	if q.last = c; len(c.suspects) == 0 && !c.has(fieldCacheRead) && !c.has(fieldCacheCreate) {
+	q.last = c
+	if len(c.suspects) == 0 && !c.has(fieldCacheRead) && !c.has(fieldCacheCreate) {
 		return
 	}
 	p := c.plan()

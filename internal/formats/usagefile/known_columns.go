@@ -15,7 +15,8 @@ func (f *File) knownColumns(headers []string) (*columns, error) {
 	known := map[string]bool{"": true}
 	for _, column := range f.layout.Columns {
 		name := fold(column.Header)
-		if known[name] = true; len(folded[name]) > 1 {
+		known[name] = true
+		if len(folded[name]) > 1 {
 			return c, fmt.Errorf("there are two columns named %s; remove one", quote(column.Header))
 		} else if len(folded[name]) == 1 {
 			c.index[column.Header] = folded[name][0]

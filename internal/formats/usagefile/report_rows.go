@@ -41,7 +41,8 @@ func (f *File) withAlias(ctx context.Context, o outcome, shapes plainShapes, see
 	r := *o.row
 	r.columns = shapes[r.columns]
 	for target := range fieldCount {
-		if r.cells[target] = ""; r.columns.has(target) {
+		r.cells[target] = ""
+		if r.columns.has(target) {
 			r.cells[target] = r.raw(r.columns.places[target][0])
 		}
 	}

@@ -52,12 +52,14 @@ func addIterations(u *Usage, iterations []iteration, c *counter) {
 		c.warnf("The iterations' messages add up to %d tokens, and the top-level counts to %d. The top-level counts were charged.", sum.Total(), u.Tokens.Total())
 	case sum.CacheWriteHour >= u.Tokens.CacheWriteHour:
 		// A stream's last counts lack the split of the cache writes, which its iterations have.
-		if u.Tokens = sum; len(counted) > 1 {
+		u.Tokens = sum
+		if len(counted) > 1 {
 			u.Details.Passes = counted
 		}
 	}
 	for _, pass := range extra {
-		if u.Details.Passes = append(u.Details.Passes, pass); pass.Model == "" {
+		u.Details.Passes = append(u.Details.Passes, pass)
+		if pass.Model == "" {
 			u.Tokens = u.Tokens.Add(pass.Tokens)
 		}
 	}

@@ -16,7 +16,8 @@ func (o *bedrock) usage(c *counter) Usage {
 	var split, hour int64
 	for _, writes := range o.Writes {
 		tokens := c.detail("cacheDetails.inputTokens", writes.Tokens)
-		if split += tokens; writes.TTL == "1h" {
+		split += tokens
+		if writes.TTL == "1h" {
 			hour += tokens
 		}
 	}

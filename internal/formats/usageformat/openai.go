@@ -67,7 +67,8 @@ func (o openAIShaped) usage(c *counter) Usage {
 	default:
 		// Only the format's own cache counts are sure to be inside the input.
 		own := c.detail("cached_tokens", in.Read) + c.detail("cache_write_tokens", in.Write)
-		if t.Input = c.without(o.inputField, o.input, own); beyond == 0 {
+		t.Input = c.without(o.inputField, o.input, own)
+		if beyond == 0 {
 			total = nil
 		}
 		c.warnf("%s is less than the %d cached tokens that it should include, so they were charged beside it.", o.inputField, cached)

@@ -49,7 +49,8 @@ func (c *Cluster) Depose(leader *Node) (stepDown func()) {
 	return func() {
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		if close(e.over); old.exile == e {
+		close(e.over)
+		if old.exile == e {
 			old.exile = nil
 		}
 		c.wake()

@@ -140,7 +140,8 @@ func (s Script) play(w http.ResponseWriter, r *http.Request) {
 			_ = zipped.Flush()
 		}
 		_ = http.NewResponseController(w).Flush()
-		if s.faultAt(at, r); at == len(s.Body) {
+		s.faultAt(at, r)
+		if at == len(s.Body) {
 			break
 		}
 		end := min(at+cmp.Or(s.Cut, len(s.Body)), len(s.Body))

@@ -60,7 +60,8 @@ func NewBackend(address string, proxies httpio.Proxies, logger *slog.Logger) (*B
 func (b *Backend) Takes(routes []httpio.Route) []httpio.Route {
 	routes = slices.Clone(routes)
 	for i := range routes {
-		if routes[i].Serve = b.forward; routes[i].Streams {
+		routes[i].Serve = b.forward
+		if routes[i].Streams {
 			routes[i].Serve = b.stream
 		}
 	}

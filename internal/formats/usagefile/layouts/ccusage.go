@@ -29,7 +29,8 @@ func readCcusage(r Row) (entries []Entry) {
 	}
 	for _, part := range r.Rows("modelBreakdowns") {
 		e := Entry{Model: part.Text("modelName"), At: at, ListCost: part.Dollars("cost"), Tokens: ccusageTokens(part)}
-		if e.Group = group(at, e.Model, project); r.Has("sessionId") { // A session's time moves as it goes on.
+		e.Group = group(at, e.Model, project)
+		if r.Has("sessionId") { // A session's time moves as it goes on.
 			e.Group = []string{r.Text("sessionId"), e.Model, project}
 		}
 		switch {
