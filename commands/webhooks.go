@@ -9,9 +9,9 @@ import (
 	"keyledger/domain"
 )
 
-// WebhookChange makes or changes a webhook. Its caller has checked the URL, which is empty to keep it.
+// WebhookChange makes or changes a webhook.
 type WebhookChange struct {
-	URL     string
+	URL     domain.Change[string]
 	Types   domain.Change[[]domain.MessageType]
 	Enabled domain.Change[bool]
 }
@@ -24,18 +24,23 @@ type IssuedWebhook struct {
 
 // SetWebhook makes a webhook, or changes the one with this id.
 func (l *Ledger) SetWebhook(ctx context.Context, by domain.Actor, id string, change WebhookChange) (IssuedWebhook, error) {
+	if change.URL.Set {
+		if err := domain.CheckWebhookURL(change.URL.Value); err != nil {
+			return IssuedWebhook{}, err
+		}
+	}
 	key, secret := l.vault.WebhookKey(id), ""
 	view, err := l.onWebhook(ctx, by, id, func(hooks domain.Webhooks, _ time.Time) ([]domain.Event, error) {
 		command := domain.SetWebhook{ID: id, Types: change.Types, Enabled: change.Enabled}
 		hook, missing := hooks.Find(id)
-		secret = ""
+		secret = "" // This runs again after a conflict.
 		if missing != nil {
 			secret = newWebhookSecret()
 			command.Secret = key.Seal(secret)
 		}
 		// Sealing is random, so a URL that is set to what it already is must be left alone.
-		if current, err := key.Open(hook.URL); err != nil || current != change.URL {
-			command.URL = key.Seal(change.URL)
+		if current, err := key.Open(hook.URL); change.URL.Set && (err != nil || current != change.URL.Value) {
+			command.URL = key.Seal(change.URL.Value)
 		}
 		return hooks.Set(command)
 	})

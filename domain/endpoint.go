@@ -73,16 +73,22 @@ func (u *Upstream) check() error {
 	if u == nil {
 		return nil
 	}
-	target, err := url.Parse(u.URL)
+	target, isHTTP := parseHTTPURL(u.URL)
 	switch {
 	case !slices.Contains([]string{"GET", "POST", "PUT", "PATCH", "DELETE"}, u.Method):
 		return InvalidField("upstream.method", "must be GET, POST, PUT, PATCH or DELETE")
-	case err != nil || target.Hostname() == "" || (target.Scheme != "http" && target.Scheme != "https"):
+	case !isHTTP:
 		return InvalidField("upstream.url", "must be an http or https URL")
 	case target.User != nil:
 		return InvalidField("upstream.url", "must not hold a user name or password, since the history keeps it in the clear")
 	}
 	return CheckText("upstream.url", u.URL, MaxText)
+}
+
+// parseHTTPURL reports false unless the text is an http or https URL with a host.
+func parseHTTPURL(text string) (*url.URL, bool) {
+	target, err := url.Parse(text)
+	return target, err == nil && target.Hostname() != "" && (target.Scheme == "http" || target.Scheme == "https")
 }
 
 // Endpoints is the endpoint catalogue. It is immutable.
@@ -103,7 +109,7 @@ type (
 	}
 )
 
-// A release that knows no StartParam would look for the range under other names, and admit any.
+// version is 2 with a StartParam. A release that ignored it would not find the time range, and so would not limit it.
 func (e *EndpointSet) version() int {
 	if e.StartParam != "" {
 		return 2

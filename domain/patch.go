@@ -57,6 +57,11 @@ func (p AccountPatch) Apply(t AccountTerms) AccountTerms {
 	return t
 }
 
+// Opening returns the terms of a new account. One that opens with funds is prepaid, unless the patch says otherwise.
+func (p AccountPatch) Opening(funds *Money) AccountTerms {
+	return p.Apply(AccountTerms{Prepaid: funds != nil})
+}
+
 // KeyPatch changes some [KeyTerms].
 type KeyPatch struct {
 	LimitsPatch

@@ -3,7 +3,6 @@ package domain
 import (
 	"cmp"
 	"maps"
-	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -85,13 +84,13 @@ func (u ProxyUpstream) withDefaults() ProxyUpstream {
 }
 
 func (u *ProxyUpstream) check() error {
-	target, err := url.Parse(u.URL)
+	target, isHTTP := parseHTTPURL(u.URL)
 	switch {
 	case !upstreamID.MatchString(u.ID):
 		return InvalidField("id", "must be at most %d letters, digits, dots, hyphens and underscores, and start with a letter or digit", MaxName)
 	case providerURLs[u.API] == "":
 		return InvalidField("api", "must be openai, anthropic or gemini")
-	case err != nil || target.Hostname() == "" || (target.Scheme != "http" && target.Scheme != "https"):
+	case !isHTTP:
 		return InvalidField("url", "must be an http or https URL")
 	case target.User != nil || strings.ContainsAny(u.URL, "?#"):
 		return InvalidField("url", "must have no user name, password, query or fragment, since the history keeps it in the clear")

@@ -24,7 +24,7 @@ type accountBody struct {
 }
 
 func (b accountBody) patch() (domain.AccountPatch, error) {
-	// Read as false, a null would stop funds from being enforced, in silence.
+	// A null is refused. Read as false, it would silently stop the funds from limiting the account.
 	if b.Prepaid.Set && b.Prepaid.Value == nil {
 		return domain.AccountPatch{}, domain.InvalidField("prepaid", "must be true or false")
 	}
@@ -50,7 +50,7 @@ func (a API) openAccount(w http.ResponseWriter, r *http.Request, by access.Opera
 	}
 	opened, err := a.Ledger.OpenAccount(r.Context(), by.Actor, commands.NewAccount{
 		Name: body.Name.Value, Kind: body.Kind, Credit: body.Credit, Funds: body.Funds, Email: body.Email.Value, ExternalID: body.ExternalID.Value,
-		Terms: patch.Apply(domain.AccountTerms{Prepaid: body.Funds != nil}),
+		Terms: patch.Opening(body.Funds),
 	})
 	if err != nil {
 		return err

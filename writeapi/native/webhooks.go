@@ -9,7 +9,6 @@ import (
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
-	"keyledger/internal/web/webhook"
 )
 
 // webhookAction does something to the webhook in the path, which is then the reply.
@@ -41,12 +40,10 @@ func (a API) setWebhook(r *http.Request, by domain.Actor, id string) (none comma
 	if err := readBody(r, &body); err != nil {
 		return none, err
 	}
-	change := commands.WebhookChange{URL: body.URL.Value, Types: body.Types.Change()}
-	// A body with a URL is the whole webhook, in which no types means all. One without changes what it names.
+	change := commands.WebhookChange{URL: body.URL.Change(), Types: body.Types.Change()}
+	// A body with a URL replaces the webhook, so leaving types out means all of them. A body with no URL
+	// changes only the fields that it has.
 	if body.URL.Set {
-		if err := webhook.CheckURL(change.URL); err != nil {
-			return none, err
-		}
 		change.Types.Set = true
 	}
 	if body.Enabled != nil {

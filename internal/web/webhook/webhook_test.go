@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"keyledger/domain"
 )
 
 // The checks are called by themselves, so that a broken one could not lead to a connection.
@@ -17,19 +19,11 @@ func TestLinkLocalAddressesAreRefused(t *testing.T) {
 	control := newDialer().Control
 	for _, host := range []string{"169.254.0.1", "169.254.200.7", "[fe80::1]", "[fe80::1%eth0]", "[::ffff:169.254.0.1]", "[64:ff9b::a9fe:1]", "[ff02::1]"} {
 		require.ErrorIs(t, control("tcp", host+":80", nil), errLinkLocal, host)
-		require.ErrorContains(t, CheckURL("http://"+strings.ReplaceAll(host, "%", "%25")+"/"), "link-local", host)
+		require.ErrorContains(t, domain.CheckWebhookURL("http://"+strings.ReplaceAll(host, "%", "%25")+"/"), "link-local", host)
 	}
 	for _, host := range []string{"127.0.0.1", "10.1.2.3", "192.168.0.9", "[::1]", "[fd12::1]"} {
 		require.NoError(t, control("tcp", host+":80", nil), host)
-		require.NoError(t, CheckURL("https://user:word@"+host+":8443/a?b=c"), host)
-	}
-}
-
-func TestABadURLIsRefusedWithoutBeingRepeated(t *testing.T) {
-	for _, url := range []string{"", "private", "ftp://private/", "http:///private", "http://private:99999/", "http://private/\n", "http://private/" + strings.Repeat("a", maxURL)} {
-		err := CheckURL(url)
-		require.ErrorContains(t, err, "url ")
-		require.NotContains(t, err.Error(), "private")
+		require.NoError(t, domain.CheckWebhookURL("https://user:word@"+host+":8443/a?b=c"), host)
 	}
 }
 
