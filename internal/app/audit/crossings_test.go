@@ -38,10 +38,17 @@ func TestCrossingsMustBeThoseOfTheirCommand(t *testing.T) {
 		"again later": {func(f *forge) []events {
 			return []events{{usage(f, "8"), crossed(80, "8")}, {usage(f, "1"), crossed(80, "9")}}
 		}, untrue},
-		"apart from its command":  {func(f *forge) []events { return []events{{usage(f, "8")}, {crossed(80, "8")}} }, untrue},
-		"one of two":              {func(f *forge) []events { return []events{{usage(f, "10"), crossed(80, "10")}} }, "leaves out"},
-		"a hold that had room":    {func(*forge) []events { return []events{{refused("10")}} }, "there was room"},
-		"a refusal that was told": {func(*forge) []events { return []events{{refused("11")}, {refused("11")}} }, "had been told"},
+		"apart from its command": {func(f *forge) []events { return []events{{usage(f, "8")}, {crossed(80, "8")}} }, untrue},
+		"none, after the stream has had one": {func(f *forge) []events {
+			return []events{{usage(f, "8"), crossed(80, "8")}, {usage(f, "2")}}
+		}, "leaves out"},
+		"none, after an event that the first release cannot read": {func(f *forge) []events {
+			f.do(domain.ChangeAccount{Patch: domain.AccountPatch{LimitsPatch: domain.LimitsPatch{AlertAt: domain.To(domain.AlertAt{50})}}})
+			return []events{{usage(f, "5")}}
+		}, "leaves out"},
+		"one of two":            {func(f *forge) []events { return []events{{usage(f, "10"), crossed(80, "10")}} }, "leaves out"},
+		"a hold that had room":  {func(*forge) []events { return []events{{refused("10")}} }, "there was room"},
+		"a refusal noted twice": {func(*forge) []events { return []events{{refused("11")}, {refused("11")}} }, "had been recorded"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := open(t)
