@@ -1,12 +1,15 @@
 package console_test
 
 import (
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/testrig/server"
@@ -28,6 +31,15 @@ func pricing(t *testing.T, s scene) {
 	p.click("Charge them")
 	p.sees("1 call was charged.")
 	s.Get(t, "/v1/keys/"+key.Text("id")).Has(t, JSON{"cost": "2.0025"})
+
+	p.click("Set a price")
+	p.fill("Model", "house-alias")
+	p.fill("Input", "1")
+	p.fill("Or charge it the same as", "in-house\r")
+	p.sees("Give rates or another model, not both.")
+	p.fill("Input", kb.Backspace+"\r")
+	p.sees("Same as in-house")
+	s.Usage(t, JSON{"keyId": key["id"], "model": "house-alias", "usage": JSON{"outputTokens": 2_000_000}}).Has(t, JSON{"cost": "3", "pricedAs": "in-house"})
 
 	p.click("Import a list")
 	eval[bool](p, `((picked) => {
@@ -104,4 +116,48 @@ func managingSettings(t *testing.T, s scene) {
 	p.click("Revoke")
 	p.sees("No named tokens yet")
 	s.Do(t, me).Expect(t, http.StatusUnauthorized)
+}
+
+func operatingAWebhook(t *testing.T, s scene) {
+	type message struct {
+		header http.Header
+		body   []byte
+	}
+	received := make(chan message, 10)
+	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		received <- message{r.Header, body}
+	}))
+	defer receiver.Close()
+	next := func(kind string) (m message) {
+		select {
+		case m = <-received:
+		case <-time.After(patience):
+		}
+		require.Contains(t, string(m.body), kind)
+		return m
+	}
+	s.Admin(t, http.MethodPut, "/v1/webhooks/alerts", JSON{"url": receiver.URL}).Expect(t, http.StatusOK)
+	p := s.signedIn(t, server.Admin, "en-US")
+	p.visit("settings/webhooks")
+	eval[bool](p, `((button) => (button.click(), button.click(), true))(`+find("button", "Test")+`)`)
+	p.sees("accepted the test")
+	next("webhook.test")
+
+	s.Admin(t, http.MethodPost, "/v1/keys/"+s.Key(t, nil, nil).Text("id")+"/disable", nil).Expect(t, http.StatusOK)
+	first := next("key.disabled")
+	p.click("Rotate")
+	p.click("Rotate")
+	p.sees("whsec_")
+	signer, err := standardwebhooks.NewWebhook(eval[string](p, `document.querySelector('.secret').innerText`))
+	require.NoError(t, err)
+	p.click("I have saved it")
+
+	p.click("Resend")
+	eval[string](p, find("label", "Since")+`.control.value = '2026-01-01T00:00'`)
+	p.click("Resend")
+	p.sees("The messages will be sent again.")
+	again := next("key.disabled")
+	require.Equal(t, first.header.Get("Webhook-Id"), again.header.Get("Webhook-Id"))
+	require.NoError(t, signer.VerifyIgnoringTimestamp(again.body, again.header))
 }

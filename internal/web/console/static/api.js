@@ -31,7 +31,7 @@ const exactly = (_, value, context) =>
 
 /** Sends a request, and gives what read(response) makes of a success. A body is JSON, or a file of it. */
 async function send(method, path, body, headers, read) {
-  // No token has other characters, and fetch would take them for a network failure.
+  // A token is printable ASCII. fetch would refuse other characters, which would look like a network failure.
   if (!/^[ -~]+$/.test(session.token)) throw new ApiError(401, 'UNAUTHENTICATED');
   let response, problem;
   try {
@@ -84,7 +84,7 @@ export async function accountNames(ids) {
   return new Map(accounts.map(({ id, name }) => [id, name]));
 }
 
-/** Adds to each key, or each account, why it would be refused now. The write side says, and pages go on without it. */
+/** Adds to each key, or each account, why it would be refused now. If the write side does not answer, that is left out. */
 export async function withOutlook(holders, kind = 'keys') {
   if (!holders.length) return holders;
   const { items } = await get('/v1/outlook', { [kind]: holders.map(({ id }) => id).join() }).catch(() => ({ items: [] }));

@@ -6,8 +6,9 @@ import { place } from './router.js';
 import { icon } from './ui/icons.js';
 import { countMeter, spendFact } from './ui/limits.js';
 import { refusalNotice, standingBadge } from './ui/outlook.js';
-import { card, facts, failure, figure, named, notice, pageHead } from './ui/parts.js';
+import { card, facts, failure, figure, named, pageHead } from './ui/parts.js';
 import { brand, languageButton, replacePage } from './ui/shell.js';
+import { signInForm } from './ui/sign-in.js';
 import { usageReport } from './ui/usage.js';
 
 // A customer's own page. Its key travels only in the Authorization header, and so is in no address or log.
@@ -22,23 +23,18 @@ function askForKey(refused) {
   latest++;
   fill(main);
   document.title = t('portal.title');
-  // The field has no name, so not even a browser that ran no script could put it in an address.
-  const key = h('input', { id: 'key', type: 'password', required: true, autocomplete: 'off', 'aria-describedby': 'kept' });
-  function onsubmit(event) {
-    event.preventDefault();
-    session.begin(key.value.replace(/[\u200b\ufeff]/g, '').trim());
+  fill(app, signInForm({
+    title: t('portal.title'),
+    problem: refused && [t('portal.unknownKey'), t('portal.unknownKeyHint')],
+    label: t('portal.key'),
+    autocomplete: 'off',
+    confirm: t('portal.show'),
+    hint: t('portal.kept'),
+  }, (key) => {
+    session.begin(key);
     draw();
-  }
-  fill(app, h('main', { class: 'sign-in' },
-    brand(),
-    h('form', { class: 'card', onsubmit },
-      h('h1', {}, t('portal.title')),
-      refused && h('div', { role: 'alert' }, notice('bad', t('portal.unknownKey'), t('portal.unknownKeyHint'))),
-      h('div', { class: 'field' }, h('label', { class: 'label', for: 'key' }, t('portal.key')), key),
-      h('button', { type: 'submit', class: 'primary' }, t('portal.show')),
-      h('small', { id: 'kept' }, t('portal.kept'))),
-    languageButton()));
-  key.focus();
+  }));
+  app.querySelector('input').focus();
 }
 
 function left({ remaining, funds, prepaid, refusal, heldCost }) {

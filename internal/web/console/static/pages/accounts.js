@@ -22,7 +22,7 @@ async function search({ name, kind, status }, after) {
   return { ...byName, items: [...byOwnId.items, ...byName.items.filter(({ id }) => !byOwnId.items.some((other) => other.id === id))] };
 }
 
-// Funds would make any other account prepaid, which is a decision for its own page.
+// Only an account with a balance gets a button in the list. Adding funds would make any other one prepaid.
 const hasBalance = ({ status, funds, totalCredit, kind }) => status !== 'erased' && (funds != null || totalCredit > 0 || kind === 'user');
 
 function balance({ funds, credit, totalCredit }) {

@@ -48,7 +48,7 @@ const addCredit = (account) => adjust(account, {
   outcome: ({ credit }) => t('topUp.done', { count: credit }),
 });
 
-/** The two buttons. That of the balance which the account lives on comes first, and gets the style. */
+/** The buttons for both balances. The one for the balance that the account mainly uses comes first, and gets the style. */
 export function balanceActions(account, style) {
   const onCredit = account.funds == null && (account.totalCredit > 0 || ['user', 'merchant'].includes(account.kind));
   const both = [[t('funds.action'), addFunds], [t('topUp.action'), addCredit]];

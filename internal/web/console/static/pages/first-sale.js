@@ -13,7 +13,7 @@ export async function firstSale({ days, total, topModels, waitingApplications })
   if (!session.canChange || total.requests > 0 || topModels.length || waitingApplications) return null;
   const [[upstream], [account], [key]] = await Promise.all(
     ['upstreams', 'accounts', 'keys'].map(async (list) => (await get(`/v1/${list}`, { limit: 1 })).items));
-  // An old ledger that has gone quiet, or one that another API fills, needs no lesson.
+  // An old ledger that has gone quiet, or one that another API fills, needs no guide.
   if (account && (account.createdAt < days[0].day || account.kind !== 'standard' || account.status === 'erased')) return null;
 
   const steps = [

@@ -8,7 +8,7 @@ import { nothing } from '../ui/limits.js';
 import { pagedList, slice, table } from '../ui/list.js';
 import { badge, card, download, empty, facts, figure, named, notice, pageHead, twoLines } from '../ui/parts.js';
 import { monthIn, monthPicker } from '../ui/range.js';
-import { margin, marginColumn, marginShare, usageColumns } from '../ui/usage.js';
+import { margin, marginColumn, marginFigure, marginShare, usageColumns } from '../ui/usage.js';
 
 // A page has a thousand accounts. The CSV has them all, however many.
 const maxPages = 20;
@@ -22,7 +22,7 @@ const totals = (month) => [
   h('div', { class: 'figures' },
     figure(t('statement.charged'), format.roundedMoney(month.cost), t('statement.chargedNote')),
     figure(t('statement.listCost'), format.roundedMoney(month.listCost), t('statement.listCostNote')),
-    figure(t('column.margin'), format.roundedMoney(margin(month)), marginShare(month) && t('statement.ofCharged', { share: marginShare(month) })),
+    marginFigure(month),
     figure(t('overview.requests'), format.count(month.admittedRequests))),
 ];
 

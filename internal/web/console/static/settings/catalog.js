@@ -26,7 +26,7 @@ export async function catalogTab(kind, { symbol = kind, create, columns: [first,
   return [intro(t(`${kind}.summary`), action(t(`${kind}.create`), create, { tone: 'primary', symbol: 'plus' })), card({}, list.element)];
 }
 
-/** Makes a thing or, given its id, replaces it with body(values). A new one never takes the place of another. */
+/** Makes a thing or, given its id, replaces it with body(values). A new one is refused if its id is taken. */
 export function putDialog(kind, id, { idHint, fields, body, done = announce(t('dialog.saved')), ...form }) {
   const idField = !id && textField({ name: 'id', label: t('field.name'), hint: idHint, required: true });
   formDialog({

@@ -5,7 +5,7 @@ import { rich, t } from '../i18n.js';
 import { refresh } from '../router.js';
 import { announce, formDialog } from '../ui/dialog.js';
 import { checkField, refuse, textField, timeField } from '../ui/fields.js';
-import { alarm, badge, explain, named, toast, twoLines } from '../ui/parts.js';
+import { alarm, badge, named, oneAtATime, toast, twoLines } from '../ui/parts.js';
 import { showSecrets } from '../ui/secret.js';
 import { catalogTab, deleteButton, pathOf, putDialog } from './catalog.js';
 
@@ -30,7 +30,7 @@ export const webhooksTab = () => catalogTab('webhooks', {
     { label: t('column.status'), class: 'wide', cell: state },
   ],
   buttons: (hook) => [
-    [t('webhooks.test'), () => test(hook)], [t('dialog.change'), () => edit(hook)], [t('webhooks.replay'), () => replay(hook)],
+    [t('webhooks.test'), oneAtATime(() => test(hook))], [t('dialog.change'), () => edit(hook)], [t('webhooks.replay'), () => replay(hook)],
     [t('rotate.action'), () => rotate(hook)], deleteButton('webhooks', hook.id),
   ],
 });
@@ -69,13 +69,9 @@ const edit = (hook = {}) => putDialog('webhooks', hook.id, {
 
 async function test({ id }) {
   toast(t('webhooks.testing'));
-  try {
-    const { delivered, status, error } = await call('POST', `${pathOf('webhooks', id)}/test`);
-    if (delivered) toast(t('webhooks.delivered', { status }));
-    else alarm(t('webhooks.notDelivered'), error);
-  } catch (error) {
-    alarm(...explain(error));
-  }
+  const { delivered, status, error } = await call('POST', `${pathOf('webhooks', id)}/test`);
+  if (delivered) toast(t('webhooks.delivered', { status }));
+  else alarm(t('webhooks.notDelivered'), error);
 }
 
 const rotate = ({ id }) => formDialog({

@@ -2,7 +2,7 @@ import { fill, h, uniqueId } from '../dom.js';
 import { t } from '../i18n.js';
 import { refresh } from '../router.js';
 import { FieldError } from './fields.js';
-import { explain, notice, toast } from './parts.js';
+import { alarm, explain, notice, toast } from './parts.js';
 
 /** Opens a modal dialog, which leaves the document when it closes. */
 export function open(kind, title, content) {
@@ -13,7 +13,7 @@ export function open(kind, title, content) {
   return dialog;
 }
 
-/** A secret that is on show stays, since it cannot be had again. */
+/** Closes only forms. A dialog that shows a secret stays, since the secret cannot be shown again. */
 export const closeForms = () => document.querySelectorAll('dialog.form').forEach((dialog) => dialog.close());
 
 /**
@@ -27,6 +27,19 @@ export function formDialog({ title, intro, fields: usual = [], more, confirm, to
   const fields = [...usual, ...more?.fields ?? []];
   const grid = (some) => some.length > 0 && h('div', { class: 'fields' }, some.map((field) => field.element));
   let sending = false;
+  // True while the ledger may have taken a change that the page does not show.
+  let inDoubt = false;
+  function report(error) {
+    const [title, detail] = explain(error);
+    const unknown = error.status === 0 || error.status >= 500;
+    if (dialog.open) {
+      inDoubt ||= unknown;
+      fill(problem, notice('bad', title, unknown ? ifUnanswered : detail)).scrollIntoView({ block: 'nearest' });
+    } else { // It was closed while it waited for the answer.
+      alarm(title, unknown ? t('dialog.outcomeUnknown') : detail);
+      if (unknown) refresh();
+    }
+  }
 
   async function onsubmit(event) {
     event.preventDefault();
@@ -37,13 +50,11 @@ export function formDialog({ title, intro, fields: usual = [], more, confirm, to
     try {
       const read = (some) => Object.fromEntries(some.map((field) => [field.name, field.read()]));
       const reply = await submit(read(fields), read(fields.filter((field) => field.edited())));
+      inDoubt = false;
       dialog.close();
       done(reply);
     } catch (error) {
-      if (error instanceof FieldError) return;
-      const [title, detail] = explain(error);
-      const unknown = error.status === 0 || error.status >= 500;
-      fill(problem, notice('bad', title, unknown ? ifUnanswered : detail)).scrollIntoView({ block: 'nearest' });
+      if (!(error instanceof FieldError)) report(error);
     } finally {
       sending = false;
       button.removeAttribute('aria-disabled');
@@ -56,6 +67,7 @@ export function formDialog({ title, intro, fields: usual = [], more, confirm, to
     more && h('details', {}, h('summary', {}, more.label), grid(more.fields)),
     problem,
     h('div', { class: 'actions' }, h('button', { type: 'button', onclick: () => dialog.close() }, t('dialog.cancel')), button)));
+  dialog.addEventListener('close', () => inDoubt && refresh());
 }
 
 /** The usual end of a form: say so, and show the page as it now stands. */

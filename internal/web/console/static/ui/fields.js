@@ -2,9 +2,8 @@ import { fill, h, uniqueId } from '../dom.js';
 import { localInput } from '../format.js';
 import { t } from '../i18n.js';
 
-// A field is { name, element, read(), edited() }, and most have fail(message).
-// What cannot be read is an error and never an empty
-// value, since an empty limit is no limit.
+// A field is { name, element, read(), edited() }, and most have fail(message). What cannot be read is an
+// error and never an empty value, since an empty limit is no limit.
 
 export class FieldError extends Error {}
 
@@ -41,14 +40,12 @@ export function field({ name, label, hint, wide }, control, parse) {
 
 export const input = (attributes) => h('input', { type: 'text', autocomplete: 'off', ...attributes });
 
-export const textField = (options) =>
-  field({ wide: true, ...options }, input({ value: options.value, placeholder: options.placeholder }), (text, fail) =>
+export const textField = (options, attributes) =>
+  field({ wide: true, ...options }, input({ value: options.value, placeholder: options.placeholder, ...attributes }), (text, fail) =>
     (options.required && !text ? fail(t('field.required')) : text));
 
 /** A secret that belongs to someone else, which a password manager must neither fill in nor keep. */
-export const secretField = (options) =>
-  field({ wide: true, ...options }, input({ class: 'masked', spellcheck: 'false', autocapitalize: 'off', placeholder: options.placeholder }), (text, fail) =>
-    (options.required && !text ? fail(t('field.required')) : text));
+export const secretField = (options) => textField(options, { class: 'masked', spellcheck: 'false', autocapitalize: 'off' });
 
 export function checkField({ name, label, hint, value = false }) {
   const box = h('input', { type: 'checkbox', name, checked: value });
@@ -69,19 +66,22 @@ export const confirmField = (word) =>
 // Commas count only between groups of three: "1,5" may mean one and a half.
 const ungrouped = (text) => (/^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(text) ? text.replaceAll(',', '') : text);
 
-export const countField = ({ required, ...options }) =>
-  field(options, input({ inputmode: 'numeric', value: options.value, placeholder: options.placeholder ?? (!required && t('limit.none')) }), (text, fail) => {
-    if (!text) return required ? fail(t('field.required')) : null;
-    const digits = ungrouped(text);
-    return /^\d+$/.test(digits) && Number.isSafeInteger(Number(digits)) ? Number(digits) : fail(t('field.whole'));
+/** A field that is left empty reads as null, which for a limit means none. */
+const numberField = ({ required, ...options }, inputmode, parse) =>
+  field(options, input({ inputmode, value: options.value, placeholder: options.placeholder ?? (!required && t('limit.none')) }), (text, fail) => {
+    if (text) return parse(text, fail);
+    return required ? fail(t('field.required')) : null;
   });
 
-export const moneyField = ({ required, ...options }) =>
-  field(options, input({ inputmode: 'decimal', value: options.value, placeholder: options.placeholder ?? (!required && t('limit.none')) }), (text, fail) => {
-    if (!text) return required ? fail(t('field.required')) : null;
-    const amount = ungrouped(text.replace(/^\$/, ''));
-    return /^\d*\.?\d{1,12}$/.test(amount) || /^\d+$/.test(amount) ? amount : fail(t('field.money'));
-  });
+export const countField = (options) => numberField(options, 'numeric', (text, fail) => {
+  const digits = ungrouped(text);
+  return /^\d+$/.test(digits) && Number.isSafeInteger(Number(digits)) ? Number(digits) : fail(t('field.whole'));
+});
+
+export const moneyField = (options) => numberField(options, 'decimal', (text, fail) => {
+  const amount = ungrouped(text.replace(/^\$/, ''));
+  return /^\d*\.?\d{1,12}$/.test(amount) ? amount : fail(t('field.money'));
+});
 
 export function timeField(options) {
   const control = input({ type: 'datetime-local', step: 1, max: '9998-12-31T00:00', value: options.value && localInput(options.value) });

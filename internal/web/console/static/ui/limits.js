@@ -29,7 +29,7 @@ export const costShare = ({ cost, heldCost, costLimit }) => (costLimit == null ?
 export const countMeter = (used, allowed, whenUnlimited = t('limit.ofNone')) =>
   meter(format.count(used), allowed == null ? whenUnlimited : t('limit.of', { allowed }), quotaShare({ usedQuota: used, monthlyQuota: allowed }));
 
-/** For a list, which says nothing of a limit that is not there. */
+/** For a list, which leaves the note out where there is no limit. */
 export const quotaMeter = (holder) => countMeter(holder.usedQuota, holder.monthlyQuota, '');
 
 /** For a list, in which each row's limit may count over another period. */

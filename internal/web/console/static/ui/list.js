@@ -48,7 +48,7 @@ const here = () => location.hash.split('?')[0];
 const searched = {};
 export const forgetSearch = () => Object.assign(searched, { place: null, text: '' });
 
-/** A page's query, with the last search if that was made here: it outlasts a change, or a look at one result. */
+/** A page's query, with the last search if that was made on this page. So it survives a redraw, or a visit to a result. */
 export const withSearch = (query) => ({ ...query, name: searched.place === here() ? searched.text : query.name });
 
 export const noMatch = () => empty('search', t('list.noMatch'), t('list.noMatchHint'));

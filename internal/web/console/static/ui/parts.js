@@ -78,22 +78,22 @@ export function failure(error, retry = refresh) {
   return h('div', { class: 'failure', role: 'alert' }, empty('warning', ...explain(error), next));
 }
 
+/** The click handler of a button that acts with no form. It ignores clicks until work() ends, and shows a failure. */
+export const oneAtATime = (work) => async ({ currentTarget: button }) => {
+  if (button.hasAttribute('aria-disabled')) return;
+  button.setAttribute('aria-disabled', 'true');
+  await work().catch((error) => alarm(...explain(error)));
+  button.removeAttribute('aria-disabled');
+};
+
 /** A button that saves a reply as a file. Auditors and customers get it too. */
-export function download(label, name, path, parameters, { tone = '', row } = {}) {
-  async function onclick() {
-    if (button.hasAttribute('aria-disabled')) return;
-    button.setAttribute('aria-disabled', 'true');
-    try {
-      const href = URL.createObjectURL(await getFile(path, parameters));
-      h('a', { href, download: name }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    } catch (error) {
-      alarm(...explain(error));
-    }
-    button.removeAttribute('aria-disabled');
+export function download(label, name, path, parameters, { tone = '' } = {}) {
+  async function save() {
+    const href = URL.createObjectURL(await getFile(path, parameters));
+    h('a', { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
-  const button = h('button', { type: 'button', class: tone, 'aria-describedby': row, onclick }, icon('download'), label);
-  return button;
+  return h('button', { type: 'button', class: tone, onclick: oneAtATime(save) }, icon('download'), label);
 }
 
 export const toast = (...message) => flash('check', message);

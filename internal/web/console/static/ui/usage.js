@@ -39,6 +39,8 @@ export const usageColumns = () => [
 /** What is left of a charge after the provider's price, and what share of the charge that is. */
 export const margin = ({ cost, listCost }) => minus(cost, listCost);
 export const marginShare = (row) => row.cost !== '0' && format.percent(Number(margin(row)) / Number(row.cost));
+export const marginFigure = (row) =>
+  figure(t('column.margin'), format.roundedMoney(margin(row)), marginShare(row) && t('statement.ofCharged', { share: marginShare(row) }));
 export const marginColumn = () => ({ label: t('column.margin'), class: 'number', cell: (row) => format.roundedMoney(margin(row)) });
 
 /**
@@ -53,9 +55,11 @@ export async function usageReport({ source, owner, place, query, today, headless
   const all = total(items);
   const byDay = totalsBy(items, 'day');
   const charted = activity ? new Map(activity.days.map((entry) => [entry.day, entry])) : byDay;
-  const days = daysOf(range).map((day) => charted.get(day) ?? { day, requests: 0, cost: '0' });
+  // If the list was cut short, its later days and its sums are unknown, and must not be shown as if they were whole.
+  const lastListed = next ? items.at(-1).day : range.to;
+  const days = daysOf(activity ? range : { ...range, to: lastListed }).map((day) => charted.get(day) ?? { day, requests: 0, cost: '0' });
   const models = [...totalsBy(items, 'model').values()].sort((a, b) => Number(units(b.cost) - units(a.cost)) || Number(b.requests - a.requests));
-  const activeDays = days.filter(({ day, requests }) => requests > 0 || byDay.has(day)).reverse()
+  const activeDays = days.filter(({ day, requests }) => day <= lastListed && (requests > 0 || byDay.has(day))).reverse()
     .map(({ day, requests }) => ({ day, admitted: requests, ...byDay.get(day) ?? total([]) }));
   const paged = async (title, rows, columns) =>
     card({ title }, (await pagedList({ load: async (after) => slice(rows, after, 10), draw: table(columns, 'compact'), whenEmpty() {} })).element);
@@ -65,13 +69,13 @@ export async function usageReport({ source, owner, place, query, today, headless
       !headless && h('h2', {}, t('usage.title')),
       rangePicker(place, range, today),
       download(t('download.csv'), `usage-${range.from}-to-${range.to}.csv`, source, { ...range, format: 'csv' })),
-    next && notice('warn', t('usage.partial', { day: format.day(items.at(-1).day) }), t('usage.partialHint')),
+    next && notice('warn', t('usage.partial', { day: format.day(lastListed) }), t('usage.partialHint')),
     !activeDays.length ? card({}, empty('overview', t('usage.none'), owner && t('usage.noneHint'))) : [
       h('div', { class: 'figures' },
         activity && figure(t('overview.requests'), format.count(activity.requests)),
-        figure(t('usage.records'), format.count(all.requests), all.unpricedRequests > 0 && t('usage.someUnpriced', { count: all.unpricedRequests })),
-        figure(t('column.spend'), format.roundedMoney((activity || all).cost)),
-        activity && figure(t('column.margin'), format.roundedMoney(margin(all)), marginShare(all) && t('statement.ofCharged', { share: marginShare(all) }))),
+        !next && figure(t('usage.records'), format.count(all.requests), all.unpricedRequests > 0 && t('usage.someUnpriced', { count: all.unpricedRequests })),
+        (activity || !next) && figure(t('column.spend'), format.roundedMoney((activity || all).cost)),
+        activity && !next && marginFigure(all)),
       h('div', { class: 'columns' }, spendChart(days, today), requestsChart(activity ? t('overview.requestsByDay') : t('usage.callsByDay'), days, today)),
       models.length > 0 && await paged(t('usage.byModel'), models,
         [{ label: t('usage.model'), cell: (row) => h('strong', {}, named(row.model)) }, ...usageColumns(), ...(owner ? [marginColumn()] : [])]),
