@@ -32,7 +32,7 @@ func (b *batch) erased() (accounts []domain.AccountID) {
 	return accounts
 }
 
-// erasedRows bounds one statement. One over all of a large account would time out, again and again.
+// erasedRows bounds the rows that one statement erases. A single statement for a large account would time out on every try.
 const erasedRows = 5000
 
 // erase runs a statement, which has no WHERE, on a table's rows of the accounts that the batch erases.

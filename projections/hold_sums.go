@@ -7,8 +7,9 @@ import (
 	"keyledger/internal/store/sqldb"
 )
 
-// Holds are added up in slots of about two seconds and of about 18 minutes. However many are open, what
-// is held is then some hundred rows at most, and the holds that expire within the present short slot.
+// Holds are summed by when they expire, in short slots (2^21 microseconds, about two seconds) and long ones
+// (2^30, about 18 minutes). However many holds are open, a query for what is held reads a few hundred sums
+// at most, plus the single holds that expire within the current short slot.
 const (
 	shortSpan = 21
 	longSpan  = 30
@@ -35,7 +36,7 @@ type (
 // add counts a hold in, or with a sign of −1 out.
 func (s holdSums) add(hold holdRow, sign int64) {
 	if sign < 0 {
-		hold.amount = domain.Money{}.Sub(hold.amount)
+		hold.amount = hold.amount.Negated()
 	}
 	for _, owner := range [...]string{string(hold.key), string(hold.key.Account())} {
 		for _, span := range [...]int64{shortSpan, longSpan} {

@@ -26,8 +26,8 @@ type holdRow struct {
 	expiresAt int64
 }
 
-// fate is what the rest of a batch does to an account's holds: a sweep, and then perhaps a correction of
-// its clock, with a fate after that.
+// fate is what the rest of a batch does to an account's holds. First those that have expired by sweptAt are
+// deleted. Then, if the account's clock is corrected, some move back in time, and meet the next fate.
 type fate struct {
 	sweptAt int64
 	// from and holdsAfter are the correction's, and lead is how far it turns the time back.
@@ -49,7 +49,7 @@ func (f fate) of(hold holdRow) (_ holdRow, kept bool) {
 // projectHolds keeps the holds that nothing has ended. Expiry has no event, so queries compare with the
 // clock, and an account's expired rows are swept when it next places a hold.
 func projectHolds(b *batch) error {
-	// Going backwards, each hold meets all that comes after it.
+	// The events are read backwards, so that on reaching a hold, all that later happens to it is known.
 	ended, fates, sums := map[domain.HoldID]bool{}, map[domain.AccountID]fate{}, holdSums{}
 	for _, e := range slices.Backward(b.events) {
 		switch data := e.Data.(type) {

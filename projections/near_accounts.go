@@ -19,7 +19,7 @@ type NearAccount struct {
 	domain.Reading
 }
 
-// accountRoom is what an account has to spend. Each Full is a balance to hold what is left against.
+// accountRoom is what an account has to spend. fullFunds and fullCredit are the earlier balances that count as 100%.
 type accountRoom struct {
 	id                 domain.AccountID
 	name               string
@@ -41,7 +41,8 @@ func (a accountRoom) fullest(spent domain.Spent) domain.Reading {
 	return domain.Fullest(readings)
 }
 
-// accountsNearLimits guesses from the days since one which accounts are fullest, and checks those in full.
+// accountsNearLimits estimates from recent activity which accounts are nearest their limits, and works out
+// exact figures only for those.
 func (r reader) accountsNearLimits(busy map[domain.AccountID]RankedAccount, since domain.Day) (near []NearAccount, unchecked int, err error) {
 	rooms, err := r.rooms(keysOf(busy), since)
 	if err != nil {

@@ -33,7 +33,7 @@ var (
 		OnConflict: "ON CONFLICT (account_id, month, key_id, model, usage_month) DO UPDATE SET " + addedUsage("statement_usage"),
 	}
 
-	// The ways to add a new value to an old one. Credit that is spent and refunded again and again has no bound.
+	// The ways to add a new value to an old one. Sums of credit are capped, since it can be spent and refunded without end.
 	addPlain      = "{old} + {new}"
 	addCapped     = fmt.Sprintf("CASE WHEN {new} > %[1]d - {old} THEN %[1]d ELSE {old} + {new} END", int64(mostCounted))
 	addKnownMoney = "CASE WHEN {new} IS NULL THEN {old} WHEN {old} IS NULL THEN {new} ELSE money_add({old}, {new}) END"

@@ -63,7 +63,7 @@ type (
 	nearAccountForm struct {
 		ID    domain.AccountID `json:"id"`
 		Name  string           `json:"name"`
-		Meter string           `json:"meter"`
+		Meter domain.MeterKind `json:"meter"`
 		Used  domain.Money     `json:"used"`
 		Limit domain.Money     `json:"limit"`
 	}

@@ -35,7 +35,7 @@ func (s selfAPI) ownRoute(path string, serve func(http.ResponseWriter, *http.Req
 		if err != nil {
 			return err
 		}
-		// A caller past its share stays a stranger, so that a flood of its refusals is delayed too.
+		// This comes before KnowCustomer, so that a caller past its share is slowed down as unknown callers are.
 		own, err := s.shares.take(key, now.Time)
 		if err != nil {
 			return err

@@ -39,14 +39,15 @@ func newShares() *shares {
 	}
 }
 
-// share is one request's leave to read a key's figures.
+// share is one request's permission to read a key's figures.
 type share struct {
 	of  *shares
 	key domain.KeyID
 	at  time.Time
 }
 
-// take charges the account only for what the key may do, so that one key cannot shut out the others.
+// take counts a read against the account only if the key's own share allows it, so that one key cannot shut
+// out the others.
 func (s *shares) take(key domain.KeyID, now time.Time) (share, error) {
 	if !s.keys.Take(string(key), 1, now) || !s.accounts.Take(string(key.Account()), 1, now) {
 		return share{}, errPastShare

@@ -3,11 +3,10 @@ package native
 import (
 	"net/http"
 
-	"keyledger/internal/web/dialect/native"
 	"keyledger/projections"
 )
 
-// ownUsage leaves out the operator's columns, which would tell the markup.
+// ownUsage leaves out the operator's columns, which would reveal the markup.
 func (s selfAPI) ownUsage(w http.ResponseWriter, r *http.Request, own share) error {
 	q, err := s.readUsageRequest(r)
 	if err != nil {
@@ -22,11 +21,6 @@ func (s selfAPI) ownUsage(w http.ResponseWriter, r *http.Request, own share) err
 	}
 	if q.csv {
 		w.Header().Set("Cache-Control", "no-store") // Every customer has this same URL.
-		return writeUsageCSV(w, read)
 	}
-	page, err := read(q.paging)
-	if err != nil {
-		return err
-	}
-	return native.WriteList(w, page.Items, page.Next, usageOf)
+	return answerUsage(w, q, read, usageOf)
 }

@@ -25,11 +25,7 @@ type totalsForm struct {
 }
 
 func totalsOf(s projections.StatementSummary) totalsForm {
-	form := totalsForm{s.Account, s.Name, nil, s.Month, s.Final, s.AdmittedRequests, s.Cost, s.ListCost, s.UnpricedRequests}
-	if s.ExternalID != "" {
-		form.ExternalID = &s.ExternalID
-	}
-	return form
+	return totalsForm{s.Account, s.Name, native.OrNull(s.ExternalID), s.Month, s.Final, s.AdmittedRequests, s.Cost, s.ListCost, s.UnpricedRequests}
 }
 
 type summaryForm struct {

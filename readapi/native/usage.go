@@ -55,7 +55,7 @@ func (a API) keyUsage(w http.ResponseWriter, r *http.Request, _ access.Operator)
 	if err != nil {
 		return err
 	}
-	return q.answer(w, func(paging projections.Paging) (projections.Page[projections.UsageDay], error) {
+	return answerUsage(w, q, func(paging projections.Paging) (projections.Page[projections.UsageDay], error) {
 		return a.Models.KeyUsage(r.Context(), domain.KeyID(httpio.Var(r, "id")), q.from, q.to, paging)
 	}, func(u projections.UsageDay) operatorUsageForm {
 		return operatorUsageForm{"", usageOf(u), listCostOf(u)}
@@ -67,7 +67,7 @@ func (a API) accountUsage(w http.ResponseWriter, r *http.Request, _ access.Opera
 	if err != nil {
 		return err
 	}
-	return q.answer(w, func(paging projections.Paging) (projections.Page[projections.UsageDay], error) {
+	return answerUsage(w, q, func(paging projections.Paging) (projections.Page[projections.UsageDay], error) {
 		return a.Models.AccountUsage(r.Context(), domain.AccountID(httpio.Var(r, "id")), q.from, q.to, paging)
 	}, func(u projections.UsageDay) operatorUsageForm {
 		return operatorUsageForm{u.KeyID, usageOf(u), listCostOf(u)}
@@ -93,7 +93,8 @@ func (a API) readUsageRequest(r *http.Request) (usageRequest, error) {
 	return usageRequest{from, to, csv, paging}, err
 }
 
-func (q usageRequest) answer(w http.ResponseWriter, read pager[projections.UsageDay], form func(projections.UsageDay) operatorUsageForm, more ...usageColumn) error {
+// answerUsage sends one page as JSON, or all the rows as CSV with any more columns that are given.
+func answerUsage[Form any](w http.ResponseWriter, q usageRequest, read pager[projections.UsageDay], form func(projections.UsageDay) Form, more ...usageColumn) error {
 	if q.csv {
 		return writeUsageCSV(w, read, more...)
 	}
