@@ -42,8 +42,8 @@ func (l *Ledger) AdjustCredit(ctx context.Context, by domain.Actor, id domain.Ac
 	return view, err
 }
 
-// adjustOnce returns the event of an adjustment, which it makes unless it has been made. what names the
-// balance and the amount, for the idempotency hash.
+// adjustOnce makes an adjustment and returns its event or, for a repeat, returns the first one's event. what
+// names the balance and the amount, for the idempotency hash.
 func adjustOnce(t *runner.Turn, once history.Idempotency, what [2]string, reason string, command func(reason domain.Sealed) domain.Command) (domain.Event, error) {
 	dataKey, err := t.DataKey()
 	if err != nil {

@@ -37,9 +37,9 @@ func newSecret(account domain.AccountKind, key domain.KeyKind, now time.Time) Se
 		accessKey := "qiapi_" + strconv.FormatInt(now.UnixMilli(), 10) + "_" + randomText(alphanumeric, 8)
 		return Secret{AccessKey: accessKey, SecretKey: randomText(alphanumeric, 64)}
 	case account == domain.Partner:
-		return Secret{Bearer: "cr_" + randomText(hexDigits, 64)}
+		return Secret{Bearer: domain.PartnerBearerPrefix + randomText(hexDigits, 64)}
 	}
-	return Secret{Bearer: "kl_" + randomText(alphanumeric, 40)}
+	return Secret{Bearer: domain.BearerPrefix + randomText(alphanumeric, 40)}
 }
 
 // protect returns what the log keeps of a secret, and the name by which its key is found.

@@ -34,7 +34,7 @@ func (l *Ledger) guess(ctx context.Context, attempts Attempts, login name, netwo
 	right, err := attempts.Attempt(ctx, l.vault.Digest("sign-in from", network), guessesFromNetwork, func() (bool, error) {
 		right, err := attempts.Attempt(ctx, l.vault.Digest("sign-in as", login.digest, network), guessesAtNameFromNetwork, atName)
 		if errors.Is(err, access.ErrThrottled) {
-			// It counts against the network, or its caller could have the store written to without end.
+			// A throttled guess still counts against the network. Otherwise a caller could cause writes without limit.
 			refusal, err = err, nil
 		}
 		return right, err

@@ -5,8 +5,8 @@ import "slices"
 // MaxAlerts is the most percentages in an [AlertAt].
 const MaxAlerts = 10
 
-// AlertAt lists, in rising order, the percentages of a limit that are told when they are reached. Nil is
-// the default, which is never stored; an empty list tells none.
+// AlertAt lists, in rising order, the percentages of a limit at which a [ThresholdCrossed] is recorded.
+// Nil means the default, which is never stored. An empty list means no alerts.
 type AlertAt []int
 
 var defaultAlertAt = AlertAt{80, 100}

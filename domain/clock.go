@@ -28,7 +28,7 @@ type AccountClockCorrected struct {
 	From time.Time `json:"from"`
 	// HoldsAfter is at least From. The holds that expire after it move back as far as the account does.
 	HoldsAfter time.Time `json:"holdsAfter"`
-	// NoncesLostUntil is when the last signature is stale that the account has forgotten too soon.
+	// NoncesLostUntil is the latest expiry among the used signatures that the account forgot too early.
 	NoncesLostUntil time.Time `json:"noncesLostUntil,omitzero"`
 	// Counts are the figures, from yesterday on, that later periods had pushed out of the account's state.
 	Counts []Count `json:"counts,omitzero"`
@@ -42,7 +42,7 @@ type Count struct {
 	Cost     Money  `json:"cost,omitzero"`
 }
 
-// Check reports a correction that would open a limit of the account as it stands.
+// Check refuses a correction that would give the account more room under a limit than it has.
 func (e *AccountClockCorrected) Check(a *Account) error {
 	if e.HoldsAfter.Before(e.From) {
 		return errors.New("it moves holds that had expired")
@@ -72,7 +72,7 @@ func (e *AccountClockCorrected) evolve(a *Account, at Moment) {
 		a.restore(count)
 	}
 	if !e.From.After(at.Time) {
-		return // It only brings counts that the correction after it has no room for.
+		return // This event only carries counts that did not fit in the correction after it.
 	}
 	a.Clock = at.Time.UTC()
 	if e.NoncesLostUntil.After(a.NoncesLostUntil) {

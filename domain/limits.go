@@ -61,7 +61,7 @@ func (t AccountTerms) check(kind AccountKind) error {
 	if err := cmp.Or(t.Limits.check(), checkCount("maxKeys", t.MaxKeys)); err != nil {
 		return err
 	}
-	if m := t.Multiplier(); m.Sign() < 0 || m.Compare(oneDollar.Times(MaxFactor)) > 0 {
+	if m := t.Multiplier(); m.Sign() < 0 || m.Compare(maxFactor) > 0 {
 		return InvalidField("priceMultiplier", "must be from 0 to %d", MaxFactor)
 	}
 	const zeroIsUnlimited = "must be at least 1 for a distributor, whose own API reads 0 as no limit"

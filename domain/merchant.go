@@ -16,8 +16,10 @@ var (
 func MerchantTerms() AccountTerms { return AccountTerms{Limits: Limits{Permissions: Permissions{}}} }
 
 // onlyOrders reports whether the account is a merchant that is permitted no resource.
-func (a *Account) onlyOrders() bool {
-	return a.Kind == Merchant && a.Terms.Permissions != nil && len(a.Terms.Permissions) == 0
+func (a *Account) onlyOrders() bool { return onlyOrders(a.Kind, a.Terms.Permissions) }
+
+func onlyOrders(kind AccountKind, permitted Permissions) bool {
+	return kind == Merchant && permitted != nil && len(permitted) == 0
 }
 
 // CheckMerchant says whether the holder of a working credential may use the orders API. It returns

@@ -8,7 +8,13 @@ import (
 // MaxFactor bounds a multiplier, so that an amount times several is far inside what Money holds.
 const MaxFactor = 1000
 
-var oneDollar = Money{low: unitsPerDollar}
+var (
+	oneDollar = Money{low: unitsPerDollar}
+	maxFactor = decimalOf(MaxFactor)
+)
+
+// decimalOf lets a count, such as of requests or credits, be compared and stored as dollars are.
+func decimalOf(count int64) Money { return oneDollar.Times(count) }
 
 // scale returns m × factor, rounded half to even. Neither may be negative.
 func (m Money) scale(factor Money) Money {

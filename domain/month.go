@@ -20,8 +20,9 @@ func (c Calendar) Final(month Month, now time.Time) bool {
 
 func (c Calendar) monthAt(t time.Time) Month { return Month(c.At(t).Day.Month()) }
 
-// earliestChange returns when a zone can take over, from an instant on. One that is still in a month
-// which has ended here waits for its own end of that month, so no month is ever opened again.
+// earliestChange returns the first instant, from a given one on, at which a new zone can take effect. If the
+// new zone is still in a month that has ended in the present one, the change waits until that month has
+// ended there too. So a month that has ended never opens again.
 func (c Calendar) earliestChange(zone *time.Location, from time.Time) time.Time {
 	year, month, _ := c.At(from).Time.Date()
 	begins := time.Date(year, month, 1, 0, 0, 0, 0, zone)

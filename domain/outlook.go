@@ -50,8 +50,7 @@ func (a *Account) outOfCredit() bool {
 
 // StopsOnlyPaidRequests reports whether an outlook of this account would let a request that costs no credit pass.
 func (v AccountView) StopsOnlyPaidRequests(outlook *Refusal) bool {
-	a := Account{standing: standing{Kind: v.Kind, Terms: v.Terms}}
-	return outlook != nil && outlook.Code == CodeInsufficientCredit && !a.onlyOrders()
+	return outlook != nil && outlook.Code == CodeInsufficientCredit && !onlyOrders(v.Kind, v.Terms.Permissions)
 }
 
 // permittedAsk returns a resource and action that the key, its level and its account all permit. If

@@ -11,8 +11,8 @@ type OwnView struct {
 	Prepaid bool
 }
 
-// OwnViewOf makes as much of an account as two views tell, so that the rules of admission themselves say
-// what is left, and a customer's figures cannot drift from those of verify.
+// OwnViewOf builds a partial [Account] from the two views, and asks the admission rule what is left. So a
+// customer's figures cannot differ from those of verify.
 func OwnViewOf(key KeyView, account AccountView, now Moment) OwnView {
 	a := &Account{ID: account.ID}
 	a.Kind, a.Status, a.Terms = account.Kind, account.Status, account.Terms

@@ -6,6 +6,17 @@ import (
 	"unicode"
 )
 
+// The prefixes of the bearer keys that Keyledger makes: the usual one, and the partner API's.
+const (
+	BearerPrefix        = "kl_"
+	PartnerBearerPrefix = "cr_"
+)
+
+// LooksIssued reports whether a bearer key begins as those that Keyledger makes do.
+func LooksIssued(key string) bool {
+	return strings.HasPrefix(key, BearerPrefix) || strings.HasPrefix(key, PartnerBearerPrefix)
+}
+
 // KeySpellings returns what a bearer key that was sent may really be, in the order in which to look them
 // up. People paste keys with space or "Bearer " around them. A merchant's key is free text, and may
 // itself begin that way, so the text as it stands comes first.
@@ -17,8 +28,8 @@ func KeySpellings(sent string) []string {
 		bare = strings.TrimLeftFunc(trimmed[end:], isBlank)
 	}
 	spellings := slices.Compact([]string{sent, strings.TrimSpace(sent), trimmed, bare})
-	// A key of our own making is spared the look-ups that would fail, each of which reads the log.
-	if strings.HasPrefix(bare, "kl_") || strings.HasPrefix(bare, "cr_") {
+	// For a key that Keyledger made, the bare spelling comes first, since each failed look-up reads the log.
+	if LooksIssued(bare) {
 		slices.Reverse(spellings)
 	}
 	return spellings

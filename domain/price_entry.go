@@ -76,7 +76,7 @@ func (e *PriceEntry) check(model string) error {
 		}
 	}
 	for name, factor := range e.Multipliers {
-		if CheckName("", name) != nil || factor.Sign() <= 0 || factor.Compare(Money{low: MaxFactor * unitsPerDollar}) > 0 {
+		if CheckName("", name) != nil || factor.Sign() <= 0 || factor.Compare(maxFactor) > 0 {
 			return InvalidField(model, "must have named multipliers that are above 0 and at most %d", MaxFactor)
 		}
 	}

@@ -59,7 +59,7 @@ func newPriceIndex(imported map[string]PriceEntry, own map[string]OwnPrice) *pri
 	return x
 }
 
-// byLowerCase takes names in order, in which one that is all in lower case comes last, and wins.
+// byLowerCase takes sorted names. Of those that differ only in case, the one in lower case sorts last, and wins.
 func byLowerCase(names []string) map[string]string {
 	spellings := make(map[string]string, len(names))
 	for _, name := range names {
@@ -168,7 +168,8 @@ func (x *priceIndex) find(model string, withAliases bool) *Quote {
 	return nil
 }
 
-// follow goes on to another alias only by its exact name, so that a family can be the same as one of its dates.
+// follow resolves an alias. It goes on to another alias only by exact name, so that an undated name can be
+// an alias of one of its own dated names without looping.
 func (x *priceIndex) follow(alias string) *Quote {
 	for range maxAliasSteps {
 		if alias = x.aliases[alias]; x.aliases[alias] != "" {

@@ -163,7 +163,7 @@ func (l PriceList) Evolve(events []Event) PriceList {
 
 func (e *PricesStaged) mergeInto(imported map[string]PriceEntry) {
 	for model, price := range e.Models {
-		imported[model] = (PriceEntry{price, e.Terms[model]})
+		imported[model] = PriceEntry{price, e.Terms[model]}
 		if price.IsPlaceholder(model) {
 			delete(imported, model)
 		}

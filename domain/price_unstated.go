@@ -36,8 +36,8 @@ func (p Price) batchCost(t Tokens, context int64) (Money, bool) {
 	return listed.Add(whole.scale(oneHalf)), listedOK && wholeOK
 }
 
-// withImages settles output that an image model's usage does not split. OpenAI's Images API counts only the
-// image there. Other image models also answer in text, so nothing is assumed of theirs.
+// withImages decides how much of an image model's output is image tokens, when its usage does not say. OpenAI's
+// Images API counts only the image as output. Other image models also answer in text, so nothing is assumed of theirs.
 func (q *Quote) withImages(media Media, t Tokens, w *warnings) Media {
 	rates, output := q.mediaIn(TierStandard), t.Output-media.AudioOutput
 	switch {

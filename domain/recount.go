@@ -14,17 +14,17 @@ const (
 	countsInEvent = 2000
 )
 
-// Recount goes through the whole history of an account that is [Ahead], for what its state has let go
-// of and will need again in the present.
+// Recount replays the whole history of an account that is [Ahead]. It finds what the account's state dropped
+// as expired under the wrong clock, and needs again once its time is turned back.
 type Recount struct {
 	account Account
 	now     Moment
-	// firstDay is yesterday, into which a change of zone may step back.
+	// firstDay is yesterday, since a change of time zone can make that the current day again.
 	firstDay Day
 	last     Moment
 
 	used map[countID]tally
-	// misdatedHolds and misdatedLives are the holds and the sub keys whose end a wrong clock has reckoned.
+	// misdatedHolds and misdatedLives are the holds and the sub keys whose expiry was worked out from a wrong clock.
 	misdatedHolds map[HoldID]bool
 	misdatedLives map[KeyID]bool
 	nonceEnds     map[int64]bool
@@ -102,7 +102,7 @@ func (r *Recount) noteExpiry(id KeyID, expiry *time.Time, misdatedLife bool) {
 }
 
 // Correction returns the commands that bring the account back to now, or none if it is not ahead. Only
-// the last turns time back, so the account stays shut if they are interrupted.
+// the last turns time back, so the account goes on refusing commands if they are interrupted.
 func (r *Recount) Correction(now Moment) (commands []Dated) {
 	a, from := &r.account, r.last.Time.UTC()
 	if !Ahead(from, now.Time) {

@@ -11,37 +11,34 @@ const Whole Share = 1000
 // ShareUsed returns how much is gone of the tighter of the quota and the cost limit, at most [Whole].
 func (l Limits) ShareUsed(spent Spent) Share { return Fullest(l.Readings(spent)).Share }
 
-// Reading is a meter held against its limit, in the meter's own unit: requests, dollars or credits.
+// Reading compares a meter with its limit, in the meter's own unit: requests, dollars or credits.
 type Reading struct {
-	// Meter is quota, cost, funds or credit.
-	Meter       string
+	Meter       MeterKind
 	Used, Limit Money
 	Share       Share
 }
 
-func readingOf(meter string, used, limit Money) Reading {
+func readingOf(meter MeterKind, used, limit Money) Reading {
 	return Reading{meter, used, limit, shareOf(used, limit)}
 }
 
-func decimalOf(count int64) Money { return Money{low: unitsPerDollar}.Times(count) }
-
-// Readings has one for the quota and one for the cost limit, where they are set. What is held counts as used.
+// Readings returns one for the quota and one for the cost limit, where they are set. What is held counts as used.
 func (l Limits) Readings(spent Spent) (readings []Reading) {
 	if l.MonthlyQuota != nil {
-		readings = append(readings, readingOf("quota", decimalOf(spent.UsedQuota), decimalOf(*l.MonthlyQuota)))
+		readings = append(readings, readingOf(QuotaMeter, decimalOf(spent.UsedQuota), decimalOf(*l.MonthlyQuota)))
 	}
 	if l.CostLimit != nil {
-		readings = append(readings, readingOf("cost", spent.Cost.Add(spent.HeldCost), *l.CostLimit))
+		readings = append(readings, readingOf(CostMeter, spent.Cost.Add(spent.HeldCost), *l.CostLimit))
 	}
 	return readings
 }
 
-// FundsReading holds what is left of an account's funds against a fuller balance, such as the last top-up's.
-func FundsReading(left, full Money) Reading { return readingOf("funds", full.Sub(left), full) }
+// FundsReading compares what is left of an account's funds with an earlier balance, such as that after the last top-up.
+func FundsReading(left, full Money) Reading { return readingOf(FundsMeter, full.Sub(left), full) }
 
 // CreditReading is [FundsReading] for credit.
 func CreditReading(left, full int64) Reading {
-	return readingOf("credit", decimalOf(full-left), decimalOf(full))
+	return readingOf(CreditMeter, decimalOf(full-left), decimalOf(full))
 }
 
 // Fullest returns the reading with the largest share, or the zero value if nothing is used.

@@ -31,7 +31,7 @@ type ThresholdCrossed struct {
 }
 
 // Crossings appends to events the thresholds that an event would cross if it were the account's next.
-// They follow from the figures before and after it, so a meter that is already past one says nothing.
+// It compares the figures before and after the event, so a meter that is already past a threshold does not cross it again.
 func Crossings(events []Event, a *Account, event Event, now Moment) []Event {
 	switch e := event.(type) {
 	case *RequestAdmitted:
@@ -62,13 +62,14 @@ func Crossings(events []Event, a *Account, event Event, now Moment) []Event {
 // made again does not cross twice.
 func (a *Account) spendCredit(events []Event, amount int64) []Event {
 	if further := a.LowestCredit - (a.Credit - amount); further > 0 {
-		return a.creditGauge().rise(events, oneDollar.Times(further))
+		return a.creditGauge().rise(events, decimalOf(further))
 	}
 	return events
 }
 
 func (a *Account) spendMoney(events []Event, id KeyID, day, today Day, cost, drawn Money) []Event {
-	// A period that is over limits nothing. One that is about to begin will have no later chance to be told.
+	// Usage dated in a past period crosses nothing. Usage dated just into the next period crosses now, since
+	// no event marks that period's start.
 	if key, live := a.LiveKey(id); live && key.Terms.CostPeriod.of(day) >= key.Terms.CostPeriod.of(today) {
 		events = key.Terms.costGauge(id, &key.Meter, day).rise(events, cost)
 	}
@@ -83,9 +84,10 @@ func changeLimits(events []Event, id KeyID, meter *Meter, from, to *Limits, toda
 	return to.costGauge(id, meter, today).crossedSince(events, from.costGauge(id, meter, today))
 }
 
-// NoteRefusedHold crosses 100% of the funds or the cost limit that has no room for a hold, since holds
-// stop a customer before its money is quite gone. It does nothing if that has been told, or if there is room.
-// Open holds do not count: a call that only they keep out can be tried again.
+// NoteRefusedHold records the 100% crossing of the funds or the cost limit that has no room for a hold.
+// Holds stop a customer while a little money is left, so spending alone might never reach 100%. It does
+// nothing if there is room, or if that crossing has been recorded. Other open holds are left out of the
+// sum: a call that is refused only because of them can be tried again.
 type NoteRefusedHold struct {
 	KeyID KeyID
 	// Amount is zero for a request that asked for no hold.

@@ -7,7 +7,7 @@ type gauge struct {
 	period      string
 	used, limit Money
 	percents    []int
-	// exhausted means that 100% has been told, which a refused hold does before it is reached.
+	// exhausted means that the 100% crossing has been recorded. A refused hold records it before the limit is reached.
 	exhausted bool
 }
 
@@ -27,7 +27,7 @@ func (l *Limits) quotaGauge(key KeyID, m *Meter, day Day) gauge {
 	if l.MonthlyQuota == nil {
 		return gauge{}
 	}
-	return gauge{key, QuotaMeter, day.Month(), oneDollar.Times(m.Requests(day)), oneDollar.Times(*l.MonthlyQuota), l.AlertAt.Percents(), false}
+	return gauge{key, QuotaMeter, day.Month(), decimalOf(m.Requests(day)), decimalOf(*l.MonthlyQuota), l.AlertAt.Percents(), false}
 }
 
 func (l *Limits) costGauge(key KeyID, m *Meter, day Day) gauge {
@@ -43,7 +43,7 @@ func (a *Account) fundsGauge() gauge {
 }
 
 func (a *Account) creditGauge() gauge {
-	return gauge{"", CreditMeter, "", oneDollar.Times(a.ToppedUpCredit - a.LowestCredit), oneDollar.Times(a.ToppedUpCredit), a.Terms.AlertAt.Percents(), false}
+	return gauge{"", CreditMeter, "", decimalOf(a.ToppedUpCredit - a.LowestCredit), decimalOf(a.ToppedUpCredit), a.Terms.AlertAt.Percents(), false}
 }
 
 func (g gauge) reaches(percent int) bool {
@@ -63,7 +63,7 @@ func (g gauge) crossedSince(events []Event, before gauge) []Event {
 			break
 		}
 		if !before.reaches(percent) && (percent < 100 || !g.exhausted) {
-			events, g.exhausted = append(events, g.crossing(percent)), false // As folding it will.
+			events, g.exhausted = append(events, g.crossing(percent)), false // As [ThresholdCrossed.evolve] will.
 		}
 	}
 	return events

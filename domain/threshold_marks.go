@@ -7,11 +7,12 @@ type marks struct {
 	ToppedUpCredit int64 `json:"toppedUpCredit,omitzero"`
 	// LowestCredit is the lowest balance since then.
 	LowestCredit int64 `json:"lowestCredit,omitzero"`
-	// FundsExhausted means that 100% of the funds has been told.
+	// FundsExhausted means that the 100% crossing of the funds has been recorded.
 	FundsExhausted bool `json:"fundsExhausted,omitzero"`
 }
 
-// A lower percentage after 100% shows that the refusal was of one large call, and that the real end is still to be told.
+// evolve notes whether the latest crossing was that of 100%. A lower one after it shows that only one large
+// call had been refused, so 100% must be crossed again when the money really runs out.
 func (e *ThresholdCrossed) evolve(a *Account, _ Moment) {
 	switch exhausted := e.Percent == 100; {
 	case e.Meter == FundsMeter:
@@ -34,7 +35,7 @@ func (a *Account) moveMarks(event AccountEvent) {
 		a.ToppedUpCredit, a.LowestCredit = a.Credit, a.Credit
 	case *FundsAdded:
 		// A top-up that only lessens a debt leaves the account past every threshold.
-		a.ToppedUpFunds = (Money{})
+		a.ToppedUpFunds = Money{}
 		if a.Funds.Sign() > 0 {
 			a.ToppedUpFunds, a.FundsExhausted = a.Funds, false
 		}
@@ -56,14 +57,14 @@ func (a *Account) moveMarks(event AccountEvent) {
 	}
 }
 
-// rearm lets 100% of a cost limit be told again, if the meter is now below it.
+// rearm lets 100% of a cost limit be crossed again, if the meter is now below it.
 func (m *Meter) rearm(l *Limits, day Day) {
 	if !l.costGauge("", m, day).reaches(100) {
 		m.setExhausted(l.CostPeriod.of(day), false)
 	}
 }
 
-// relimit follows a change of limits. One that gives no more room leaves told what has been told.
+// relimit follows a change of limits. 100% can be crossed again only if the change gives more room.
 func (m *Meter) relimit(from, to *Limits, today Day) {
 	switch period := from.CostPeriod.of(today); {
 	case from.CostLimit == nil:

@@ -96,7 +96,7 @@ func (m multipliers) and(other multipliers) multipliers {
 func (m multipliers) empty() bool { return m.low > m.high }
 
 // multipliersFor returns those that turn a list cost into a cost, rounding half to even. A late price
-// can then be held against a record that is no longer in memory.
+// can then be checked against a record that is no longer in memory.
 func multipliersFor(listCost, cost Dollars) multipliers {
 	if listCost.sign() <= 0 {
 		if listCost.sign() == 0 && cost.sign() == 0 {

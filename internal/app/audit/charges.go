@@ -26,7 +26,7 @@ type part struct {
 	// priced means that it has a cost and a listCost.
 	priced         bool
 	cost, listCost Dollars
-	// waiting is the requests that it leaves with no price, or that a late price ends the wait of.
+	// waiting counts the requests that it leaves with no price or, in a late price, those that it prices.
 	waiting int64
 }
 

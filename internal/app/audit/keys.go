@@ -10,7 +10,8 @@ func (b *books) hasIssued(id domain.KeyID) bool {
 	return live || b.deleted[id]
 }
 
-// checkBlock holds only to blocks that are marked as such. A distributor was free to lift earlier ones.
+// checkBlock enforces only the blocks whose event says blocked. In the first release, which did not write
+// that, a distributor could enable any of its sub keys.
 func checkBlock(e *history.Event, key *domain.Key) error {
 	byDistributor := e.Actor == domain.ByDistributor
 	switch data := e.Data.(type) {

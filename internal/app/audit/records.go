@@ -19,7 +19,7 @@ const (
 )
 
 // step is what is kept of one event in a record's life. Its figures are sums of randomly seeded hashes,
-// so that a void can be held against a record and a late price together, in a fixed size.
+// so that a void can be checked against a record and a late price together, in a fixed size.
 type step struct {
 	kind uint64
 	// figures stands for what it books, and waiting for what of that has, or had, no price.
@@ -37,7 +37,7 @@ func stepOf(n note) step {
 	return step{w[0], w[1], w[2], multipliers{int64(w[3]), int64(w[4])}, [2]uint64(w[5:])}
 }
 
-// records holds each late price and each void against its record, however far apart they are.
+// records checks each late price and each void against its record, however far apart they are.
 type records struct {
 	*spill
 	seed maphash.Seed

@@ -52,8 +52,9 @@ func namesOf(records []usagefile.Record, reason string) ([]byte, error) {
 	}{records[0].KeyID, ids, reason})
 }
 
-// takeAliases puts in each record's place its alias, if the row counts under that or may have been replaced
-// under it. A voided plain id is taken only for voiding again: a misread report is imported anew after that.
+// takeAliases replaces a record by its alias if the server has the row under the alias's id, or may have a
+// later revision of it. A voided alias that cannot have revisions is used only when voiding, so that a
+// report which was misread and taken back can be imported again.
 func (c *Client) takeAliases(ctx context.Context, batch []usagefile.Record, voiding bool) error {
 	var asked []usagefile.Record
 	for _, record := range batch {

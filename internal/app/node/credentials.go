@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// destroyCredentials finishes off the providers' credentials that were replaced or deleted just before a
+// destroyCredentials destroys the providers' credentials that were replaced or deleted just before a
 // crash, on any node. After the first pass, a pass costs one read.
 func (n *Node) destroyCredentials(ctx context.Context) {
 	for gone := 0; ; {

@@ -11,7 +11,7 @@ import (
 const filesEvery = 500 * time.Millisecond
 
 // watchFiles looks after SQLite files that are deleted or replaced under the node. The read models are
-// built again. The log is not taken up, since what stands in its place may be another ledger, or half of one.
+// built again. The log is not reopened, since the file now in its place may be another ledger, or half of one.
 func (n *Node) watchFiles(ctx context.Context) {
 	if n.stores == nil || n.stores.Views.Postgres() {
 		return
@@ -31,7 +31,7 @@ func (n *Node) watchFiles(ctx context.Context) {
 			n.config.Logger.ErrorContext(ctx, "the log's files are gone, and nothing is served until they are put back or the node is restarted", "error", lost)
 		}
 		logWasGone = lost != nil
-		// They must be gone twice running, since whoever is emptying the folder may not have reached the log yet.
+		// They must be gone at two looks in a row, since whoever is emptying the folder may not have reached the log yet.
 		cause := n.stores.Views.Intact()
 		viewsAreGone := !logWasGone && errors.Is(cause, sqldb.ErrReplaced)
 		if viewsAreGone && viewsWereGone {

@@ -8,7 +8,7 @@ import (
 	"keyledger/internal/store/sqldb"
 )
 
-// Witnesses returns what this machine's clock can be held against: its uptime, and PostgreSQL's clock.
+// Witnesses returns what this machine's clock can be checked against: its uptime, and PostgreSQL's clock.
 // SQLite has none of its own.
 func (stores *Stores) Witnesses() catalog.Witnesses {
 	start := time.Now()

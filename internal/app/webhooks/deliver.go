@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// lookEvery is how soon a change on another node is seen. With no webhook, that look is all the work.
+	// lookEvery is how soon a change on another node is seen. While there are no webhooks, nothing else is done.
 	lookEvery = time.Second
 	// restartAfter is the pause of a courier that a store has failed.
 	restartAfter = 2 * time.Second

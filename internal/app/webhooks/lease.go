@@ -36,7 +36,7 @@ type leaseRow struct {
 
 func newLease(db *sqldb.DB) *lease { return &lease{db: db, holder: rand.Text(), writing: newTurn()} }
 
-// acquire takes the lease if it is free, or if its holder has been seen to make no beat for long enough.
+// acquire takes the lease if it is free, or if its holder has not renewed it for takenOverAfter.
 func (l *lease) acquire(ctx context.Context) (held bool, err error) {
 	var row leaseRow
 	err = l.db.Query(ctx, func(tx *sqldb.Tx) error {

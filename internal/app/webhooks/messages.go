@@ -64,7 +64,7 @@ func sample(id string) content {
 	return content{kind: "webhook.test", text: "This is a test of the Keyledger webhook " + id + ".", data: sampleData{id}}
 }
 
-// contentsOf returns the messages that an event causes. Its type must be in [telling].
+// contentsOf returns the messages that an event causes. Its type must be in [causesMessage].
 func contentsOf(account domain.AccountID, event domain.Event) (contents []content) {
 	ofKey := func(kind domain.MessageType, id domain.KeyID, what string) []content {
 		return []content{{kind: kind, text: fmt.Sprintf("Key %s of account %s %s.", id, account, what), data: keyData{account, &id}}}

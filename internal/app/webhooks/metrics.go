@@ -45,11 +45,11 @@ func (s *Service) Collect(out chan<- prometheus.Metric) {
 	s.failures.Collect(out)
 	ctx, cancel := context.WithTimeout(context.Background(), scrapeTimeout)
 	defer cancel()
-	hooks, _ := s.config.Catalog.Webhooks.Current(ctx) // The projection's lag tells of a log that fails.
+	hooks, _ := s.config.Catalog.Webhooks.Current(ctx) // If the log fails, the projection's lag shows that.
 	if len(hooks) == 0 {
 		return
 	}
-	// A frozen database does not heed a context, and must not take the other metrics with it.
+	// A query on a frozen database ignores its context, and must not hold up the other metrics.
 	measured := make(chan []prometheus.Metric, 1)
 	go func() { measured <- s.measure(ctx, hooks) }()
 	var metrics []prometheus.Metric
@@ -61,7 +61,11 @@ func (s *Service) Collect(out chan<- prometheus.Metric) {
 		out <- metric
 	}
 	for _, hook := range hooks {
-		out <- gauge(enabledMetric, map[bool]float64{true: 1}[hook.Enabled], hook)
+		enabled := 0.0
+		if hook.Enabled {
+			enabled = 1
+		}
+		out <- gauge(enabledMetric, enabled, hook)
 		if metrics == nil {
 			out <- gauge(lagMetric, math.Inf(1), hook)
 		}

@@ -13,7 +13,8 @@ import (
 const (
 	// noteEvery bounds the messages that are repeated when the rows in SQL are lost.
 	noteEvery = 2 * time.Minute
-	// quietNoteEvery bounds the log that is read again then, or for a replay, where it had no messages.
+	// quietNoteEvery applies while no messages flow. It bounds how much of the log is read again after such a
+	// loss, or for a replay.
 	quietNoteEvery = time.Hour
 )
 
@@ -52,7 +53,7 @@ type noteBook struct {
 	log    eventlog.Log
 	stream string
 	length int64
-	// origin stands before them all: the webhook has been made, and has sent nothing.
+	// origin stands in for a note before the first: the webhook has been made, and has sent nothing.
 	origin note
 }
 
@@ -91,7 +92,7 @@ func (b *noteBook) at(ctx context.Context, revision int64) (note, error) {
 	return b.origin, nil
 }
 
-// before returns a late note from before a time. The log has no index by time, and the notes serve as one.
+// before finds the latest note before a time, by bisection. The log has no index by time, and the notes serve as one.
 func (b *noteBook) before(ctx context.Context, limit time.Time) (note, error) {
 	found := b.origin
 	for low, high := int64(0), b.length; low < high; {

@@ -24,7 +24,7 @@ type outbox struct {
 	added  chan struct{}
 
 	mu sync.Mutex
-	// now runs ahead of saved over events that cause no message.
+	// now is ahead of saved after events that cause no message, since those need no write.
 	now, saved progress
 	// closed is also set by a failed write, whose outcome may be unknown.
 	closed bool
@@ -43,7 +43,7 @@ func newOutbox(l *lease, serial int64, p progress) *outbox {
 	return &outbox{lease: l, serial: serial, added: make(chan struct{}, 1), now: p, saved: p}
 }
 
-// close waits for a write in flight, and refuses later ones, so the next courier reads the last word.
+// close waits for a write in flight, and refuses later ones, so the next courier reads the final state.
 func (o *outbox) close() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
@@ -124,7 +124,8 @@ func (o *outbox) first(ctx context.Context) (queued, error) {
 	return rows[0], nil
 }
 
-// oldRun counts the first messages, up to a limit, that have all waited since a time, and returns the last.
+// oldRun counts the messages at the front of the queue that have waited since a time or longer, up to
+// rowsAtOnce, and returns the last of them.
 func (o *outbox) oldRun(ctx context.Context, since time.Time) (last queued, count int, err error) {
 	if p := o.progress(); p.waiting() == 0 {
 		return last, 0, nil

@@ -3,7 +3,6 @@ package webhooks
 import (
 	"context"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -12,7 +11,12 @@ import (
 	"keyledger/internal/store/sqldb"
 )
 
-// add queues notices, each of which waits from its at, and records how far the log has been scanned.
+var (
+	insertQueued = sqldb.Bulk{Into: "webhook_queue (serial, number, id, body, waiting_since, completes)"}
+	insertDaily  = sqldb.Bulk{Into: "webhook_daily (serial, id, day)"}
+)
+
+// add queues notices, and records how far the log has been scanned.
 func (o *outbox) add(ctx context.Context, notices []notice, scanned domain.EventRef, now time.Time) error {
 	if len(notices) == 0 {
 		o.pass(scanned)
@@ -23,7 +27,7 @@ func (o *outbox) add(ctx context.Context, notices []notice, scanned domain.Event
 		if err != nil {
 			return err
 		}
-		rows := make([][]any, len(notices))
+		var values []any
 		for i, n := range notices {
 			var completes []byte
 			if i == len(notices)-1 || notices[i+1].position != n.position {
@@ -31,10 +35,10 @@ func (o *outbox) add(ctx context.Context, notices []notice, scanned domain.Event
 					return err
 				}
 			}
-			rows[i] = []any{o.serial, p.Next + int64(i), n.id, string(n.body), n.at.UnixMicro(), string(completes)}
+			values = append(values, o.serial, p.Next+int64(i), n.id, string(n.body), n.at.UnixMicro(), string(completes))
 		}
-		p.Next, p.Scanned = p.Next+int64(len(rows)), scanned
-		return insert(tx, "webhook_queue", rows)
+		p.Next, p.Scanned = p.Next+int64(len(notices)), scanned
+		return tx.Insert(insertQueued, values)
 	})
 	select {
 	case o.added <- struct{}{}:
@@ -61,37 +65,28 @@ func (o *outbox) firstOfTheirDay(tx *sqldb.Tx, notices []notice, now time.Time) 
 	if err != nil {
 		return nil, err
 	}
-	told := map[string]bool{}
+	seen := map[string]bool{}
 	for _, id := range known {
-		told[id] = true
+		seen[id] = true
 	}
-	var rows [][]any
+	var values []any
 	for _, n := range notices {
-		if told[n.id] {
+		if seen[n.id] {
 			continue
 		}
 		if !n.passed {
 			firsts = append(firsts, n)
 		}
 		if n.day != "" {
-			told[n.id], rows = true, append(rows, []any{o.serial, n.id, string(n.day)})
+			seen[n.id], values = true, append(values, o.serial, n.id, string(n.day))
 		}
 	}
-	// Skew, or a change of zone, can step back into yesterday. Old ids go at least as fast as new ones come.
+	// Yesterday's ids are kept, since clock skew or a change of zone can bring that day back. The limit is above
+	// the number of new ids, so old ones cannot pile up.
 	err = tx.Exec(`DELETE FROM webhook_daily WHERE serial = ? AND id IN (SELECT id FROM webhook_daily WHERE serial = ? AND day < ? LIMIT ?)`,
-		o.serial, o.serial, string(earliest.AddDays(-1)), rowsAtOnce+len(rows))
+		o.serial, o.serial, string(earliest.AddDays(-1)), rowsAtOnce+len(seen)-len(known))
 	if err != nil {
 		return nil, err
 	}
-	return firsts, insert(tx, "webhook_daily", rows)
-}
-
-func insert(tx *sqldb.Tx, table string, rows [][]any) error {
-	for some := range slices.Chunk(rows, 50) {
-		row := ",(?" + strings.Repeat(",?", len(some[0])-1) + ")"
-		if err := tx.Exec(`INSERT INTO `+table+` VALUES `+strings.Repeat(row, len(some))[1:], slices.Concat(some...)...); err != nil {
-			return err
-		}
-	}
-	return nil
+	return firsts, tx.Insert(insertDaily, values)
 }

@@ -13,9 +13,9 @@ import (
 
 const idPrefix = "msg_"
 
-// telling has the types of event that can cause a message, each with text that the event must contain.
+// causesMessage has the types of event that can cause a message, each with text that the event must contain.
 // Nothing else is decoded, so admissions and priced usage cost next to nothing.
-var telling = map[string][]byte{
+var causesMessage = map[string][]byte{
 	new(domain.ThresholdCrossed).EventType():     nil,
 	new(domain.KeyIssued).EventType():            nil,
 	new(domain.KeyApproved).EventType():          nil,
@@ -48,15 +48,16 @@ type notice struct {
 	at   time.Time
 	// day is set if the notice shares its id with others of that day, of which only the first is sent.
 	day domain.Day
-	// passed means that a replay does not send it again, and that it still counts as its day's.
+	// passed means that a replay does not send it again, but still takes it for the first of its day.
 	passed bool
 }
 
-// page is what a stretch of the log has to tell. It is immutable.
+// page has the messages that a stretch of the log causes. It is immutable.
 type page struct {
 	end     eventlog.Position
 	notices []notice
-	// last is the last event that progress can name. Notes are left out, or each would call for another.
+	// last is the last event that progress can refer to. Progress notes are left out, or writing one would
+	// be new progress to note.
 	last place
 }
 
@@ -70,7 +71,7 @@ func readPage(vault *seal.Vault, events []eventlog.Stored, end eventlog.Position
 			continue
 		}
 		last = stored
-		if needed, tells := telling[stored.Type]; tells && bytes.Contains(stored.Data, needed) {
+		if needed, causes := causesMessage[stored.Type]; causes && bytes.Contains(stored.Data, needed) {
 			if err := p.add(vault, stored); err != nil {
 				return nil, err
 			}

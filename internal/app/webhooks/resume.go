@@ -32,7 +32,7 @@ func (f *finder) position(ref domain.EventRef) eventlog.Position {
 	return found[0].Position
 }
 
-// resume finds where to go on from: the webhook's row if the log bears it out, and otherwise its last note.
+// resume finds where to go on from: the webhook's row if it agrees with the log, and otherwise its last note.
 func (c *courier) resume(ctx context.Context) error {
 	book, err := openNoteBook(ctx, c.config.Log, c.hook)
 	if err != nil {
@@ -79,8 +79,8 @@ func (c *courier) resume(ctx context.Context) error {
 	return err
 }
 
-// rewind takes progress back for replays. What was waiting is queued again after what they send, in the
-// log's order, and a replay that had not finished is taken into them.
+// rewind moves progress back to where the replays that were asked for begin. The messages that were waiting
+// are queued again after the replayed ones, in the log's order. An unfinished replay is merged with the new ones.
 func (c *courier) rewind(ctx context.Context, p *progress, asked []domain.WebhookReplay, book *noteBook, find *finder) error {
 	p.Replay = asked[len(asked)-1].Revision
 	done := find.position(p.Done)

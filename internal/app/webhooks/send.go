@@ -26,7 +26,7 @@ type retry struct {
 	gaveUp bool
 }
 
-// due does not wait for a clock that has been set back.
+// due takes the distance in either direction, so that a clock that is set back does not delay the try.
 func (r retry) due(now time.Time) bool { return now.Sub(r.failedAt).Abs() >= r.wait }
 
 // nextDue waits until there is a message, and it is time to try it.
@@ -43,7 +43,7 @@ func (c *courier) nextDue(ctx context.Context) (queued, error) {
 	return first, c.confirm(ctx)
 }
 
-// try sends a message, for as long as sending lasts, and stores the outcome.
+// try sends a message under the context sending, and stores the outcome under ctx.
 func (c *courier) try(ctx, sending context.Context, m queued) error {
 	answer, err := c.send(sending, c.hook, m.ID, []byte(m.Body))
 	switch {

@@ -7,7 +7,7 @@ import (
 )
 
 // subscriber is a watermill subscriber with one item in flight, which is what keeps them in order. An
-// item that is not acknowledged comes again, since only its handler moves next on.
+// item that is not acknowledged comes again, since next returns the same one until its handler has dealt with it.
 type subscriber[T any] struct {
 	next func(context.Context) (T, error)
 	fail func(error)

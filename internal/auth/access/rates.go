@@ -8,7 +8,8 @@ import (
 	"keyledger/domain"
 )
 
-// crowd is how many callers' worth a whole node has of registrations, and a whole address of new secrets.
+// crowd scales one caller's rate up to a group's. A node takes crowd times the registrations of one address,
+// and an address crowd times the new secrets of one holder.
 const crowd = 10
 
 var (
@@ -16,7 +17,7 @@ var (
 	errNewSecrets    = &domain.Error{Kind: domain.Throttled, Code: ErrThrottled.Code, Problem: "too many new secrets; try again later"}
 )
 
-// Rates bound the writes that cost their callers nothing, in an hour. A field that is zero has its default.
+// Rates are hourly limits on the writes that cost their callers nothing. A field that is zero has its default.
 type Rates struct {
 	// Registrations is for one address.
 	Registrations int64

@@ -110,10 +110,15 @@ func readMultipliers(where string, object jsontext.Value) (multipliers map[strin
 	return multipliers, nil
 }
 
-func reasoningApart(entry fields) bool {
+// withRanges returns every object of an entry that can hold prices: its tiered_pricing ranges, and itself.
+func withRanges(entry fields) []fields {
 	var ranges []fields
 	_ = json.Unmarshal(entry["tiered_pricing"], &ranges) // It may be absent, and has been checked if it is not.
-	return slices.ContainsFunc(append(ranges, entry), func(object fields) bool {
+	return append(ranges, entry)
+}
+
+func reasoningApart(entry fields) bool {
+	return slices.ContainsFunc(withRanges(entry), func(object fields) bool {
 		reasoning, err := readRate("", object[reasoningPrice])
 		output, _ := readRate("", object["output_cost_per_token"])
 		return err == nil && reasoning != output
@@ -122,9 +127,7 @@ func reasoningApart(entry fields) bool {
 
 // hasOtherPrice reports whether an entry has a price above zero for anything, in any unit.
 func hasOtherPrice(entry fields) bool {
-	var ranges []fields
-	_ = json.Unmarshal(entry["tiered_pricing"], &ranges) // As above.
-	for _, object := range append(ranges, entry) {
+	for _, object := range withRanges(entry) {
 		for name, value := range object {
 			if isPriceName(name) && slices.ContainsFunc(append(slices.Collect(maps.Values(objectOrNone(value))), value), isPositive) {
 				return true
@@ -136,7 +139,7 @@ func hasOtherPrice(entry fields) bool {
 
 func isPositive(value jsontext.Value) bool { return numberOrZero(value) > 0 }
 
-// numberOrZero is for sorting values, and never gives an amount of money.
+// numberOrZero is only for classifying values. An amount of money is never read as a float.
 func numberOrZero(value jsontext.Value) float64 {
 	number, _ := strconv.ParseFloat(strings.Trim(string(value), `"`), 64)
 	return number

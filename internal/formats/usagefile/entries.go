@@ -23,7 +23,8 @@ func (f *File) knownRecords(ctx context.Context, progress io.Writer, visit func(
 	}
 	number := 0
 	return f.entries(ctx, progress, func(o outcome) error {
-		if number++; o.isRecord() && f.fullest[fingerprintOf(o.record.ID)].number != number {
+		number++
+		if o.isRecord() && f.fullest[fingerprintOf(o.record.ID)].number != number {
 			o.passedOver = "that repeat another"
 		}
 		return visit(o)
@@ -46,8 +47,8 @@ func (f *File) findFullest(ctx context.Context) {
 		if !o.isRecord() {
 			return nil
 		}
-		t, key := o.record.Tokens, fingerprintOf(o.record.ID)
-		v := version{number, t.Input + t.Output + t.CacheWrite + t.CacheWriteHour + t.CacheRead, *cmp.Or(o.record.Cost, o.record.ListCost, &domain.Money{})}
+		key := fingerprintOf(o.record.ID)
+		v := version{number, o.record.Tokens.Total(), *cmp.Or(o.record.Cost, o.record.ListCost, &domain.Money{})}
 		if best, seen := f.fullest[key]; !seen || cmp.Or(cmp.Compare(v.tokens, best.tokens), v.cost.Compare(best.cost)) > 0 {
 			f.fullest[key] = v
 		}

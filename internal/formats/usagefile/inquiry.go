@@ -22,7 +22,8 @@ var (
 	wholeInputName = regexp.MustCompile(`prompt|context|total`)
 )
 
-// inquiry gathers, in the pass that checks a file, the evidence on its suspects.
+// inquiry finds, while a file is checked, the values that show that a column which is not read (a [suspect])
+// would change the bill. Each becomes a [Question].
 type inquiry struct {
 	file *File
 	// cases are in the order in which their columns were met.

@@ -95,7 +95,7 @@ func (r *row) wrong(field field, problem error) error {
 	return wrongCell(r.columns.header(field), r.cells[field], problem)
 }
 
-// wrongCell names a cell by its header and its value. The problem reads on from them.
+// wrongCell names a cell by its header and its value. The problem completes that sentence.
 func wrongCell(header, value string, problem error) error {
 	if refusal, ok := errors.AsType[*domain.Error](problem); ok {
 		problem = errors.New(refusal.Problem)

@@ -9,11 +9,11 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/internal/formats/usageformat"
 )
 
 var (
 	tierInWords = regexp.MustCompile(`^(batch|flex|priority)(?:es|ed)?(?:[ _-]?(?:api|mode|tier|processing))?$`)
-	regionName  = regexp.MustCompile(`^[a-z][a-z0-9-]{1,31}$`)
 	noRegion    = []string{"", "global", "not_available", "not available", "n/a", "none", "null", "--"}
 )
 
@@ -45,7 +45,7 @@ func readSurcharges(r *row) (s surcharges, err error) {
 	}
 	switch region := strings.ToLower(r.cells[fieldRegion]); {
 	case slices.Contains(noRegion, region):
-	case regionName.MatchString(region):
+	case usageformat.IsRegion(region):
 		s.Region = region
 	default:
 		return s, r.wrong(fieldRegion, errors.New("is not a region's name, such as us or global"))

@@ -31,7 +31,7 @@ const (
 	topicAny
 )
 
-// suspect is a column that may change the bill, if its values bear that out.
+// suspect is a column that may change the bill, depending on its values.
 type suspect struct {
 	place int
 	topic topic
@@ -82,7 +82,7 @@ func words(header string) string {
 	return strings.Join(strings.Fields(strings.ToLower(wordBreak.ReplaceAllString(norm.NFKC.String(header), "$1 $2"))), " ")
 }
 
-// suspects lists the columns that are not read and that the options have not spoken for.
+// suspects lists the columns that are not read and that the options do not mention.
 func (f *File) suspects(c *columns) (found []suspect) {
 	read := slices.Concat(c.places[:]...)
 	for place, header := range c.headers {

@@ -11,8 +11,11 @@ import (
 	"keyledger/domain"
 )
 
-// regionName leaves out what stands where there is no region to name, such as not_available.
 var regionName = regexp.MustCompile(`^[a-z][a-z0-9-]{1,31}$`)
+
+// IsRegion reports whether a value of inference_geo, in lower case, names a region. The values global and
+// not_available do not.
+func IsRegion(name string) bool { return name != "global" && regionName.MatchString(name) }
 
 // extras is what an object says beside its tokens. Gateways carry these fields from one format to another,
 // so they are read in Anthropic's and in both of OpenAI's.
@@ -42,7 +45,7 @@ type extras struct {
 func (o *extras) addTo(u *Usage, c *counter) {
 	u.ListCost = o.listCost(c)
 	u.Details.Searches = c.same("web searches", o.ServerTools.Searches, o.SearchQueries)
-	if region := strings.ToLower(o.Geo); region != "" && region != "global" && regionName.MatchString(region) {
+	if region := strings.ToLower(o.Geo); IsRegion(region) {
 		u.Details.Region = region
 	}
 	switch strings.ToLower(o.Speed) {

@@ -64,15 +64,15 @@ type Row interface {
 	Rows(header string) []Row
 	// List is the name of the JSON array that the row is in, if it is in one.
 	List() string
-	// Fail refuses the row. The problem reads on from the cell's header and value.
+	// Fail refuses the row. The message is the cell's header, its value and then the problem.
 	Fail(header, problem string)
 }
 
 // Entry is what a row, or a part of one, says.
 type Entry struct {
-	// PassedOver is why there is no usage here, if there is none. It reads on from a number of rows.
+	// PassedOver is why there is no usage here, if there is none. It completes "passed over rows …".
 	PassedOver string
-	// Doubt is why the bill may be wrong. It reads on from a number of records.
+	// Doubt is why the bill may be wrong. It completes "3 of the records …".
 	Doubt string
 
 	// ID is the export's own name for one call. A sum has Group instead: what tells it from the other sums of

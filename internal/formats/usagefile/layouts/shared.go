@@ -1,7 +1,6 @@
 package layouts
 
 import (
-	"strconv"
 	"strings"
 	"time"
 
@@ -43,7 +42,7 @@ func sign(amount *domain.Money) int {
 	if amount == nil {
 		return 0
 	}
-	return amount.Compare(domain.Money{})
+	return amount.Sign()
 }
 
 // charge passes over a row of a cost export that charges nothing.
@@ -76,7 +75,13 @@ func tier(name string) domain.ServiceTier {
 	return domain.ServiceTier(name)
 }
 
-func mark(set bool) string { return strings.TrimPrefix(strconv.FormatBool(set), "false") }
+// mark spells a flag as a part of a [group], where false must be empty.
+func mark(set bool) string {
+	if set {
+		return "true"
+	}
+	return ""
+}
 
 func encode[T any](object T) jsontext.Value {
 	text, _ := json.Marshal(object, jsontext.AllowInvalidUTF8(true)) // Numbers and text always encode.
