@@ -33,7 +33,7 @@ func (l *Ledger) EditAccount(ctx context.Context, by domain.Actor, id domain.Acc
 		email, emailErr := reseal(t, change.Email, holder.Email)
 		externalID, idErr := reseal(t, change.ExternalID, holder.ExternalID)
 		contact := domain.SetContact{Email: email, ExternalID: externalID}
-		// The second command is tried before the first is done, since either can be refused.
+		// The contact is checked first, so that its refusal cannot come after the other change has been made.
 		err := cmp.Or(nameErr, emailErr, idErr, t.Try(contact))
 		if err == nil {
 			view, err = accountAfter(t, domain.ChangeAccount{Name: name, Patch: change.Terms})

@@ -11,7 +11,8 @@ import (
 var (
 	guessesFromNetwork       = access.Throttle{Failures: 100, Span: time.Minute}
 	guessesAtNameFromNetwork = access.Throttle{Failures: 10, Span: 5 * time.Minute}
-	// Past guessesAtName, each network has only lastGuesses. To allow none would let a stranger lock the owner out.
+	// Once all networks together have used up guessesAtName, each still has lastGuesses. With none, a stranger could
+	// lock the owner out.
 	guessesAtName = access.Throttle{Failures: 20, Span: 5 * time.Minute}
 	lastGuesses   = access.Throttle{Failures: 2, Span: 5 * time.Minute}
 )

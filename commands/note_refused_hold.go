@@ -7,7 +7,7 @@ import (
 	"keyledger/domain"
 )
 
-// NoteRefusedHold tells, once, that a key has been refused a hold for want of money: see [domain.NoteRefusedHold].
+// NoteRefusedHold records, once, that a key has too little money left for a hold: see [domain.NoteRefusedHold].
 func (l *Ledger) NoteRefusedHold(ctx context.Context, by domain.Actor, id domain.KeyID, amount domain.Money) error {
 	if !id.Valid() {
 		return domain.ErrKeyNotFound

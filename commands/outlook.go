@@ -16,7 +16,7 @@ type Prospect struct {
 	OutOfCredit bool
 }
 
-// Outlook is the answer of [Ledger.KeyProspect] alone.
+// Outlook is [Ledger.KeyProspect] without OutOfCredit.
 func (l *Ledger) Outlook(ctx context.Context, id domain.KeyID) (outlook domain.Refusal, err error) {
 	prospect, err := l.KeyProspect(ctx, id)
 	return prospect.Refusal, err

@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// These come before a usage id in the idempotency keys of its late charge and its void.
+	// The prefixes of a usage id in the idempotency keys of its late charge and of its void.
 	pricedScope = "priced:"
 	voidedScope = "voided:"
-	// recordsPerJob keeps short the time for which an account's requests wait behind its old records.
+	// recordsPerJob bounds how long an account's requests can wait behind work on its old records.
 	recordsPerJob = 250
 )
 

@@ -13,8 +13,8 @@ import (
 	"keyledger/internal/store/coalesce"
 )
 
-// A key's lane is for callers who have proved that they hold it. An access key is public, and an old
-// bearer key may have leaked, so whoever has no more than that waits elsewhere.
+// A lane is a line in an account's queue. A key's own lane is for callers who have proved that they hold the key. An
+// access key is public, and an old bearer key may have leaked, so callers with only one of those wait in these.
 const (
 	unprovenLane = "unproven"
 	retiredLane  = "retired"
@@ -22,7 +22,7 @@ const (
 	secretsLife = time.Minute
 )
 
-// proofs choose a caller's lane. They may be stale, so they admit and refuse nobody: the account does.
+// proofs are caches that only choose a caller's lane. They may be stale, so the account still decides whom to admit.
 type proofs struct {
 	pairs *otter.Cache[string, *pair]
 	// retired has the digests of bearer keys that were found to work no more.
@@ -42,7 +42,7 @@ type pair struct {
 	last    atomic.Pointer[signing]
 }
 
-// signing is who signed for an access key, at some time of its account.
+// signing is an access key's holder and secrets, as they stood at one time.
 type signing struct {
 	domain.Signer
 	at time.Time

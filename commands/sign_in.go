@@ -34,7 +34,8 @@ func (l *Ledger) StartSession(ctx context.Context, attempts Attempts, sessions S
 	if err != nil {
 		return user, "", err
 	}
-	// A reset that comes after this look ends the session itself. One that came before may have missed it.
+	// The password is checked again, since a reset that ran while the session was being made may have missed it. A
+	// later reset ends the session itself.
 	err = l.asUser(ctx, user.ID, func(t *runner.Turn) error {
 		current, err := t.Open(t.Account.Person.PasswordHash)
 		if err == nil && current != hash {

@@ -56,8 +56,8 @@ func (l *Ledger) changeUpstreams(ctx context.Context, by domain.Actor, decide fu
 	return err
 }
 
-// DestroyRetiredCredentials destroys those that have been replaced or deleted, but for the first few, which
-// the caller knows to be gone. It returns the number to pass next time. A node calls it now and then, to
+// DestroyRetiredCredentials destroys the credentials that have been replaced or deleted. gone is how many of them,
+// oldest first, are known to be destroyed already, and the new count is returned. A node calls it now and then, to
 // finish what a crash has interrupted.
 func (l *Ledger) DestroyRetiredCredentials(ctx context.Context, gone int) (int, error) {
 	upstreams, err := l.catalog.Upstreams.Current(ctx)

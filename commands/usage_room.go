@@ -7,11 +7,10 @@ import (
 )
 
 const (
-	// largeEventBytes is more than a record takes that comes with no passes and no warnings, and
-	// hugeEventBytes than any usage event at all.
+	// largeEventBytes is an upper bound on a record with no passes and no warnings, and hugeEventBytes on any usage event.
 	largeEventBytes = 16 << 10
 	hugeEventBytes  = 256 << 10
-	// crossingsBytes is more than a record's crossings take, of its key's cost, its account's and the funds.
+	// crossingsBytes is an upper bound on one record's crossings of its key's cost limit, its account's, and the funds.
 	crossingsBytes = 3 * domain.MaxAlerts * (2 << 10)
 )
 

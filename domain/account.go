@@ -56,7 +56,7 @@ type standing struct {
 	CreatedAt time.Time    `json:"createdAt"`
 	// Clock is the time of the last event. Only a correction is dated before it.
 	Clock time.Time `json:"clock"`
-	// NoncesLostUntil is when the last nonce ends that a wrong clock made the account forget.
+	// NoncesLostUntil is the latest expiry among the nonces that a wrong clock made the account forget too early.
 	NoncesLostUntil time.Time `json:"noncesLostUntil,omitzero"`
 	// Fence counts the times that the account's unfinished claims were called off.
 	Fence int64 `json:"fence"`
@@ -78,9 +78,9 @@ type standing struct {
 	OwnKey KeyID `json:"ownKey"`
 	// KeyCount leaves out deleted keys and a master key.
 	KeyCount int64 `json:"keyCount"`
-	// DeletedKeys counts those that only the history has.
+	// DeletedKeys counts the keys that have been deleted, and so are no longer in Keys.
 	DeletedKeys int64 `json:"deletedKeys"`
-	// TextBytes is the size of what varies in the keys and the levels.
+	// TextBytes is the size of the text, such as names and permissions, in the keys and the levels.
 	TextBytes int `json:"textBytes"`
 	// Allocated is the sum of the sub keys' quotas.
 	Allocated int64 `json:"allocated"`

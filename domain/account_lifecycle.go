@@ -19,7 +19,7 @@ type OpenAccount struct {
 	Terms  AccountTerms
 	Credit int64
 	Key    *IssueKey
-	// Funds are its first. If this is nil, a prepaid account starts with zero.
+	// Funds is the opening balance. If it is nil, a prepaid account starts with zero.
 	Funds *Money
 }
 

@@ -1,6 +1,6 @@
 package domain
 
-// About what each row takes in memory, apart from the text in [standing.TextBytes].
+// Estimates of the memory that each row takes, apart from the text in [standing.TextBytes].
 const (
 	accountBytes = 2048
 	keyBytes     = 1200

@@ -21,7 +21,7 @@ func Decide(a *Account, command Command, now Moment) ([]Event, error) {
 		}
 	}
 	events, err := command.decide(a, now)
-	// No command has two events that move one meter, so each can be held against the account as it is.
+	// No command has two events that move one meter, so each can be compared with the account as it is now.
 	for _, event := range events {
 		events = Crossings(events, a, event, now)
 	}

@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// Headroom is what a gateway tells a key's holder with each reply. Nil is nothing to tell.
+// Headroom is what a key has left, which a gateway passes on with each reply. A field that is nil is not shown.
 type Headroom struct {
 	// Requests is the rate or the monthly quota, whichever has fewer left.
 	Requests      *RequestsLeft
@@ -37,7 +37,7 @@ func (a *Account) Headroom(id KeyID, now Moment) *Headroom {
 			room.Requests = &minute
 		}
 	}
-	// A sub key is held by its distributor's customer, who has no business with the distributor's balances.
+	// A sub key belongs to a distributor's customer, who must not see the distributor's balances.
 	if key.Kind == SubKey {
 		return room
 	}

@@ -1,6 +1,6 @@
 package domain
 
-// authority is whose word changes a key's status.
+// authority is who changes a key's status.
 type authority int
 
 const (

@@ -9,11 +9,11 @@ type Meter struct {
 	Held   Money   `json:"held,omitzero"`
 	Months tallies `json:"months,omitzero"`
 	Days   tallies `json:"days,omitzero"`
-	// KeptMonths and KeptDays are those that a correction of the clock left in the present or the future,
-	// and which would crowd the present out. The slices are replaced, never edited.
+	// KeptMonths and KeptDays hold the present and future periods that were counted before the clock was corrected. In
+	// Months and Days they would push the current period out. The slices are replaced, never edited.
 	KeptMonths []tally `json:"keptMonths,omitzero"`
 	KeptDays   []tally `json:"keptDays,omitzero"`
-	// TotalExhausted means that 100% of a limit on the total cost has been told.
+	// TotalExhausted means that the 100% crossing of a limit on the total cost has been recorded.
 	TotalExhausted bool `json:"totalExhausted,omitzero"`
 }
 

@@ -5,7 +5,7 @@ import (
 	"math/big"
 )
 
-// MaxFactor bounds a multiplier, so that an amount times several is far inside what Money holds.
+// MaxFactor bounds a multiplier, so that an amount cannot overflow Money even when several apply to it.
 const MaxFactor = 1000
 
 var (

@@ -5,7 +5,7 @@ type OwnView struct {
 	Key       KeyView
 	Now       Moment
 	Remaining Remaining
-	// Refusal is the key's [Account.Outlook], but for the last minute's requests, which no view has.
+	// Refusal is the key's [Account.Outlook], except that it ignores the rate: no view has the last minute's requests.
 	Refusal *Refusal
 	Funds   *Money
 	Prepaid bool
@@ -24,7 +24,7 @@ func OwnViewOf(key KeyView, account AccountView, now Moment) OwnView {
 	return OwnView{key, now, a.Remaining(key.ID, now.Day), a.Outlook(key.ID, now), account.Funds, account.Terms.Prepaid}
 }
 
-// meter returns one that shows these figures today, whichever period it is asked for.
+// meter returns a [Meter] that has these figures for today, for this month and in total.
 func (s Spent) meter(today Day) Meter {
 	m := Meter{Held: s.HeldCost}
 	m.months().add(today.Month(), s.UsedQuota, Money{})

@@ -96,7 +96,7 @@ func (q *Quote) mediaCost(text Tokens, media Media, tier ServiceTier, w *warning
 		name   string
 		tokens int64
 		within *int64
-		// asText is for what nearly every model charges as text, and so lists no rate for.
+		// asText means that nearly every model charges this class as text, so a missing rate needs no warning.
 		asText bool
 	}{
 		{"audio input", media.AudioInput, &text.Input, false}, {"cached audio", media.AudioCacheRead, &text.CacheRead, false},
@@ -126,7 +126,7 @@ func (q *Quote) multiply(cost Money, multiplier, name string, w *warnings) Money
 	switch {
 	case !listed:
 		w.addf("%s has no rate for %s, so no surcharge was added.", q.Name, name)
-	case cost.Compare(maxAmount) <= 0: // A larger one is refused as it is, and could overflow.
+	case cost.Compare(maxAmount) <= 0: // A larger cost could overflow, and the caller refuses it anyway.
 		return cost.scale(factor)
 	}
 	return cost

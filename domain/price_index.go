@@ -90,8 +90,8 @@ func (x *priceIndex) byUnprefixed(listedNames, ownNames []string) map[string]str
 	return prefixed
 }
 
-// agreed returns the entry that stands for several providers' if they agree, or "". A built-in entry is
-// that of the model's maker, so only its base rates need to be shared.
+// agreed takes several providers' entries for one model, and returns the name of the one to use, or "" if their prices
+// differ. A built-in entry is that of the model's maker, so the others need only share its base rates.
 func (x *priceIndex) agreed(names []string) string {
 	best := slices.MaxFunc(names, func(a, b string) int { return cmp.Compare(x.listed[a].weight(), x.listed[b].weight()) })
 	builtIn := slices.IndexFunc(names, func(name string) bool { return builtInPrices[name].Price != nil })
@@ -160,7 +160,7 @@ func (x *priceIndex) find(model string, withAliases bool) *Quote {
 		return exact
 	}
 	for _, name := range candidates[1:] {
-		// A guess that is wrong about being free would let a key spend without limit.
+		// A near match is never taken if it is free: a wrong guess would let a key spend without limit.
 		if guess := cmp.Or(x.listed[name], x.listed[x.listedCase[name]]); guess != nil && guess.Price.Pricing() == Charged {
 			return guess
 		}

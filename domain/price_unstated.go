@@ -44,7 +44,7 @@ func (q *Quote) withImages(media Media, t Tokens, w *warnings) Media {
 	case rates.ImageOutput == nil || output == 0:
 	case q.Price.rates(0, TierStandard).Output == nil, media.ImageOutput == 0 && strings.Contains(q.Name, "gpt-image"):
 		media.ImageOutput = output
-	case media.ImageOutput == 0 && rates.AudioOutput == nil: // One that also speaks is not mainly for images.
+	case media.ImageOutput == 0 && rates.AudioOutput == nil: // A model with audio output is not mainly for images.
 		w.addf("%s makes images, but the usage counts no image tokens, so all of its output was charged as text.", q.Name)
 	}
 	return media

@@ -12,7 +12,7 @@ import (
 // back a batch does not cost more for an account with many keys. Values are replaced, never edited.
 type Table[K comparable, V any] struct {
 	rows map[K]V
-	// pending takes the changes while a frozen copy shares the rows. They add grown rows in all.
+	// pending takes the changes while a frozen copy shares the rows, and grown is how many rows those changes add.
 	pending map[K]cell[V]
 	grown   int
 

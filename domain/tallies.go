@@ -16,7 +16,7 @@ type tally struct {
 	Period   string `json:"period,omitzero"`
 	Requests int64  `json:"requests,omitzero"`
 	Cost     Money  `json:"cost,omitzero"`
-	// Exhausted means that 100% of the period's cost limit has been told.
+	// Exhausted means that the 100% crossing of the period's cost limit has been recorded.
 	Exhausted bool `json:"exhausted,omitzero"`
 }
 

@@ -42,7 +42,7 @@ func (a *Account) moveMarks(event AccountEvent) {
 	case *UsageVoided:
 		if e.Funds.Sign() > 0 && a.Funds.Sign() > 0 {
 			a.FundsExhausted = false
-			// The top-up would have left this much, had the record never been made.
+			// A void of usage from before the top-up can lift the funds above it. That balance then counts as 100%.
 			if a.Funds.Compare(a.ToppedUpFunds) > 0 {
 				a.ToppedUpFunds = a.Funds
 			}

@@ -80,7 +80,7 @@ func (b *billing) charge(model string, quote *Quote, done *work) Charge {
 	before := len(b.warnings)
 	listCost := quote.cost(done, &b.warnings)
 	if listCost == nil {
-		b.warnings = b.warnings[:before] // They would speak of a charge that was not made.
+		b.warnings = b.warnings[:before] // The new warnings are about a charge that was not made.
 		return Charge{}
 	}
 	charge := b.sell(listCost)

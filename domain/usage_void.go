@@ -2,8 +2,8 @@ package domain
 
 import "slices"
 
-// VoidUsage takes a record back. Like the record, that is a matter of fact, so no status refuses it. Its
-// caller makes sure that it is done only once.
+// VoidUsage takes a record back. As with the record itself, no status or limit refuses it. Its caller makes sure that
+// it is done only once.
 type VoidUsage struct {
 	UsageID string
 	Usage   *UsageRecorded

@@ -26,7 +26,7 @@ var messageTypes = []MessageType{
 	OrderPlacedMessage, OrderClosedMessage, UnpricedMessage,
 }
 
-// Of the secrets, replays and lists of types of a webhook, only so many of the latest are kept.
+// A webhook keeps at most this many of its latest old secrets, replays and earlier lists of types.
 const (
 	maxRetiringSecrets = 4
 	maxReplays         = 100
@@ -64,7 +64,7 @@ type earlierTypes struct {
 	until int64
 }
 
-// WebhookReplay is a request, made At some time, to send again everything Since another.
+// WebhookReplay is a request to send again every message from Since on. At is when it was made.
 type WebhookReplay struct {
 	Revision  int64
 	At, Since time.Time

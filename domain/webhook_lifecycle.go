@@ -59,14 +59,14 @@ type WebhookProgress struct {
 	// Done is an event up to which every message has been delivered or given up on.
 	Done    EventRef `json:"done"`
 	GivenUp int64    `json:"givenUp,omitzero"`
-	// Replay is the revision of the last replay that has begun. Of the events up to ReplayUntil, which had
-	// been done before, it sends only those from ReplaySince on.
+	// Replay is the revision of the last replay that has begun. ReplayUntil is how far delivery had come before it. Up
+	// to there, only the events from ReplaySince on are sent again.
 	Replay      int64     `json:"replay,omitzero"`
 	ReplaySince time.Time `json:"replaySince,omitzero"`
 	ReplayUntil EventRef  `json:"replayUntil,omitzero"`
 }
 
-// EventRef names an event on any store, as its position does not.
+// EventRef names an event in a way that survives a restore into another store, which its position does not.
 type EventRef struct {
 	Stream   string `json:"stream"`
 	Revision int64  `json:"revision"`

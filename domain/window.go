@@ -49,7 +49,7 @@ func (w *Window) wait(rate int64, now time.Time) time.Duration {
 	return max(0, time.UnixMicro(w.Marks[after-1].UnixMicro).Add(rateSpan).Sub(now))
 }
 
-// turnBack dates now the admissions that are dated later, so that they count for one more minute.
+// turnBack moves the admissions that are dated after now to now, so that they count for one more minute.
 func (w *Window) turnBack(now time.Time) {
 	later := sort.Search(len(w.Marks), func(i int) bool { return w.Marks[i].UnixMicro > now.UnixMicro() })
 	if later < len(w.Marks) {

@@ -54,8 +54,8 @@ func (s holdSums) write(b *batch) {
 	}
 }
 
-// held returns SQL, with its parameters, for what the owner called value holds now. column is how a hold
-// names that owner.
+// held returns an SQL expression, with its parameters, for what a key or an account holds now. The query around it must
+// have that owner's id in a column called value. column is the one in holds that names the owner.
 func (r reader) held(column string) (string, []any) {
 	now := r.now.Time.UnixMicro()
 	short, long := now>>shortSpan, now>>longSpan

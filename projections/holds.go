@@ -116,7 +116,8 @@ func (b *batch) holdsTouched(ended map[domain.HoldID]bool, fates map[domain.Acco
 	return touched
 }
 
-// eachHold visits the stored holds that a query picks, from its tables on. It does not see queued ones.
+// eachHold visits the stored holds that a query picks. rest is the query after its FROM. Rows that the batch has queued
+// are not seen.
 func (b *batch) eachHold(visit func(holdRow), rest string, args ...any) {
 	if b.err != nil {
 		return

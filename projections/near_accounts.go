@@ -81,8 +81,8 @@ func (r reader) accountsNearLimits(busy map[domain.AccountID]RankedAccount, sinc
 	}), len(rooms) - len(likely), err
 }
 
-// rooms returns those of some accounts that are active and have something to run out of. It reads only each
-// one's last entries, so fullCredit is the balance before the last.
+// rooms returns the room of each of these accounts that is active and has a limit or a balance. It reads only an
+// account's last entries, so fullCredit is the balance before the last entry.
 func (r reader) rooms(ids []domain.AccountID, since domain.Day) (map[domain.AccountID]accountRoom, error) {
 	rooms, parsed := map[domain.AccountID]accountRoom{}, map[string]*domain.AccountTerms{}
 	err := r.Each(func(rows *sqlx.Rows) error {

@@ -78,7 +78,7 @@ func (r reader) ledgerDays(first domain.Day) (days []ActiveDay, total Activity, 
 	return days, total, err
 }
 
-// inDoubt adds up a count of usage_days, in all and for the models that have most of it.
+// inDoubt sums a column of usage_days that counts unpriced or warned records, in total and for the models with the most.
 func (r reader) inDoubt(column string) (total int64, models []UnpricedModel, err error) {
 	from := ` FROM usage_days WHERE ` + column + ` > 0`
 	if _, err = r.Get(&total, `SELECT coalesce(sum(`+column+`), 0)`+from); err == nil {

@@ -17,7 +17,7 @@ const (
 	rankingLength = 6
 	// maxRankedRows bounds the rows of one table that a ranking reads: a busy ledger is ranked over fewer days.
 	maxRankedRows = 30_000
-	// maxCheckedKeys bounds the keys, and the accounts, whose whole period is added up and held against their limits.
+	// maxCheckedKeys bounds the keys, and the accounts, whose whole period is added up and compared with their limits.
 	maxCheckedKeys = 500
 	nearLimit      = domain.Whole * 8 / 10
 )

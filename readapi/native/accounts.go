@@ -18,7 +18,7 @@ func (a API) listAccounts(w http.ResponseWriter, r *http.Request, _ access.Opera
 	if err := cmp.Or(queryErr, kindErr, statusErr); err != nil {
 		return err
 	}
-	if query.Has("externalId") && query.Get("externalId") == "" { // It must not look as if the first account had matched.
+	if query.Has("externalId") && query.Get("externalId") == "" { // As no filter, it would match every account.
 		return domain.InvalidField("externalId", "must not be empty")
 	}
 	filter := projections.AccountFilter{Kind: kind, Status: status, Name: query.Get("name"), ExternalID: query.Get("externalId")}

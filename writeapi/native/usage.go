@@ -87,7 +87,7 @@ func readUsage(text jsontext.Value) (commands.Usage, error) {
 	return usage, err
 }
 
-// with joins a record to what its usage object says. Where both speak, the record's word holds.
+// with joins a record to what its usage object says. Where both give a value, the record's wins.
 func (r *usageRecord) with(used usageformat.Usage) commands.Usage {
 	usage := commands.Usage{
 		ID: r.ID, Bearer: r.Key, KeyID: r.KeyID, Model: r.Model, Tier: cmp.Or(r.ServiceTier, used.Tier), Tokens: used.Tokens,

@@ -73,7 +73,7 @@ func (i invoker) invoke(header http.Header, r *http.Request) (_ jsontext.Value, 
 	if err != nil {
 		return nil, err
 	}
-	// A call that was admitted is within the limits that the operator chose, and needs no other.
+	// The key's own limits have admitted this call, so the rate for users does not apply to it.
 	httpio.KnowCustomer(r, "")
 	header.Set("Keyledger-Upstream-Status", strconv.Itoa(reply.Status))
 	return reply.Data, nil

@@ -23,7 +23,7 @@ type books struct {
 	deleted map[domain.KeyID]bool
 }
 
-// check holds an event against the account as it stood, then applies it. c is nil unless it is of usage.
+// check checks an event against the account as it stood, then applies it. c is nil unless the event is of usage.
 func (b *books) check(e *history.Event, c *charges) error {
 	a := &b.account
 	a.Advance(e.At)

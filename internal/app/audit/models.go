@@ -14,7 +14,7 @@ import (
 
 var errUnsound = errors.New("a history that is at fault says nothing of what the read models should hold")
 
-// compare replays the log as far as the read models have come, and holds them against it.
+// compare replays the log as far as the read models have come, and compares them with the replay.
 func (r *replay) compare(ctx context.Context, models *projections.Models) error {
 	replica, err := models.NewReplica(ctx, func(page []history.Entry) error {
 		if r.take(page); len(r.report.Findings) > 0 {
@@ -42,8 +42,8 @@ func (r *replay) compare(ctx context.Context, models *projections.Models) error 
 	return r.compareFigures(ctx, replica)
 }
 
-// compareFigures holds what the projectors make of the log against what the write side makes of it. A
-// fault in a projector is in the replica too, so no comparison of rows shows it.
+// compareFigures compares what the projectors make of the log with what the write side makes of it. A fault in a
+// projector is in the replica too, so no comparison of rows shows it.
 func (r *replay) compareFigures(ctx context.Context, replica *projections.Replica) error {
 	now, unseen := r.latest(), 0
 	for _, s := range r.streams {

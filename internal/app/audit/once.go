@@ -18,7 +18,7 @@ type use struct {
 	revision int64
 }
 
-// onceSet finds names that are used twice. The kind of a name shares a word with its stream's number.
+// onceSet finds names that are used twice. To keep notes small, a name's kind is in the high half of the stream's number.
 type onceSet struct{ *spill }
 
 func newOnceSet() *onceSet { return &onceSet{newSpill(0)} }

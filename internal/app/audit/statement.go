@@ -21,7 +21,7 @@ type Statement struct {
 
 	proof   history.Tip
 	figures sheet
-	// funded means that it has funds, and not null.
+	// funded means that the statement's funds are not null.
 	funded bool
 }
 

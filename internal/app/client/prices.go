@@ -84,7 +84,7 @@ func checkRedirect(next *http.Request, before []*http.Request) error {
 	case before[len(before)-1].URL.Scheme == "https" && next.URL.Scheme != "https":
 		return errors.New("it redirects from https to http, where the prices could be changed on their way")
 	}
-	next.Header.Del("Referer") // It would show the next host this one's query.
+	next.Header.Del("Referer") // It would show the next host this URL's query, which may be secret.
 	return nil
 }
 

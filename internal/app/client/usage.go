@@ -17,7 +17,8 @@ const recordOverhead = 8
 
 // Sending says how a file is sent.
 type Sending struct {
-	// Replace voids each record of a known export that the file has with other figures, and records those.
+	// Replace applies to a known export. Where the server has one of its rows with other figures, that record is
+	// voided, and the file's figures are recorded.
 	Replace bool
 	// Reason is kept with what is voided.
 	Reason string
@@ -39,7 +40,7 @@ func (c *Client) SendUsage(ctx context.Context, file *usagefile.File, how Sendin
 	}
 	err := file.Each(ctx, func(record usagefile.Record) error {
 		text, err := json.Marshal(record)
-		if alias, _ := json.Marshal(record.Alias); len(alias) > len(text) { // Either may be sent.
+		if alias, _ := json.Marshal(record.Alias); len(alias) > len(text) { // Either may be sent, so the longer counts.
 			text = alias
 		}
 		if err == nil && (len(batch) == domain.MaxBatch || len(`{"records":[]}`)+size+len(text)+recordOverhead > httpio.MaxBody) {

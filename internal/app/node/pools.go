@@ -26,7 +26,7 @@ func (s Storage) pools() (p pools, err error) {
 	if left < minConnections {
 		return p, fmt.Errorf("--db-connections must be %d or more", minConnections)
 	}
-	left-- // The projector listens on one.
+	left-- // The projector keeps one for PostgreSQL's LISTEN.
 	p.pages = 4
 	if strings.HasPrefix(cmp.Or(s.Log, s.DB), "postgres") {
 		// One committer makes every append, and an erasure may run beside it.
@@ -34,7 +34,7 @@ func (s Storage) pools() (p pools, err error) {
 		p.pages = p.log.Reads / 2
 		left -= p.log.Reads + p.log.Writes
 	}
-	p.views.Writes = max(left/4, 2) // The projector may have one for long.
+	p.views.Writes = max(left/4, 2) // The projector may hold one for a long time.
 	p.views.Reads = left - p.views.Writes
 	p.views.Lookups = max(p.views.Reads/4, 1)
 	return p, nil

@@ -8,8 +8,9 @@ import (
 // A secret is weak if it has fewer characters than this, or fewer different ones.
 const minSecretLength, minSecretVariety = 16, 6
 
-// settleSecrets comes once the master key has shown that these settings are meant for this ledger. It
-// refuses nothing, so that a ledger which ran on such secrets still starts.
+// settleSecrets tidies the secrets file, and warns of weak or shared secrets. It runs once the master key has shown
+// that these settings are meant for this ledger. It refuses nothing, so that a ledger which ran on such secrets still
+// starts.
 func (n *Node) settleSecrets(ctx context.Context) {
 	logger, storage := n.config.Logger, n.config.Storage
 	if retired, err := n.Secrets.retireReplaced(storage); err != nil {

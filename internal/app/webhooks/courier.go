@@ -63,7 +63,7 @@ func runCourier(ctx context.Context, s *Service, feed *feed, hook domain.Webhook
 	return context.Cause(ctx)
 }
 
-// endOnFailure lets only a receiver's refusal be a plain nack.
+// endOnFailure ends the courier at any error but a receiver's refusal, which only makes watermill offer the message again.
 func endOnFailure(end func(error)) message.HandlerMiddleware {
 	return func(next message.HandlerFunc) message.HandlerFunc {
 		return func(msg *message.Message) ([]*message.Message, error) {
@@ -76,7 +76,7 @@ func endOnFailure(end func(error)) message.HandlerMiddleware {
 	}
 }
 
-// confirm makes sure that a change which has been acknowledged, on any node, governs what comes next.
+// confirm returns errChanged if the webhook has been changed or deleted, on any node, since the courier started.
 func (c *courier) confirm(ctx context.Context) error {
 	hooks, err := c.config.Catalog.Webhooks.Current(ctx)
 	if err != nil {
@@ -140,7 +140,7 @@ func (c *courier) waitingSince(at, now time.Time) time.Time {
 	return at
 }
 
-// tend does the work that no message sets off.
+// tend does the periodic work, which no message triggers.
 func (c *courier) tend(ctx context.Context) error {
 	for {
 		if err := pause(ctx, lookEvery); err != nil {

@@ -127,7 +127,7 @@ func (t *term) start(ctx context.Context, hook domain.Webhook) {
 	r := &running{hook: hook, stop: stop}
 	t.couriers[hook.Serial] = r
 	for _, cause := range []string{byReceiver, byLedger} {
-		t.failures.WithLabelValues(hook.ID, cause) // An alert on a rise needs the zero before it.
+		t.failures.WithLabelValues(hook.ID, cause) // It starts at zero, or an alert would miss the first rise.
 	}
 	t.all.Go(func() {
 		defer stop()

@@ -72,7 +72,7 @@ func (f *feed) look(after eventlog.Position) (found *page, start eventlog.Positi
 // extend reads on from the end, unless another courier has just done so.
 func (f *feed) extend(ctx context.Context, from eventlog.Position) error {
 	f.mu.Lock()
-	if from > f.end { // The end was left behind while every courier was further back.
+	if from > f.end { // A courier has read past the feed's end by itself, so the feed goes on from there.
 		f.recent, f.start, f.end = nil, from, from
 	}
 	extended := from < f.end

@@ -40,7 +40,8 @@ func (a *Allowance) Spent(subject string, now time.Time) bool {
 	return a.owed(whole, now)+a.unit > a.span
 }
 
-// owed is capped, so that a clock that is set back shuts nobody out for long.
+// owed is the time until a subject has all of its units again. It is capped, so that a clock that is set back shuts
+// nobody out for long.
 func (a *Allowance) owed(whole, now time.Time) time.Duration {
 	return min(max(whole.Sub(now), 0), 2*a.span)
 }

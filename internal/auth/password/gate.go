@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// With more than crowd waiting, a slot rests for as long as it has worked, up to maxRest. A flood of
-	// passwords then takes a quarter of the cores, and not half.
+	// When more than crowd passwords wait, a slot rests after each hash for as long as the hash took, up to maxRest. A
+	// flood of passwords then takes a quarter of the cores, and not half.
 	crowd   = 8
 	maxRest = 100 * time.Millisecond
 )

@@ -58,7 +58,7 @@ func (f *File) Check(ctx context.Context, progress io.Writer) (Report, error) {
 }
 
 func (f *File) checkID(given givenIDs, r Record) error {
-	if f.layout != nil { // Its ids are distinct and short as they are made.
+	if f.layout != nil { // A known export's ids are made distinct and short enough.
 		return nil
 	}
 	if f.options.IDPrefix != "" {

@@ -97,7 +97,7 @@ type columns struct {
 	index map[string]int
 	// suspects are the ignored columns that may change the bill.
 	suspects []suspect
-	// lacks is what no row can be read without. An answer about a suspect may supply it.
+	// lacks names a missing column that every row needs. The answer to a question about a suspect may supply it.
 	lacks error
 }
 

@@ -61,7 +61,8 @@ type File struct {
 	plainIDs bool
 	// fullest is, for each id of a known export, the entry that counts.
 	fullest map[fingerprint]version
-	// stated is what the options leave open, and surveyed what the file's own values leave of that.
+	// stated are the spellings of dates and numbers that the options allow, and surveyed those of them that the file's
+	// values fit.
 	stated   habits
 	surveyed *habits
 }

@@ -31,7 +31,7 @@ type inquiry struct {
 	byHeader map[string]*evidence
 	// byTopic has the latest case of each topic.
 	byTopic [topicAny + 1]*evidence
-	// last is the columns of the latest row, of which the missing key and model are asked.
+	// last is the latest row's columns. A question about a missing key or model is based on them.
 	last *columns
 	// cost is the field in which rows state their cost, if they do.
 	cost field
@@ -166,7 +166,7 @@ func (q *inquiry) matters(ctx context.Context, r *row, s suspect, value string, 
 	}
 }
 
-// addsSurcharge passes a value that the row's usage object has too.
+// addsSurcharge reports whether a value names a region or fast mode that the row's usage object does not already have.
 func addsSurcharge(r *row, s suspect, value string) bool {
 	switch {
 	case strings.Contains(strings.ToLower(r.cells[fieldUsage]), `"`+value+`"`):
@@ -195,7 +195,8 @@ func (q *inquiry) hearTotal(total int64, counts [fieldCount]int64) (explained bo
 	return explained
 }
 
-// costMatters passes the parts of a cost that is read, but not a total that differs from it.
+// costMatters reports whether a column of money that is not read would change the bill. If the row's cost is read from
+// another column, only a total that differs from it does.
 func (q *inquiry) costMatters(ctx context.Context, r *row, s suspect, value string) bool {
 	read := r.cells[fieldCost] + r.cells[fieldListCost]
 	if read == "" {

@@ -119,7 +119,7 @@ func (f *File) findJSON(ctx context.Context, head []string, among []*layouts.Lay
 		if probe.document && !errors.Is(err, errEnough) {
 			f.malformed = err
 		}
-		if start := clean(head[first]); start == "{" || start[0] == '[' { // No line of JSON Lines.
+		if start := clean(head[first]); start == "{" || start[0] == '[' { // JSON Lines cannot begin this way.
 			break
 		}
 	}

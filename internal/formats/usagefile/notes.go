@@ -10,7 +10,7 @@ import (
 
 const ofTotals = "of totals"
 
-// sightings are what a pass saw that is worth telling.
+// sightings are what a pass over the file found that the report should mention.
 type sightings struct {
 	shapes             map[*columns]bool
 	passedOver, doubts map[string]int

@@ -145,7 +145,7 @@ func (q *inquiry) askOfCache() Questions {
 	}}
 }
 
-// askOfLabels saves a second round for a file that also names no key or no model.
+// askOfLabels also asks for a missing key or model, so that the user need not run the import again to learn of it.
 func (q *inquiry) askOfLabels() (qs Questions) {
 	if !q.last.has(fieldKeyID) && q.file.options.KeyID == "" {
 		qs = append(qs, Question{"No column is the keyId.", []Answer{{"--key-id", "KEY_ID", "the key of every row"}, {"--column", "keyId=HEADER", "its column"}}})

@@ -47,7 +47,7 @@ func (f *File) withAlias(ctx context.Context, o outcome, shapes plainShapes, see
 		}
 	}
 	plain, err := f.read(ctx, &r)
-	if err != nil { // Then it was never imported that way.
+	if err != nil { // The first release could not have imported it, so it needs no alias.
 		return sum
 	}
 	if !f.plainIDs {

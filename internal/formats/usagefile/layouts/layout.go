@@ -22,7 +22,7 @@ type Layout struct {
 	Title string
 	// Signs are the headers that a file must have, and Unless those that show it to be something else.
 	Signs, Unless []string
-	// Bare are the only headers of a file whose whole period was quiet, if they are not the Signs.
+	// Bare are the headers of an export with no usage in its period, where those are not the Signs.
 	Bare []string
 	// Columns are all those that the layout knows.
 	Columns []Column
