@@ -32,8 +32,9 @@ func (l *Ledger) ApplyPrices(ctx context.Context, by domain.Actor, unpriced Unpr
 				command := domain.PriceUsage{UsageID: usageIDs[i], Usage: record.recorded, Prices: &prices}
 				event, err = t.DoOnce(history.Idempotency{Key: pricedScope + usageIDs[i]}, command)
 			}
+			charged[i] = event != nil
 			// A record whose cost is past the largest amount stays unpriced, and does not hold up the others.
-			if charged[i] = event != nil; domain.KindOf(err) == domain.Invalid {
+			if domain.KindOf(err) == domain.Invalid {
 				return nil
 			}
 			return err

@@ -42,7 +42,8 @@ func (c OpenAccount) decide(a *Account, now Moment) ([]Event, error) {
 	}
 	opened := &AccountOpened{c.Kind, c.Person, c.Terms}
 	events := []Event{opened}
-	if opened.ExternalID = ""; c.Person.ExternalID != "" {
+	opened.ExternalID = "" // Only a [ContactSet] carries it.
+	if c.Person.ExternalID != "" {
 		events = append(events, &ContactSet{c.Person.Email, c.Person.ExternalID})
 	}
 	if c.Funds != nil || c.Terms.Prepaid {

@@ -173,7 +173,8 @@ func (c ProxyUpstreams) Evolve(events []Event) ProxyUpstreams {
 		switch e := event.(type) {
 		case *UpstreamSet:
 			retire(e.ID, e.CredentialID)
-			if next.byID[e.ID] = &e.ProxyUpstream; e.PricePrefix != "" && !slices.Contains(next.prefixes, e.PricePrefix) {
+			next.byID[e.ID] = &e.ProxyUpstream
+			if e.PricePrefix != "" && !slices.Contains(next.prefixes, e.PricePrefix) {
 				next.prefixes = append(next.prefixes, e.PricePrefix)
 			}
 		case *UpstreamDeleted:

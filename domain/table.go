@@ -75,7 +75,8 @@ func (t *Table[K, V]) write(key K, row cell[V]) {
 		if _, existed := t.Get(key); existed {
 			t.grown--
 		}
-		if t.pending[key] = row; row.exists {
+		t.pending[key] = row
+		if row.exists {
 			t.grown++
 		}
 	case !row.exists:

@@ -69,7 +69,8 @@ func (d *Details) check(tokens Tokens) error {
 	}
 	tokens = tokens.Sub(Tokens{Input: m.AudioInput + m.ImageInput, Output: m.AudioOutput + m.ImageOutput, CacheRead: m.AudioCacheRead})
 	for _, pass := range d.Passes {
-		if err = cmp.Or(err, pass.Tokens.check(), CheckLabel("usage.iterations.model", pass.Model)); pass.Model == "" {
+		err = cmp.Or(err, pass.Tokens.check(), CheckLabel("usage.iterations.model", pass.Model))
+		if pass.Model == "" {
 			tokens = tokens.Sub(pass.Tokens)
 		}
 	}

@@ -42,7 +42,8 @@ func (c VoidUsage) decide(*Account, Moment) ([]Event, error) {
 	for _, line := range c.Usage.AppendLines(nil) {
 		voided.Models = append(voided.Models, VoidedModel{line.Model, line.Requests, line.Tokens, line.Cost, line.ListCost, line.Unpriced > 0})
 	}
-	if voided.Funds = FundsDrawn(c.Usage); c.Priced == nil {
+	voided.Funds = FundsDrawn(c.Usage)
+	if c.Priced == nil {
 		return []Event{voided}, nil
 	}
 	voided.Warned, voided.Funds = voided.Warned || c.Priced.FirstWarned, voided.Funds.Add(FundsDrawn(c.Priced))

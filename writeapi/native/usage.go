@@ -96,7 +96,8 @@ func (r *usageRecord) with(used usageformat.Usage) commands.Usage {
 	if r.Cost == nil && r.ListCost == nil {
 		usage.ListCost = used.ListCost
 	}
-	if usage.Details.Context = r.Context; r.Requests != nil {
+	usage.Details.Context = r.Context
+	if r.Requests != nil {
 		usage.Requests = *r.Requests
 	}
 	if r.Searches != nil {
