@@ -18,7 +18,7 @@ var (
 	creditModel = model{project: projectCredit, tables: []string{"credit_entries"}}
 	writeEntry  = &sqldb.Bulk{
 		Into:       "credit_entries (account_id, revision, at, day, kind, order_id, amount, balance, total_credit)",
-		OnConflict: "ON CONFLICT (account_id, revision) DO UPDATE SET at = excluded.at, amount = excluded.amount, balance = excluded.balance",
+		OnConflict: growEntry,
 	}
 )
 
@@ -91,11 +91,7 @@ func lastEntries(b *batch) (map[domain.AccountID]*creditEntry, error) {
 	if len(last) == 0 {
 		return last, nil
 	}
-	var rows []*creditEntry
-	err := b.tx.Select(&rows, `SELECT account_id, revision, at, day, kind, amount, balance, total_credit
-		FROM `+b.tx.ListTable()+` CROSS JOIN credit_entries
-		WHERE account_id = value AND revision = (SELECT max(revision) FROM credit_entries WHERE account_id = value)`,
-		sqldb.List(keysOf(last)))
+	rows, err := storedLast[*creditEntry](b, "credit_entries", entryColumns+", total_credit", keysOf(last))
 	for _, row := range rows {
 		last[row.Account] = row
 	}

@@ -16,8 +16,8 @@ const (
 var (
 	fundsModel      = model{project: projectFunds, tables: []string{"funds_entries"}}
 	writeFundsEntry = &sqldb.Bulk{
-		Into:       "funds_entries (account_id, revision, at, day, kind, amount, balance)",
-		OnConflict: "ON CONFLICT (account_id, revision) DO UPDATE SET at = excluded.at, amount = excluded.amount, balance = excluded.balance",
+		Into:       "funds_entries (" + entryColumns + ")",
+		OnConflict: growEntry,
 	}
 )
 
@@ -58,9 +58,10 @@ func projectFunds(b *batch) error {
 	if len(moves) == 0 {
 		return nil
 	}
-	var stored []fundsEntry
-	err := b.tx.Select(&stored, `SELECT account_id, revision, at, day, kind, amount, balance FROM `+b.tx.ListTable()+` CROSS JOIN funds_entries
-		WHERE account_id = value AND revision = (SELECT max(revision) FROM funds_entries WHERE account_id = value)`, sqldb.List(keysOf(last)))
+	stored, err := storedLast[fundsEntry](b, "funds_entries", entryColumns, keysOf(last))
+	if err != nil {
+		return err
+	}
 	for _, entry := range stored {
 		last[entry.Account] = entry
 	}
@@ -80,5 +81,5 @@ func projectFunds(b *batch) error {
 	for _, e := range changed {
 		b.insert(writeFundsEntry, string(e.Account), e.Revision, e.At, string(e.Day), e.Kind, e.Amount.String(), e.Balance.String())
 	}
-	return err
+	return nil
 }
