@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/maypok86/otter/v2"
@@ -41,8 +40,8 @@ type Caller struct {
 // If there is none, or it is not in good standing, the error is a [*domain.Refusal].
 func (p *Proxy) Identify(ctx context.Context, sent []string) (caller Caller, err error) {
 	// A tool may send a provider's key too, and looking that up would read the log on every call.
-	if len(sent) > 1 && slices.ContainsFunc(sent, looksOurs) {
-		sent = slices.DeleteFunc(slices.Clone(sent), func(key string) bool { return !looksOurs(key) })
+	if len(sent) > 1 && slices.ContainsFunc(sent, domain.LooksIssued) {
+		sent = slices.DeleteFunc(slices.Clone(sent), func(key string) bool { return !domain.LooksIssued(key) })
 	}
 	for _, key := range sent {
 		credential, id, err := p.ledger.findBearer(ctx, key)
@@ -63,10 +62,6 @@ func (p *Proxy) Identify(ctx context.Context, sent []string) (caller Caller, err
 		_, err = p.Allowance(ctx, caller)
 	}
 	return caller, err
-}
-
-func looksOurs(key string) bool {
-	return strings.HasPrefix(key, "kl_") || strings.HasPrefix(key, "cr_")
 }
 
 // Allowance returns what a caller may use and spend now, or a [*domain.Refusal]. It counts no request.
