@@ -36,9 +36,18 @@ func tellingEvents(t *testing.T, s scene) {
 			require.Regexp(t, `[.。]$`, sentence, events[i]["type"])
 			require.NotRegexp(t, `undefined|null|NaN|\[object|[{}|]|[a-z]\.[a-zA-Z]`, sentence, events[i]["type"])
 		}
-		advised := eval[string](p, `import('/console/pages/sentences.js').then(({ sentence }) => sentence({ type: 'UsageRecorded', data: {
-			model: 'a', tokens: { input: 100 }, cost: '0.1', otherModels: [{ model: 'b', tokens: { input: 200 }, cost: '0.02' }],
-		} }, () => 'K').map((part) => part?.textContent ?? String(part)).join(''))`)
+		tell := func(kind, data string) string {
+			return eval[string](p, `import('/console/pages/sentences.js').then(({ sentence }) =>
+				sentence({ type: '`+kind+`', data: { `+data+` } }, () => 'K').map((part) => part?.textContent ?? String(part)).join(''))`)
+		}
+		for _, limit := range []string{`meter: 'funds'`, `meter: 'cost'`, `meter: 'cost', keyId: 'k'`} {
+			refused := tell("ThresholdCrossed", limit+`, percent: 100, used: '2', limit: '10', refusedHold: '9'`)
+			require.NotContains(t, refused, "100%", "a refused hold has not used the limit up")
+			for _, part := range []string{"$2.00", "$10.00", "$9.00"} {
+				require.Contains(t, refused, part, limit)
+			}
+		}
+		advised := tell("UsageRecorded", `model: 'a', tokens: { input: 100 }, cost: '0.1', otherModels: [{ model: 'b', tokens: { input: 200 }, cost: '0.02' }]`)
 		for _, part := range []string{"300", "a + b", "$0.12"} {
 			require.Contains(t, advised, part, "a call on two models")
 		}

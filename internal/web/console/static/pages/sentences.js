@@ -43,7 +43,11 @@ const variants = {
   KeyIssued: ({ data }) => data.status === 'pending' && 'pending',
   KeyRotated: ({ data, at }) => Date.parse(data.graceUntil) > Date.parse(at) && 'grace',
   RequestAdmitted: ({ data }) => (data.credits ? (data.hold ? 'both' : 'credits') : data.hold && 'hold'),
-  ThresholdCrossed: ({ data }) => ['quota', 'cost', 'funds', 'credit'].includes(data.meter) && (data.keyId && ['quota', 'cost'].includes(data.meter) ? `${data.meter}OfKey` : data.meter),
+  ThresholdCrossed: ({ data: { meter, keyId, refusedHold } }) => {
+    // A refused hold is recorded as 100%, although part of the limit is left.
+    const variant = `${meter}${keyId ? 'OfKey' : ''}${refusedHold > 0 ? 'Short' : ''}`;
+    return has(`event.ThresholdCrossed.${variant}`) && variant;
+  },
   UsageRecorded: ({ data }) => eachModel(data).every(({ cost }) => cost == null) && 'unpriced',
 };
 
@@ -69,6 +73,7 @@ const readers = {
   cost: (data) => strong(format.fineMoney(data.hold?.amount ?? totalCost(data))),
   time: (data) => format.instant(data.graceUntil),
   percent: (data) => strong(`${data.percent}%`),
+  hold: (data) => strong(format.fineMoney(data.refusedHold)),
   used: (data) => figure(data, data.used),
   limit: (data) => figure(data, data.limit),
   first: (data) => String(data.first),
