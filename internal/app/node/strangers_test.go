@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"keyledger/commands"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/testrig"
@@ -152,4 +153,32 @@ func TestAStrangerGetsLittleWorkOnEveryRoute(t *testing.T) {
 			require.Greater(t, n.delayedReplies(t), before, name)
 		})
 	})
+}
+
+// A refusal still costs a look-up, so a valid key must not be a way to flood the node at full speed.
+func TestACustomerPastItsShareIsDelayedAsAStrangerIs(t *testing.T) {
+	testrig.Long(t)
+	n := openForStrangers(t, httpio.Limits{StrangerRate: 1, StrangerDelay: time.Nanosecond}, access.Rates{})
+	account, err := n.ledger.OpenAccount(t.Context(), "test", commands.NewAccount{Name: "Example"})
+	require.NoError(t, err)
+	newKey := func() string {
+		key, err := n.ledger.IssueKey(t.Context(), "test", account.ID, commands.NewKey{})
+		require.NoError(t, err)
+		return key.Secret.Bearer
+	}
+	ask := func(path, key string, times, status int) (delayed float64) {
+		before := n.delayedReplies(t)
+		for range times {
+			request, reply := httptest.NewRequestWithContext(t.Context(), http.MethodGet, path, nil), httptest.NewRecorder()
+			request.Header.Set("Authorization", "Bearer "+key)
+			n.ServeHTTP(reply, request)
+			require.Equal(t, status, reply.Code, path)
+		}
+		return n.delayedReplies(t) - before
+	}
+	for _, path := range []string{"/v1/self", "/v1/self/usage", "/v1/self/usage?format=csv"} {
+		key := newKey()
+		require.Zero(t, ask(path, key, 100, http.StatusOK), "a new key is not delayed, even at a flood's address")
+		require.Positive(t, ask(path, key, 100, http.StatusTooManyRequests), path)
+	}
 }
