@@ -27,7 +27,7 @@ type books struct {
 func (b *books) check(e *history.Event, c *charges) error {
 	a := &b.account
 	a.Advance(e.At)
-	if err := cmp.Or(b.checkEvent(e), b.credit.book(e), b.crossings.check(a, e)); err != nil {
+	if err := cmp.Or(b.checkEvent(e), b.credit.book(e)); err != nil {
 		return err
 	}
 	if c != nil {
@@ -38,7 +38,8 @@ func (b *books) check(e *history.Event, c *charges) error {
 		}
 	}
 	ofMoney, err := b.funds.book(e.Data, c)
-	if err != nil {
+	// The crossings come last, since a wrong amount also makes them wrong, and is the finding that matters.
+	if err := cmp.Or(err, b.crossings.check(a, e)); err != nil {
 		return err
 	}
 	allocated := a.Allocated

@@ -49,6 +49,8 @@ func (f *forge) changeTerms(patch domain.AccountPatch) { f.do(domain.ChangeAccou
 
 func TestFundsLatePricesAndVoidsAddUp(t *testing.T) {
 	f := selling(t)
+	// The forged records come with no crossings, so none may be due.
+	f.changeTerms(domain.AccountPatch{LimitsPatch: domain.LimitsPatch{AlertAt: domain.To(domain.AlertAt{})}})
 	f.do(domain.AdjustFunds{Amount: dollars("-0.000000000001")})
 	first, second, late := f.record("a", f.call()), f.record("b", f.call()), f.latePrice("a")
 	f.record("c", f.call())
