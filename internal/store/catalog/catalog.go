@@ -26,8 +26,10 @@ type Catalog struct {
 	clock    func() time.Time
 	watch    *watch
 	calendar *Stream[domain.Calendar]
-	offer    *coalesce.Lookup[Offer]
 	lease    atomic.Pointer[calendarLease]
+
+	offer       *coalesce.Lookup[Offer]
+	leasedOffer atomic.Pointer[leasedOffer]
 }
 
 // New returns a catalog that reads the log when it is first asked.
@@ -36,7 +38,7 @@ func New(log eventlog.Log, clock func() time.Time) *Catalog {
 	c.Prices = newStream(c, history.PricesStream, infallible(domain.PriceList.Evolve))
 	c.Endpoints = newStream(c, history.EndpointsStream, infallible(domain.Endpoints.Evolve))
 	c.Upstreams = newStream(c, history.UpstreamsStream, infallible(domain.ProxyUpstreams.Evolve))
-	c.offer = coalesce.New(c.readOffer)
+	c.offer, c.Prices.notice, c.Upstreams.notice = coalesce.New(c.readOffer), offerNotice, offerNotice
 	c.Tokens = newStream(c, history.TokensStream, infallible(domain.OperatorTokens.Evolve))
 	c.OrderNumbers = newStream(c, history.OrderNumbersStream, infallible(lastLeased))
 	c.Webhooks = newWebhooks(c)

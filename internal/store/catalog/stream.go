@@ -28,6 +28,8 @@ type Stream[S any] struct {
 	known version[S]
 	// updating keeps this node's updates from racing each other.
 	updating chan struct{}
+	// notice is how long other nodes may go on trusting what they have read.
+	notice time.Duration
 }
 
 type version[S any] struct {
@@ -75,6 +77,8 @@ func (s *Stream[S]) refresh(ctx context.Context) (version[S], error) {
 // Update appends the events that decide returns, each as a command of its own. If another node writes
 // first, decide is called again.
 func (s *Stream[S]) Update(ctx context.Context, by domain.Actor, decide func(state S, now time.Time) ([]domain.Event, error)) error {
+	// Whatever the outcome: to find a change made already is to acknowledge it too.
+	defer time.Sleep(s.notice)
 	ctx, cancel := context.WithTimeout(ctx, updateTimeout)
 	defer cancel()
 	select {

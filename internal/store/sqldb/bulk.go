@@ -33,7 +33,8 @@ func (tx *Tx) Insert(bulk Bulk, values []any) error {
 	// A few sizes of statement, since SQLite pays for compiling each.
 	for _, rows := range [...]int{16, 4, 1} {
 		if size := rows * len(columns); len(values) >= size {
-			query := "INSERT INTO " + bulk.Into + " VALUES " + row + strings.Repeat(","+row, rows-1) + " " + bulk.OnConflict
+			// OR FAIL spares SQLite a journal for undoing half a statement. An error ends the whole transaction anyway.
+			query := "INSERT OR FAIL INTO " + bulk.Into + " VALUES " + row + strings.Repeat(","+row, rows-1) + " " + bulk.OnConflict
 			for ; len(values) >= size; values = values[size:] {
 				if err := tx.Exec(query, values[:size]...); err != nil {
 					return err
