@@ -5,10 +5,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/maypok86/otter/v2"
-
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/internal/store/memo"
 )
 
 const (
@@ -21,21 +20,21 @@ const (
 // keyFinder remembers which key each credential belongs to. That never changes, so it is never stale.
 // Whether the credential still works is for the account to say.
 type keyFinder struct {
-	known   *otter.Cache[string, domain.KeyID]
+	known   memo.Cache[string, domain.KeyID]
 	turns   chan struct{}
 	waiting atomic.Int64
 }
 
 func newKeyFinder() *keyFinder {
 	return &keyFinder{
-		known: otter.Must(&otter.Options[string, domain.KeyID]{MaximumSize: maxKnownKeys}),
+		known: memo.New[string, domain.KeyID](maxKnownKeys, 0),
 		turns: make(chan struct{}, maxLookups),
 	}
 }
 
 // findKey returns the key that a credential has ever belonged to, or [domain.ErrKeyNotFound].
 func (l *Ledger) findKey(ctx context.Context, credential name) (domain.KeyID, error) {
-	if id, known := l.keys.known.GetIfPresent(credential.digest); known {
+	if id, known := l.keys.known.Get(credential.digest); known {
 		return id, nil
 	}
 	c, err := l.readClaimInTurn(ctx, credential)

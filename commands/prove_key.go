@@ -5,12 +5,11 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/maypok86/otter/v2"
-
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/coalesce"
+	"keyledger/internal/store/memo"
 )
 
 // A lane is a line in an account's queue. A key's own lane is for callers who have proved that they hold the key. An
@@ -24,15 +23,15 @@ const (
 
 // proofs are caches that only choose a caller's lane. They may be stale, so the account still decides whom to admit.
 type proofs struct {
-	pairs *otter.Cache[string, *pair]
+	pairs memo.Cache[string, *pair]
 	// retired has the digests of bearer keys that were found to work no more.
-	retired *otter.Cache[string, struct{}]
+	retired memo.Cache[string, struct{}]
 }
 
 func newProofs() *proofs {
 	return &proofs{
-		pairs:   otter.Must(&otter.Options[string, *pair]{MaximumSize: maxKnownKeys, ExpiryCalculator: otter.ExpiryCreating[string, *pair](secretsLife)}),
-		retired: otter.Must(&otter.Options[string, struct{}]{MaximumSize: maxKnownKeys}),
+		pairs:   memo.New[string, *pair](maxKnownKeys, secretsLife),
+		retired: memo.New[string, struct{}](maxKnownKeys, 0),
 	}
 }
 
@@ -49,7 +48,7 @@ type signing struct {
 }
 
 func (l *Ledger) pairOf(id domain.KeyID, accessKey name) *pair {
-	if p, known := l.proofs.pairs.GetIfPresent(accessKey.digest); known {
+	if p, known := l.proofs.pairs.Get(accessKey.digest); known {
 		return p
 	}
 	p := &pair{}
@@ -65,7 +64,7 @@ func (l *Ledger) pairOf(id domain.KeyID, accessKey name) *pair {
 		}
 		return s, err
 	})
-	first, _ := l.proofs.pairs.SetIfAbsent(accessKey.digest, p)
+	first := l.proofs.pairs.Add(accessKey.digest, p)
 	return first
 }
 
@@ -111,7 +110,7 @@ func (l *Ledger) prove(ctx context.Context, p *pair, proof *signature.Proof) err
 // bearerLane returns where the holder of a bearer key waits. Each of a key's secrets has its own lane, so
 // that one which is on its way out cannot crowd out the next.
 func (p *proofs) bearerLane(bearer name) string {
-	if _, retired := p.retired.GetIfPresent(bearer.digest); retired {
+	if _, retired := p.retired.Get(bearer.digest); retired {
 		return retiredLane
 	}
 	return bearer.digest

@@ -6,10 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/maypok86/otter/v2"
-
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/internal/store/memo"
 )
 
 // provenFor is how long a key that was in good standing has its bodies read before it is asked about again.
@@ -19,14 +18,12 @@ const provenFor = time.Minute
 type Proxy struct {
 	ledger *Ledger
 	// proven has the digests of keys that were in good standing lately. It admits nobody: the account does.
-	proven *otter.Cache[string, struct{}]
+	proven memo.Cache[string, struct{}]
 }
 
 // NewProxy returns the proxy's use cases.
 func NewProxy(ledger *Ledger) *Proxy {
-	return &Proxy{ledger, otter.Must(&otter.Options[string, struct{}]{
-		MaximumSize: maxKnownKeys, ExpiryCalculator: otter.ExpiryWriting[string, struct{}](provenFor),
-	})}
+	return &Proxy{ledger, memo.New[string, struct{}](maxKnownKeys, provenFor)}
 }
 
 // Caller is the holder of a key that may use the proxy, or could a moment ago.
@@ -58,7 +55,7 @@ func (p *Proxy) Identify(ctx context.Context, sent []string) (caller Caller, err
 	if caller.KeyID == "" {
 		return caller, &domain.Refusal{Code: domain.CodeNotFound}
 	}
-	if _, proven := p.proven.GetIfPresent(caller.credential.digest); !proven {
+	if _, proven := p.proven.Get(caller.credential.digest); !proven {
 		_, err = p.Allowance(ctx, caller)
 	}
 	return caller, err
@@ -85,7 +82,7 @@ func (p *Proxy) asCaller(ctx context.Context, caller Caller, decide func(*runner
 			refusal = &domain.Refusal{Code: domain.CodeNotFound}
 		}
 		if refusal != nil {
-			p.proven.Invalidate(caller.credential.digest)
+			p.proven.Forget(caller.credential.digest)
 			return refusal
 		}
 		return decide(t)

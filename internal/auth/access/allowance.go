@@ -3,7 +3,7 @@ package access
 import (
 	"time"
 
-	"github.com/maypok86/otter/v2"
+	"keyledger/internal/store/memo"
 )
 
 const maxSubjects = 50_000
@@ -13,30 +13,30 @@ const maxSubjects = 50_000
 type Allowance struct {
 	span, unit time.Duration
 	// whole has, for each subject, the time at which it will have all of its units again.
-	whole *otter.Cache[string, time.Time]
+	whole memo.Cache[string, time.Time]
 }
 
 // NewAllowance returns an allowance of at least one unit.
 func NewAllowance(units int64, span time.Duration) *Allowance {
-	return &Allowance{span, span / time.Duration(units), otter.Must(&otter.Options[string, time.Time]{MaximumSize: maxSubjects})}
+	return &Allowance{span, span / time.Duration(units), memo.New[string, time.Time](maxSubjects, 0)}
 }
 
 // Take reports whether a subject has a unit left and, if so, spends the given number. That may be more
 // than is left.
 func (a *Allowance) Take(subject string, units int64, now time.Time) (taken bool) {
-	a.whole.Compute(subject, func(whole time.Time, _ bool) (time.Time, otter.ComputeOp) {
+	a.whole.Update(subject, func(whole time.Time) time.Time {
 		owed := a.owed(whole, now)
 		if taken = owed+a.unit <= a.span; taken {
 			owed = min(owed+time.Duration(units)*a.unit, 2*a.span)
 		}
-		return now.Add(owed), otter.WriteOp
+		return now.Add(owed)
 	})
 	return taken
 }
 
 // Spent reports whether a subject has no unit left.
 func (a *Allowance) Spent(subject string, now time.Time) bool {
-	whole, _ := a.whole.GetIfPresent(subject)
+	whole, _ := a.whole.Get(subject)
 	return a.owed(whole, now)+a.unit > a.span
 }
 

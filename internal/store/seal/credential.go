@@ -16,7 +16,7 @@ func (v *Vault) StoreCredential(ctx context.Context, id domain.CredentialID, sec
 
 // Credential returns a provider's credential, or an error if it has been destroyed.
 func (v *Vault) Credential(ctx context.Context, id domain.CredentialID) (string, error) {
-	if secret, ok := v.credentials.GetIfPresent(id); ok {
+	if secret, ok := v.credentials.Get(id); ok {
 		return secret, nil
 	}
 	raw, err := v.master.load(ctx, v.log, history.CredentialStream(id))
@@ -31,6 +31,6 @@ func (v *Vault) Credential(ctx context.Context, id domain.CredentialID) (string,
 
 // DestroyCredential removes a provider's credential from the log, for good.
 func (v *Vault) DestroyCredential(ctx context.Context, id domain.CredentialID) error {
-	defer v.credentials.Invalidate(id)
+	defer v.credentials.Forget(id)
 	return v.erase(ctx, history.CredentialStream(id))
 }

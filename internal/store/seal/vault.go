@@ -5,11 +5,10 @@ import (
 	"errors"
 	"time"
 
-	"github.com/maypok86/otter/v2"
-
 	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
+	"keyledger/internal/store/memo"
 )
 
 const (
@@ -28,9 +27,9 @@ type Vault struct {
 	*hasher
 	log    eventlog.Log
 	master MasterKey
-	cached *otter.Cache[domain.AccountID, *DataKey]
+	cached memo.Cache[domain.AccountID, *DataKey]
 	// credentials are providers'. What an id stands for never changes.
-	credentials *otter.Cache[domain.CredentialID, string]
+	credentials memo.Cache[domain.CredentialID, string]
 }
 
 // Open unlocks an existing log.
@@ -43,11 +42,7 @@ func Open(ctx context.Context, log eventlog.Log, master MasterKey) (*Vault, erro
 	if err != nil {
 		return nil, err
 	}
-	return &Vault{newHasher(hashKey), log, master, otter.Must(&otter.Options[domain.AccountID, *DataKey]{
-		MaximumSize: maxCachedKeys, ExpiryCalculator: otter.ExpiryWriting[domain.AccountID, *DataKey](cacheTime),
-	}), otter.Must(&otter.Options[domain.CredentialID, string]{
-		MaximumSize: maxCachedKeys, ExpiryCalculator: otter.ExpiryWriting[domain.CredentialID, string](cacheTime),
-	})}, nil
+	return &Vault{newHasher(hashKey), log, master, memo.New[domain.AccountID, *DataKey](maxCachedKeys, cacheTime), memo.New[domain.CredentialID, string](maxCachedKeys, cacheTime)}, nil
 }
 
 // OpenOrCreate is [Open], but first gives a new log its keyring.
@@ -94,7 +89,7 @@ func (v *Vault) wrap(ctx context.Context, stream string, secret []byte) error {
 
 // DataKey returns an account's data key. It is nil if there is no such account, or it has been erased.
 func (v *Vault) DataKey(ctx context.Context, account domain.AccountID) (*DataKey, error) {
-	if key, ok := v.cached.GetIfPresent(account); ok {
+	if key, ok := v.cached.Get(account); ok {
 		return key, nil
 	}
 	raw, err := v.master.load(ctx, v.log, history.DataKeyStream(account))
@@ -107,7 +102,7 @@ func (v *Vault) DataKey(ctx context.Context, account domain.AccountID) (*DataKey
 }
 
 // Forget drops this node's copy of a data key.
-func (v *Vault) Forget(account domain.AccountID) { v.cached.Invalidate(account) }
+func (v *Vault) Forget(account domain.AccountID) { v.cached.Forget(account) }
 
 // Destroy removes an account's data key from the log, for good.
 func (v *Vault) Destroy(ctx context.Context, account domain.AccountID) error {
