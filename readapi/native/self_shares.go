@@ -43,7 +43,6 @@ func newShares() *shares {
 type share struct {
 	of  *shares
 	key domain.KeyID
-	at  time.Time
 }
 
 // take counts a read against the account only if the key's own share allows it, so that one key cannot shut
@@ -52,14 +51,22 @@ func (s *shares) take(key domain.KeyID, now time.Time) (share, error) {
 	if !s.keys.Take(string(key), 1, now) || !s.accounts.Take(string(key.Account()), 1, now) {
 		return share{}, errPastShare
 	}
-	return share{s, key, now}, nil
+	return share{s, key}, nil
 }
 
-// countRows makes later requests wait for what this one has read.
-func (s share) countRows(rows int) {
-	if reads := int64(rows / rowsPerRead); reads > 0 && s.of.keys.Take(string(s.key), reads, s.at) {
-		s.of.accounts.Take(string(s.key.Account()), reads, s.at)
+// countRows makes later requests wait for what this one has read. A key that is overdrawn adds nothing to its
+// account's count, so that one long download cannot shut out the other keys.
+func (s share) countRows(rows int, now time.Time) {
+	reads := int64(rows / rowsPerRead)
+	if !s.of.keys.Overdrawn(string(s.key), now) {
+		s.of.accounts.Charge(string(s.key.Account()), reads, now)
 	}
+	s.of.keys.Charge(string(s.key), reads, now)
+}
+
+// overdrawn reports whether rows have taken the key, or its account, past its share.
+func (s share) overdrawn(now time.Time) bool {
+	return s.of.keys.Overdrawn(string(s.key), now) || s.of.accounts.Overdrawn(string(s.key.Account()), now)
 }
 
 // inTurn runs an account's queries one at a time, so that its burst holds just one of the store's connections.

@@ -31,8 +31,19 @@ func TestAnAccountsKeysHaveAShareEachAndOneTogether(t *testing.T) {
 
 	own, err := s.take(keyOf(2, 0), now)
 	require.NoError(t, err)
-	own.countRows(9 * rowsPerRead)
+	own.countRows(9*rowsPerRead, now)
 	require.Equal(t, keyReads-10, reads(s, own.key, now))
+}
+
+func TestOneKeysLongDownloadLeavesTheOthersTheirShares(t *testing.T) {
+	s, now := newShares(), time.Unix(1e9, 0)
+	own, err := s.take(keyOf(1, 0), now)
+	require.NoError(t, err)
+	for range accountReads {
+		own.countRows(domain.MaxBatch, now)
+	}
+	require.Zero(t, reads(s, own.key, now.Add(shareSpan)))
+	require.Equal(t, keyReads, reads(s, keyOf(1, 1), now))
 }
 
 func TestAnAccountReadsOneQueryAtATimeAndKeepsNoOtherWaiting(t *testing.T) {

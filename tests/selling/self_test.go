@@ -135,14 +135,44 @@ func TestAKeyThatAsksTooOftenStopsOnlyItself(t *testing.T) {
 	answers(t, s, c.key.Text("key"), http.StatusOK)
 }
 
-func TestACustomersCSVHasEveryRow(t *testing.T) {
-	s := server.Start(t, server.SQLite(t))
+// withRows returns a customer whose key has a thousand rows of usage, which count as ten reads.
+func withRows(t *testing.T, s *server.Server) customer {
 	c := newCustomer(t, s, nil, nil)
 	records := make([]JSON, 1000)
 	for i := range records {
 		records[i] = JSON{"id": fmt.Sprint(i), "keyId": c.key["id"], "model": fmt.Sprint("model-", i), "cost": "1"}
 	}
 	s.Admin(t, http.MethodPost, "/v1/usage", JSON{"records": records}).Expect(t, http.StatusOK)
+	return c
+}
+
+func TestACustomersCSVHasEveryRow(t *testing.T) {
+	c := withRows(t, server.Start(t, server.SQLite(t)))
 	c.use(nil)
 	require.Equal(t, 1+1001, strings.Count(c.ask(ownRoutes[2]).Text, "\r\n"))
+}
+
+func TestRowsCountEvenWhenTheShareIsSpent(t *testing.T) {
+	s := server.Start(t, server.SQLite(t))
+	c := withRows(t, s)
+	c.use(nil)
+	for range 99 {
+		require.Equal(t, http.StatusOK, c.ask("/v1/self").Status)
+	}
+	require.Equal(t, 1+1001, strings.Count(c.ask(ownRoutes[2]).Text, "\r\n"), "a file that has begun is finished")
+	s.Clock.Advance(time.Second)
+	require.Equal(t, http.StatusTooManyRequests, c.ask(ownRoutes[2]).Status)
+	s.Clock.Advance(100 * time.Millisecond)
+	require.Equal(t, http.StatusOK, c.ask(ownRoutes[2]).Status)
+}
+
+func TestABurstOfDownloadsReadsNoMoreThanItsShareOfRows(t *testing.T) {
+	c := withRows(t, server.Start(t, server.SQLite(t)))
+	statuses := map[int]int{}
+	for _, reply := range testrig.Parallel(100, func(int) server.Reply { return c.ask(ownRoutes[2]) }) {
+		statuses[reply.Status]++
+	}
+	require.Positive(t, statuses[http.StatusOK])
+	require.LessOrEqual(t, statuses[http.StatusOK], 10)
+	require.Equal(t, 100, statuses[http.StatusOK]+statuses[http.StatusTooManyRequests])
 }

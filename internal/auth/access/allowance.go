@@ -34,6 +34,19 @@ func (a *Allowance) Take(subject string, units int64, now time.Time) (taken bool
 	return taken
 }
 
+// Charge spends units for work that has been done, whether or not the subject has any left.
+func (a *Allowance) Charge(subject string, units int64, now time.Time) {
+	a.whole.Update(subject, func(whole time.Time) time.Time {
+		return now.Add(min(a.owed(whole, now)+time.Duration(units)*a.unit, 2*a.span))
+	})
+}
+
+// Overdrawn reports whether a subject has spent more units than it had.
+func (a *Allowance) Overdrawn(subject string, now time.Time) bool {
+	whole, _ := a.whole.Get(subject)
+	return a.owed(whole, now) > a.span
+}
+
 // Spent reports whether a subject has no unit left.
 func (a *Allowance) Spent(subject string, now time.Time) bool {
 	whole, _ := a.whole.Get(subject)
