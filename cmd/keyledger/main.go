@@ -30,6 +30,7 @@ type cli struct {
 	Rebuild   rebuildCommand   `cmd:"" help:"Build the read models again from the log."`
 	Backup    backupCommand    `cmd:"" help:"Copy the whole log to a file."`
 	Restore   restoreCommand   `cmd:"" help:"Fill an empty store from a backup."`
+	Pack      packCommand      `cmd:"" help:"Compress old events, to save disk space."`
 	MasterKey masterKeyCommand `cmd:"" help:"Look after the master key."`
 	Clock     clockCommand     `cmd:"" help:"Find, and correct, what a wrong clock has dated in the future."`
 	Timezone  timezoneCommand  `cmd:"" help:"Show or change the zone in which days and months begin."`

@@ -29,6 +29,7 @@ type serveCommand struct {
 	AccountCacheMB uint32   `help:"Memory for the accounts that a writer keeps loaded, in MiB." name:"account-cache-mb" default:"384" placeholder:"MIB"`
 	limitFlags
 	proxyFlags
+	packingFlags
 }
 
 func (c *serveCommand) Help() string {
@@ -62,6 +63,7 @@ func (c *serveCommand) Run(p *process) (err error) {
 		Role: node.Role(c.Role), Storage: c.storage(), Secrets: node.SecretsFrom(os.Getenv), Timezone: c.Timezone, Proxies: proxies,
 		NoRegistration: c.NoRegistration, WriteURL: c.WriteURL, ReadURL: c.ReadURL, Clock: time.Now, Logger: logger,
 		Limits: limits, Rates: rates, WatchClock: true, CacheBytes: int64(c.AccountCacheMB) << 20, Metering: metering,
+		PackAfter: c.packAfter(),
 	})
 	if err != nil {
 		return err

@@ -36,6 +36,11 @@ func Check(ctx context.Context, log eventlog.Log) error {
 func Verify(ctx context.Context, log eventlog.Log, options Options) (*Report, error) {
 	r := newReplay(options.Checkpoint, options.Progress)
 	defer r.close()
+	if sound, err := r.checkPacking(ctx, log); err != nil {
+		return nil, err
+	} else if !sound {
+		return r.report, nil
+	}
 	if options.Models != nil {
 		if err := r.compare(ctx, options.Models); err != nil {
 			return nil, err

@@ -67,6 +67,8 @@ type Config struct {
 
 	// CacheBytes is the budget for accounts in memory, or zero for the default.
 	CacheBytes int64
+	// PackAfter is the age at which a writer packs events, or zero for never.
+	PackAfter time.Duration
 	// WatchClock has Clock, which must then be the machine's, held against its [Stores.Witnesses].
 	WatchClock bool
 
@@ -120,6 +122,7 @@ func Open(ctx context.Context, config Config) (*Node, error) {
 	if config.Role.includes(Write) {
 		n.background.Go(func() { n.finishErasures(running) })
 		n.background.Go(func() { n.destroyCredentials(running) })
+		n.background.Go(func() { n.packOldEvents(running) })
 	}
 	n.background.Go(func() { n.watchFiles(running) })
 	return n, nil

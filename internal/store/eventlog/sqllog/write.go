@@ -13,8 +13,6 @@ import (
 // Both databases take a group of appends in the same steps: lock the head, pass over each append whose
 // stream is not at its revision, and insert the rest in order. Each returns the indexes passed over.
 
-var insertEvents = sqldb.Bulk{Into: "log_events (position, stream, revision, id, type, hash, data)"}
-
 // maxKnownLengths bounds [tips].
 const maxKnownLengths = 20_000
 
@@ -43,7 +41,7 @@ func (l *Log) writePortably(ctx context.Context, group []*pending, known *tips) 
 			return err
 		}
 		known.head = position + int64(count)
-		values := make([]any, 0, 7*count)
+		values := make([]any, 0, eventColumns*count)
 		for i, p := range group {
 			if lengths[p.stream] != p.revision {
 				refused = append(refused, int64(i))
@@ -56,7 +54,7 @@ func (l *Log) writePortably(ctx context.Context, group []*pending, known *tips) 
 			}
 			lengths[p.stream] += int64(len(p.records))
 		}
-		return tx.Insert(insertEvents, values)
+		return insertEvents(tx, values)
 	})
 	if err != nil {
 		known.lengths = nil
@@ -89,6 +87,10 @@ func addLengths(tx *sqldb.Tx, lengths map[string]int64, group []*pending) error 
 	if len(streams) == 0 {
 		return nil
 	}
+	return readLengths(tx, lengths, streams)
+}
+
+func readLengths(tx *sqldb.Tx, lengths map[string]int64, streams []string) error {
 	return tx.Each(func(rows *sqlx.Rows) error {
 		var stream string
 		var length int64
@@ -126,7 +128,7 @@ func (l *Log) writePostgres(ctx context.Context, group []*pending) (refused []in
 	}
 	// If a lost connection makes this run twice, the second run is refused, and is then seen to be a repeat.
 	err = l.db.WriteAlone(ctx, func(tx *sqldb.Tx) error {
-		_, err := tx.Get(&stale, `SELECT log_append(?, ?, ?, ?, ?, ?, ?, ?)`, streams, revisions, appends, steps, types, starts, sizes, packed)
+		_, err := tx.Get(&stale, `SELECT log_write(?, ?, ?, ?, ?, ?, ?, ?)`, streams, revisions, appends, steps, types, starts, sizes, packed)
 		return err
 	})
 	for _, n := range stale {
