@@ -23,7 +23,6 @@ func (c *packCommand) Run(p *process) error {
 	if c.OlderThan < 0 {
 		return errors.New("--older-than cannot be negative")
 	}
-	tuneRuntime(p.ctx)
 	stores, err := c.openExisting(p)
 	if err != nil {
 		return err

@@ -27,6 +27,10 @@ func main() {
 	yardsticks := flag.String("yardsticks", "", "serve the yardsticks on this address, and measure nothing")
 	provider := flag.String("provider", "", "serve a provider on this address, and measure nothing")
 	relayTo := flag.String("relay-to", "", "with -provider, serve a bare reverse proxy to this address instead")
+	var size packSize
+	flag.IntVar(&size.events, "events", 5_000_000, "for pack, the events in the log on SQLite")
+	flag.IntVar(&size.postgresEvents, "postgres-events", 0, "for pack, the events in the log on PostgreSQL (default: a tenth of -events)")
+	flag.IntVar(&size.accounts, "accounts", 10_000, "for pack, the accounts that share most of those events")
 	flag.Parse()
 	if *provider != "" {
 		serveProvider(*provider, *relayTo)
@@ -53,9 +57,12 @@ func main() {
 	}
 	fmt.Printf("%d cores, %s, %d connections, medians of %d rounds of %s\n", runtime.NumCPU(), runtime.Version(), connections, rounds, roundTime)
 	for _, name := range names {
-		measure, known := map[string]func(){"verify": b.verify, "usage": b.usage, "overload": b.overload, "flood": b.flood, "scale": b.scale, "proxy": b.proxy}[name]
+		measure, known := map[string]func(){
+			"verify": b.verify, "usage": b.usage, "overload": b.overload, "flood": b.flood, "scale": b.scale, "proxy": b.proxy,
+			"pack": func() { b.pack(size) },
+		}[name]
 		if !known {
-			panic("there is no measurement called " + name + "; there are verify, usage, overload, flood, scale and proxy")
+			panic("there is no measurement called " + name + "; there are verify, usage, overload, flood, scale, proxy and pack, and flags go before them")
 		}
 		fmt.Printf("\n%s\n", name)
 		measure()

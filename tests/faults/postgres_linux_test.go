@@ -95,3 +95,17 @@ func TestKillingPostgresUnderLoadLosesNothingAndHealsWithNoRestart(t *testing.T)
 	}
 	l.check(process.Client, storage)
 }
+
+func TestKillingPostgresUnderLoadAndPackingLosesNothing(t *testing.T) {
+	database := newPostgres(t)
+	storage := node.Storage{Data: t.TempDir(), DB: database.url()}
+	process := server.Serve(t, server.Flags(storage)...)
+	l := newLoad(t, process.Client)
+	for range times(1) {
+		b := newBacklog(t, process.Client, storage)
+		l.until(process.URL, 100, func() { b.interrupt(database.kill) })
+		database.start()
+		process.WaitReady(t)
+	}
+	l.check(process.Client, storage)
+}

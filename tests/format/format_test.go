@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"keyledger/domain"
 	"keyledger/internal/app/audit"
 	"keyledger/internal/app/node"
 	"keyledger/internal/testrig/server"
@@ -26,6 +27,13 @@ type JSON = server.JSON
 func keyledger(t *testing.T, storage node.Storage, args ...string) string {
 	t.Helper()
 	return server.Run(t, server.Command(t, append(args, server.Flags(storage)...)...)).Succeeds(t)
+}
+
+// packedLog is a sample's events.db as its own release packed it.
+const packedLog = "events-packed.db"
+
+func pack(t *testing.T, storage node.Storage) {
+	require.Regexp(t, `^Packed \d\d+ events`, keyledger(t, storage, "pack", "--older-than", "0s"))
 }
 
 func typesIn(events []JSON) []string {
@@ -45,6 +53,24 @@ func TestEveryReleasedSampleStillOpensWhole(t *testing.T) {
 		require.NoError(t, err)
 		t.Run(filepath.Base(folder), func(t *testing.T) { checkSample(t, absolute) })
 	}
+}
+
+func TestEveryTypeOfEventIsInAStoredSample(t *testing.T) {
+	exports, err := filepath.Glob("testdata/*/export.jsonl")
+	require.NoError(t, err)
+	var stored []JSON
+	for _, export := range exports {
+		file, err := os.Open(export)
+		require.NoError(t, err)
+		defer file.Close()
+		for page, err := range audit.ReadExport(file) {
+			require.NoError(t, err)
+			for _, event := range page {
+				stored = append(stored, JSON{"type": event.Type})
+			}
+		}
+	}
+	require.Equal(t, domain.EventTypes(), typesIn(stored), "add a sample: go test ./tests/format -run ThisRelease -write-sample $PWD/tests/format/testdata/N")
 }
 
 func checkSample(t *testing.T, folder string) {
@@ -67,13 +93,25 @@ func checkSample(t *testing.T, folder string) {
 	t.Run("its export", func(t *testing.T) {
 		server.Run(t, server.Command(t, "audit", "verify", "--file", in("export.jsonl"), "--checkpoint", in("checkpoint.json"))).Succeeds(t)
 	})
-	t.Run("its data folder", func(t *testing.T) {
+	dataFolder := func(t *testing.T, log string) node.Storage {
 		storage := server.SQLite(t)
-		for _, name := range []string{"events.db", "views.db"} {
-			require.NoError(t, os.WriteFile(filepath.Join(storage.Data, name), read(name), 0o600))
-		}
+		require.NoError(t, os.WriteFile(filepath.Join(storage.Data, "events.db"), read(log), 0o600))
+		require.NoError(t, os.WriteFile(filepath.Join(storage.Data, "views.db"), read("views.db"), 0o600))
+		return storage
+	}
+	t.Run("its data folder", func(t *testing.T) { check(t, dataFolder(t, "events.db")) })
+	t.Run("its data folder, packed now", func(t *testing.T) {
+		storage := dataFolder(t, "events.db")
+		pack(t, storage)
 		check(t, storage)
 	})
+	if filepath.Base(folder) != "1" { // The first release could not pack.
+		t.Run("its packed log", func(t *testing.T) {
+			storage := dataFolder(t, packedLog)
+			require.Equal(t, "There was nothing to pack.\n", keyledger(t, storage, "pack", "--older-than", "0s"))
+			check(t, storage)
+		})
+	}
 	t.Run("its backup", func(t *testing.T) {
 		server.EachStorage(t, func(t *testing.T, storage node.Storage) {
 			keyledger(t, storage, "restore", in("backup"))

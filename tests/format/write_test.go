@@ -55,7 +55,20 @@ func TestThisReleaseWritesASampleWithEveryEvent(t *testing.T) {
 		require.NoError(t, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o644))
 	}
 	keyledger(t, storage, "backup", filepath.Join(folder, "backup"))
+	writePackedLog(t, folder)
 	checkSample(t, folder)
+}
+
+func writePackedLog(t *testing.T, folder string) {
+	copyFile := func(from, to string) {
+		content, err := os.ReadFile(from)
+		require.NoError(t, err)
+		require.NoError(t, os.WriteFile(to, content, 0o644))
+	}
+	storage := server.SQLite(t)
+	copyFile(filepath.Join(folder, "events.db"), filepath.Join(storage.Data, "events.db"))
+	pack(t, storage)
+	copyFile(filepath.Join(storage.Data, "events.db"), filepath.Join(folder, packedLog))
 }
 
 func writeStandard(t *testing.T, s *server.Server, told *credentials) {

@@ -1,7 +1,7 @@
 // Package simulation_test sends random commands through two nodes, over a log that fails, stalls and
-// loses replies, with restarts, month ends, and clocks that are skewed or jump ahead and back. After each
-// round of concurrent commands, some order of them must explain every answer, and the log, by a small
-// independent model.
+// loses replies, with restarts, packing, month ends, and clocks that are skewed or jump ahead and back.
+// After each round of concurrent commands, some order of them must explain every answer, and the log, by
+// a small independent model.
 package simulation_test
 
 import (
@@ -25,6 +25,7 @@ import (
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/faulty"
+	"keyledger/internal/testrig/logtest"
 	"keyledger/projections"
 )
 
@@ -33,6 +34,9 @@ var (
 	seeds     = flag.Uint64("seeds", 8, "how many seeds to run")
 	rounds    = flag.Int("rounds", 120, "rounds of commands for each seed")
 )
+
+// packEvery leaves some rounds in rows, so that nodes meet both.
+const packEvery = 3
 
 func TestSimulation(t *testing.T) {
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
@@ -48,13 +52,19 @@ func TestSimulation(t *testing.T) {
 			w, start := newWorld(t, seed)
 			// A failed command may leave more than one state possible, until later answers tell them apart.
 			possible, answered, corrected := []*model{start}, 0, 0
+			var packed int64
 			w.replay()
 			for round := range *rounds {
 				if round == *rounds/2 {
 					w.price(lateModel)
 					w.latePriced = true
 				}
-				steps := w.round(round)
+				var steps []timedStep
+				if play := func() { steps = w.round(round) }; round%packEvery == 0 {
+					packed += logtest.PackDuring(t, w.store.Log, play)
+				} else {
+					play()
+				}
 				for _, s := range steps {
 					if s.outcome != "" && s.outcome != refusedAhead {
 						answered++
@@ -71,6 +81,7 @@ func TestSimulation(t *testing.T) {
 			}
 			require.Greater(t, answered, *rounds, "too few commands got through to prove anything")
 			require.True(t, corrected > 0 || *rounds < 5*cycle, "no account was ever ahead and corrected")
+			require.Positive(t, packed)
 			w.checkTheBooks(possible)
 			w.checkThresholds()
 		})

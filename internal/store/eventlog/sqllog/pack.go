@@ -152,4 +152,3 @@ func deleteRows(tx *sqldb.Tx, events []eventlog.Stored) error {
 	}
 	return err
 }
-

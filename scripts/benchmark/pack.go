@@ -1,0 +1,195 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"database/sql"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	_ "modernc.org/sqlite"
+)
+
+// The targets of packing.
+const maxPackedBytes, maxSlowdown, maxColdMillis = 64, 1.25, 20
+
+const (
+	// coldStarts is how often a server is started to be asked about what it does not have in memory.
+	coldStarts = 9
+	// quietEvents is just under what brings a snapshot, so that an account with so many is the slowest to load.
+	quietEvents = 480
+)
+
+type packSize struct{ events, postgresEvents, accounts int }
+
+// packing is the measurement of packing on one kind of store.
+type packing struct {
+	*bench
+	kind   string
+	missed *[]string
+}
+
+func (b *bench) pack(size packSize) {
+	if size.events < 10*batchSize || size.accounts < 1 {
+		panic("-events must be 10000 or more, and -accounts 1 or more")
+	}
+	var missed []string
+	onSQLite, onPostgres := packing{b, "SQLite", &missed}, packing{b, "PostgreSQL", &missed}
+	onSQLite.disk()
+	onPostgres.disk()
+	onSQLite.speed(size.events, size.accounts)
+	onPostgres.speed(cmp.Or(size.postgresEvents, size.events/10), size.accounts)
+	if len(missed) > 0 {
+		panic("targets were missed: " + strings.Join(missed, "; "))
+	}
+}
+
+func (p packing) judge(figure, target float64, format string, args ...any) {
+	line := fmt.Sprintf("%-10s %s (at most %g)", p.kind, fmt.Sprintf(format, args...), target)
+	if figure > target {
+		*p.missed, line = append(*p.missed, line), line+" MISSED"
+	}
+	fmt.Println(" ", line)
+}
+
+func (p packing) run(store []string, command string) (seconds, peak float64) {
+	took, peak := finish(p.command(p.binary, append(strings.Fields(command), store...)...))
+	return took.Seconds(), peak
+}
+
+// disk packs beside the server, and counts all that the admissions have added to the read models too.
+func (p packing) disk() {
+	store := p.newStore(p.kind)
+	server := p.serve(store)
+	defer server.kill()
+	keys := server.newKeys(1000)
+	server.catchUp()
+	empty, admitted := p.bytesInUse(store), 0
+	for admitted < 100_000 {
+		round := server.load("/v1/verify", connections, inTurn(keys))
+		if admitted += round.valid; round.valid == 0 {
+			panic("nothing was admitted")
+		}
+	}
+	server.catchUp()
+	each := func() float64 { return float64(p.bytesInUse(store)-empty) / float64(admitted) }
+	unpacked := each()
+	p.run(store, "pack --older-than 0s")
+	packed := each()
+	p.judge(packed, maxPackedBytes, "%d admissions on %d accounts: %.0f bytes each, and packed %.0f", admitted, len(keys), unpacked, packed)
+}
+
+// bytesInUse leaves out the room that is free to be used again.
+func (p packing) bytesInUse(store []string) (size int64) {
+	if p.kind == "PostgreSQL" {
+		p.onPostgres(store, "VACUUM FULL")
+		return p.number("postgres", store[3], `SELECT pg_database_size(current_database())`)
+	}
+	for _, file := range []string{"events.db", "views.db"} {
+		size += p.number("sqlite", filepath.Join(store[1], file), `SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
+	}
+	return size
+}
+
+func (p packing) number(driver, address, query string) (number int64) {
+	db := must(sql.Open(driver, address))
+	defer db.Close()
+	check(db.QueryRowContext(p.ctx, query).Scan(&number))
+	return number
+}
+
+func (p packing) onPostgres(store []string, statement string) {
+	if p.kind == "PostgreSQL" {
+		db := must(sql.Open("postgres", store[3]))
+		defer db.Close()
+		must(db.ExecContext(p.ctx, statement))
+	}
+}
+
+func oldRecord(key resource, n int) string {
+	return fmt.Sprintf(`{"records":[{"id":"old-%d","keyId":"%s","model":"gpt-5","cost":"0.01"}]}`, n, key.ID)
+}
+
+// fill is like [ledger.grow], and also spreads the few events of some quiet accounts over the whole log.
+func (p packing) fill(store []string, events, accounts int) (busy resource, quiet []resource) {
+	server := p.serve(store)
+	defer server.kill()
+	keys, quiet := server.newKeys(accounts), server.newKeys(coldStarts)
+	for n := range coldStarts {
+		server.call("POST", "/v1/usage", oldRecord(keys[0], n))
+	}
+	batches := events / batchSize
+	every, each := (batches+quietEvents-1)/quietEvents, min(max(quietEvents/batches, 1), 10)
+	server.sendUsage(batches, func(batch, record int) resource {
+		switch {
+		case batch%every == 0 && record < each*coldStarts:
+			return quiet[record%coldStarts]
+		case batch%10 == 0:
+			return keys[0]
+		}
+		return keys[(batch*batchSize+record)/37%len(keys)]
+	})
+	return keys[0], quiet
+}
+
+func (p packing) speed(events, accounts int) {
+	store, began := p.newStore(p.kind), time.Now()
+	busy, quiet := p.fill(store, events, accounts)
+	fmt.Printf("  %-10s %d usage records on %d accounts, written in %.0f s\n", p.kind, events, accounts, time.Since(began).Seconds())
+	commands, times := []string{"rebuild", "audit verify"}, rounds
+	if events >= 1_000_000 { // A run is then long enough to even out its own noise.
+		times = 1
+	}
+	goOver := func() (seconds, peaks []float64) {
+		// Otherwise autovacuum would do this in the middle of a timing.
+		p.onPostgres(store, "VACUUM ANALYZE")
+		for _, command := range commands {
+			var highest float64
+			seconds = append(seconds, median(times, func() float64 {
+				took, peak := p.run(store, command)
+				highest = max(highest, peak)
+				return took
+			}))
+			peaks = append(peaks, highest)
+		}
+		return seconds, peaks
+	}
+	before, peaksBefore := goOver()
+	took, peak := p.run(store, "pack --older-than 0s")
+	fmt.Printf("  %-10s pack: %.1f s, %.0f events/s, %.0f MiB\n", p.kind, took, float64(events)/took, peak)
+	after, peaks := goOver()
+	for i, command := range commands {
+		p.judge(after[i]/before[i], maxSlowdown, "%s: %.1f s in %.0f MiB, and packed %.1f s in %.0f MiB: %.2f times as long",
+			command, before[i], peaksBefore[i], after[i], peaks[i], after[i]/before[i])
+	}
+	p.cold(store, busy, quiet)
+	fmt.Printf("  %-10s the whole packed ledger: %d bytes a record\n", p.kind, p.bytesInUse(store)/int64(events))
+}
+
+// cold times the first request of each kind to a server that has just started.
+func (p packing) cold(store []string, busy resource, quiet []resource) {
+	names := []string{"the busy account, cold", "a quiet account, cold", "an old idempotency key"}
+	millis := make([][]float64, len(names))
+	for n := range coldStarts {
+		server := p.serve(store)
+		server.catchUp()
+		for i, call := range [][3]string{
+			{"/v1/verify", `{"key": "` + busy.Key + `"}`, `"valid":true`},
+			{"/v1/verify", `{"key": "` + quiet[n].Key + `"}`, `"valid":true`},
+			{"/v1/usage", oldRecord(busy, n), `"status":"duplicate"`},
+		} {
+			began := time.Now()
+			reply := server.call("POST", call[0], call[1])
+			if millis[i] = append(millis[i], time.Since(began).Seconds()*1000); !bytes.Contains(reply, []byte(call[2])) {
+				panic(fmt.Sprintf("%s: %s", names[i], reply))
+			}
+		}
+		server.kill()
+	}
+	for i, name := range names {
+		p.judge(middle(millis[i]), maxColdMillis, "%s: the slowest of %d took %.1f ms, and the median %.1f", name, coldStarts, slices.Max(millis[i]), middle(millis[i]))
+	}
+}
