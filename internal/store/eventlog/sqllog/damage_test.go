@@ -14,7 +14,7 @@ func TestPackingKeepsAnEditedRowAsItIs(t *testing.T) {
 	eachRig(t, func(r *rig) {
 		r.write(6, 60)
 		for n, edit := range []string{
-			`UPDATE log_events SET data = replace(data, '"credits":', '"credits":1')`,
+			`UPDATE log_events SET data = replace(data, '"amount":', '"amount":1')`,
 			`UPDATE log_events SET chain_hash = (SELECT chain_hash FROM log_events WHERE position = 1)`,
 			`UPDATE log_events SET id = (SELECT id FROM log_events WHERE position = 1)`,
 			`UPDATE log_events SET type = 'CreditDeducted'`,
