@@ -62,17 +62,19 @@ func TestABackupThatIsTakenBesideTwoPackersIsWhole(t *testing.T) {
 
 func TestAnAccountIsErasedAfterItsEventsArePacked(t *testing.T) {
 	eachSQLStore(t, func(t *testing.T, s *server.Server) {
-		account := s.Account(t, JSON{"name": "Somebody"})
-		use(t, s, s.Key(t, account, nil), 10)
-		const destructible = `log_events WHERE stream LIKE 'datakey-%' OR stream LIKE 'claim-%'`
-		before := count(t, s.Storage, destructible)
+		id := s.Register(t, "somebody")
+		use(t, s, s.Get(t, "/v1/accounts/"+id+"/keys").List("items")[0], 10)
+		left := func() []int {
+			return []int{count(t, s.Storage, `log_events WHERE stream LIKE 'datakey-%'`), count(t, s.Storage, `log_events WHERE stream LIKE 'claim-%'`)}
+		}
+		before := left()
 		packAll(t, s.Storage)
-		require.Equal(t, []int{2, 2}, []int{before, count(t, s.Storage, destructible)})
+		require.Equal(t, before, left())
 
-		s.Admin(t, http.MethodPost, "/v1/accounts/"+account.Text("id")+"/erase", nil).Expect(t, http.StatusOK)
-		require.Zero(t, count(t, s.Storage, destructible))
+		s.Admin(t, http.MethodPost, "/v1/accounts/"+id+"/erase", nil).Expect(t, http.StatusOK)
+		require.Equal(t, []int{0, before[1] - 1}, left(), "its data key and the claim to its sign-in name are gone")
 		run(t, s.Storage, "rebuild").Succeeds(t)
-		s.Restart(t).Get(t, "/v1/accounts/"+account.Text("id")).Has(t, JSON{"status": "erased", "name": "", "cost": "0.1"})
+		s.Restart(t).Get(t, "/v1/accounts/"+id).Has(t, JSON{"status": "erased", "name": "", "cost": "0.1"})
 	})
 }
 
