@@ -38,8 +38,8 @@ func (b *bench) pack(size packSize) {
 	}
 	var missed []string
 	onSQLite, onPostgres := packing{b, "SQLite", &missed}, packing{b, "PostgreSQL", &missed}
-	onSQLite.disk()
-	onPostgres.disk()
+	onSQLite.disk(min(size.events, 100_000))
+	onPostgres.disk(min(size.events, 100_000))
 	onSQLite.speed(size.events, size.accounts)
 	onPostgres.speed(cmp.Or(size.postgresEvents, size.events/10), size.accounts)
 	if len(missed) > 0 {
@@ -61,14 +61,16 @@ func (p packing) run(store []string, command string) (seconds, peak float64) {
 }
 
 // disk packs beside the server, and counts all that the admissions have added to the read models too.
-func (p packing) disk() {
+func (p packing) disk(admissions int) {
 	store := p.newStore(p.kind)
 	server := p.serve(store)
 	defer server.kill()
 	keys := server.newKeys(1000)
 	server.catchUp()
+	// What is saved on the accounts' first events must not be counted in the admissions' favour.
+	p.run(store, "pack --older-than 0s")
 	empty, admitted := p.bytesInUse(store), 0
-	for admitted < 100_000 {
+	for admitted < admissions {
 		round := server.load("/v1/verify", connections, inTurn(keys))
 		if admitted += round.valid; round.valid == 0 {
 			panic("nothing was admitted")
