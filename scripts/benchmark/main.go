@@ -28,6 +28,7 @@ func main() {
 	provider := flag.String("provider", "", "serve a provider on this address, and measure nothing")
 	relayTo := flag.String("relay-to", "", "with -provider, serve a bare reverse proxy to this address instead")
 	var size packSize
+	flag.IntVar(&size.admissions, "admissions", 100_000, "for pack, the admissions whose bytes are counted, or 0 to leave that out")
 	flag.IntVar(&size.events, "events", 5_000_000, "for pack, the events in the log on SQLite")
 	flag.IntVar(&size.postgresEvents, "postgres-events", 0, "for pack, the events in the log on PostgreSQL (default: a tenth of -events)")
 	flag.IntVar(&size.accounts, "accounts", 10_000, "for pack, the accounts that share most of those events")

@@ -23,7 +23,7 @@ const (
 	quietEvents = 480
 )
 
-type packSize struct{ events, postgresEvents, accounts int }
+type packSize struct{ admissions, events, postgresEvents, accounts int }
 
 // packing is the measurement of packing on one kind of store.
 type packing struct {
@@ -33,13 +33,15 @@ type packing struct {
 }
 
 func (b *bench) pack(size packSize) {
-	if size.events < 10*batchSize || size.accounts < 1 {
-		panic("-events must be 10000 or more, and -accounts 1 or more")
+	if size.events < 10*batchSize || size.accounts < 2 {
+		panic("-events must be 10000 or more, and -accounts 2 or more")
 	}
 	var missed []string
 	onSQLite, onPostgres := packing{b, "SQLite", &missed}, packing{b, "PostgreSQL", &missed}
-	onSQLite.disk(min(size.events, 100_000))
-	onPostgres.disk(min(size.events, 100_000))
+	if size.admissions > 0 {
+		onSQLite.disk(size.admissions)
+		onPostgres.disk(size.admissions)
+	}
 	onSQLite.speed(size.events, size.accounts)
 	onPostgres.speed(cmp.Or(size.postgresEvents, size.events/10), size.accounts)
 	if len(missed) > 0 {
@@ -116,10 +118,10 @@ func oldRecord(key resource, n int) string {
 }
 
 // fill is like [ledger.grow], and also spreads the few events of some quiet accounts over the whole log.
-func (p packing) fill(store []string, events, accounts int) (busy resource, quiet []resource) {
+func (p packing) fill(store []string, events, accounts int) (keys, quiet []resource) {
 	server := p.serve(store)
 	defer server.kill()
-	keys, quiet := server.newKeys(accounts), server.newKeys(coldStarts)
+	keys, quiet = server.newKeys(accounts), server.newKeys(coldStarts)
 	for n := range coldStarts {
 		server.call("POST", "/v1/usage", oldRecord(keys[0], n))
 	}
@@ -134,12 +136,12 @@ func (p packing) fill(store []string, events, accounts int) (busy resource, quie
 		}
 		return keys[(batch*batchSize+record)/37%len(keys)]
 	})
-	return keys[0], quiet
+	return keys, quiet
 }
 
 func (p packing) speed(events, accounts int) {
 	store, began := p.newStore(p.kind), time.Now()
-	busy, quiet := p.fill(store, events, accounts)
+	keys, quiet := p.fill(store, events, accounts)
 	fmt.Printf("  %-10s %d usage records on %d accounts, written in %.0f s\n", p.kind, events, accounts, time.Since(began).Seconds())
 	commands, times := []string{"rebuild", "audit verify"}, rounds
 	if events >= 1_000_000 { // A run is then long enough to even out its own noise.
@@ -160,6 +162,7 @@ func (p packing) speed(events, accounts int) {
 		return seconds, peaks
 	}
 	before, peaksBefore := goOver()
+	coldBefore, bytesBefore := p.cold(store, keys, quiet), p.bytesInUse(store)
 	took, peak := p.run(store, "pack --older-than 0s")
 	fmt.Printf("  %-10s pack: %.1f s, %.0f events/s, %.0f MiB\n", p.kind, took, float64(events)/took, peak)
 	after, peaks := goOver()
@@ -167,31 +170,33 @@ func (p packing) speed(events, accounts int) {
 		p.judge(after[i]/before[i], maxSlowdown, "%s: %.1f s in %.0f MiB, and packed %.1f s in %.0f MiB: %.2f times as long",
 			command, before[i], peaksBefore[i], after[i], peaks[i], after[i]/before[i])
 	}
-	p.cold(store, busy, quiet)
-	fmt.Printf("  %-10s the whole packed ledger: %d bytes a record\n", p.kind, p.bytesInUse(store)/int64(events))
+	for i, millis := range p.cold(store, keys, quiet) {
+		p.judge(middle(millis), maxColdMillis, "%s: %.1f ms, and packed at worst %.1f, with a median of %.1f", coldCases[i], middle(coldBefore[i]), slices.Max(millis), middle(millis))
+	}
+	fmt.Printf("  %-10s the whole ledger: %d MiB, and packed %d MiB\n", p.kind, bytesBefore>>20, p.bytesInUse(store)>>20)
 }
 
-// cold times the first request of each kind to a server that has just started.
-func (p packing) cold(store []string, busy resource, quiet []resource) {
-	names := []string{"the busy account, cold", "a quiet account, cold", "an old idempotency key"}
-	millis := make([][]float64, len(names))
+var coldCases = [...]string{"loading the busy account", "loading a quiet account", "an old idempotency key"}
+
+// cold times each of [coldCases] on servers that have just started, so that nothing of the account is in memory.
+func (p packing) cold(store []string, keys, quiet []resource) (millis [len(coldCases)][]float64) {
 	for n := range coldStarts {
 		server := p.serve(store)
-		server.catchUp()
-		for i, call := range [][3]string{
-			{"/v1/verify", `{"key": "` + busy.Key + `"}`, `"valid":true`},
-			{"/v1/verify", `{"key": "` + quiet[n].Key + `"}`, `"valid":true`},
-			{"/v1/usage", oldRecord(busy, n), `"status":"duplicate"`},
-		} {
+		timed := func(path, body, expected string) float64 {
 			began := time.Now()
-			reply := server.call("POST", call[0], call[1])
-			if millis[i] = append(millis[i], time.Since(began).Seconds()*1000); !bytes.Contains(reply, []byte(call[2])) {
-				panic(fmt.Sprintf("%s: %s", names[i], reply))
+			if reply := server.call("POST", path, body); !bytes.Contains(reply, []byte(expected)) {
+				panic(fmt.Sprintf("%s: %s", path, reply))
 			}
+			return time.Since(began).Seconds() * 1000
+		}
+		verify := func(key resource) float64 { return timed("/v1/verify", `{"key": "`+key.Key+`"}`, `"valid":true`) }
+		// Another account's request opens the connections, which is no part of loading an account.
+		verify(keys[1])
+		server.catchUp()
+		for i, took := range [...]float64{verify(keys[0]), verify(quiet[n]), timed("/v1/usage", oldRecord(keys[0], n), `"status":"duplicate"`)} {
+			millis[i] = append(millis[i], took)
 		}
 		server.kill()
 	}
-	for i, name := range names {
-		p.judge(middle(millis[i]), maxColdMillis, "%s: the slowest of %d took %.1f ms, and the median %.1f", name, coldStarts, slices.Max(millis[i]), middle(millis[i]))
-	}
+	return millis
 }
