@@ -18,7 +18,8 @@ const maxPackedBytes, maxSlowdown, maxColdMillis = 64, 1.25, 20
 
 const (
 	// coldStarts is how often a server is started to be asked about what it does not have in memory.
-	coldStarts = 9
+	coldStarts    = 9
+	warmUpBatches = 3
 	// quietEvents is just under what brings a snapshot, so that an account with so many is the slowest to load.
 	quietEvents = 480
 )
@@ -178,7 +179,7 @@ func (p packing) speed(events, accounts int) {
 
 var coldCases = [...]string{"loading the busy account", "loading a quiet account", "an old idempotency key"}
 
-// cold times each of [coldCases] on servers that have just started, so that nothing of the account is in memory.
+// cold times each of [coldCases] on servers that have nothing of the account in memory.
 func (p packing) cold(store []string, keys, quiet []resource) (millis [len(coldCases)][]float64) {
 	for n := range coldStarts {
 		server := p.serve(store)
@@ -190,9 +191,10 @@ func (p packing) cold(store []string, keys, quiet []resource) (millis [len(coldC
 			return time.Since(began).Seconds() * 1000
 		}
 		verify := func(key resource) float64 { return timed("/v1/verify", `{"key": "`+key.Key+`"}`, `"valid":true`) }
-		// Another account's request opens the connections, which is no part of loading an account.
+		// It is the account that is to be cold. A new process must also open its connections and get its
+		// memory from the system, so another account is served first.
 		verify(keys[1])
-		server.catchUp()
+		server.sendUsage(warmUpBatches, func(int, int) resource { return keys[1] })
 		for i, took := range [...]float64{verify(keys[0]), verify(quiet[n]), timed("/v1/usage", oldRecord(keys[0], n), `"status":"duplicate"`)} {
 			millis[i] = append(millis[i], took)
 		}

@@ -26,6 +26,9 @@ type Block struct {
 	Position, Reach eventlog.Position
 	Checksum        uint32
 	Runs            []Run
+
+	noise, plain []byte
+	entries      []entry
 }
 
 // Run is events that follow each other in one stream.
@@ -45,11 +48,20 @@ type entry struct {
 // Decode reads the block that is stored under a position. Whatever the bytes, it takes little time and
 // memory. It does not keep them.
 func Decode(position eventlog.Position, data []byte) (*Block, error) {
-	b := &Block{Position: position}
-	if err := b.decode(data); err != nil {
-		return nil, fmt.Errorf("%w: the block at position %d: %w", eventlog.ErrDamaged, position, err)
+	b := &Block{}
+	if err := b.Load(position, data); err != nil {
+		return nil, err
 	}
 	return b, nil
+}
+
+// Load is [Decode] into the memory of the block that b was. That block's events stay good, but not its runs.
+func (b *Block) Load(position eventlog.Position, data []byte) error {
+	b.Position, b.Reach, b.Runs = position, 0, b.Runs[:0]
+	if err := b.decode(data); err != nil {
+		return fmt.Errorf("%w: the block at position %d: %w", eventlog.ErrDamaged, position, err)
+	}
+	return nil
 }
 
 func (b *Block) decode(data []byte) error {
@@ -67,16 +79,17 @@ func (b *Block) decode(data []byte) error {
 		return err
 	}
 	outer := reader{rest: data[1:]}
-	noise := slices.Clone(outer.text())
-	plain, err := decoder.DecodeAll(outer.rest, nil)
-	if err == nil && (outer.failed || !b.parse(&reader{rest: noise}, &reader{rest: plain})) {
+	b.noise = append(b.noise[:0], outer.text()...)
+	b.plain, err = decoder.DecodeAll(outer.rest, b.plain[:0])
+	if err == nil && (outer.failed || !b.parse(&reader{rest: b.noise}, &reader{rest: b.plain})) {
 		err = errors.New("it is malformed, or belongs elsewhere")
 	}
 	return err
 }
 
 func (b *Block) parse(noise, plain *reader) bool {
-	entries := make([]entry, 0, MaxEvents)
+	b.entries = slices.Grow(b.entries, MaxEvents)
+	entries := b.entries
 	var position eventlog.Position
 	for len(plain.rest) > 0 {
 		stream, first, count := string(plain.text()), plain.number(math.MaxInt64-MaxEvents), plain.number(MaxEvents-int64(len(entries)))

@@ -25,19 +25,19 @@ var (
 	insertRuns = sqldb.Bulk{Into: "log_runs (stream, last_revision, block)"}
 )
 
-// eachBlock holds one block in memory at a time. The query gives their positions and data.
+// eachBlock loads one block after another into the same memory. The query gives their positions and data.
 func eachBlock(tx *sqldb.Tx, visit func(*block.Block) error, query string, args ...any) error {
+	var b block.Block
 	return tx.Each(func(rows *sqlx.Rows) error {
 		var position eventlog.Position
 		var data sql.RawBytes
 		if err := rows.Scan(&position, &data); err != nil {
 			return err
 		}
-		b, err := block.Decode(position, data)
-		if err != nil {
+		if err := b.Load(position, data); err != nil {
 			return err
 		}
-		return visit(b)
+		return visit(&b)
 	}, query, args...)
 }
 
