@@ -5,10 +5,8 @@ package node
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net/http"
-	"slices"
 	"sync"
 	"time"
 
@@ -21,15 +19,9 @@ import (
 	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/seal"
-	"keyledger/internal/store/snapshot/sqlsnapshot"
-	"keyledger/internal/store/sqldb"
-	"keyledger/internal/web/console"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
-	"keyledger/internal/web/openapi"
 	"keyledger/projections"
-	"keyledger/readapi"
-	"keyledger/writeapi"
 	"keyledger/writeapi/proxy"
 )
 
@@ -126,103 +118,6 @@ func Open(ctx context.Context, config Config) (*Node, error) {
 	}
 	n.background.Go(func() { n.watchFiles(running) })
 	return n, nil
-}
-
-func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
-	c := n.config
-	if err := n.unlock(ctx); err != nil {
-		return nil, err
-	}
-	shared, err := access.Open(ctx, n.stores.Views.ForLookups(), c.Clock)
-	if err != nil {
-		return nil, err
-	}
-	snapshots, err := sqlsnapshot.Open(ctx, n.stores.Views.ForLookups())
-	if err != nil {
-		return nil, err
-	}
-	n.models, err = projections.Open(ctx, projections.Config{
-		StaleFor: c.Storage.staleFor(), Clock: c.Clock,
-		DB: n.stores.Views, Log: n.stores.queryLog(), Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
-	})
-	if err != nil {
-		return nil, err
-	}
-	n.hooks, err = webhooks.Open(ctx, webhooks.Config{DB: n.stores.Views, Log: n.stores.Log, Vault: n.vault, Catalog: n.catalog, Clock: c.Clock, Logger: c.Logger})
-	if err != nil {
-		return nil, err
-	}
-	tokens := access.NewTokens(map[domain.Role]string{
-		domain.Admin: n.Secrets.AdminToken, domain.Gateway: n.Secrets.GatewayToken, domain.Auditor: n.Secrets.AuditorToken,
-	}, n.catalog, n.vault)
-
-	var routes []httpio.Route
-	if c.Role.includes(Write) {
-		n.ledger = commands.New(commands.Config{
-			Log: n.stores.Log, Snapshots: snapshots, Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
-			CacheBytes: c.CacheBytes,
-		})
-		n.proxy = proxy.New(n.ledger, c.Metering, c.Logger, n.metrics)
-		routes = writeapi.Routes(writeapi.Config{
-			Ledger: n.ledger, Unpriced: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, Proxies: c.Proxies,
-			PartnerSecret: n.Secrets.PartnerSecret, AdminPasswordMD5: n.Secrets.AdminPasswordMD5, NoRegistration: c.NoRegistration,
-			SelfService: access.NewSelfService(c.Rates, c.Clock), Webhooks: n.hooks, Metering: n.proxy,
-		})
-	}
-	if c.Role.includes(Read) {
-		routes = append(routes, readRoutes(readapi.Config{
-			Models: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, PartnerSecret: n.Secrets.PartnerSecret, Webhooks: n.hooks,
-		})...)
-	}
-	return append(routes, n.healthRoutes(n.storesReady)...), nil
-}
-
-// staleFor is several times as long as a deposed leader goes on serving reads. A log that is kept with
-// the read models is never behind them.
-func (s Storage) staleFor() time.Duration {
-	if s.Log == "" {
-		return 0
-	}
-	return 30 * time.Second
-}
-
-// readRoutes are the read API's, and the pages that are served beside it.
-func readRoutes(config readapi.Config) []httpio.Route {
-	return slices.Concat(readapi.Routes(config), console.Routes(), openapi.Routes())
-}
-
-// unlock opens the stores, and makes sure that this node agrees with the log on its key and its zone.
-func (n *Node) unlock(ctx context.Context) (err error) {
-	c := n.config
-	if c.Timezone != "" {
-		if _, err := catalog.LoadZone(c.Timezone); err != nil {
-			return fmt.Errorf("--timezone: %w", err)
-		}
-	}
-	if err := c.Secrets.check(); err != nil {
-		return err
-	}
-	if n.stores, err = c.Storage.Open(ctx, sqldb.Serving); err != nil {
-		return err
-	}
-	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
-	defer cancel()
-	if n.Secrets, err = c.Secrets.complete(ctx, c.Storage, n.stores.Log); err != nil {
-		return err
-	}
-	master, err := n.Secrets.Master()
-	if err != nil {
-		return err
-	}
-	if n.vault, err = seal.OpenOrCreate(ctx, n.stores.Log, master); err != nil {
-		return err
-	}
-	n.settleSecrets(ctx)
-	n.catalog = catalog.New(n.stores.Log, c.Clock)
-	if c.WatchClock {
-		n.catalog.Watch(n.stores.Witnesses())
-	}
-	return n.catalog.AgreeOnZone(ctx, system, c.Timezone)
 }
 
 // Close stops the node's work and closes its stores.
