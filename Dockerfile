@@ -3,7 +3,10 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-RUN CGO_ENABLED=0 go build -trimpath -ldflags='-s -w' -o /keyledger ./cmd/keyledger
+# What `keyledger version` prints. The build sees no git history, so give them with --build-arg.
+ARG VERSION
+ARG COMMIT
+RUN CGO_ENABLED=0 go build -trimpath -ldflags="-s -w -X main.releaseVersion=$VERSION -X main.releaseCommit=$COMMIT" -o /keyledger ./cmd/keyledger
 
 # Alpine brings root certificates, and a wget for health checks.
 FROM alpine:3.22

@@ -3,20 +3,16 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
-
-	"keyledger/internal/formats/envfile"
 )
 
 type cli struct {
@@ -34,6 +30,7 @@ type cli struct {
 	MasterKey masterKeyCommand `cmd:"" help:"Look after the master key."`
 	Clock     clockCommand     `cmd:"" help:"Find, and correct, what a wrong clock has dated in the future."`
 	Timezone  timezoneCommand  `cmd:"" help:"Show or change the zone in which days and months begin."`
+	About     versionCommand   `cmd:"" name:"version" help:"Print the version, the commit and the stored format."`
 }
 
 // process is what a command is given of its surroundings.
@@ -59,11 +56,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 }
 
 func dispatch(p *process, args []string) error {
-	if err := loadDotEnv(); err != nil {
+	if err := loadSettings(); err != nil {
 		return err
 	}
 	exited := false
-	parser, err := kong.New(&cli{}, kong.Name("keyledger"), kong.DefaultEnvars("KEYLEDGER"), kong.Vars{"version": "keyledger " + version()},
+	parser, err := kong.New(&cli{}, kong.Name("keyledger"), kong.DefaultEnvars("KEYLEDGER"), kong.Vars{"version": "keyledger " + thisBuild().String()},
 		kong.Description("Issues API keys, admits requests, meters usage and keeps a history that can be replayed. Start with `keyledger serve`."),
 		kong.Writers(p.stdout, p.stderr), kong.Exit(func(int) { exited = true }), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
 	if err != nil {
@@ -81,22 +78,4 @@ func dispatch(p *process, args []string) error {
 	}
 	ensureTempDir(dataFolder(command), ".")
 	return command.Run(p)
-}
-
-// loadDotEnv adds the settings in ./.env to those that the environment does not have.
-func loadDotEnv() error {
-	file, err := envfile.Read(".env")
-	for name, value := range file.Settings {
-		if _, set := os.LookupEnv(name); !set {
-			err = errors.Join(err, os.Setenv(name, value))
-		}
-	}
-	return err
-}
-
-func version() string {
-	if build, ok := debug.ReadBuildInfo(); ok {
-		return build.Main.Version + ", built with " + build.GoVersion
-	}
-	return "(unknown)"
 }

@@ -69,7 +69,7 @@ func (c *serveCommand) Run(p *process) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, n.Close()) }()
-	logger.InfoContext(p.ctx, "serving", "address", listener.Addr().String(), "role", c.Role, "version", version())
+	logger.InfoContext(p.ctx, "serving", "address", listener.Addr().String(), "role", c.Role, "version", thisBuild().String())
 	c.greet(p, localURL(listener.Addr().String()))
 	return n.Serve(p.ctx, listener)
 }
