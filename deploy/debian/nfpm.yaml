@@ -1,4 +1,4 @@
-# The .deb. scripts/release runs nfpm in a folder that holds what the archive does, and sets the variables.
+# The .deb. scripts/release sets the variables, and runs nfpm in the archive's folder, with this one beside it.
 name: keyledger
 arch: ${GOARCH}
 version: ${RELEASE_VERSION}
@@ -13,15 +13,16 @@ depends: [ca-certificates, init-system-helpers, passwd]
 
 contents:
   - { src: keyledger, dst: /usr/bin/keyledger }
-  - { src: deploy/debian/keyledger-admin, dst: /usr/sbin/keyledger-admin }
-  - { src: deploy/debian/keyledger.service, dst: /usr/lib/systemd/system/keyledger.service }
-  - { src: deploy/debian/keyledger.env, dst: /etc/keyledger/keyledger.env, type: config, file_info: { mode: 0640 } }
+  - { src: ../debian/keyledger-admin, dst: /usr/sbin/keyledger-admin }
+  - { src: ../debian/keyledger.service, dst: /usr/lib/systemd/system/keyledger.service }
+  - { src: ../debian/keyledger.env, dst: /etc/keyledger/keyledger.env, type: config, file_info: { mode: 0640 } }
   - { src: "*.md", dst: /usr/share/doc/keyledger/ }
-  - { src: NOTICES.txt, dst: /usr/share/doc/keyledger/NOTICES.txt }
+  # Slim systems drop everything in /usr/share/doc that has another name.
+  - { src: NOTICES.txt, dst: /usr/share/doc/keyledger/copyright }
   - { src: docs, dst: /usr/share/doc/keyledger/docs, type: tree }
   - { src: deploy, dst: /usr/share/doc/keyledger/deploy, type: tree }
 
 scripts:
-  postinstall: deploy/debian/postinst
-  preremove: deploy/debian/prerm
-  postremove: deploy/debian/postrm
+  postinstall: ../debian/postinst
+  preremove: ../debian/prerm
+  postremove: ../debian/postrm

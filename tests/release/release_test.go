@@ -39,10 +39,11 @@ func output(t *testing.T, folder, program string, args ...string) string {
 	return server.Run(t, command(t, folder, program, args...)).Succeeds(t)
 }
 
-func release(t *testing.T, dist, version string, args ...string) server.Result {
+func release(t *testing.T, dist, setting string, args ...string) server.Result {
 	testrig.Long(t)
 	script := command(t, dist, filepath.Join(docs.Root(t), "scripts", "release"), args...)
-	script.Env = append(script.Env, "RELEASE_DIR=.", "RELEASE_VERSION="+version)
+	// Trimming paths would compile every dependency once more, which takes minutes.
+	script.Env = append(script.Env, "RELEASE_DIR=.", "RELEASE_VERSION=1.2.0", setting, "GOFLAGS=-trimpath=false")
 	return server.Run(t, script)
 }
 
@@ -54,17 +55,18 @@ func read(t *testing.T, path ...string) string {
 }
 
 func TestBadArgumentsAreNamedAndNothingIsWritten(t *testing.T) {
-	for _, c := range []struct{ version, target, complaint string }{
-		{"1.2.0", "linux", "'linux' is not one of: linux/amd64 "},
-		{"1.2.0", "macos/arm64", "'macos/arm64' is not one of"},
-		{"1.2.0", "linux/amd64 linux/arm64", "'linux/amd64 linux/arm64' is not one of"},
-		{"1.2.0", "--publish", "'--publish' is not one of"},
-		{"1.2.0", "", "'' is not one of"},
-		{"1.2", platform, "the version '1.2' is not like 1.2.0"},
-		{"1.2.0 beta", platform, "the version '1.2.0 beta' is not like 1.2.0"},
+	for _, c := range []struct{ setting, target, complaint string }{
+		{"RELEASE_VERSION=1.2.0", "linux", "'linux' is not one of: linux/amd64 "},
+		{"RELEASE_VERSION=1.2.0", "macos/arm64", "'macos/arm64' is not one of"},
+		{"RELEASE_VERSION=1.2.0", "linux/amd64 linux/arm64", "'linux/amd64 linux/arm64' is not one of"},
+		{"RELEASE_VERSION=1.2.0", "--publish", "'--publish' is not one of"},
+		{"RELEASE_VERSION=1.2.0", "", "'' is not one of"},
+		{"RELEASE_VERSION=1.2", platform, "the version '1.2' is not like 1.2.0"},
+		{"RELEASE_VERSION=1.2.0 beta", platform, "the version '1.2.0 beta' is not like 1.2.0"},
+		{"RELEASE_MAINTAINER=Sales", platform, "RELEASE_MAINTAINER is 'Sales', which is not like 'Name <address>'"},
 	} {
 		dist := t.TempDir()
-		result := release(t, dist, c.version, platform, c.target)
+		result := release(t, dist, c.setting, platform, c.target)
 		assert.Equal(t, 1, result.Code, c.complaint)
 		assert.Contains(t, result.Stderr, c.complaint)
 		assert.Empty(t, output(t, dist, "ls", "-A"))
@@ -75,7 +77,7 @@ func TestAReleaseUnpacksAndRuns(t *testing.T) {
 	const name, deb = "keyledger_1.2.0-rc.1_linux_" + runtime.GOARCH, "keyledger_1.2.0-rc.1_" + runtime.GOARCH + ".deb"
 	dpkg, dist, unpacked := testrig.Program(t, "dpkg-deb"), t.TempDir(), t.TempDir()
 	output(t, dist, "touch", "keyledger_1.1.0_amd64.deb", "notes.txt")
-	release(t, dist, "v1.2.0-rc.1", platform).Succeeds(t)
+	release(t, dist, "RELEASE_VERSION=v1.2.0-rc.1", platform).Succeeds(t)
 	output(t, dist, "tar", "-xzf", name+".tar.gz", "-C", unpacked)
 	archive, root := filepath.Join(unpacked, name), filepath.Join(unpacked, "root")
 	output(t, dist, dpkg, "--raw-extract", deb, root)
@@ -101,7 +103,7 @@ func TestAReleaseUnpacksAndRuns(t *testing.T) {
 
 	t.Run("the notices cover all that is in the binary", func(t *testing.T) {
 		notices := read(t, archive, "NOTICES.txt")
-		output(t, archive, "cmp", "NOTICES.txt", filepath.Join(root, "usr/share/doc/keyledger/NOTICES.txt"))
+		output(t, archive, "cmp", "NOTICES.txt", filepath.Join(root, "usr/share/doc/keyledger/copyright"))
 		linked, err := buildinfo.ReadFile(binary)
 		require.NoError(t, err)
 		require.NotEmpty(t, linked.Deps)
