@@ -53,7 +53,7 @@ func OpenSQLite(ctx context.Context, path string, durability Durability) (*DB, e
 		// On macOS a plain sync stops at the drive's cache.
 		"fullfsync(ON)",
 	}}
-	connector, err := sqlite.NewConnector((&url.URL{Scheme: "file", Path: filepath.ToSlash(path), RawQuery: settings.Encode()}).String())
+	connector, err := sqlite.NewConnector((&url.URL{Scheme: "file", OmitHost: true, Path: filepath.ToSlash(path), RawQuery: settings.Encode()}).String())
 	if err != nil {
 		return nil, err
 	}
