@@ -9,13 +9,14 @@ description: |-
   API keys, usage metering and prepaid credit
   Keyledger issues API keys, admits or refuses each request, meters what it
   cost, and keeps a history that an auditor can replay.
-depends: [ca-certificates, init-system-helpers, passwd]
+depends: [ca-certificates, passwd]
 
 contents:
   - { src: keyledger, dst: /usr/bin/keyledger }
   - { src: ../debian/keyledger-admin, dst: /usr/sbin/keyledger-admin }
   - { src: ../debian/keyledger.service, dst: /usr/lib/systemd/system/keyledger.service }
   - { src: ../debian/keyledger.env, dst: /etc/keyledger/keyledger.env, type: config, file_info: { mode: 0640 } }
+  - { src: ../debian/lintian-overrides, dst: /usr/share/lintian/overrides/keyledger }
   - { src: "*.md", dst: /usr/share/doc/keyledger/ }
   # Slim systems drop everything in /usr/share/doc that has another name.
   - { src: NOTICES.txt, dst: /usr/share/doc/keyledger/copyright }
