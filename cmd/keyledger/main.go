@@ -20,6 +20,7 @@ type cli struct {
 
 	Serve     serveCommand     `cmd:"" help:"Run the service."`
 	Demo      demoCommand      `cmd:"" help:"Serve a throwaway ledger with a month of sample history."`
+	StandIn   standInCommand   `cmd:"" help:"Serve a stand-in LLM provider, to try the proxy with no provider's key."`
 	Usage     usageCommands    `cmd:"" help:"Send usage to a server."`
 	Prices    pricesCommands   `cmd:"" help:"Send prices to a server."`
 	Audit     auditCommands    `cmd:"" help:"Check and export the history."`

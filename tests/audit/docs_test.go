@@ -35,18 +35,7 @@ func TestTheDocumentedVerifierAgreesWithOurs(t *testing.T) {
 	fails(t, python(earlier[:strings.LastIndex(earlier, `{"hash"`)]), "checkpoint")
 }
 
-func TestTheDocumentedCommandsRun(t *testing.T) {
-	s := server.Start(t, server.SQLite(t))
-	account := populate(t, s)
-	folder := t.TempDir()
-	require.NoError(t, os.Symlink(server.Command(t).Path, filepath.Join(folder, "keyledger")))
-	env := append([]string{
-		"PATH=" + folder + string(os.PathListSeparator) + os.Getenv("PATH"), "KEYLEDGER_DATA=" + s.Storage.Data, "KEYLEDGER_URL=" + s.URL, "ACCOUNT=" + account.Text("id"),
-	}, server.Env...)
-	testrig.Program(t, "curl")
-	for heading, want := range map[string]string{"## An audit": "\nOK\n", "## The history over HTTP": `"credit":918272`, "## Rebuilding the read models": "rows corrected: 0"} {
-		require.Contains(t, docs.Run(t, "bash", docs.Block(t, page, heading, "bash"), env...), want)
-	}
+func TestTheDocumentedLineOfAnExportVerifies(t *testing.T) {
 	line := docs.Block(t, page, "## The export", "json")
 	require.Contains(t, keyless(t, "audit", "verify", "--file", saved(t, line)).Succeeds(t), "1 events")
 }

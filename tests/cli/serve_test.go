@@ -6,10 +6,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -34,15 +36,14 @@ func serveIn(t *testing.T, folder string, args ...string) *server.Process {
 	return process
 }
 
-func TestAFirstRunNeedsNothingAndTheREADMEsWalkWorks(t *testing.T) {
-	testrig.Program(t, "curl")
-	testrig.Program(t, "jq")
+func TestAFirstRunNeedsNothingAndKeepsItsSecretsPrivate(t *testing.T) {
 	folder := t.TempDir()
 	process := serveIn(t, folder)
-	walk := strings.ReplaceAll(docs.Block(t, "README.md", "## A first bill", "bash"), "http://127.0.0.1:8080", process.URL)
-	printed := docs.Run(t, "bash", "cd \"$FOLDER\"\n"+walk, "FOLDER="+folder)
-	assert.Contains(t, printed, `{"code":"VALID","remaining":{"quota":null,"credit":0,"cost":"5"}}`)
-	assert.Contains(t, printed, `{"model":"claude-sonnet-4-5","requests":1,"cost":"0.048"}`)
+	testrig.Program(t, "curl")
+	// The greeting ends with a first call to paste.
+	require.Eventually(t, func() bool { return strings.Contains(process.Logs(), "First account") }, time.Minute, 20*time.Millisecond)
+	call := regexp.MustCompile(`(?m)^  source .*\n  curl .*`).FindString(process.Logs())
+	assert.Contains(t, docs.Run(t, "bash", "cd \"$FOLDER\"\n"+call, "FOLDER="+folder), `"name":"First account"`)
 
 	data := filepath.Join(folder, "keyledger-data")
 	files, err := filepath.Glob(filepath.Join(data, "*"))
@@ -68,7 +69,7 @@ func TestAFirstRunNeedsNothingAndTheREADMEsWalkWorks(t *testing.T) {
 		}
 	}
 	accounts := serveIn(t, folder).Do(t, server.Request{Method: "GET", Path: "/v1/accounts", Token: admin}).Expect(t, 200)
-	accounts.List("items")[0].Has(t, server.JSON{"name": "First customer", "cost": "0.048"})
+	accounts.List("items")[0].Has(t, server.JSON{"name": "First account"})
 }
 
 func TestSettingsComeFromDotEnv(t *testing.T) {

@@ -9,7 +9,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/app/node"
-	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/server"
 )
 
@@ -152,12 +151,4 @@ func TestLagAnswersWithNoProjector(t *testing.T) {
 	writer.Account(t, nil)
 	writer.Clock.Advance(90 * time.Second)
 	reader.Get(t, "/v1/lag").Has(t, JSON{"milliseconds": 90_000})
-}
-
-func TestTheDocumentedExampleRuns(t *testing.T) {
-	s := server.Start(t, server.SQLite(t))
-	key := s.Key(t, nil, JSON{"monthlyQuota": 0})
-	printed := docs.Run(t, "sh", docs.Block(t, "docs/reference/console.md", "### Why a key is refused", "sh"),
-		"KEYLEDGER_URL="+s.URL, "KEYLEDGER_AUDITOR_TOKEN="+server.Auditor, "KEY_ID="+key.Text("id"))
-	require.Contains(t, printed, `"code":"QUOTA_EXCEEDED","limitedBy":"key"`)
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/testrig"
-	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/server"
 	"keyledger/internal/testrig/views"
 )
@@ -200,12 +199,4 @@ func bothSidesAgreeOnAKey(t *testing.T, s *server.Server) {
 	gives(m, "invalid key")
 	m.key = m.manage(http.MethodPost, "/v1/keys/"+standard.Text("id")+"/rotate", nil).Text("key")
 	gives(m, "invalid key")
-}
-
-func TestThePagesExampleRuns(t *testing.T) {
-	s := server.Start(t, server.SQLite(t))
-	const page, heading = "docs/reference/orders-api.md", "## Example"
-	printed := docs.Run(t, "bash", docs.Block(t, page, heading, "bash"),
-		"KEYLEDGER_URL="+s.URL, "ADMIN_PASSWORD="+server.AdminPassword, "KEYLEDGER_GATEWAY_TOKEN="+server.Gateway)
-	assert.Equal(t, docs.Block(t, page, heading, "text"), printed)
 }

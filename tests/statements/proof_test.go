@@ -11,8 +11,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/testrig"
-	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/server"
 )
 
@@ -90,19 +88,10 @@ func TestTheCommandsSayWhatIsWrong(t *testing.T) {
 	}
 }
 
-func TestTheGuideToClosingAMonthRuns(t *testing.T) {
+func TestAClosedMonthAsSpreadsheets(t *testing.T) {
 	c, _ := closedJuly(t)
-	testrig.Program(t, "curl")
-	folder := t.TempDir()
-	require.NoError(t, os.Symlink(server.Command(t).Path, filepath.Join(folder, "keyledger")))
-	env := append([]string{
-		"PATH=" + folder + string(os.PathListSeparator) + os.Getenv("PATH"), "KEYLEDGER_DATA=" + c.Storage.Data, "KEYLEDGER_URL=" + c.URL, "ACCOUNT=" + c.id,
-	}, server.Env...)
-	steps := docs.Blocks(t, "docs/reference/statements.md", "## Close a month", "bash")
-	output := docs.Run(t, "bash", strings.Join(steps, "\n")+"\ncat 2026-07.csv lines.csv", env...)
-	for _, want := range []string{`"model":"house"`, c.id + ",Zoë 店,c-1,1,1.5,1,7,8.5,1,2026-07,true", ",app,house,2026-06,1,", "for 2026-07, final", "\nOK\n"} {
-		require.Contains(t, output, want)
-	}
-	require.Contains(t, docs.Run(t, "bash", docs.Block(t, "docs/reference/statements.md", "## Usage by day", "bash"), env...), ",1.5,0,"+c.key.Text("id")+",1\r\n")
-	require.Contains(t, docs.Run(t, "bash", docs.Block(t, "docs/reference/auditing.md", "## Checking a bill", "bash"), env...), "for 2026-07, final")
+	download := func(path string) string { return c.Admin(t, "GET", path, nil).Expect(t, 200).Text }
+	require.Contains(t, download("/v1/statements/2026-07?format=csv"), c.id+",Zoë 店,c-1,1,1.5,1,7,8.5,1,2026-07,true")
+	require.Contains(t, download(c.path("2026-07")+"?format=csv"), ",app,house,2026-06,1,")
+	require.Contains(t, download("/v1/accounts/"+c.id+"/usage?from=2026-07-01&to=2026-07-31&format=csv"), ",1.5,0,"+c.key.Text("id")+",1\r\n")
 }

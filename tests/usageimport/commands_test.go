@@ -11,7 +11,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/server"
 )
 
@@ -65,12 +64,4 @@ func TestImportingPrices(t *testing.T) {
 	fails(t, importPrices(""), "must be a JSON object")
 	fails(t, importPrices("{"+strings.Repeat(" ", 16<<20)+"}"), "at most 16 MiB")
 	fails(t, importPrices(list, "--token", server.Gateway), "403", "admin token")
-}
-
-func TestTheDocumentedExampleRuns(t *testing.T) {
-	const page, heading = "docs/reference/usage-import.md", "### Example"
-	s := server.Start(t, server.SQLite(t))
-	script := "keyledger() { \"$BINARY\" \"$@\"; }\n" + docs.Block(t, page, heading, "bash")
-	output := docs.Run(t, "bash", script, "BINARY="+server.Command(t).Path, "KEYLEDGER_URL="+s.URL, "KEYLEDGER_TOKEN="+server.Gateway, "KEY_ID="+s.Key(t, nil, nil).Text("id"))
-	require.Equal(t, docs.Block(t, page, heading, "json"), output)
 }

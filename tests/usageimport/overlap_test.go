@@ -79,8 +79,7 @@ func TestTheDocumentedCommandFindsSubagentsLogs(t *testing.T) {
 		require.NoError(t, os.WriteFile(path, []byte(`{"type":"assistant","sessionId":"s","timestamp":"2025-05-14T10:00:00Z",`+
 			`"message":{"id":"`+name+`","model":"claude-sonnet-4-5","usage":{"input_tokens":1000}}}`+"\n"), 0o600))
 	}
-	block := docs.Block(t, "docs/reference/usage-import.md", "## Import a provider's export", "bash")
-	script := "keyledger() { \"$BINARY\" \"$@\"; }\n" + block[strings.LastIndex(strings.TrimSpace(block), "\n"):]
+	script := "keyledger() { \"$BINARY\" \"$@\"; }\n" + docs.Blocks(t, "docs/reference/usage-import.md", "## Import a provider's export", "bash")[1]
 	docs.Run(t, "bash", script, "HOME="+home, "BINARY="+server.Command(t).Path, "KEYLEDGER_URL="+s.URL, "KEYLEDGER_TOKEN="+server.Gateway, "KEY_ID="+key.Text("id"))
 	require.Equal(t, "0.006", billed(t, s, key))
 }

@@ -33,9 +33,3 @@ func TestADryRunSaysHowEachColumnWasRead(t *testing.T) {
 		require.Contains(t, result.Stderr, line)
 	}
 }
-
-func TestTheDocumentedQuestionsAreAsked(t *testing.T) {
-	const page, heading = "docs/reference/usage-import.md", "## Answer the questions"
-	script := "keyledger() { \"$BINARY\" \"$@\" 2>&1 || true; }\n" + docs.Block(t, page, heading, "bash")
-	require.Equal(t, docs.Block(t, page, heading, "text"), docs.Run(t, "bash", script, "BINARY="+server.Command(t).Path, "KEY_ID=KEY_ID"))
-}

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
+	"strings"
 	"testing"
 	"time"
 
@@ -22,12 +23,11 @@ func TestThePagesReceiverTakesOnlyWhatIsSignedAndFresh(t *testing.T) {
 	s, address := server.Start(t, server.SQLite(t)), server.FreeAddress(t)
 	_, port, err := net.SplitHostPort(address)
 	require.NoError(t, err)
-	env := []string{"KEYLEDGER_URL=" + s.URL, "KEYLEDGER_ADMIN_TOKEN=" + server.Admin, "PORT=" + port}
-	var made JSON
-	server.Reply{Text: docs.Run(t, "sh", docs.Block(t, page, "## Add a webhook", "sh"), env...)}.Decode(t, &made)
+	made := s.Admin(t, "PUT", path, JSON{"url": "http://" + address + "/"}).Expect(t, http.StatusOK)
 
-	python := exec.CommandContext(t.Context(), testrig.Program(t, "python3"), "-c", docs.Block(t, page, "## Receive messages", "python"))
-	python.Env = append(os.Environ(), "PORT="+port, "WEBHOOK_SECRET="+made.Text("secret"))
+	receiver := strings.Replace(docs.Block(t, page, "## Receive messages", "python"), "9000", port, 1)
+	python := exec.CommandContext(t.Context(), testrig.Program(t, "python3"), "-c", receiver)
+	python.Env = append(os.Environ(), "WEBHOOK_SECRET="+made.Text("secret"))
 	printed, err := python.StdoutPipe()
 	require.NoError(t, err)
 	require.NoError(t, python.Start())

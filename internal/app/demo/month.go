@@ -10,7 +10,7 @@ import (
 
 const (
 	day         = 24 * time.Hour
-	historyDays = 30
+	historyDays = 31 // On the 31st too, this reaches into last month.
 	officeOpens = 9 * time.Hour
 )
 

@@ -5,7 +5,7 @@ package docs
 import (
 	"os"
 	"path/filepath"
-	"strings"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -22,9 +22,7 @@ func Block(t testing.TB, page, heading, language string) string {
 // test if there is none.
 func Blocks(t testing.TB, page, heading, language string) []string {
 	t.Helper()
-	text, err := os.ReadFile(filepath.Join(Root(t), page))
-	require.NoError(t, err)
-	found := blocks(string(text), heading, language)
+	found := blocks(Examples(t, page), heading, language)
 	require.NotEmpty(t, found, "%s has no %s block under %q", page, language, heading)
 	return found
 }
@@ -43,37 +41,11 @@ func Root(t testing.TB) string {
 	}
 }
 
-func blocks(page, heading, language string) []string {
-	var found []string
-	var code strings.Builder
-	var inSection, fenced, wanted bool
-	for line := range strings.Lines(page) {
-		trimmed := strings.TrimRight(line, " \r\n")
-		fenceLanguage, isFence := strings.CutPrefix(trimmed, "```")
-		switch {
-		case isFence && !fenced:
-			fenced, wanted = true, inSection && fenceLanguage == language
-			code.Reset()
-		case isFence && fenceLanguage == "":
-			if fenced = false; wanted {
-				found = append(found, code.String())
-			}
-		case fenced: // A comment in a script looks like a heading.
-			code.WriteString(line)
-		case trimmed == heading:
-			inSection = true
-		case depth(trimmed) > 0 && depth(trimmed) <= depth(heading):
-			inSection = false
+func blocks(all []Example, heading, language string) (found []string) {
+	for _, example := range all {
+		if example.Language == language && slices.Contains(example.headings, heading) {
+			found = append(found, example.Code)
 		}
 	}
 	return found
-}
-
-// depth is the level of a heading, and 0 for any other line.
-func depth(line string) int {
-	marks, _, _ := strings.Cut(line, " ")
-	if strings.Trim(marks, "#") != "" {
-		return 0
-	}
-	return len(marks)
 }
