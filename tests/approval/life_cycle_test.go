@@ -9,8 +9,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/app/node"
-	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/server"
 )
 
@@ -131,11 +129,4 @@ func TestList(t *testing.T) {
 			"apiKey": all[1].key, "permission": 3, "status": 1, "name": all[1].name, "email": "dev@example.com", "createdAt": "2026-07-15T12:00:01Z",
 		}), 6)
 	})
-}
-
-func TestTheExampleInTheDocsRuns(t *testing.T) {
-	const page, heading = "docs/reference/approval-api.md", "## Example"
-	s := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Clock = time.Now })
-	printed := docs.Run(t, "python", docs.Block(t, page, heading, "python"), "KEYLEDGER_URL="+s.URL, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
-	require.Equal(t, docs.Block(t, page, heading, "json"), printed)
 }

@@ -9,9 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/app/node"
 	"keyledger/internal/testrig"
-	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/server"
 	"keyledger/internal/testrig/views"
 )
@@ -180,11 +178,4 @@ func TestAnExportIsWholePastOnePage(t *testing.T) {
 	}
 	assert.Equal(t, testrig.Count(want), testrig.Count(got))
 	d.get("quota").Has(t, JSON{"allocated_quota": workers * each * 1000})
-}
-
-func TestThePagesExampleRuns(t *testing.T) {
-	s := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Clock = time.Now })
-	const page, heading = "docs/reference/distributor-api.md", "## Example"
-	printed := docs.Run(t, "python", docs.Block(t, page, heading, "python"), "KEYLEDGER_URL="+s.URL, "KEYLEDGER_ADMIN_TOKEN="+server.Admin)
-	assert.Equal(t, docs.Block(t, page, heading, "text"), printed)
 }

@@ -13,6 +13,8 @@ type exception struct {
 	because   string
 
 	notRun bool
+	// savedAs is the file that the reader is told to save it in, for a later example to run.
+	savedAs string
 	// refusals are the statuses of the error replies that it must get, in order.
 	refusals []int
 	// fails means that it must exit with an error. Its output then includes standard error.
@@ -23,7 +25,13 @@ func (e exception) covers(page string, example docs.Example) bool {
 	return page == e.page && strings.Contains(example.Code, e.has)
 }
 
-const guides, reference = "docs/guides/", "docs/reference/"
+const guides, reference, operations = "docs/guides/", "docs/reference/", "docs/operations/"
+
+// forOtherSetUps are the pages whose examples install software, start other servers or run benchmarks.
+var forOtherSetUps = []string{
+	operations + "install.md", operations + "configuration.md", operations + "eventstoredb.md", operations + "running.md",
+	operations + "performance.md",
+}
 
 var exceptions = []exception{
 	{page: "README.md", has: "scripts/test", notRun: true, because: "it needs the source, and runs this test; the built binary is served instead"},
@@ -38,7 +46,7 @@ var exceptions = []exception{
 
 	{page: reference + "analysts.md", has: "psql ", notRun: true, because: "it needs PostgreSQL; tests/analysts runs the script"},
 	{page: reference + "architecture.md", has: "──►", notRun: true, because: "it is a diagram"},
-	{page: reference + "auditing.md", has: "sys.argv", notRun: true, because: "it is a program to save; tests/audit runs it"},
+	{page: reference + "auditing.md", has: "sys.argv", savedAs: "verify.py", because: "it is a program"},
 	{page: reference + "console.md", has: "keyledger demo", notRun: true, because: "it is a second server; the guide to closing a month runs it"},
 	{page: reference + "gateways.md", has: "for uri in", refusals: []int{402, 403}, because: "it uses up credit, and calls an unknown path"},
 	{page: reference + "gateways.md", has: "/etc/nginx", notRun: true, because: "it changes the machine's nginx; tests/gateway runs those files"},
@@ -46,5 +54,9 @@ var exceptions = []exception{
 	{page: reference + "pricing.md", has: "prices import", notRun: true, because: "it needs a downloaded list; tests/usageimport imports some"},
 	{page: reference + "usage-import.md", has: "~/.claude", notRun: true, because: "it needs Claude Code's logs; tests/usageimport runs it on some"},
 	{page: reference + "usage-import.md", has: "reused_tokens\\n", fails: true, because: "it shows the import stopping to ask"},
-	{page: reference + "webhooks.md", has: "serve_forever", notRun: true, because: "it never ends; tests/webhooks runs it"},
+	{page: reference + "webhooks.md", has: "serve_forever", savedAs: "receiver.py", because: "it is a program"},
+
+	{page: operations + "backup.md", has: "docker compose cp", notRun: true, because: "it needs Docker"},
+	{page: operations + "backup.md", has: "docker compose run", notRun: true, because: "it needs Docker"},
+	{page: operations + "erasure.md", has: "VACUUM", notRun: true, because: "it needs the server stopped; tests/erasure runs it"},
 }

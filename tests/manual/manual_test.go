@@ -18,7 +18,7 @@ import (
 )
 
 func TestEachGuideRunsFromAnEmptyFolder(t *testing.T) {
-	for _, page := range listed(t, "docs/guides/") {
+	for _, page := range listed(t, guides) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			t.Parallel()
 			newReader(t).follow(page)
@@ -30,14 +30,15 @@ func TestTheExamplesWorkInTheOrderThatAReaderMeetsThem(t *testing.T) {
 	t.Parallel()
 	r := newReader(t)
 	r.serve("keyledger serve")
-	for _, page := range append([]string{"README.md"}, listed(t, "docs/reference/")...) {
-		r.follow(page)
+	for _, page := range slices.Concat([]string{"README.md"}, listed(t, reference), listed(t, operations)) {
+		if !slices.Contains(forOtherSetUps, page) {
+			r.follow(page)
+		}
 	}
 }
 
 func TestNoPageIsLeftOut(t *testing.T) {
-	// The operations pages are about other stores, hosts and installations than one default server. Their areas' tests run them.
-	known := slices.Concat(listed(t, "docs/guides/"), listed(t, "docs/reference/"), listed(t, "docs/operations/"))
+	known := slices.Concat(listed(t, guides), listed(t, reference), listed(t, operations))
 	require.NoError(t, fs.WalkDir(os.DirFS(docs.Root(t)), "docs", func(page string, _ fs.DirEntry, err error) error {
 		if strings.HasSuffix(page, ".md") {
 			assert.Contains(t, known, page, "the README's index must list it, as a guide, reference or operations page")

@@ -23,9 +23,10 @@ const defaultAddress = "127.0.0.1:8080"
 
 var (
 	loopback     = regexp.MustCompile(`127\.0\.0\.1:\d+`)
+	pythonPort   = regexp.MustCompile(`"127\.0\.0\.1", \d+`)
 	startsServer = regexp.MustCompile(`keyledger (serve|demo)\b.*\n$`)
-	startsJob    = regexp.MustCompile(`(?m) &$`)
-	programs     = regexp.MustCompile(`\b(caddy|curl|jq|openssl|python3)\b`)
+	startsJob    = regexp.MustCompile(`(?m) &( +#.*)?$`)
+	programs     = regexp.MustCompile(`\b(caddy|curl|jq|openssl|python3|sqlite3)\b`)
 	// notCommands are the languages of blocks that nobody pastes into a terminal.
 	notCommands = []string{"text", "json", "yaml", "toml", "sql"}
 )
@@ -34,6 +35,7 @@ var (
 // the ports, since those in the manual may be taken.
 type reader struct {
 	t             *testing.T
+	folder        string
 	open          func() *docs.Terminal
 	shell, server *docs.Terminal
 	serverAddress string
@@ -47,8 +49,10 @@ func newReader(t *testing.T) *reader {
 	env := []string{"PATH=" + bin + string(os.PathListSeparator) + os.Getenv("PATH"), "HOME=" + t.TempDir()}
 	replies := watch(t, address)
 	return &reader{
-		t: t, shell: docs.OpenTerminal(t, folder, env...), serverAddress: address, replies: replies,
-		open:      func() *docs.Terminal { return docs.OpenTerminal(t, folder, append(env, "KEYLEDGER_LISTEN="+address)...) },
+		t: t, folder: folder, shell: docs.OpenTerminal(t, folder, env...), serverAddress: address, replies: replies,
+		open: func() *docs.Terminal {
+			return docs.OpenTerminal(t, folder, append(env, "KEYLEDGER_LISTEN="+address)...)
+		},
 		addresses: map[string]string{defaultAddress: replies.address},
 	}
 }
@@ -62,6 +66,8 @@ func (r *reader) follow(page string) {
 		where := fmt.Sprintf("%s:%d", page, example.Line)
 		switch {
 		case e.notRun || slices.Contains(notCommands, example.Language):
+		case e.savedAs != "":
+			r.save(e.savedAs, example.Code)
 		case example.Language == "python":
 			example.Code = "python3 - <<'PYTHON'\n" + example.Code + "PYTHON\n"
 			r.paste(where, example, e)
@@ -73,6 +79,14 @@ func (r *reader) follow(page string) {
 			r.paste(where, example, e)
 		}
 	}
+}
+
+func (r *reader) save(name, program string) {
+	program = pythonPort.ReplaceAllStringFunc(program, func(pair string) string {
+		_, port, _ := strings.Cut(pair, ", ")
+		return `"` + strings.Replace(r.move("127.0.0.1:"+port), ":", `", `, 1)
+	})
+	require.NoError(r.t, os.WriteFile(filepath.Join(r.folder, name), []byte(program), 0o600))
 }
 
 // serve stops the server, if one is running, and starts it with the last command of code.

@@ -35,15 +35,6 @@ func TestRealClientsSignatures(t *testing.T) {
 	}
 }
 
-func TestTheDocumentedExamplesRun(t *testing.T) {
-	s := server.Start(t, server.SQLite(t))
-	run := func(t *testing.T, language string) string {
-		return docs.Run(t, language, docs.Block(t, "docs/reference/partner-api.md", "## Example", language), "KEYLEDGER_URL="+s.URL, "PARTNER_API_SECRET="+server.PartnerSecret)
-	}
-	require.Contains(t, run(t, "python"), "Demo app has spent $0 of $25.5")
-	server.Reply{Status: http.StatusOK, Text: run(t, "bash")}.Expect(t, http.StatusOK).Object("data").Has(t, JSON{"keyName": "Demo app", "period": "last_30_days"})
-}
-
 func TestSigning(t *testing.T) {
 	s := server.Start(t, server.SQLite(t))
 

@@ -1,4 +1,4 @@
-package cli_test
+package manual_test
 
 import (
 	"os"
@@ -30,9 +30,6 @@ func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
 	pages, err := filepath.Glob(filepath.Join(docs.Root(t), "docs", "*", "*.md"))
 	require.NoError(t, err)
 	require.NotEmpty(t, pages)
-	for _, page := range pages {
-		assert.True(t, strings.Contains(read(readme), "("+strings.TrimPrefix(page, docs.Root(t)+"/")+")"), "the README does not list %s", page)
-	}
 	for _, page := range append(pages, readme, filepath.Join(docs.Root(t), "CONTRIBUTING.md")) {
 		for _, link := range links.FindAllStringSubmatch(read(page), -1) {
 			target := page
