@@ -15,7 +15,7 @@ type exception struct {
 	notRun bool
 	// savedAs is the file that the reader is told to save it in, for a later example to run.
 	savedAs string
-	// refusals are the statuses of the error replies that it must get, in order.
+	// refusals are the statuses of the error replies that it must get, in order. A rejected record comes with 200.
 	refusals []int
 	// fails means that it must exit with an error. Its output then includes standard error.
 	fails bool
@@ -39,7 +39,7 @@ var exceptions = []exception{
 	{page: "README.md", has: "go install", notRun: true, because: "it needs the source; the built binary is on the path"},
 
 	{page: guides + "quotas.md", has: "for call in", refusals: []int{429}, because: "it uses up a quota"},
-	{page: guides + "quotas.md", has: "no key:", refusals: []int{401}, because: "it shows that a key is needed"},
+	{page: guides + "quotas.md", has: "-w 'no key:", refusals: []int{401}, because: "it shows that a key is needed"},
 	{page: guides + "quotas.md", has: "for path in", refusals: []int{402, 403}, because: "it uses up credit, and calls an unknown path"},
 	{page: guides + "audit-a-ledger.md", has: "edited.jsonl", fails: true, because: "it shows an edit being found"},
 	{page: guides + "audit-a-ledger.md", has: "cut.jsonl", fails: true, because: "it shows a removal being found"},
@@ -53,6 +53,7 @@ var exceptions = []exception{
 	{page: reference + "gateways.md", has: "caddy run", notRun: true, because: "it needs the source; tests/gateway runs that file"},
 	{page: reference + "pricing.md", has: "prices import", notRun: true, because: "it needs a downloaded list; tests/usageimport imports some"},
 	{page: reference + "usage-import.md", has: "~/.claude", notRun: true, because: "it needs Claude Code's logs; tests/usageimport runs it on some"},
+	{page: reference + "usage-import.md", has: "--replace", refusals: []int{200}, because: "a row is replaced once the server has rejected it"},
 	{page: reference + "usage-import.md", has: "reused_tokens\\n", fails: true, because: "it shows the import stopping to ask"},
 	{page: reference + "webhooks.md", has: "serve_forever", savedAs: "receiver.py", because: "it is a program"},
 

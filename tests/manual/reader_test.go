@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"keyledger/internal/testrig"
@@ -112,14 +113,14 @@ func (r *reader) paste(where string, example docs.Example, e exception) {
 	statuses, errorReplies := r.replies.takeErrors()
 	what := fmt.Sprintf("%s\n%s\nstdout: %s\nstderr: %s\nerror replies: %s", where, code, pasted.Stdout, pasted.Stderr, errorReplies)
 	require.False(r.t, pasted.Failed, what)
-	require.Equal(r.t, e.refusals, statuses, what)
+	assert.Equal(r.t, e.refusals, statuses, what)
 	switch {
 	case json.Valid([]byte(example.Output)) && strings.HasPrefix(example.Output, "{") && !strings.Contains(example.Output, "…"):
-		require.JSONEq(r.t, example.Output, pasted.Stdout, what)
+		assert.JSONEq(r.t, example.Output, pasted.Stdout, what)
 	case example.Output != "":
 		// In the manual, "…" stands for what differs from run to run.
 		pattern := strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(example.Output)), "…", "(?s:.+)")
-		require.Regexp(r.t, "^"+pattern+"$", strings.TrimSpace(strings.ReplaceAll(pasted.Stdout, "\r\n", "\n")), what)
+		assert.Regexp(r.t, "^"+pattern+"$", strings.TrimSpace(strings.ReplaceAll(pasted.Stdout, "\r\n", "\n")), what)
 	}
 	if startsJob.MatchString(code) {
 		r.awaitListeners(code, what)
