@@ -59,5 +59,7 @@ var exceptions = []exception{
 
 	{page: operations + "backup.md", has: "docker compose cp", notRun: true, because: "it needs Docker"},
 	{page: operations + "backup.md", has: "docker compose run", notRun: true, because: "it needs Docker"},
+	{page: operations + "packing.md", has: "sqlite3 ", notRun: true, because: "it needs the server stopped"},
+	{page: operations + "packing.md", has: "psql ", notRun: true, because: "it needs PostgreSQL"},
 	{page: operations + "erasure.md", has: "VACUUM", notRun: true, because: "it needs the server stopped; tests/erasure runs it"},
 }
