@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )
 
@@ -90,7 +91,11 @@ func TestTheCommandsSayWhatIsWrong(t *testing.T) {
 
 func TestAClosedMonthAsSpreadsheets(t *testing.T) {
 	c, _ := closedJuly(t)
-	download := func(path string) string { return c.Admin(t, "GET", path, nil).Expect(t, 200).Text }
+	download := func(path string) string {
+		reply := c.Admin(t, "GET", path, nil)
+		require.Equal(t, 200, reply.Status, reply.Text)
+		return reply.Text
+	}
 	require.Contains(t, download("/v1/statements/2026-07?format=csv"), c.id+",Zoë 店,c-1,1,1.5,1,7,8.5,1,2026-07,true")
 	require.Contains(t, download(c.path("2026-07")+"?format=csv"), ",app,house,2026-06,1,")
 	require.Contains(t, download("/v1/accounts/"+c.id+"/usage?from=2026-07-01&to=2026-07-31&format=csv"), ",1.5,0,"+c.key.Text("id")+",1\r\n")

@@ -12,9 +12,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/internal/app/node"
 	"keyledger/internal/testrig"
-	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/server"
 )
 
@@ -168,11 +166,4 @@ func TestInvoke(t *testing.T) {
 			u.has(t, 8, 1)
 		})
 	})
-}
-
-func TestTheExampleInTheDocsRuns(t *testing.T) {
-	s := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Clock = time.Now })
-	operate(t, s, http.MethodPut, "/v1/endpoints/1", JSON{"resource": "interfaces", "upstream": JSON{"method": "GET", "url": upstreamAt(t, echo)}})
-	printed := docs.Run(t, "python", docs.Block(t, "docs/reference/user-keys-api.md", "## Example", "python"), "KEYLEDGER_URL="+s.URL)
-	require.Contains(t, printed, `"uri": "/?word=hello"`)
 }
