@@ -11,7 +11,7 @@ import (
 )
 
 // standInCredential is no secret: the stand-in has nothing to protect.
-const standInCredential = "sk-stand-in" //nolint:gosec // As above.
+const standInCredential = "sk-stand-in"
 
 type standInCommand struct {
 	// KEYLEDGER_LISTEN is not read, since it names the address of the server that this runs beside.
