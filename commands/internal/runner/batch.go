@@ -33,8 +33,7 @@ func (a *account) settle(batch []*waiter) (settled int, err error) {
 			err = fmt.Errorf("decide on %s: %v\n%s", a.stream, fault, debug.Stack())
 		}
 	}()
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
-	defer cancel()
+	ctx := a.runner.patientContext()
 	time.Sleep(time.Until(a.quietUntil))
 	for attempt := 1; ; attempt++ {
 		began := time.Now()
