@@ -9,37 +9,24 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"strings"
-	"time"
 )
 
-const (
-	connectTimeout = 10 * time.Second
-	// idleTimeout is shorter than providers', so that no call is sent on a connection as it closes.
-	idleTimeout = 30 * time.Second
-	maxIdle     = 1024
-	// smallBody is the size up to which a body goes out with its headers, and is kept until the call ends.
-	smallBody = 16 << 10
-)
+// smallBody is the size up to which a body goes out with its headers, and is kept until the call ends.
+const smallBody = 16 << 10
 
 // Client sends calls. It uses no proxy, keeps no cookie and follows no redirect. It speaks HTTP/1.1, where
 // each call has a connection to itself, so that a reply which is read slowly neither piles up in memory nor
 // holds up another.
-type Client struct{ transport *http.Transport }
+type Client struct{ pool pool }
 
 // NewClient returns a client.
-func NewClient() *Client {
-	return &Client{&http.Transport{
-		DialContext: (&net.Dialer{Timeout: connectTimeout}).DialContext, TLSHandshakeTimeout: connectTimeout,
-		MaxIdleConnsPerHost: maxIdle, IdleConnTimeout: idleTimeout, MaxResponseHeaderBytes: 64 << 10, DisableCompression: true,
-	}}
-}
+func NewClient() *Client { return &Client{} }
 
 // Close closes the idle connections.
-func (c *Client) Close() { c.transport.CloseIdleConnections() }
+func (c *Client) Close() { c.pool.closeIdle(0) }
 
 // Send sends a request once, and returns a reply whose body is decoded. Its errors never quote the URL.
 // It calls sent, from any goroutine, once the body takes little memory or none; if it fails, it may not.
@@ -53,11 +40,13 @@ func (c *Client) Send(ctx context.Context, method, target string, header http.He
 	if request.Header, request.ContentLength = header, int64(len(body)); len(body) > smallBody {
 		request.Body = io.NopCloser(&forgetful{body, sent})
 	} else if sent(); len(body) > 0 {
-		// net/http takes a second copy of a POST only if none of the first was written.
-		request.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(body)), nil }
-		request.Body, _ = request.GetBody()
+		request.Body = io.NopCloser(bytes.NewReader(body))
 	}
-	response, err := c.transport.RoundTrip(request)
+	connection, err := c.pool.get(ctx, request.URL)
+	if err != nil {
+		return nil, err
+	}
+	response, err := connection.exchange(ctx, request, c.pool.put)
 	if err != nil {
 		return nil, err
 	}
