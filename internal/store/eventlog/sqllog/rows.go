@@ -20,14 +20,16 @@ const eventColumns = 7
 var insertions = func() (sizes []insertion) {
 	const row = "(?,?,?,?,?,?,?)"
 	for _, rows := range [...]int{256, 16, 4, 1} {
-		sizes = append(sizes, insertion{rows * eventColumns, "INSERT INTO log_events VALUES " + row + strings.Repeat(","+row, rows-1)})
+		into := " INTO log_events VALUES " + row + strings.Repeat(","+row, rows-1)
+		sizes = append(sizes, insertion{rows * eventColumns, "INSERT" + into, "INSERT OR FAIL" + into})
 	}
 	return sizes
 }()
 
 type insertion struct {
 	values int
-	query  string
+	// OR FAIL spares SQLite a journal for undoing half a statement. An error ends the whole transaction anyway.
+	postgres, sqlite string
 }
 
 // insertEvents writes rows whose values are laid end to end.
@@ -37,8 +39,12 @@ func insertEvents(tx *sqldb.Tx, values []any) error {
 		sizes = sizes[1:]
 	}
 	for _, size := range sizes {
+		query := size.sqlite
+		if tx.Postgres() {
+			query = size.postgres
+		}
 		for ; len(values) >= size.values; values = values[size.values:] {
-			if err := tx.Exec(size.query, values[:size.values]...); err != nil {
+			if err := tx.Exec(query, values[:size.values]...); err != nil {
 				return err
 			}
 		}
