@@ -28,7 +28,7 @@ type account struct {
 	tentative   bool
 	lastEventAt time.Time
 
-	conflictAt, quietUntil time.Time
+	conflictAt, settledAt, quietUntil time.Time
 }
 
 func newAccount(r *Runner, id domain.AccountID) *account {

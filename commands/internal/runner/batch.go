@@ -61,11 +61,15 @@ func (a *account) settle(batch []*waiter) (settled int, err error) {
 
 func (a *account) yield(began time.Time) {
 	now := time.Now()
+	pause := min(2*now.Sub(began), maxPause)
+	if began.Sub(a.settledAt) > pause { // The account was idle for as long as a pause would have been.
+		a.quietUntil = began
+	}
 	contended := now.Sub(a.conflictAt) < contentionSpan
 	if contended || now.Sub(a.quietUntil) > yieldEvery {
-		a.quietUntil = now.Add(min(2*now.Sub(began), maxPause))
+		a.quietUntil = now.Add(pause)
 	}
-	a.behind = contended
+	a.behind, a.settledAt = contended, now
 }
 
 func (a *account) attempt(ctx context.Context, batch []*waiter) (int, error) {

@@ -21,7 +21,7 @@ func (r *Runner) patientContext() context.Context {
 	d := r.deadline.Load()
 	if d == nil || time.Since(d.made) > deadlineShared {
 		d = &deadline{made: time.Now()}
-		d.ctx, d.cancel = context.WithTimeout(context.Background(), patience+deadlineShared)
+		d.ctx, d.cancel = context.WithTimeout(context.Background(), patience+deadlineShared) //nolint:gosec // See cancel.
 		r.deadline.Store(d)
 	}
 	return d.ctx
