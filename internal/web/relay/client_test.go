@@ -175,7 +175,7 @@ func TestACallEndsWithItsContext(t *testing.T) {
 		ctx, cancel := context.WithCancelCause(t.Context())
 		c := r.send(ctx, nil)
 		upstream := r.accept().answer(said)
-		read := func() (string, error) { return c.text() }
+		read := c.text
 		if said != "" {
 			body := c.body()
 			read = func() (string, error) { _, err := io.ReadAll(body); return "", err }

@@ -72,7 +72,7 @@ func (c *connection) exchange(ctx context.Context, request *http.Request, reuse 
 	response, err := c.readHeader(request)
 	if err != nil {
 		_ = body.Close()
-		<-body.written // The request's body is the caller's again.
+		<-body.written //nolint:errcheck // The wait gives the request's body back to the caller. The read has the better error.
 		return nil, cmp.Or(context.Cause(ctx), err)
 	}
 	body.text, body.last, response.Body = response.Body, response.Close || response.StatusCode < http.StatusOK, body

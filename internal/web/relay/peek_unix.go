@@ -12,7 +12,7 @@ import (
 func nothingWaits(socket *net.TCPConn) (nothing bool) {
 	raw, err := socket.SyscallConn()
 	return err == nil && raw.Control(func(fd uintptr) {
-		_, err := syscall.Read(int(fd), make([]byte, 1)) //nolint:gosec // A descriptor is an int.
+		_, err := syscall.Read(int(fd), make([]byte, 1))
 		nothing = errors.Is(err, syscall.EAGAIN)
 	}) == nil && nothing
 }
