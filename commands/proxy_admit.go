@@ -3,9 +3,10 @@ package commands
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"encoding/hex"
 	"errors"
+
+	"github.com/google/uuid"
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
@@ -65,9 +66,9 @@ type OpenCall struct {
 // Admit admits a call with a hold for the most that it can cost. A refusal is a [*domain.Refusal], which
 // is inside a [*Shortfall] if it is for money.
 func (p *Proxy) Admit(ctx context.Context, caller Caller, route Route, model string, size domain.CallSize) (*OpenCall, error) {
-	var random [16]byte
-	rand.Read(random[:])
-	call := &OpenCall{ID: "call_" + hex.EncodeToString(random[:]), Caller: caller, route: route, model: model}
+	// Ids that rise with time are filed side by side. Random ones would each rewrite a page of the account's index.
+	id := uuid.Must(uuid.NewV7())
+	call := &OpenCall{ID: "call_" + hex.EncodeToString(id[:]), Caller: caller, route: route, model: model}
 	call.quote = route.prices.QuoteCall(route.ProxyUpstream, model, &size)
 	holdID := caller.Account.NewHoldID(entropy())
 	return call, p.asCaller(ctx, caller, func(t *runner.Turn) error {
