@@ -25,10 +25,15 @@ const (
 func serveProvider(address, relayTo string) {
 	var handler http.Handler = http.HandlerFunc(answerChat)
 	if relayTo != "" {
-		handler = &httputil.ReverseProxy{
+		relay := &httputil.ReverseProxy{
 			Rewrite:   func(r *httputil.ProxyRequest) { r.SetURL(&url.URL{Scheme: "http", Host: relayTo}) },
 			Transport: &http.Transport{MaxIdleConnsPerHost: 1024}, BufferPool: &relayBuffers{},
 		}
+		handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			// Otherwise a stream's first flush closes the request's body, now and then while it is still being passed on.
+			check(http.NewResponseController(w).EnableFullDuplex())
+			relay.ServeHTTP(w, r)
+		})
 	}
 	check((&http.Server{Addr: address, Handler: handler, ReadHeaderTimeout: time.Minute}).ListenAndServe())
 }
