@@ -86,7 +86,7 @@ func (l *Log) commit(ctx context.Context, group []*pending) {
 	var refused []int64
 	var err error
 	if l.db.Postgres() {
-		refused, err = l.writePostgres(ctx, group)
+		refused, err = l.writePostgres(ctx, group, &l.tips)
 	} else {
 		refused, err = l.writePortably(ctx, group, &l.tips)
 	}

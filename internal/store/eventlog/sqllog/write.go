@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/google/uuid"
 	"github.com/jmoiron/sqlx"
-	"github.com/lib/pq"
 
 	"keyledger/internal/store/sqldb"
 )
@@ -19,7 +19,10 @@ const maxKnownLengths = 20_000
 // tips remembers the lengths of streams from one commit to the next. They hold for as long as the head is
 // where that commit left it, since every other write moves the head.
 type tips struct {
-	head    int64
+	head int64
+	// lastID stands for the head on PostgreSQL, which can be taken back to a backup under a running node, and
+	// then come to the same position by other events.
+	lastID  uuid.UUID
 	lengths map[string]int64
 }
 
@@ -98,41 +101,4 @@ func readLengths(tx *sqldb.Tx, lengths map[string]int64, streams []string) error
 		lengths[stream] = length
 		return err
 	}, `SELECT value, coalesce((SELECT max(revision) + 1 FROM log_events WHERE stream = value), 0) FROM `+tx.ListTable(), sqldb.List(streams))
-}
-
-// writePostgres does it all in one call of a function. Every round trip would be paid for by every
-// request in the group, and would hold the head's lock against the other nodes.
-func (l *Log) writePostgres(ctx context.Context, group []*pending) (refused []int64, err error) {
-	var streams, types pq.StringArray
-	var revisions, appends, steps, starts, sizes, stale pq.Int64Array
-	size := 0
-	for _, p := range group {
-		size += p.size
-	}
-	packed := make([]byte, 0, size)
-	var sent []int64
-	seen := make(map[string]bool, len(group))
-	for i, p := range group {
-		// A second append to one stream is the rival of the first, or its repeat.
-		if seen[p.stream] {
-			refused = append(refused, int64(i))
-			continue
-		}
-		seen[p.stream], sent, streams, revisions = true, append(sent, int64(i)), append(streams, p.stream), append(revisions, p.revision)
-		for step := range p.records {
-			r := &p.records[step]
-			appends, steps, types = append(appends, int64(len(sent))), append(steps, int64(step)), append(types, r.Type)
-			starts, sizes = append(starts, int64(len(packed))), append(sizes, int64(len(r.Data)))
-			packed = append(append(append(packed, r.ID[:]...), r.Hash[:]...), r.Data...)
-		}
-	}
-	// If a lost connection makes this run twice, the second run is refused, and is then seen to be a repeat.
-	err = l.db.WriteAlone(ctx, func(tx *sqldb.Tx) error {
-		_, err := tx.Get(&stale, `SELECT log_write(?, ?, ?, ?, ?, ?, ?, ?)`, streams, revisions, appends, steps, types, starts, sizes, packed)
-		return err
-	})
-	for _, n := range stale {
-		refused = append(refused, sent[n-1])
-	}
-	return refused, err
 }
