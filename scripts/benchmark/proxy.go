@@ -53,6 +53,8 @@ func (b *bench) proxy() {
 	}
 	server, keys := sell(b.newStore("SQLite"), 1000)
 	defer server.kill()
+	// Only so many requests may wait for a key that is not in memory yet.
+	parallel(len(keys), connections, func(i int) { server.call("POST", "/v1/verify", `{"key": "`+keys[i].Key+`"}`) })
 	replies, _ := server.chat(keys, `"stream":true,"user":"slow"`, openStreams, slowStream*3/2)
 	fmt.Printf("  %d streams of %s, %d at once: %.0f MiB\n", replies, slowStream, openStreams, server.peakMiB())
 }
