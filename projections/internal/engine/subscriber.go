@@ -18,7 +18,8 @@ import (
 )
 
 const (
-	pageSize = 10_000
+	// pageSize has room for all that a busy node writes during a rest. A second batch would write most rows again.
+	pageSize = 25_000
 	// recheckEvery is how often an idle subscriber looks whether its checkpoint still stands.
 	recheckEvery = 2 * time.Second
 	retryAfter   = 250 * time.Millisecond

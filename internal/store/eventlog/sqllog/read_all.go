@@ -14,7 +14,7 @@ import (
 )
 
 // maxPageBytes ends a page early, so that a run of large events does not fill memory.
-const maxPageBytes = 8 << 20
+const maxPageBytes = 16 << 20
 
 var errPageFull = errors.New("the page is full")
 

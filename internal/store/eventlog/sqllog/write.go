@@ -32,7 +32,7 @@ func (l *Log) writePortably(ctx context.Context, group []*pending, known *tips) 
 		for _, p := range group {
 			count += len(p.records)
 		}
-		position, err := reserve(tx, count)
+		position, err := reserveAfter(tx, known.head, count)
 		if err != nil {
 			return err
 		}
@@ -63,6 +63,17 @@ func (l *Log) writePortably(ctx context.Context, group []*pending, known *tips) 
 		known.lengths = nil
 	}
 	return refused, err
+}
+
+// reserveAfter is reserve. On SQLite it takes one statement, if the head is where it is thought to be.
+func reserveAfter(tx *sqldb.Tx, head int64, count int) (int64, error) {
+	if !tx.Postgres() {
+		moved, err := tx.Changed(`UPDATE OR FAIL log_head SET position = ? WHERE position = ?`, head+int64(count), head)
+		if err != nil || moved == 1 {
+			return head, err
+		}
+	}
+	return reserve(tx, count)
 }
 
 // reserve locks the head, moves it on by count and returns where it was.
