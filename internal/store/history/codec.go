@@ -2,11 +2,12 @@ package history
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/hex"
 	"strconv"
+	"sync"
 	"time"
 
-	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/google/uuid"
 
@@ -17,11 +18,13 @@ import (
 // Every request writes an envelope and every projector reads it, and reflection made that a fifth of the
 // server's work. So its fields are spelt out here. The tests hold both directions to the struct's tags.
 
-var sortedMaps = json.Deterministic(true)
+// scratches let an envelope be written before its size is known, and then kept in just that much memory.
+var scratches = sync.Pool{New: func() any { return new([1024]byte) }}
 
-func (e *Envelope) marshal() ([]byte, error) {
-	data, err := json.Marshal(e.Data, sortedMaps)
-	text := make([]byte, 0, 240+len(e.Actor)+len(e.Idempotency.Key)+2*len(e.Idempotency.Input)+len(data))
+func (e *Envelope) marshal() (_ []byte, err error) {
+	scratch := scratches.Get().(*[1024]byte)
+	defer scratches.Put(scratch)
+	text := scratch[:0]
 	quote := func(before, value string) {
 		var invalid error
 		if text, invalid = jsontext.AppendQuote(append(text, before...), value); invalid != nil {
@@ -43,7 +46,8 @@ func (e *Envelope) marshal() ([]byte, error) {
 		text = append(text, '}')
 	}
 	text = strconv.AppendBool(append(text, `,"end":`...), e.End)
-	return append(append(append(text, `,"data":`...), data...), '}'), err
+	text, dataErr := appendData(append(text, `,"data":`...), e.Data)
+	return bytes.Clone(append(text, '}')), cmp.Or(err, dataErr)
 }
 
 func appendID(text []byte, id uuid.UUID) []byte {
@@ -61,12 +65,8 @@ func (e *Envelope) unmarshalPlain(stored *eventlog.Stored) bool {
 	e.ID, e.Stream, e.Revision, e.Type = stored.ID, stored.Stream, stored.Revision, stored.Type
 	same := bytes.Equal(r.text(`{"id":"`), appendID(scratch[:0], e.ID)) && string(r.text(`,"stream":"`)) == e.Stream &&
 		r.skip(`,"revision":`) && r.skip(string(strconv.AppendInt(scratch[:0], e.Revision, 10))) && string(r.text(`,"type":"`)) == e.Type &&
-		r.skip(`,"version":`) && r.digit(&e.Version)
+		r.skip(`,"version":`) && r.digit(&e.Version) && r.time(`,"at":"`, &e.At)
 	if !same {
-		return false
-	}
-	at := r.text(`,"at":"`)
-	if e.At.UnmarshalText(at) != nil || !bytes.Equal(at, e.At.UTC().AppendFormat(scratch[:0], time.RFC3339Nano)) {
 		return false
 	}
 	e.Day, e.Actor = domain.Day(r.text(`,"day":"`)), domain.Actor(r.text(`,"actor":"`))
@@ -80,7 +80,7 @@ func (e *Envelope) unmarshalPlain(stored *eventlog.Stored) bool {
 		return false
 	}
 	data, closed := bytes.CutSuffix(r.rest, []byte("}"))
-	return closed && bytes.HasPrefix(data, []byte("{")) && json.Unmarshal(data, e.Data) == nil
+	return closed && bytes.HasPrefix(data, []byte("{")) && readData(e.Type, data, &e.Data) == nil
 }
 
 // plainReader matches nothing more once it has failed.
@@ -105,6 +105,13 @@ func (r *plainReader) digit(value *int) bool {
 	return found
 }
 
+// time reads a time in UTC, which comes as text does.
+func (r *plainReader) time(before string, value *time.Time) bool {
+	var scratch [len(time.RFC3339Nano)]byte
+	text := r.text(before)
+	return value.UnmarshalText(text) == nil && bytes.Equal(text, value.UTC().AppendFormat(scratch[:0], time.RFC3339Nano))
+}
+
 // text returns what lies between a literal, which ends in a quote, and the next quote.
 func (r *plainReader) text(before string) (value []byte) {
 	if r.skip(before) {
@@ -112,7 +119,7 @@ func (r *plainReader) text(before string) (value []byte) {
 			if c == '"' {
 				value, r.rest = r.rest[:i], r.rest[i+1:]
 				return value
-			} else if c < ' ' || c > '~' || c == '\\' {
+			} else if !plainInString(c) {
 				break
 			}
 		}
@@ -120,3 +127,5 @@ func (r *plainReader) text(before string) (value []byte) {
 	r.ok = false
 	return nil
 }
+
+func plainInString(c byte) bool { return ' ' <= c && c <= '~' && c != '"' && c != '\\' }
