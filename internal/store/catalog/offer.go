@@ -11,7 +11,7 @@ import (
 // for offerLease, and whoever changes it waits that out before saying so. Both are lengths of time, so
 // nodes' clocks need not agree; the margin is for one that runs slow.
 const (
-	offerLease  = 20 * time.Millisecond
+	offerLease  = 100 * time.Millisecond
 	offerNotice = offerLease * 5 / 4
 )
 

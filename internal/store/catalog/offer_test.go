@@ -93,7 +93,7 @@ func TestCallsWithinALeaseReadTheLogOnce(t *testing.T) {
 	twoNodes(t, func(t *testing.T, _, seller *catalog.Catalog, sellers *watchedLog) {
 		for range 100 {
 			offerOf(t, seller)
-			time.Sleep(time.Millisecond)
+			time.Sleep(5 * time.Millisecond)
 		}
 		require.EqualValues(t, 5, sellers.looks.Load())
 	})
