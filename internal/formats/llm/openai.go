@@ -126,7 +126,7 @@ var chatOutput = places{
 var chatReply = &replyFormat{usage: "openai-chat", root: within(places{
 	"usage": at(usage), "x_groq": within(places{"usage": at(usage)}), "model": at(modelName), "service_tier": at(tierName),
 	"error": at(failure), "data": at(vectors),
-	"choices": {role: choice, inside: places{"delta": within(chatOutput), "message": within(chatOutput), "text": at(output), "finish_reason": at(finish)}},
+	"choices": at(choice).holding(places{"delta": within(chatOutput), "message": within(chatOutput), "text": at(output), "finish_reason": at(finish)}),
 })}
 
 // responsePlaces are those of a whole response, which is a plain reply and is inside some events of a stream.

@@ -36,14 +36,37 @@ func (r role) kept() bool { return usage <= r && r <= streamedActionType }
 
 // place is a spot in a reply's JSON that matters. An array's items are at the array's own place.
 type place struct {
-	role   role
-	inside places
+	role role
+	// inside is searched for every name in every chunk, and for so few a list is quicker than a map.
+	inside []namedPlace
+}
+
+type namedPlace struct {
+	name string
+	*place
+}
+
+func (p *place) named(name []byte) *place {
+	for _, known := range p.inside {
+		if known.name == string(name) {
+			return known.place
+		}
+	}
+	return nil
 }
 
 type places map[string]*place
 
-func at(r role) *place            { return &place{role: r} }
-func within(inside places) *place { return &place{inside: inside} }
+func at(r role) *place { return &place{role: r} }
+
+func within(inside places) *place { return at(none).holding(inside) }
+
+func (p *place) holding(inside places) *place {
+	for name, each := range inside {
+		p.inside = append(p.inside, namedPlace{name, each})
+	}
+	return p
+}
 
 func (p places) with(more places) places {
 	maps.Copy(p, more)

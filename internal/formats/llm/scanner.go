@@ -171,7 +171,7 @@ func (s *scanner) scanString(text []byte) (read int) {
 	}
 	top := &s.open[s.placed-1]
 	if top.wantsName, s.next = false, nil; s.nameLength <= maxName {
-		s.next = top.place.inside[string(s.name[:s.nameLength])]
+		s.next = top.place.named(s.name[:s.nameLength])
 	}
 	return read
 }
