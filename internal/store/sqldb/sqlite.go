@@ -31,9 +31,10 @@ const (
 const sqliteReaders, sqliteLookups = 11, 3
 
 // writerSettings checkpoint seldom, so that a page which keeps changing is copied once. A commit that
-// splits a page scans the whole cache, so the log, which commits a thousand times a second, has a small one.
+// splits a page scans the whole cache, so the log, which commits a thousand times a second, has one that fits
+// in the processor's own. Changed pages may outgrow it, or a large transaction would write each many times.
 var writerSettings = map[Durability]string{
-	Synced:     "PRAGMA cache_size = -4096; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000",
+	Synced:     "PRAGMA cache_size = -512; PRAGMA cache_spill = 1024; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 16000",
 	Disposable: "PRAGMA cache_size = -32768; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000",
 }
 
