@@ -21,12 +21,13 @@ type DB struct {
 	postgres *postgres
 	files    *files
 
-	health    *health
-	reopening *reopening
+	health      *health
+	reopening   *reopening
+	checkpoints *checkpoints
 }
 
 func newDB(readers, writers *sqlx.DB, lookups int) *DB {
-	db := &DB{readers: readers, writers: writers, health: &health{}, reopening: &reopening{}}
+	db := &DB{readers: readers, writers: writers, health: &health{}, reopening: &reopening{}, checkpoints: &checkpoints{}}
 	if lookups > 0 {
 		db.turns = make(chan struct{}, readers.Stats().MaxOpenConnections-lookups)
 	}
@@ -45,11 +46,15 @@ func (db *DB) ForLookups() *DB {
 func (db *DB) Postgres() bool { return db.postgres != nil }
 
 // Close closes every connection.
-func (db *DB) Close() error { return errors.Join(db.readers.Close(), db.writers.Close()) }
+func (db *DB) Close() error {
+	defer db.checkpoints.wait()
+	return errors.Join(db.readers.Close(), db.writers.Close())
+}
 
 // Write runs fn in a transaction, and commits unless fn fails. An error from the commit itself leaves
 // the outcome unknown.
 func (db *DB) Write(ctx context.Context, fn func(*Tx) error) error {
+	defer db.checkpointSoon(ctx)
 	return db.health.note(db.transact(ctx, db.writers, nil, fn))
 }
 

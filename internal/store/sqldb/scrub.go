@@ -11,6 +11,9 @@ func (db *DB) Scrub(ctx context.Context) (emptied bool, err error) {
 	if err := db.Intact(); err != nil {
 		return false, err
 	}
+	// SQLite would not wait for another checkpoint.
+	db.checkpoints.running.Lock()
+	defer db.checkpoints.running.Unlock()
 	conn, err := db.writers.Conn(ctx)
 	if err != nil {
 		return false, err

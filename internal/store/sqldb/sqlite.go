@@ -28,7 +28,8 @@ const (
 	Disposable Durability = "NORMAL"
 )
 
-const sqliteReaders, sqliteLookups = 11, 3
+// One of the connections that are kept for look-ups may be making a checkpoint.
+const sqliteReaders, sqliteLookups = 12, 4
 
 // writerSettings checkpoint seldom, so that a page which keeps changing is copied once. A commit that
 // splits a page scans the whole cache, so the log, which commits a thousand times a second, has one that fits
