@@ -29,33 +29,27 @@ type packSize struct{ admissions, events, postgresEvents, accounts int }
 // packing is the measurement of packing on one kind of store.
 type packing struct {
 	*bench
-	kind   string
-	missed *[]string
+	kind    string
+	targets *targets
 }
 
 func (b *bench) pack(size packSize) {
 	if size.events < 10*batchSize || size.accounts < 2 {
 		panic("-events must be 10000 or more, and -accounts 2 or more")
 	}
-	var missed []string
-	onSQLite, onPostgres := packing{b, "SQLite", &missed}, packing{b, "PostgreSQL", &missed}
+	var wanted targets
+	onSQLite, onPostgres := packing{b, "SQLite", &wanted}, packing{b, "PostgreSQL", &wanted}
 	if size.admissions > 0 {
 		onSQLite.disk(size.admissions)
 		onPostgres.disk(size.admissions)
 	}
 	onSQLite.speed(size.events, size.accounts)
 	onPostgres.speed(cmp.Or(size.postgresEvents, size.events/10), size.accounts)
-	if len(missed) > 0 {
-		panic("targets were missed: " + strings.Join(missed, "; "))
-	}
+	wanted.require()
 }
 
 func (p packing) judge(figure, target float64, format string, args ...any) {
-	line := fmt.Sprintf("%-10s %s (at most %g)", p.kind, fmt.Sprintf(format, args...), target)
-	if figure > target {
-		*p.missed, line = append(*p.missed, line), line+" MISSED"
-	}
-	fmt.Println(" ", line)
+	p.targets.atMost(figure, target, fmt.Sprintf("%-10s %s", p.kind, fmt.Sprintf(format, args...)))
 }
 
 func (p packing) run(store []string, command string) (seconds, peak float64) {

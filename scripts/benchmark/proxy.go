@@ -14,7 +14,7 @@ import (
 	"keyledger/domain"
 )
 
-const openStreams = 3000
+const openStreams, maxStreamsMiB = 3000, 400
 
 // proxy counts a case only if every reply is in the books after kill -9.
 func (b *bench) proxy() {
@@ -29,11 +29,13 @@ func (b *bench) proxy() {
 		parallel(accounts, connections, func(i int) { server.call("POST", "/v1/accounts/"+keys[i].AccountID+"/funds", `{"amount": "1000000"}`) })
 		return server, keys
 	}
+	var wanted targets
 	for _, c := range []struct {
 		store    string
 		accounts int
 		stream   bool
-	}{{"SQLite", 1, false}, {"SQLite", 1000, false}, {"SQLite", 1000, true}, {"PostgreSQL", 1000, false}} {
+		least    float64
+	}{{"SQLite", 1, false, 0.45}, {"SQLite", 1000, false, 0.40}, {"SQLite", 1000, true, 0.60}, {"PostgreSQL", 1000, false, 0.35}} {
 		store, fields := b.newStore(c.store), fmt.Sprintf(`"stream":%t`, c.stream)
 		server, keys := sell(store, c.accounts)
 		answered, _ := server.chat(keys, fields, connections, roundTime) // It warms the server up.
@@ -49,14 +51,17 @@ func (b *bench) proxy() {
 		if booked := b.booked(store, keys); booked != must(domain.ParseMoney(callCost)).Times(answered) {
 			panic(fmt.Sprintf("%d calls were answered, but $%s is in the books", answered, booked))
 		}
-		fmt.Printf("  %-10s %4d keys, %-14s: %6.0f/s; %4.2f x a bare reverse proxy (%.0f/s)\n", c.store, c.accounts, fields, middle(rates), ratio, middle(bases))
+		wanted.atLeast(ratio, c.least, fmt.Sprintf("%-10s %4d keys, %-14s: %6.0f/s against a bare reverse proxy's %.0f/s, %.3f times",
+			c.store, c.accounts, fields, middle(rates), middle(bases), ratio))
 	}
 	server, keys := sell(b.newStore("SQLite"), 1000)
 	defer server.kill()
 	// Only so many requests may wait for a key that is not in memory yet.
 	parallel(len(keys), connections, func(i int) { server.call("POST", "/v1/verify", `{"key": "`+keys[i].Key+`"}`) })
 	replies, _ := server.chat(keys, `"stream":true,"user":"slow"`, openStreams, slowStream*3/2)
-	fmt.Printf("  %d streams of %s, %d at once: %.0f MiB\n", replies, slowStream, openStreams, server.peakMiB())
+	peak := server.peakMiB()
+	wanted.atMost(peak, maxStreamsMiB, fmt.Sprintf("%d streams of %s, %d at once: %.0f MiB", replies, slowStream, openStreams, peak))
+	wanted.require()
 }
 
 func (b *bench) booked(store []string, keys []resource) (total domain.Money) {
