@@ -121,9 +121,10 @@ func (s *speller) time(name string, value *time.Time) {
 	switch {
 	case !s.member(name, true):
 	case s.writing:
-		text, err := value.AppendText(append(s.out, '"'))
+		var err error
+		s.out, err = value.AppendText(append(s.out, '"'))
 		s.need(err == nil && value.Location() == time.UTC)
-		s.out = append(text, '"')
+		s.literal(`"`)
 	default:
 		s.need(s.in.time(`"`, value))
 	}
