@@ -179,3 +179,22 @@ func TestAStreamThatGrowsWhileItIsBeingErasedIsKept(t *testing.T) {
 	require.ErrorIs(t, log.Erase(t.Context(), "a", sent[0].ID), eventlog.ErrConflict)
 	assert.Len(t, read(t, log, "a"), 2)
 }
+
+func TestAPageThatEndsWithTheReadAheadSaysThatMoreMayFollow(t *testing.T) {
+	const part, limit = 1024, 2 * maxReadAhead
+	_, log := start(t, 1)
+	put(t, log, "a", 0, 1)
+	feed := log.Subscribe(0)
+	defer feed.Close()
+	page, err := feed.Next(t.Context(), limit)
+	require.NoError(t, err)
+	require.False(t, page.Cut)
+	for length := int64(0); length <= maxReadAhead; length += part {
+		put(t, log, "b", length, part)
+	}
+	eventually(t, func() bool { return len(feed.(*subscription).feed.arrivals) == maxReadAhead })
+	page, err = feed.Next(t.Context(), limit)
+	require.NoError(t, err)
+	require.Less(t, len(page.Events), limit)
+	require.True(t, page.Cut)
+}

@@ -56,7 +56,10 @@ func (s *subscription) Next(ctx context.Context, limit int) (eventlog.Page, erro
 	case first := <-s.feed.arrivals:
 		take(first)
 	}
-	for waiting := len(s.feed.arrivals); waiting > 0 && len(page.Events) < limit; waiting-- {
+	waiting := len(s.feed.arrivals)
+	// With the first, those were all that can wait, so the server may well have more.
+	page.Cut = waiting+1 >= maxReadAhead
+	for ; waiting > 0 && len(page.Events) < limit; waiting-- {
 		take(<-s.feed.arrivals)
 	}
 	s.after = page.End
