@@ -153,7 +153,7 @@ func (c Admit) overBudget(a *Account, key *Key, now Moment) *Refusal {
 	budgets := a.budgets(key)
 	for _, b := range budgets {
 		if b.CostLimit != nil && c.Pricing == Unpriced {
-			return &Refusal{Code: CodeUnpricedModel, LimitedBy: b.scope}
+			return &Refusal{Code: CodeUnpricedModel, LimitedBy: b.scope()}
 		}
 	}
 	if a.Terms.Prepaid && c.Pricing == Unpriced {
@@ -161,7 +161,7 @@ func (c Admit) overBudget(a *Account, key *Key, now Moment) *Refusal {
 	}
 	for _, b := range budgets {
 		if b.MonthlyQuota != nil && b.quotaLeft(now.Day) <= 0 {
-			return &Refusal{CodeQuotaExceeded, b.scope, now.untilNextMonth()}
+			return &Refusal{CodeQuotaExceeded, b.scope(), now.untilNextMonth()}
 		}
 	}
 	if c.Credits > a.Credit {
@@ -172,7 +172,7 @@ func (c Admit) overBudget(a *Account, key *Key, now Moment) *Refusal {
 	}
 	for _, b := range budgets {
 		if b.CostLimit != nil && !c.fits(b.costLeft(now.Day)) {
-			return &Refusal{Code: CodeCostLimitExceeded, LimitedBy: b.scope}
+			return &Refusal{Code: CodeCostLimitExceeded, LimitedBy: b.scope()}
 		}
 	}
 	return nil

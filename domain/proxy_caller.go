@@ -47,7 +47,7 @@ func (a *Account) ShortAlone(request Admit, today Day) *Refusal {
 	key, _ := a.Keys.Get(request.KeyID)
 	for _, b := range a.budgets(&key) {
 		if b.CostLimit != nil && !request.fits(b.costUnspent(today)) {
-			return &Refusal{Code: CodeCostLimitExceeded, LimitedBy: b.scope}
+			return &Refusal{Code: CodeCostLimitExceeded, LimitedBy: b.scope()}
 		}
 	}
 	return nil

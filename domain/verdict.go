@@ -126,11 +126,19 @@ func (r *Remaining) lowerCost(cost Money) {
 type budget struct {
 	*Limits
 	meter *Meter
-	scope Scope
+	ofKey bool
+}
+
+// scope is no field, since a refusal that took a string from a budget would move the key to the heap.
+func (b budget) scope() Scope {
+	if b.ofKey {
+		return ByKey
+	}
+	return ByAccount
 }
 
 func (a *Account) budgets(key *Key) [2]budget {
-	return [...]budget{{&key.Terms.Limits, &key.Meter, ByKey}, {&a.Terms.Limits, &a.Meter, ByAccount}}
+	return [...]budget{{&key.Terms.Limits, &key.Meter, true}, {&a.Terms.Limits, &a.Meter, false}}
 }
 
 func (b budget) quotaLeft(today Day) int64 { return *b.MonthlyQuota - b.meter.Requests(today) }

@@ -29,20 +29,8 @@ func (tx *Tx) Insert(bulk Bulk, values []any) error {
 	if tx.Postgres() {
 		return tx.withRecords("INSERT INTO "+bulk.Into+" SELECT "+list+" FROM "+records(table)+" "+bulk.OnConflict, columns, values)
 	}
-	row := "(?" + strings.Repeat(",?", len(columns)-1) + ")"
-	// A few sizes of statement, since SQLite pays for compiling each.
-	for _, rows := range [...]int{16, 4, 1} {
-		if size := rows * len(columns); len(values) >= size {
-			// OR FAIL spares SQLite a journal for undoing half a statement. An error ends the whole transaction anyway.
-			query := "INSERT OR FAIL INTO " + bulk.Into + " VALUES " + row + strings.Repeat(","+row, rows-1) + " " + bulk.OnConflict
-			for ; len(values) >= size; values = values[size:] {
-				if err := tx.Exec(query, values[:size]...); err != nil {
-					return err
-				}
-			}
-		}
-	}
-	return nil
+	// OR FAIL spares SQLite a journal for undoing half a statement. An error ends the whole transaction anyway.
+	return tx.ExecEach("INSERT OR FAIL INTO "+bulk.Into+" VALUES (?"+strings.Repeat(",?", len(columns)-1)+") "+bulk.OnConflict, len(columns), values)
 }
 
 // Change describes an update or a deletion of many rows, each found by its key.
@@ -81,12 +69,7 @@ func (tx *Tx) Apply(change Change, values []any) error {
 	if tx.Postgres() {
 		return tx.withRecords(query+join+records(change.Table)+" given"+found, slices.Concat(set, where), values)
 	}
-	for row := range slices.Chunk(values, len(set)+len(where)) {
-		if err := tx.Exec(query+found, row...); err != nil {
-			return err
-		}
-	}
-	return nil
+	return tx.ExecEach(query+found, len(set)+len(where), values)
 }
 
 func lastOfEachKey(values []any, setSize, keySize int) (kept []any) {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql/driver"
 	"errors"
+	"fmt"
+	"slices"
 )
 
 const maxPrepared = 256
@@ -72,6 +74,14 @@ func (c *preparingConn) forget() {
 	clear(c.prepared)
 }
 
+// CheckNamedValue lets [manyRows] through to ExecContext.
+func (*preparingConn) CheckNamedValue(arg *driver.NamedValue) error {
+	if _, many := arg.Value.(manyRows); many {
+		return nil
+	}
+	return driver.ErrSkip
+}
+
 func (c *preparingConn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
 	if len(args) == 0 { // It may be a script, which cannot be prepared.
 		return c.fullConn.ExecContext(ctx, query, nil)
@@ -80,7 +90,32 @@ func (c *preparingConn) ExecContext(ctx context.Context, query string, args []dr
 	if err != nil {
 		return nil, err
 	}
+	if rows, many := args[0].Value.(manyRows); many {
+		return driver.ResultNoRows, rows.exec(ctx, prepared)
+	}
 	return prepared.ExecContext(ctx, args)
+}
+
+// manyRows is the only argument of a statement that is to run once for each row: see [Tx.ExecEach].
+type manyRows struct {
+	columns int
+	values  []any
+}
+
+func (m manyRows) exec(ctx context.Context, prepared statement) (err error) {
+	args := make([]driver.NamedValue, m.columns)
+	for row := range slices.Chunk(m.values, m.columns) {
+		for i, value := range row {
+			args[i].Ordinal = i + 1
+			if args[i].Value, err = driver.DefaultParameterConverter.ConvertValue(value); err != nil {
+				return fmt.Errorf("parameter %d: %w", i+1, err)
+			}
+		}
+		if _, err := prepared.ExecContext(ctx, args[:len(row)]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (c *preparingConn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {

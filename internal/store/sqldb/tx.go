@@ -57,6 +57,13 @@ func (tx *Tx) Exec(query string, args ...any) error {
 	})
 }
 
+// ExecEach runs a statement once for each row, and stops at the first error. The rows' values are laid end
+// to end. It is how SQLite is given many rows: a statement for several would copy each page that it changes
+// to a journal, and an Exec for each would spend as long in database/sql as in SQLite.
+func (tx *Tx) ExecEach(query string, columns int, values []any) error {
+	return tx.Exec(query, manyRows{columns, values})
+}
+
 // Changed runs a statement and returns how many rows it changed.
 func (tx *Tx) Changed(query string, args ...any) (rows int64, err error) {
 	err = tx.run(query, func(query string) error {

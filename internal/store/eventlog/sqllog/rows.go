@@ -15,36 +15,18 @@ import (
 
 const eventColumns = 7
 
-// insertions are a few sizes of statement. SQLite pays for each parameter of a long one, and PostgreSQL for
-// each round trip.
-var insertions = func() (sizes []insertion) {
-	const row = "(?,?,?,?,?,?,?)"
-	for _, rows := range [...]int{256, 16, 4, 1} {
-		into := " INTO log_events VALUES " + row + strings.Repeat(","+row, rows-1)
-		sizes = append(sizes, insertion{rows * eventColumns, "INSERT" + into, "INSERT OR FAIL" + into})
-	}
-	return sizes
-}()
+// postgresRows are a few sizes of statement, since PostgreSQL pays for each round trip and for preparing each size.
+var postgresRows = [...]int{256, 16, 4, 1}
 
-type insertion struct {
-	values int
-	// OR FAIL spares SQLite a journal for undoing half a statement. An error ends the whole transaction anyway.
-	postgres, sqlite string
-}
-
-// insertEvents writes rows whose values are laid end to end.
+// insertEvents writes rows whose values are laid end to end. An event's data is given as bytes.
 func insertEvents(tx *sqldb.Tx, values []any) error {
-	sizes := insertions
 	if !tx.Postgres() {
-		sizes = sizes[1:]
+		return tx.ExecEach(`INSERT INTO log_events VALUES (?,?,?,?,?,?,CAST(? AS TEXT))`, eventColumns, values)
 	}
-	for _, size := range sizes {
-		query := size.sqlite
-		if tx.Postgres() {
-			query = size.postgres
-		}
-		for ; len(values) >= size.values; values = values[size.values:] {
-			if err := tx.Exec(query, values[:size.values]...); err != nil {
+	const row = `(?,?,?,?,?,?,convert_from(?, 'UTF8'))`
+	for _, rows := range postgresRows {
+		for size := rows * eventColumns; len(values) >= size; values = values[size:] {
+			if err := tx.Exec(`INSERT INTO log_events VALUES `+row+strings.Repeat(","+row, rows-1), values[:size]...); err != nil {
 				return err
 			}
 		}

@@ -53,7 +53,7 @@ func (l *Log) writePortably(ctx context.Context, group []*pending, known *tips) 
 			for j := range p.records {
 				r := &p.records[j]
 				position++
-				values = append(values, position, p.stream, p.revision+int64(j), r.ID[:], r.Type, r.Hash[:], string(r.Data))
+				values = append(values, position, p.stream, p.revision+int64(j), r.ID[:], r.Type, r.Hash[:], r.Data)
 			}
 			lengths[p.stream] += int64(len(p.records))
 		}
