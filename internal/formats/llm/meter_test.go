@@ -42,6 +42,7 @@ var samples = map[string]struct {
 	"asked for usage":     {route: chat, reply: data(word, stop, totals, `{"choices":[],"usage":null}`, "[DONE]"), held: "\n\n", tokens: used},
 	"not asked for usage": {route: chat, reply: ": ping\n" + data(word, stop, totals, "[DONE]"), hide: true, shown: ": ping\n" + data(word, stop, "[DONE]"), held: "\n\n", tokens: used},
 	"no end marker":       {route: chat, reply: data(word, stop, totals) + ": bye\n\n", hide: true, shown: data(word, stop) + ": bye\n\n", held: "\n\n: bye\n\n", tokens: used},
+	"repeated beginnings": {route: chat, reply: data(word, word, word, word, stop, totals), held: "\n\n", tokens: used},
 	"usage on a choice":   {route: chat, reply: data(word, `{"choices":[{"finish_reason":"stop"}],"x_groq":{`+counts+`}}`), hide: true, held: "\n\n", tokens: used},
 	"running totals, cut": {route: chat, reply: data(word, `{"choices":[{}],`+counts+`}`), tokens: used, estimated: true},
 	"an error midway":     {route: chat, reply: data(word) + "event: error\n" + data(`{"error":{}}`), hide: true, held: "\n\n", estimated: true},
@@ -89,6 +90,27 @@ func TestAReplyIsPassedOnAndCountedHoweverItIsCut(t *testing.T) {
 			})
 		})
 	}
+}
+
+// A byte at a time, no event is seen to begin as the one before did.
+func TestEventsThatBeginAlikeCountAsIfEachWereReadWhole(t *testing.T) {
+	e := endpoint(t, chat)
+	fields := rapid.SliceOfN(rapid.SampledFrom([]string{
+		`"model":"m",`, `"model":"n",`, `"service_tier":"flex",`, `"service_tier":"",`, counts + ",", `"usage":{"prompt_tokens":1},`, `"error":{},`,
+	}), 0, 2)
+	answers := rapid.SampledFrom([]string{
+		`{"delta":{"content":"ab"}}`, `{"delta":{"content":null}}`, `{"delta":{"tool_calls":[{"id":"abc"}]}}`, `{"finish_reason":"stop","text":"a"}`, ``,
+	})
+	rapid.Check(t, func(t *rapid.T) {
+		starts := rapid.SliceOfN(fields, 1, 2).Draw(t, "starts")
+		var events []string
+		for range 12 {
+			before, after := rapid.SampledFrom(starts).Draw(t, "before"), fields.Draw(t, "after")
+			events = append(events, "{"+strings.Join(before, "")+`"choices":[`+answers.Draw(t, "answer")+"],"+strings.Join(after, "")+`"id":1}`)
+			reply, hide := data(events...), len(events)%2 == 0
+			require.Equal(t, meter(e, reply, hide, 1), meter(e, reply, hide, len(reply)))
+		}
+	})
 }
 
 func TestMemoryDoesNotGrowWithAStreamOrItsLongestLine(t *testing.T) {

@@ -14,12 +14,10 @@ const (
 type scanner struct {
 	tally *tally
 	root  *place
-
-	// open has the containers that have a place, and unplaced counts those inside the innermost of them.
-	open             [maxPlaces]container
-	placed, unplaced int
-	// next is the place of the value that is coming, or nil.
-	next *place
+	nesting
+	lead lead
+	// fresh means that an event has ended, and nothing of the next has been read.
+	fresh bool
 
 	inString, inName, escaped bool
 	name                      [maxName]byte
@@ -33,6 +31,15 @@ type scanner struct {
 	closed bool
 }
 
+// nesting is where a scanner is, when it is outside any string or value that matters.
+type nesting struct {
+	// open has the containers that have a place, and unplaced counts those inside the innermost of them.
+	open             [maxPlaces]container
+	placed, unplaced int
+	// next is the place of the value that is coming, or nil.
+	next *place
+}
+
 type container struct {
 	place *place
 	array bool
@@ -41,7 +48,7 @@ type container struct {
 }
 
 func (s *scanner) reset() {
-	s.placed, s.unplaced, s.next = 0, 0, s.root
+	s.placed, s.unplaced, s.next, s.fresh = 0, 0, s.root, true
 	s.inString, s.inName, s.escaped, s.inside, s.closed = false, false, false, none, false
 }
 
@@ -50,6 +57,11 @@ func (s *scanner) midway() bool { return s.placed+s.unplaced > 0 }
 
 // scan reads on, up to the end of the value at the top, and returns how many bytes that was.
 func (s *scanner) scan(text []byte) (read int) {
+	learning := false
+	if s.fresh {
+		read = s.skipLead(text)
+		s.fresh, learning = false, read == 0
+	}
 	for read < len(text) && !s.closed {
 		if s.inString {
 			read += s.scanString(text[read:])
@@ -57,6 +69,10 @@ func (s *scanner) scan(text []byte) (read int) {
 		}
 		c := text[read]
 		read++
+		if learning && c != ':' && s.next != nil && s.next.role == output {
+			s.learnLead(text[:read-1])
+			learning = false
+		}
 		switch c {
 		case ' ', '\t', '\r', '\n':
 			continue
