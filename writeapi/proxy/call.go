@@ -32,6 +32,8 @@ type call struct {
 
 	asked llm.Call
 	open  *commands.OpenCall
+	// deadline is set as the call is passed on.
+	deadline time.Time
 	// users counts who still needs the call's place in the gate: its handler, and whoever goes on trying to book it.
 	users atomic.Int32
 }
@@ -103,9 +105,7 @@ func (c *call) serveMetered(ctx context.Context) (err error) {
 		c.release()
 		return errAbort
 	}
-	upstream, cancel := context.WithTimeout(c.relaying, c.route.Timeout())
-	defer cancel()
-	response, err := c.send(upstream)
+	response, err := c.send(context.WithoutCancel(ctx))
 	if err != nil {
 		c.release()
 		return err
@@ -115,8 +115,7 @@ func (c *call) serveMetered(ctx context.Context) (err error) {
 		c.release()
 		return c.passError(response)
 	}
-	deadline, _ := upstream.Deadline()
-	return c.relay(response, deadline)
+	return c.relay(response)
 }
 
 func (c *call) read() error {
@@ -136,8 +135,11 @@ func (c *call) send(ctx context.Context) (*http.Response, error) {
 	repay := httpio.TakeLoans(c.r)
 	defer repay()
 	body, began := c.asked.Body, time.Now()
-	c.asked.Body = nil
-	response, err := c.client.Send(ctx, c.r.Method, c.route.URL+c.endpoint.Path+c.query, relay.UpstreamHeader(c.r, c.protocol, c.credential), body, repay)
+	c.asked.Body, c.deadline = nil, began.Add(c.route.Timeout())
+	response, err := c.client.Send(ctx, relay.Request{
+		Method: c.r.Method, URL: c.route.URL + c.endpoint.Path + c.query, Header: relay.UpstreamHeader(c.r, c.protocol, c.credential),
+		Body: body, Sent: repay, Deadline: c.deadline,
+	})
 	if c.metrics.observe(c.route.ID, response, time.Since(began)); err == nil {
 		return response, nil
 	}
@@ -145,7 +147,7 @@ func (c *call) send(ctx context.Context) (*http.Response, error) {
 	switch {
 	case c.relaying.Err() != nil:
 		return nil, relay.ErrClosed
-	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+	case !time.Now().Before(c.deadline):
 		return nil, errUpstreamLate
 	}
 	return nil, errUpstreamAway

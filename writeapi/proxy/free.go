@@ -45,9 +45,6 @@ func (c *call) serveFree(ctx context.Context) error {
 		}
 	}
 	// There is nothing to book, so this call ends with its client.
-	ctx, cancel := context.WithTimeout(ctx, c.route.Timeout())
-	defer cancel()
-	defer context.AfterFunc(c.relaying, cancel)()
 	response, err := c.send(ctx)
 	if err != nil {
 		return err

@@ -63,12 +63,13 @@ var errShutdown = errors.New("the server is shutting down")
 func New(ledger *commands.Ledger, limits Limits, logger *slog.Logger, registry prometheus.Registerer) *API {
 	limits = limits.OrDefaults()
 	a := &API{
-		books: commands.NewProxy(ledger), limits: limits, client: relay.NewClient(), gate: relay.NewGate(limits.Calls, limits.CallsPerKey),
+		books: commands.NewProxy(ledger), limits: limits, gate: relay.NewGate(limits.Calls, limits.CallsPerKey),
 		free: access.NewAllowance(freePerMinute, time.Minute), logger: logger,
 	}
 	a.metrics = newMetrics(registry, a.gate)
 	a.relaying, a.cut = context.WithCancelCause(context.Background())
 	a.booking, a.giveUp = context.WithCancelCause(context.Background())
+	a.client = relay.NewClient(a.relaying)
 	return a
 }
 

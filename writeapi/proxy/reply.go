@@ -46,10 +46,10 @@ type reply struct {
 }
 
 // relay passes a reply on, and books it before its end.
-func (c *call) relay(response *http.Response, deadline time.Time) error {
+func (c *call) relay(response *http.Response) error {
 	// The upstream is read only between writes, so a slow client could run the call out of time before its usage
 	// has come. Such a client is taken for gone while a quarter of the time is left.
-	c.w.Hurry(deadline.Add(-c.route.Timeout()/3), c.route.Timeout()/12)
+	c.w.Hurry(c.deadline.Add(-c.route.Timeout()/3), c.route.Timeout()/12)
 	r := &reply{call: c, response: response, meter: c.endpoint.Meter(&c.asked)}
 	in := pieces.Get().(*piece)
 	defer pieces.Put(in)

@@ -15,6 +15,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -168,23 +169,48 @@ func TestAReplyThatIsCutIsAnError(t *testing.T) {
 	}
 }
 
-func TestACallEndsWithItsContext(t *testing.T) {
-	errLate := errors.New("late")
+func TestACallEndsWithItsContextOrItsClient(t *testing.T) {
+	errStopped := errors.New("stopped")
 	for _, said := range []string{"", opening} {
-		r := newRig(t)
-		ctx, cancel := context.WithCancelCause(t.Context())
-		c := r.send(ctx, nil)
-		upstream := r.accept().answer(said)
-		read := c.text
-		if said != "" {
-			body := c.body()
-			read = func() (string, error) { _, err := io.ReadAll(body); return "", err }
+		for _, all := range []bool{false, true} {
+			r := newRig(t)
+			ctx, cancel := context.WithCancelCause(t.Context())
+			defer cancel(nil)
+			stop := cancel
+			if all {
+				ctx, stop = context.WithoutCancel(ctx), r.stop
+			}
+			c := r.send(ctx, nil)
+			upstream := r.accept().answer(said)
+			read := c.text
+			if said != "" {
+				body := c.body()
+				read = func() (string, error) { _, err := io.ReadAll(body); return "", err }
+			}
+			stop(errStopped)
+			_, err := read()
+			require.ErrorIs(t, err, errStopped)
+			upstream.isHungUpOn()
 		}
-		cancel(errLate)
-		_, err := read()
-		require.ErrorIs(t, err, errLate)
-		upstream.isHungUpOn()
 	}
+}
+
+func TestEachCallHasItsOwnDeadline(t *testing.T) {
+	r := newRig(t)
+	first := r.ask()
+	upstream := r.accept().answer(reply("first"))
+	first.gives("first")
+
+	require.NoError(t, r.idle()[0].socket.SetDeadline(time.Unix(1, 0))) // The first call's has passed.
+	second := r.ask()
+	upstream.answer(reply("second"))
+	second.gives("second")
+
+	late := request(http.MethodPost, "http://"+r.listener.Addr().String(), nil)
+	late.Deadline = time.Unix(1, 0)
+	_, err := r.start(t.Context(), late).text()
+	require.ErrorIs(t, err, errLate)
+	upstream.isHungUpOn()
 }
 
 func TestTheEndOfAContextDoesNotReachTheNextCall(t *testing.T) {
@@ -207,11 +233,11 @@ func TestTLSIsCheckedAndItsConnectionsAreShared(t *testing.T) {
 	upstream.EnableHTTP2, upstream.Config.ErrorLog = true, log.New(io.Discard, "", 0)
 	upstream.StartTLS()
 	defer upstream.Close()
-	client := NewClient()
+	client := NewClient(t.Context())
 	defer client.Close()
 	get := func(target string) (string, error) {
 		c := call{t, make(chan outcome, 1)}
-		response, err := client.Send(t.Context(), http.MethodGet, target, http.Header{}, nil, func() {}) //nolint:bodyclose // text does.
+		response, err := client.Send(t.Context(), request(http.MethodGet, target, nil)) //nolint:bodyclose // text does.
 		c.ended <- outcome{response, err}
 		return c.text()
 	}

@@ -23,7 +23,9 @@ var (
 var (
 	keyHeaders = []string{"Authorization", "X-Api-Key", "X-Goog-Api-Key", "Api-Key"}
 	jsonType   = []string{"application/json"}
-	noSniff    = []string{"nosniff"}
+	// ourAgent is for a customer who names none, since some firewalls refuse that.
+	ourAgent = []string{"keyledger"}
+	noSniff  = []string{"nosniff"}
 )
 
 // maxKeys is the most credentials that one request has looked up. One with more has none.
@@ -78,7 +80,7 @@ func Query(r *http.Request, protocol *llm.Protocol) (string, error) {
 
 // UpstreamHeader returns the headers that the upstream gets for a customer's request.
 func UpstreamHeader(r *http.Request, protocol *llm.Protocol, credential string) http.Header {
-	header := http.Header{protocol.AuthHeader: {protocol.AuthScheme + credential}}
+	header := http.Header{protocol.AuthHeader: {protocol.AuthScheme + credential}, "User-Agent": ourAgent}
 	for _, name := range toUpstream {
 		if values := r.Header[name]; values != nil {
 			header[name] = values

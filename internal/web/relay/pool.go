@@ -28,8 +28,10 @@ type origin struct {
 	secure bool
 }
 
-// pool keeps idle connections. Its zero value is empty.
+// pool keeps idle connections.
 type pool struct {
+	// life closes every connection when it ends, idle or not.
+	life context.Context
 	// roots are the system's if nil.
 	roots *x509.CertPool
 
@@ -41,7 +43,7 @@ type pool struct {
 }
 
 // get returns a connection that is the caller's alone.
-func (p *pool) get(ctx context.Context, target *url.URL) (*connection, error) {
+func (p *pool) get(ctx context.Context, target *url.URL, deadline time.Time) (*connection, error) {
 	to := origin{target.Host, target.Scheme != "http"}
 	for c := p.take(to); c != nil; c = p.take(to) {
 		if time.Since(c.idleSince) < idleTimeout && c.quiet() {
@@ -49,6 +51,9 @@ func (p *pool) get(ctx context.Context, target *url.URL) (*connection, error) {
 		}
 		c.close()
 	}
+	ctx, cancel := context.WithTimeout(ctx, min(connectTimeout, time.Until(deadline)))
+	defer cancel()
+	defer context.AfterFunc(p.life, cancel)()
 	return p.dial(ctx, to, target)
 }
 
@@ -65,8 +70,10 @@ func (p *pool) take(to origin) *connection {
 }
 
 func (p *pool) dial(ctx context.Context, to origin, target *url.URL) (*connection, error) {
-	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
-	defer cancel()
+	host, err := hostHeader(target)
+	if err != nil {
+		return nil, err
+	}
 	port := "80"
 	if to.secure {
 		port = "443"
@@ -79,7 +86,8 @@ func (p *pool) dial(ctx context.Context, to origin, target *url.URL) (*connectio
 	if err != nil {
 		return nil, err
 	}
-	c := &connection{wire: wire, socket: wire.(*net.TCPConn), origin: to}
+	c := &connection{wire: wire, socket: wire.(*net.TCPConn), pool: p, origin: to, host: host}
+	c.unwatch = context.AfterFunc(p.life, func() { _ = wire.Close() })
 	if c.in = bufio.NewReader(c); !to.secure {
 		return c, nil
 	}

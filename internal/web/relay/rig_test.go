@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -19,12 +20,15 @@ type rig struct {
 	*testing.T
 	client   *Client
 	listener net.Listener
+	// stop ends the client's life.
+	stop context.CancelCauseFunc
 }
 
 func newRig(t *testing.T) *rig {
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	require.NoError(t, err)
-	r := &rig{t, NewClient(), listener}
+	life, stop := context.WithCancelCause(t.Context())
+	r := &rig{t, NewClient(life), listener, stop}
 	t.Cleanup(func() {
 		r.client.Close()
 		_ = listener.Close()
@@ -43,10 +47,18 @@ type call struct {
 	ended chan outcome
 }
 
+func request(method, target string, body []byte) Request {
+	return Request{Method: method, URL: target, Body: body, Sent: func() {}, Deadline: time.Now().Add(time.Hour)}
+}
+
 func (r *rig) send(ctx context.Context, body []byte) call {
+	return r.start(ctx, request(http.MethodPost, "http://"+r.listener.Addr().String(), body))
+}
+
+func (r *rig) start(ctx context.Context, request Request) call {
 	c := call{r.T, make(chan outcome, 1)}
 	go func() {
-		response, err := r.client.Send(ctx, http.MethodPost, "http://"+r.listener.Addr().String(), http.Header{}, body, func() {}) //nolint:bodyclose // Whoever takes the outcome does.
+		response, err := r.client.Send(ctx, request) //nolint:bodyclose // Whoever takes the outcome does.
 		c.ended <- outcome{response, err}
 	}()
 	return c
