@@ -33,8 +33,10 @@ type undoRow[K comparable, V any] struct {
 
 // Get returns the row with this key.
 func (t *Table[K, V]) Get(key K) (V, bool) {
-	if changed, ok := t.pending[key]; ok {
-		return changed.value, changed.exists
+	if t.pending != nil { // Even a miss would copy a row's worth of zeros.
+		if changed, ok := t.pending[key]; ok {
+			return changed.value, changed.exists
+		}
 	}
 	value, ok := t.rows[key]
 	return value, ok

@@ -17,46 +17,54 @@ var (
 		Into:       "meters (owner_id, day, requests, cost)",
 		OnConflict: "ON CONFLICT (owner_id, day) DO UPDATE SET requests = meters.requests + excluded.requests",
 	}
-	addCost = &sqldb.Bulk{
-		Into:       "meters (owner_id, day, requests, cost)",
-		OnConflict: "ON CONFLICT (owner_id, day) DO UPDATE SET cost = money_add(meters.cost, excluded.cost)",
+	addRequestsAndCost = &sqldb.Bulk{
+		Into:       addRequests.Into,
+		OnConflict: addRequests.OnConflict + ", cost = money_add(meters.cost, excluded.cost)",
 	}
 )
 
-type meterID struct {
-	owner string
-	day   domain.Day
-}
-
-// rollUp adds each key's figure to its account's and to the ledger's.
-func rollUp[T any](byKey map[meterID]T, add func(T, T) T) map[meterID]T {
-	all := make(map[meterID]T, 2*len(byKey)+1)
-	for id, figure := range byKey {
-		for _, owner := range [...]string{id.owner, string(domain.KeyID(id.owner).Account()), ledgerOwner} {
-			all[meterID{owner, id.day}] = add(all[meterID{owner, id.day}], figure)
-		}
+type (
+	meterID struct {
+		owner string
+		day   domain.Day
 	}
-	return all
+	metered struct {
+		requests int64
+		cost     domain.Money
+	}
+	meterSums map[meterID]metered
+)
+
+func (s meterSums) add(id meterID, more metered) {
+	sum := s[id]
+	s[id] = metered{sum.requests + more.requests, sum.cost.Add(more.cost)}
 }
 
 func projectMeters(b *batch) error {
-	requests, costs := map[meterID]int64{}, map[meterID]domain.Money{}
+	byKey := meterSums{}
 	for _, e := range b.events {
 		if admitted, ok := e.Data.(*domain.RequestAdmitted); ok {
-			requests[meterID{string(admitted.KeyID), e.Day}]++
+			byKey.add(meterID{string(admitted.KeyID), e.Day}, metered{requests: 1})
 		}
 	}
 	b.eachLine(func(_ engine.Event, line domain.UsageLine) {
 		// What waits for a price has cost nothing yet, and makes no row.
-		if id := (meterID{string(line.KeyID), line.Day}); line.Unpriced <= 0 {
-			costs[id] = costs[id].Add(line.Cost)
+		if line.Unpriced <= 0 {
+			byKey.add(meterID{string(line.KeyID), line.Day}, metered{cost: line.Cost})
 		}
 	})
-	for id, count := range rollUp(requests, func(a, b int64) int64 { return a + b }) {
-		b.insert(addRequests, id.owner, string(id.day), count, "0")
+	all := make(meterSums, 2*len(byKey)+1)
+	for id, sum := range byKey {
+		for _, owner := range [...]string{id.owner, string(domain.KeyID(id.owner).Account()), ledgerOwner} {
+			all.add(meterID{owner, id.day}, sum)
+		}
 	}
-	for id, cost := range rollUp(costs, domain.Money.Add) {
-		b.insert(addCost, id.owner, string(id.day), int64(0), cost.String())
+	for id, sum := range all {
+		add := addRequestsAndCost
+		if sum.cost.Sign() == 0 {
+			add = addRequests
+		}
+		b.insert(add, id.owner, string(id.day), sum.requests, sum.cost.String())
 	}
 	return nil
 }
