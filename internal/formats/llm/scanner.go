@@ -1,10 +1,13 @@
 package llm
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+)
 
 const (
 	// maxKept is more than the largest usage object, with all of its iterations.
-	maxKept = 256 << 10
+	maxKept, usualKept = 256 << 10, 256
 	// maxPlaces is deeper than any place lies, and maxName longer than any has.
 	maxPlaces, maxName = 12, 24
 )
@@ -119,7 +122,7 @@ func (s *scanner) begin() *place {
 	switch s.next = nil; {
 	case here == nil || here.role == none:
 	case here.role.kept() || here.role == output:
-		s.inside, s.insideFrom, s.kept = here.role, s.placed+s.unplaced, s.kept[:0]
+		s.inside, s.insideFrom, s.kept = here.role, s.placed+s.unplaced, slices.Grow(s.kept[:0], usualKept)
 	case here.role != finish || !s.inString:
 		s.tally.found(here.role, nil)
 	default: // Some servers write an empty reason in every chunk.
