@@ -30,8 +30,8 @@ func fillBusyLedger(t testing.TB, db *sqldb.DB, accounts, active, days int) {
 			b.insert(insertKey, key, account, n, domain.BearerKey, domain.Active, "", "", "", "", "", "", "", fmt.Sprintf(`{"monthlyQuota":%d}`, n+10), 0)
 			for ago := 0; ago < days && n < active; ago++ {
 				day := rankedNow.Day.AddDays(-ago)
-				b.insert(addCost, key, day, 2, "1")
-				b.insert(addCost, account, day, 2, "1")
+				b.insert(addRequestsAndCost, key, day, 2, "1")
+				b.insert(addRequestsAndCost, account, day, 2, "1")
 				b.insert(addUsage, key, day, "model", account, 0, 2, 0, 0, 0, 0, 0, "1", nil)
 			}
 			if n%256 == 0 && b.flush() != nil {
