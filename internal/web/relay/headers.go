@@ -11,9 +11,9 @@ import (
 	"keyledger/internal/formats/strictjson"
 )
 
-// The only headers that pass. Others could choose whose account pays, or show the operator's.
+// The only headers that pass, beside User-Agent and a call's Content-Type. Others could choose whose account pays, or show the operator's.
 var (
-	toUpstream = []string{"Accept", "User-Agent", "Anthropic-Version", "Anthropic-Beta", "Openai-Beta", "X-Goog-Api-Client", "X-Codex-Turn-State"}
+	toUpstream = []string{"Accept", "Anthropic-Version", "Anthropic-Beta", "Openai-Beta", "X-Goog-Api-Client", "X-Codex-Turn-State"}
 	toCustomer = []string{
 		"Content-Type", "Cache-Control", "X-Request-Id", "Request-Id", "Retry-After", "Retry-After-Ms", "X-Should-Retry",
 		"X-Codex-Turn-State", "Openai-Model", "X-Reasoning-Included",
@@ -81,6 +81,9 @@ func Query(r *http.Request, protocol *llm.Protocol) (string, error) {
 // UpstreamHeader returns the headers that the upstream gets for a customer's request.
 func UpstreamHeader(r *http.Request, protocol *llm.Protocol, credential string) http.Header {
 	header := http.Header{protocol.AuthHeader: {protocol.AuthScheme + credential}, "User-Agent": ourAgent}
+	if agents := r.Header["User-Agent"]; len(agents) > 0 && agents[0] != "" {
+		header["User-Agent"] = agents[:1]
+	}
 	for _, name := range toUpstream {
 		if values := r.Header[name]; values != nil {
 			header[name] = values

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"keyledger/internal/formats/llm"
 )
 
 func TestARequestIsWrittenAsNetHTTPWouldWriteIt(t *testing.T) {
@@ -38,6 +40,15 @@ func TestARequestIsWrittenAsNetHTTPWouldWriteIt(t *testing.T) {
 			require.True(t, strings.HasSuffix(got.String(), "\r\n\r\n"+c.body))
 			require.Equal(t, 1, sent)
 			require.Nil(t, ours.Body)
+		}
+	}
+}
+
+func TestAnUpstreamGetsExactlyOneUserAgent(t *testing.T) {
+	for want, sent := range map[string][][]string{"keyledger": {nil, {""}}, "sdk": {{"sdk"}, {"sdk", "other"}}} {
+		for _, agents := range sent {
+			header := UpstreamHeader(&http.Request{Header: http.Header{"User-Agent": agents}}, llm.ProtocolOf("openai"), "secret")
+			require.Equal(t, []string{want}, header["User-Agent"], agents)
 		}
 	}
 }
