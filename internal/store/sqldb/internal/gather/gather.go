@@ -9,6 +9,9 @@
 //   - If they cannot be written, that thing fails and they go on waiting, so no sync succeeds over a hole.
 //   - What still waits when the write lock is released was rolled back. It is dropped, since its place in
 //     the file now belongs to the next writer.
+//
+// The last rule needs the normal locking mode, since the exclusive one never releases the lock. A write that
+// failed may succeed before that release, so a failed commit's outcome is unknown, as after a failed sync.
 package gather
 
 import (
