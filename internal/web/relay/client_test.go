@@ -67,25 +67,23 @@ func TestAConnectionThatTheUpstreamClosedIsNotUsed(t *testing.T) {
 }
 
 func TestAConnectionIsNotUsedAgainAfter(t *testing.T) {
-	t.Run("a reply that says so", func(t *testing.T) {
-		r := newRig(t)
-		first := r.ask()
-		upstream := r.accept().answer("HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 4\r\n\r\nlast")
-		first.gives("last")
-		r.nextGoesElsewhere(upstream)
-	})
+	for name, c := range map[string]struct{ said, body string }{
+		"a reply that says so": {"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 4\r\n\r\nlast", "last"},
+		"a change of protocol": {"HTTP/1.1 101 Switching Protocols\r\n\r\n", ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			first := r.ask()
+			upstream := r.accept().answer(c.said)
+			first.gives(c.body)
+			r.nextGoesElsewhere(upstream)
+		})
+	}
 	t.Run("a reply that was left unread", func(t *testing.T) {
 		r := newRig(t)
 		first := r.ask()
 		upstream := r.accept().answer(opening)
 		require.NoError(t, first.body().Close())
-		r.nextGoesElsewhere(upstream)
-	})
-	t.Run("a change of protocol", func(t *testing.T) {
-		r := newRig(t)
-		first := r.ask()
-		upstream := r.accept().answer("HTTP/1.1 101 Switching Protocols\r\n\r\n")
-		first.gives("")
 		r.nextGoesElsewhere(upstream)
 	})
 	t.Run("a long rest", func(t *testing.T) {
