@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
 	"net"
 	"net/http"
 	"sync"
@@ -14,57 +13,61 @@ import (
 
 const (
 	floodConnections = 128
-	// keptAtLeast is the part of its rate that verify must keep beside any flood.
+	// keptAtLeast is the part of their rate that other callers must keep beside any flood.
 	keptAtLeast = 0.5
 )
 
 // flood measures verify beside each kind of flood, on a new server whose allowances are all unspent.
 func (b *bench) flood() {
-	worst, worstName := math.Inf(1), ""
+	var wanted targets
 	for _, kind := range floodKinds() {
 		server := b.serve(append(b.newStore("SQLite"), "--trusted-proxies", "127.0.0.1"))
-		keys, session := server.newKeys(100), server.newSession()
-		rate := func() float64 {
+		keys, cookie := server.newKeys(100), ""
+		if session := server.newSession(); kind.known {
+			cookie = "Cookie: " + session + "\r\n"
+		}
+		server.withstand(&wanted, kind, cookie, func() float64 {
 			round := server.load("/v1/verify", connections, inTurn(keys))
 			if round.refused+round.unavailable > 0 {
 				panic(fmt.Sprintf("not every valid request was admitted, with the flood of %s: %+v", kind.name, round))
 			}
 			return round.perSecond
-		}
-		rate() // It warms the server up.
-		before := rate()
-		stop := server.startFlood(kind, session)
-		beside := make([]float64, rounds)
-		for i := range beside {
-			beside[i] = rate()
-		}
-		sent := stop()
-		// What the flood has left queued could slow the round after it, which must not flatter the ratio.
-		alone := max(before, rate())
-		kept := middle(beside) / alone
-		fmt.Printf("  %-30s %6d sent: %6.0f/s of %6.0f/s, %.2f (first round %.2f), %3.0f MiB\n", kind.name, sent, middle(beside), alone, kept, beside[0]/alone, server.peakMiB())
-		if server.kill(); kept < worst {
-			worst, worstName = kept, kind.name
-		}
+		})
+		server.kill()
 	}
-	if fmt.Printf("  worst: %.2f, beside %s\n", worst, worstName); worst < keptAtLeast {
-		panic(fmt.Sprintf("verify must keep %.2f of its rate", keptAtLeast))
+	wanted.require()
+}
+
+// withstand measures a rate alone, and beside a flood whose requests have the header line credential.
+func (p *process) withstand(wanted *targets, kind floodKind, credential string, rate func() float64) {
+	rate() // It warms the server up.
+	before := rate()
+	stop := p.startFlood(kind, credential)
+	beside := make([]float64, rounds)
+	for i := range beside {
+		beside[i] = rate()
 	}
+	sent := stop()
+	// What the flood has left queued could slow the round after it, which must not flatter the ratio.
+	alone := max(before, rate())
+	kept := middle(beside) / alone
+	wanted.atLeast(kept, keptAtLeast, fmt.Sprintf("%-32s %6d sent, %4.0f MiB: %6.0f/s of %6.0f/s, at first %.2f and then %.2f",
+		kind.name, sent, p.peakMiB(), middle(beside), alone, beside[0]/alone, kept))
 }
 
 // startFlood sends requests as fast as they are answered, until it is stopped. Half of its connections
 // have the gateway's own address, and the others a new one for each request.
-func (p *process) startFlood(kind floodKind, session string) (stop func() (sent int64)) {
+func (p *process) startFlood(kind floodKind, credential string) (stop func() (sent int64)) {
 	ctx, cancel := context.WithCancel(p.ctx)
 	var all sync.WaitGroup
 	var count atomic.Int64
 	for i := range floodConnections {
 		next := func() net.Buffers {
-			n, headers := count.Add(1), ""
+			n, headers := count.Add(1), credential
 			if i%2 == 1 {
-				headers = fmt.Sprintf("X-Forwarded-For: 10.%d.%d.%d\r\n", byte(n>>16), byte(n>>8), byte(n))
+				headers += fmt.Sprintf("X-Forwarded-For: 10.%d.%d.%d\r\n", byte(n>>16), byte(n>>8), byte(n))
 			}
-			return kind.request(n, headers, session)
+			return kind.request(n, headers)
 		}
 		all.Go(func() {
 			for ctx.Err() == nil {

@@ -10,25 +10,29 @@ import (
 
 const floodUser = `{"userAccount": "taken", "userPassword": "long enough", "checkPassword": "long enough"}`
 
-// floodKind is a request that anyone can send.
+// floodKind is a request to send again and again.
 type floodKind struct {
 	name, route string
 	headers     []byte
-	// A # in body stands for the request's number.
+	// A # in a small body stands for the request's number.
 	body []byte
 	// missing is how many bytes of the body never come.
-	missing  int
-	signedIn bool
+	missing int
+	// known means that it has a valid credential.
+	known bool
 }
 
+// many repeats a format, with each number below count once.
+func many(count int, format string) (text []byte) {
+	for i := range count {
+		text = fmt.Appendf(text, format, i*7919%count)
+	}
+	return text
+}
+
+// floodKinds are what anyone can send.
 func floodKinds() []floodKind {
 	const form, partner = "Content-Type: application/x-www-form-urlencoded\r\n", "POST /partner/api-key/usage"
-	many := func(count int, format string) (text []byte) {
-		for i := range count {
-			text = fmt.Appendf(text, format, i*7919%count)
-		}
-		return text
-	}
 	unsigned := func(count int, format string) []byte {
 		return fmt.Appendf(nil, `{%s"sign":"%064d"}`, many(count, format), 0)
 	}
@@ -47,19 +51,16 @@ func floodKinds() []floodKind {
 		{name: "sign-ins", route: "POST /user/login", body: []byte(floodUser)},
 		{name: "registrations", route: "POST /user/register", body: []byte(strings.Replace(floodUser, "taken", "user-#", 1))},
 		{name: "registrations of a taken name", route: "POST /user/register", body: []byte(floodUser)},
-		{name: "a new user's new pairs", route: "POST /user/regenerate/keys", signedIn: true},
-		{name: "a new user's reads", route: "GET /user/get/keys", signedIn: true},
+		{name: "a new user's new pairs", route: "POST /user/regenerate/keys", known: true},
+		{name: "a new user's reads", route: "GET /user/get/keys", known: true},
 	}
 }
 
 // request copies no large part, since the sender shares the server's cores.
-func (k floodKind) request(number int64, headers, session string) net.Buffers {
+func (k floodKind) request(number int64, headers string) net.Buffers {
 	body := k.body
-	if bytes.Contains(body, []byte("#")) {
+	if len(body) < 1<<10 && bytes.Contains(body, []byte("#")) {
 		body = bytes.Replace(body, []byte("#"), fmt.Append(nil, number), 1)
-	}
-	if k.signedIn {
-		headers += "Cookie: " + session + "\r\n"
 	}
 	head := fmt.Appendf(nil, "%s HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n%s", k.route, len(body)+k.missing, headers)
 	return net.Buffers{head, k.headers, []byte("\r\n"), body}

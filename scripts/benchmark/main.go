@@ -60,10 +60,10 @@ func main() {
 	for _, name := range names {
 		measure, known := map[string]func(){
 			"verify": b.verify, "usage": b.usage, "overload": b.overload, "flood": b.flood, "scale": b.scale, "proxy": b.proxy,
-			"pack": func() { b.pack(size) },
+			"proxy-flood": b.proxyFlood, "pack": func() { b.pack(size) },
 		}[name]
 		if !known {
-			panic("there is no measurement called " + name + "; there are verify, usage, overload, flood, scale, proxy and pack, and flags go before them")
+			panic("there is no measurement called " + name + "; there are verify, usage, overload, flood, scale, proxy, proxy-flood and pack, and flags go before them")
 		}
 		fmt.Printf("\n%s\n", name)
 		measure()

@@ -39,7 +39,13 @@ func serveProvider(address, relayTo string) {
 }
 
 func answerChat(w http.ResponseWriter, r *http.Request) {
-	body, _ := io.ReadAll(r.Body)
+	// A provider is another machine, so what a large body would cost it must not be taken from the proxy.
+	body, _ := io.ReadAll(io.LimitReader(r.Body, 4<<10))
+	_, _ = io.Copy(io.Discard, r.Body)
+	if bytes.Contains(body, []byte(`"user":"refused"`)) {
+		http.Error(w, `{"error":{"message":"No."}}`, http.StatusBadRequest)
+		return
+	}
 	if !bytes.Contains(body, []byte(`"stream":true`)) {
 		w.Header().Set("Content-Type", "application/json")
 		_, _ = io.WriteString(w, replyStart+`{"index":0,"message":{"role":"assistant","content":"word"},"finish_reason":"stop"}`+replyEnd)

@@ -18,17 +18,8 @@ const openStreams, maxStreamsMiB = 3000, 400
 
 // proxy counts a case only if every reply is in the books after kill -9.
 func (b *bench) proxy() {
-	self, providerAddress := must(os.Executable()), freeAddress(b.ctx)
-	b.spawn(providerAddress, self, "-provider", providerAddress)
-	relayAddress := freeAddress(b.ctx)
-	relay := b.spawn(relayAddress, self, "-provider", relayAddress, "-relay-to", providerAddress)
-	sell := func(store []string, accounts int) (*process, []resource) {
-		server := b.serve(store)
-		server.call("PUT", "/v1/upstreams/llm", `{"api": "openai", "url": "http://`+providerAddress+`", "credential": "sk-bench"}`)
-		keys := server.newKeys(accounts)
-		parallel(accounts, connections, func(i int) { server.call("POST", "/v1/accounts/"+keys[i].AccountID+"/funds", `{"amount": "1000000"}`) })
-		return server, keys
-	}
+	provider := b.provider()
+	relay := b.provider("-relay-to", provider.address)
 	var wanted targets
 	for _, c := range []struct {
 		store    string
@@ -37,7 +28,7 @@ func (b *bench) proxy() {
 		least    float64
 	}{{"SQLite", 1, false, 0.45}, {"SQLite", 1000, false, 0.40}, {"SQLite", 1000, true, 0.60}, {"PostgreSQL", 1000, false, 0.35}} {
 		store, fields := b.newStore(c.store), fmt.Sprintf(`"stream":%t`, c.stream)
-		server, keys := sell(store, c.accounts)
+		server, keys := b.sell(provider, store, c.accounts)
 		answered, _ := server.chat(keys, fields, connections, roundTime) // It warms the server up.
 		var rates, bases []float64
 		ratio := median(rounds, func() float64 {
@@ -54,7 +45,7 @@ func (b *bench) proxy() {
 		wanted.atLeast(ratio, c.least, fmt.Sprintf("%-10s %4d keys, %-14s: %6.0f/s against a bare reverse proxy's %.0f/s, %.3f times",
 			c.store, c.accounts, fields, middle(rates), middle(bases), ratio))
 	}
-	server, keys := sell(b.newStore("SQLite"), 1000)
+	server, keys := b.sell(provider, b.newStore("SQLite"), 1000)
 	defer server.kill()
 	// Only so many requests may wait for a key that is not in memory yet.
 	parallel(len(keys), connections, func(i int) { server.call("POST", "/v1/verify", `{"key": "`+keys[i].Key+`"}`) })
@@ -62,6 +53,20 @@ func (b *bench) proxy() {
 	peak := server.peakMiB()
 	wanted.atMost(peak, maxStreamsMiB, fmt.Sprintf("%d streams of %s, %d at once: %.0f MiB", replies, slowStream, openStreams, peak))
 	wanted.require()
+}
+
+func (b *bench) provider(flags ...string) *process {
+	address := freeAddress(b.ctx)
+	return b.spawn(address, must(os.Executable()), append([]string{"-provider", address}, flags...)...)
+}
+
+// sell starts a server whose upstream llm is the provider, and returns a key for each of its prepaid accounts.
+func (b *bench) sell(provider *process, store []string, accounts int) (*process, []resource) {
+	server := b.serve(store)
+	server.call("PUT", "/v1/upstreams/llm", `{"api": "openai", "url": "http://`+provider.address+`", "credential": "sk-bench"}`)
+	keys := server.newKeys(accounts)
+	parallel(accounts, connections, func(i int) { server.call("POST", "/v1/accounts/"+keys[i].AccountID+"/funds", `{"amount": "1000000"}`) })
+	return server, keys
 }
 
 func (b *bench) booked(store []string, keys []resource) (total domain.Money) {
