@@ -2,7 +2,6 @@ package native
 
 import (
 	"context"
-	"sync"
 	"time"
 
 	"keyledger/domain"
@@ -22,21 +21,11 @@ var errPastShare = &domain.Error{Kind: domain.Throttled, Code: access.ErrThrottl
 // shares keeps one customer from taking the read models from the others, on one node.
 type shares struct {
 	keys, accounts *access.Allowance
-
-	mu sync.Mutex
-	// lines has the accounts that are reading now.
-	lines map[domain.AccountID]*line
-}
-
-type line struct {
-	turn    chan struct{}
-	members int
+	lines          access.Lines
 }
 
 func newShares() *shares {
-	return &shares{
-		keys: access.NewAllowance(keyReads, shareSpan), accounts: access.NewAllowance(accountReads, shareSpan), lines: map[domain.AccountID]*line{},
-	}
+	return &shares{keys: access.NewAllowance(keyReads, shareSpan), accounts: access.NewAllowance(accountReads, shareSpan)}
 }
 
 // share is one request's permission to read a key's figures.
@@ -71,30 +60,12 @@ func (s share) overdrawn(now time.Time) bool {
 
 // inTurn runs an account's queries one at a time, so that its burst holds just one of the store's connections.
 func inTurn[T any](ctx context.Context, s share, query func() (T, error)) (result T, err error) {
-	turn := s.of.count(s.key.Account(), 1)
-	defer s.of.count(s.key.Account(), -1)
 	patience, cancel := context.WithTimeout(ctx, shareSpan)
 	defer cancel()
-	select {
-	case turn <- struct{}{}:
-		defer func() { <-turn }()
-		return query()
-	case <-patience.Done():
+	leave, err := s.of.lines.Enter(patience, string(s.key.Account()))
+	if err != nil {
 		return result, errPastShare
 	}
-}
-
-// count joins or leaves an account's line, and returns its turn.
-func (s *shares) count(account domain.AccountID, members int) chan struct{} {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	l := s.lines[account]
-	if l == nil {
-		l = &line{turn: make(chan struct{}, 1)}
-		s.lines[account] = l
-	}
-	if l.members += members; l.members == 0 {
-		delete(s.lines, account)
-	}
-	return l.turn
+	defer leave()
+	return query()
 }

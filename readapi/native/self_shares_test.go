@@ -58,5 +58,5 @@ func TestAnAccountReadsOneQueryAtATimeAndKeepsNoOtherWaiting(t *testing.T) {
 		require.ErrorIs(t, ask(gone, keyOf(1, 1), func() { t.Error("two queries ran at once") }), errPastShare)
 		require.NoError(t, ask(t.Context(), keyOf(2, 0), func() {}))
 	}))
-	require.Empty(t, s.lines)
+	require.NoError(t, ask(t.Context(), keyOf(1, 1), func() {}), "the turn has been given back")
 }

@@ -43,8 +43,13 @@ func (a *Allowance) Charge(subject string, units int64, now time.Time) {
 
 // Overdrawn reports whether a subject has spent more units than it had.
 func (a *Allowance) Overdrawn(subject string, now time.Time) bool {
+	return a.Overdraft(subject, now) > 0
+}
+
+// Overdraft returns how long a subject stays overdrawn.
+func (a *Allowance) Overdraft(subject string, now time.Time) time.Duration {
 	whole, _ := a.whole.Get(subject)
-	return a.owed(whole, now) > a.span
+	return max(a.owed(whole, now)-a.span, 0)
 }
 
 // Spent reports whether a subject has no unit left.
