@@ -1,6 +1,7 @@
 package llm_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -68,6 +69,17 @@ func TestWhatCannotBeMeteredIsRefusedByName(t *testing.T) {
 		_, err := read(t, c[0], c[1])
 		assert.ErrorContains(t, err, c[2], c[1])
 	}
+}
+
+func TestABodyHasOnlySoManyUnknownFields(t *testing.T) {
+	var fields strings.Builder
+	for i := range 1000 {
+		fmt.Fprintf(&fields, `"f%d":0,`, i)
+	}
+	_, err := read(t, chat, fields.String()+`"metadata":1`)
+	require.ErrorContains(t, err, "metadata is one field too many")
+	_, err = read(t, chat, fields.String()+`"messages":[{`+fields.String()+`"role":"user"}]`)
+	require.NoError(t, err, "only those at the top count")
 }
 
 func TestAToolsOwnWordsAndEmptyFieldsAreLeftAlone(t *testing.T) {

@@ -78,6 +78,9 @@ type member struct {
 	read rule
 }
 
+// maxUnread is far more than any API has. With no bound, the names of one body could take three times its size.
+const maxUnread = 1000
+
 var nameSeed = maphash.MakeSeed()
 
 // member reads one. It refuses a repeat of a name that has a rule, or that is at the top of the body.
@@ -103,6 +106,8 @@ func (r *reader) member(known []member, seen *uint64) {
 		hash := maphash.Bytes(nameSeed, name)
 		if _, repeated := r.unread[hash]; repeated {
 			r.refuse("is given twice")
+		} else if len(r.unread) == maxUnread {
+			r.refuse("is one field too many: a body may have %d that the proxy does not know", maxUnread)
 		}
 		r.unread[hash] = struct{}{}
 	}
