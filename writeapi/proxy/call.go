@@ -64,7 +64,7 @@ func (c *call) serve() (err error) {
 	if c.caller, err = c.books.Identify(ctx, relay.Keys(c.r)); err != nil {
 		return err
 	}
-	httpio.KnowCustomer(c.r, string(c.caller.Account))
+	httpio.KnowUnpaid(c.r, string(c.caller.Account), string(c.caller.KeyID))
 	var served bool
 	if c.endpoint, served = c.protocol.Find(c.r.Method, "/"+path); !served {
 		return errNoRoute
@@ -115,6 +115,7 @@ func (c *call) serveMetered(ctx context.Context) (err error) {
 		c.release()
 		return c.passError(response)
 	}
+	httpio.KnowCustomer(c.r, string(c.caller.Account)) // What is served is paid for, and so never delayed.
 	return c.relay(response)
 }
 
@@ -123,11 +124,14 @@ func (c *call) read() error {
 		return domain.InvalidField("the body", "must not be compressed")
 	}
 	body, err := httpio.ReadBody(c.r, maxBody)
-	if err == nil {
+	if err != nil {
+		return err
+	}
+	return c.turns.Take(c.r.Context(), c.caller.Account, len(body), func() (err error) {
 		c.asked, err = c.endpoint.Read(body, c.route.ProxyUpstream)
 		c.asked.Size.LongContext = llm.AsksForLongContext(c.r.Header["Anthropic-Beta"])
-	}
-	return err
+		return err
+	})
 }
 
 // send passes the call on, and lets go of its body once that is written: the answer may take minutes more.

@@ -48,6 +48,7 @@ type API struct {
 	limits  Limits
 	client  *relay.Client
 	gate    *relay.Gate
+	turns   *relay.Turns
 	free    *access.Allowance
 	logger  *slog.Logger
 	metrics metrics
@@ -64,7 +65,7 @@ func New(ledger *commands.Ledger, limits Limits, logger *slog.Logger, registry p
 	limits = limits.OrDefaults()
 	a := &API{
 		books: commands.NewProxy(ledger), limits: limits, gate: relay.NewGate(limits.Calls, limits.CallsPerKey),
-		free: access.NewAllowance(freePerMinute, time.Minute), logger: logger,
+		turns: relay.NewTurns(), free: access.NewAllowance(freePerMinute, time.Minute), logger: logger,
 	}
 	a.metrics = newMetrics(registry, a.gate)
 	a.relaying, a.cut = context.WithCancelCause(context.Background())

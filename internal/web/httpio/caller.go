@@ -22,7 +22,9 @@ type visit struct {
 	standing  standing
 	// holder is who a user or a customer is.
 	holder string
-	loans  []loan
+	// unpaidKey is a customer's key, for as long as its request may end without costing it anything.
+	unpaidKey string
+	loans     []loan
 }
 
 type visitKey struct{}
@@ -33,23 +35,30 @@ func visitOf(r *http.Request) *visit {
 	return v
 }
 
-func know(r *http.Request, s standing, holder string) {
+// paced reports whether the request counts towards a rate, past which its reply is delayed.
+func (v *visit) paced() bool { return v.standing <= registered || v.unpaidKey != "" }
+
+func know(r *http.Request, s standing, holder, unpaidKey string) {
 	if v := visitOf(r); v != nil {
-		v.standing, v.holder = s, holder
+		v.standing, v.holder, v.unpaidKey = s, holder, unpaidKey
 	}
 }
 
 // KnowOperator notes that a request has a valid token. Until a route calls this, [KnowCustomer] or
 // [KnowUser], its caller is a stranger, whose body must be small and whose reply may be delayed.
-func KnowOperator(r *http.Request) { know(r, operator, "") }
+func KnowOperator(r *http.Request) { know(r, operator, "", "") }
 
 // KnowCustomer notes that a request has a valid key or signature. The requests of one holder, such as
 // an account, share one part of the memory for bodies.
-func KnowCustomer(r *http.Request, holder string) { know(r, customer, holder) }
+func KnowCustomer(r *http.Request, holder string) { know(r, customer, holder, "") }
+
+// KnowUnpaid is [KnowCustomer] for a request that may be free or refused, so that nothing but a rate holds a flood
+// of it back. A later call of KnowCustomer lifts that rate.
+func KnowUnpaid(r *http.Request, holder, key string) { know(r, customer, holder, key) }
 
 // KnowUser notes that a request is a user's. Anyone can become one, so its body shares the strangers'
 // memory, and it is held to a rate too.
-func KnowUser(r *http.Request, user string) { know(r, registered, user) }
+func KnowUser(r *http.Request, user string) { know(r, registered, user, "") }
 
 // Relay notes that a request goes to a service that will judge its caller, and delay the reply
 // itself. It returns the error of a [PeekBody] that failed.
@@ -57,6 +66,6 @@ func Relay(r *http.Request) error {
 	if body, ok := r.Body.(*peeked); ok && body.err != nil {
 		return body.err
 	}
-	know(r, customer, "")
+	know(r, customer, "", "")
 	return nil
 }

@@ -14,7 +14,7 @@ import (
 const (
 	// burst is how many seconds' worth of its rate an address can use at once.
 	burst = 10
-	// crowd is how many addresses' worth all strangers have together.
+	// crowd is how many addresses' worth all strangers have together, and how many keys' worth a customer has.
 	crowd = 3
 
 	// A request counts once, and once more for each unitBytes that it sent and each unitTime that it took.
@@ -56,7 +56,7 @@ func Guard(next http.Handler, limits Limits, proxies Proxies, registry prometheu
 		customers: newBudget(3*eighth, 3*eighth/2, 3*eighth/4, errCrowded),
 		operators: newBudget(4*eighth, 4*eighth, 0, errNoMemory),
 		delayed: promauto.With(registry).NewCounter(prometheus.CounterOpts{
-			Name: "keyledger_http_delayed_replies_total", Help: "Replies that were delayed because strangers or users were past their rate.",
+			Name: "keyledger_http_delayed_replies_total", Help: "Replies that were delayed because their callers were past their rate.",
 		}),
 	}
 }
@@ -81,10 +81,14 @@ func (g *guard) serve(w http.ResponseWriter, r *http.Request, v *visit) {
 
 // withinRate counts a request that has been served.
 func (g *guard) withinRate(r *http.Request, v *visit, began time.Time) bool {
-	if v.standing == customer || v.standing == operator {
+	if !v.paced() {
 		return true
 	}
 	now, units := time.Now(), 1+v.sentBytes(r)/unitBytes
+	if v.standing == customer {
+		// A key that is past its rate adds nothing to its holder's count, and so cannot delay the other keys.
+		return g.each.Take("key "+v.unpaidKey, units, now) && g.together.Take("keys of "+v.holder, units, now)
+	}
 	if v.standing == registered {
 		// Users are counted apart, so that strangers cannot have their replies delayed.
 		return g.each.Take("user "+v.holder, units, now) && g.each.Take("users at "+g.network(r), units, now)

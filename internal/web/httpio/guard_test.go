@@ -41,7 +41,11 @@ func newDoor(t *testing.T, limits httpio.Limits) door {
 		case "user":
 			httpio.KnowUser(r, as)
 		default:
-			httpio.KnowCustomer(r, as)
+			if holder, _, unpaid := strings.Cut(as, "'s key "); unpaid {
+				httpio.KnowUnpaid(r, holder, as)
+			} else {
+				httpio.KnowCustomer(r, as)
+			}
 		}
 		body, err := httpio.ReadBody(r, 32*mib)
 		if err == nil {
@@ -171,6 +175,30 @@ func TestOnlyAFloodingAddressesStrangersWait(t *testing.T) {
 	})
 }
 
+func TestOnlyAFloodingKeysUnpaidRequestsWait(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := newDoor(t, httpio.Limits{StrangerRate: 10})
+		prompt := func(as string, requests int, size int64) int {
+			return testrig.Count(testrig.Parallel(requests, func(int) time.Duration {
+				began := time.Now()
+				assert.Equal(t, fmt.Sprint("200 ", size), d.send(as, 1, size))
+				return time.Since(began)
+			}))[0]
+		}
+		require.Equal(t, 100, prompt("one's key 1", 1000, 1))
+		for _, as := range []string{"one", "one's key 2", "other's key 1", ""} {
+			require.Equal(t, 100, prompt(as, 100, 1), as)
+		}
+		require.Equal(t, 10, prompt("other's key 2", 100, 18*kib), "a large request counts as several")
+
+		time.Sleep(time.Minute)
+		for key := range 3 {
+			require.Equal(t, 100, prompt(fmt.Sprint("one's key ", key), 100, 1))
+		}
+		require.Zero(t, prompt("one's key 4", 1, 1), "a customer has three keys' worth")
+	})
+}
+
 func TestABodyWithNoStatedLengthCountsAsWhatItWas(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d, began := newDoor(t, httpio.Limits{StrangerRate: 10}), time.Now()
@@ -183,14 +211,20 @@ func TestABodyWithNoStatedLengthCountsAsWhatItWas(t *testing.T) {
 
 func TestAReplyThatMayBeDelayedDoesNotSayWhereItEnds(t *testing.T) {
 	route := httpio.Route{Method: http.MethodGet, Path: "/", Serve: func(w http.ResponseWriter, r *http.Request) error {
-		if r.URL.RawQuery == "operator" {
+		switch r.URL.RawQuery {
+		case "operator":
 			httpio.KnowOperator(r)
+		case "unpaid":
+			httpio.KnowUnpaid(r, "account", "key")
+		case "paid":
+			httpio.KnowUnpaid(r, "account", "key")
+			httpio.KnowCustomer(r, "account")
 		}
 		http.ServeContent(w, r, "", time.Time{}, strings.NewReader("a file"))
 		return nil
 	}}
 	guarded := httpio.Guard(httpio.NewRouter([]httpio.Route{route}, nil, slog.New(slog.DiscardHandler), nil), httpio.Limits{}, nil, nil)
-	for as, length := range map[string]string{"stranger": "", "operator": "6"} {
+	for as, length := range map[string]string{"stranger": "", "unpaid": "", "paid": "6", "operator": "6"} {
 		reply := httptest.NewRecorder()
 		guarded.ServeHTTP(reply, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/?"+as, nil))
 		require.Equal(t, length, reply.Header().Get("Content-Length"), as)
