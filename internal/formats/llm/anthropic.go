@@ -44,10 +44,10 @@ func blocks(inner rule) rule {
 	return typed(fields{
 		"cache_control": cacheControl, "content": listed(inner), "file_id": func(r *reader) { r.part.hasID = r.value() != nil },
 		"source": typed(fields{
-			"file_id": storedFile, "url": file, "content": listed(inner), "data": func(r *reader) { r.part.dataBytes = int64(len(r.value())) },
+			"file_id": storedFile, "url": file, "content": listed(inner), "data": fileBytes,
 		}, func(r *reader, source part) {
 			if source.kind == "base64" {
-				r.countFile(source.dataBytes)
+				r.countFile(source)
 			}
 		}),
 	}, func(r *reader, block part) {

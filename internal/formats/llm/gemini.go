@@ -45,17 +45,17 @@ func plainGeminiParameter(name, value string) bool {
 }
 
 // message is object for a protocol buffer, whose names are also read in snake case.
-func message(members fields) rule {
-	return objectThen(members, nil, func(name string) []string {
-		var snake strings.Builder
-		for _, letter := range name {
-			if unicode.IsUpper(letter) {
-				snake.WriteByte('_')
-			}
-			snake.WriteRune(unicode.ToLower(letter))
+func message(members fields) rule { return objectThen(members, nil, alsoSnakeCase) }
+
+func alsoSnakeCase(name string) []string {
+	var snake strings.Builder
+	for _, letter := range name {
+		if unicode.IsUpper(letter) {
+			snake.WriteByte('_')
 		}
-		return slices.Compact([]string{name, snake.String()})
-	})
+		snake.WriteRune(unicode.ToLower(letter))
+	}
+	return slices.Compact([]string{name, snake.String()})
 }
 
 func sameModel(r *reader) {
@@ -64,10 +64,13 @@ func sameModel(r *reader) {
 	}
 }
 
-func mimeType(r *reader) { r.Size.AudioIn = strings.HasPrefix(r.text(), "audio/") || r.Size.AudioIn }
+func mimeType(r *reader) {
+	name := r.text()
+	r.Size.AudioIn, r.part.textual = r.Size.AudioIn || strings.HasPrefix(name, "audio/"), textual(name)
+}
 
 var (
-	inlineData = message(fields{"data": file, "mimeType": mimeType})
+	inlineData = objectThen(fields{"data": fileBytes, "mimeType": mimeType}, (*reader).countFile, alsoSnakeCase)
 	fileData   = message(fields{"fileUri": storedFile, "mimeType": mimeType})
 	contents   = message(fields{"parts": message(fields{
 		"inlineData": inlineData, "fileData": fileData,

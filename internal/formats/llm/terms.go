@@ -1,6 +1,7 @@
 package llm
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"strings"
@@ -64,12 +65,29 @@ func prompts(r *reader) {
 	r.bracket()
 }
 
-// file counts an image or a file, whose bytes are not text.
-func file(r *reader) { r.countFile(int64(len(r.value()))) }
+// file counts an image or a file that is given by a URL, which may be a data URL.
+func file(r *reader) {
+	const scheme, longestType = `"data:`, 64
+	value := r.value()
+	data := part{dataBytes: int64(len(value))}
+	if len(value) > len(scheme) && bytes.EqualFold(value[:len(scheme)], []byte(scheme)) {
+		data.textual = textual(string(value[len(scheme):min(len(value), len(scheme)+longestType)]))
+	}
+	r.countFile(data)
+}
 
-func (r *reader) countFile(bytes int64) {
-	r.Size.Files++
-	r.Size.TextBytes -= bytes
+func fileBytes(r *reader) { r.part.dataBytes = int64(len(r.value())) }
+
+// countFile takes a file's bytes out of the text, unless the provider will read them as text, of any length.
+func (r *reader) countFile(data part) {
+	if r.Size.Files++; !data.textual {
+		r.Size.TextBytes -= data.dataBytes
+	}
+}
+
+// textual takes a media type as JSON has it, in which a slash may be escaped.
+func textual(mediaType string) bool {
+	return hasAnyPrefix(strings.ToLower(strings.ReplaceAll(mediaType, `\/`, "/")), "text/", "application/json", "application/xml")
 }
 
 func otherModel(r *reader) {
