@@ -50,3 +50,12 @@ func TestAFloodOfCallsThatCostNothingIsDelayedAndPaidCallsAreNot(t *testing.T) {
 		require.LessOrEqual(t, delaysOf(key, call(chat("Hi", nil)), http.StatusOK), 1, name)
 	}
 }
+
+func TestAKeysRateBoundsTheCallsThatTheProviderRefuses(t *testing.T) {
+	s := open(t, server.SQLite(t))
+	key := s.Key(t, nil, JSON{"ratePerMinute": 2})
+	for _, status := range []int{http.StatusBadRequest, http.StatusBadRequest, http.StatusTooManyRequests} {
+		s.post(t, key, chatPath, chat(s.Will(Script{Status: http.StatusBadRequest, Body: `{}`}), nil)).Expect(t, status)
+	}
+	require.Len(t, s.Calls(), 2)
+}

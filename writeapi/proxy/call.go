@@ -15,8 +15,6 @@ import (
 	"keyledger/internal/web/relay"
 )
 
-const maxBody = 32 << 20
-
 // call is one request on its way through the proxy.
 type call struct {
 	*API
@@ -123,11 +121,7 @@ func (c *call) read() error {
 	if encoding := c.r.Header.Get("Content-Encoding"); encoding != "" && encoding != "identity" {
 		return domain.InvalidField("the body", "must not be compressed")
 	}
-	body, err := httpio.ReadBody(c.r, maxBody)
-	if err != nil {
-		return err
-	}
-	return c.turns.Take(c.r.Context(), c.caller.Account, len(body), func() (err error) {
+	return c.turns.Read(c.r, c.caller.Account, c.caller.KeyID, func(body []byte) (err error) {
 		c.asked, err = c.endpoint.Read(body, c.route.ProxyUpstream)
 		c.asked.Size.LongContext = llm.AsksForLongContext(c.r.Header["Anthropic-Beta"])
 		return err
