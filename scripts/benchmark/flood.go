@@ -71,7 +71,7 @@ func (p *process) startFlood(kind floodKind, credential string) (stop func() (se
 		}
 		all.Go(func() {
 			for ctx.Err() == nil {
-				p.floodUntilClosed(ctx, next)
+				p.floodUntilClosed(ctx, next, kind.hangsUp)
 			}
 		})
 	}
@@ -84,7 +84,7 @@ func (p *process) startFlood(kind floodKind, credential string) (stop func() (se
 	}
 }
 
-func (p *process) floodUntilClosed(ctx context.Context, next func() net.Buffers) {
+func (p *process) floodUntilClosed(ctx context.Context, next func() net.Buffers, hangUp bool) {
 	conn, err := new(net.Dialer).DialContext(ctx, "tcp", p.address)
 	if err != nil {
 		return
@@ -93,7 +93,7 @@ func (p *process) floodUntilClosed(ctx context.Context, next func() net.Buffers)
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 	for replies := bufio.NewReader(conn); ; {
 		request := next()
-		if _, err := request.WriteTo(conn); err != nil {
+		if _, err := request.WriteTo(conn); err != nil || hangUp {
 			return
 		}
 		reply, err := http.ReadResponse(replies, nil)

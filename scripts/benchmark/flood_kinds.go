@@ -18,8 +18,8 @@ type floodKind struct {
 	body []byte
 	// missing is how many bytes of the body never come.
 	missing int
-	// known means that it has a valid credential.
-	known bool
+	// known means that it has a valid credential, and hangsUp that its sender does not wait for a reply.
+	known, hangsUp bool
 }
 
 // many repeats a format, with each number below count once.

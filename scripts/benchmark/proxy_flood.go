@@ -41,6 +41,8 @@ func proxyFloodKinds() (penniless, funded []floodKind) {
 	text := func(size int) string { return `"input":"` + strings.Repeat("a", size-100) + `",` }
 	// Empty messages are the slowest bytes to read, and a provider counts few tokens for what it ignores.
 	messages := func(size int) string { return `"messages":[` + strings.Repeat("{},", (size-100)/3) + `{}],` }
+	abandoned := call("abandoned uploads of 32 MiB", chat, text(32*mib))
+	abandoned.missing, abandoned.hangsUp = 1, true
 	penniless = []floodKind{
 		{name: "unknown keys", route: chat, headers: []byte("Authorization: Bearer unknown\r\n")},
 		{name: "unknown routes", route: "GET /proxy/llm/files", known: true},
@@ -52,6 +54,7 @@ func proxyFloodKinds() (penniless, funded []floodKind) {
 		call("no funds, 4 KiB of messages", chat, messages(4*kib)),
 		call("no funds, 1 MiB of messages", chat, messages(mib)),
 		call("no funds, 32 MiB of fields", chat, string(many((32*mib-100)/11, `"%06x":0,`))),
+		abandoned,
 	}
 	return penniless, []floodKind{
 		call("refused by the provider", chat, `"user":"refused",`),
