@@ -45,6 +45,7 @@ func blocks(inner rule) rule {
 		"cache_control": cacheControl, "content": listed(inner), "file_id": func(r *reader) { r.part.hasID = r.value() != nil },
 		"source": typed(fields{
 			"file_id": storedFile, "url": file, "content": listed(inner), "data": fileBytes,
+			"media_type": func(r *reader) { r.part.textual = textual(r.text()) },
 		}, func(r *reader, source part) {
 			if source.kind == "base64" {
 				r.countFile(source)

@@ -69,7 +69,7 @@ type part struct {
 	encrypted, hasResult bool
 	// dataBytes is the size of what may be a file, and uses the most times that a tool may run.
 	dataBytes, uses int64
-	// textual means that the file's media type is one of text.
+	// textual means that the file states a media type that may be read as text.
 	textual bool
 }
 

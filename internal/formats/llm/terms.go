@@ -78,16 +78,16 @@ func file(r *reader) {
 
 func fileBytes(r *reader) { r.part.dataBytes = int64(len(r.value())) }
 
-// countFile takes a file's bytes out of the text, unless the provider will read them as text, of any length.
+// countFile takes a file's bytes out of the text, unless the provider may read them as text.
 func (r *reader) countFile(data part) {
 	if r.Size.Files++; !data.textual {
 		r.Size.TextBytes -= data.dataBytes
 	}
 }
 
-// textual takes a media type as JSON has it, in which a slash may be escaped.
+// textual takes whatever is not known to be otherwise for text. JSON may have escaped the type's slash.
 func textual(mediaType string) bool {
-	return hasAnyPrefix(strings.ToLower(strings.ReplaceAll(mediaType, `\/`, "/")), "text/", "application/json", "application/xml")
+	return !hasAnyPrefix(strings.ToLower(strings.ReplaceAll(mediaType, `\/`, "/")), "image/", "audio/", "video/", "application/pdf")
 }
 
 func otherModel(r *reader) {
