@@ -12,7 +12,7 @@ import (
 // limitFlags are nil where they are not set, so that the defaults are kept in one place.
 type limitFlags struct {
 	StrangerBody         *int64         `help:"KiB in a body that is read before its sender is known (default: 64)." placeholder:"KIB"`
-	StrangerRate         *int64         `help:"Requests a second from one address with no valid credential, or uncharged proxy calls by one key, before replies are delayed (default: 500)." placeholder:"N"`
+	StrangerRate         *int64         `help:"Requests a second from one address with no valid credential, or free and refused proxy calls by one key, before replies are delayed (default: 500)." placeholder:"N"`
 	StrangerDelay        *time.Duration `help:"That delay (default: 500ms)." placeholder:"TIME"`
 	BodyMemory           *int64         `help:"MiB for all the request bodies that the node holds (default: 256)." placeholder:"MIB"`
 	RegistrationsPerHour *int64         `help:"Registrations from one address (default: 200)." placeholder:"N"`

@@ -1,9 +1,14 @@
 package proxy_test
 
 import (
+	"bufio"
+	"errors"
+	"fmt"
+	"net"
 	"net/http"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -58,4 +63,21 @@ func TestAKeysRateBoundsTheCallsThatTheProviderRefuses(t *testing.T) {
 		s.post(t, key, chatPath, chat(s.Will(Script{Status: http.StatusBadRequest, Body: `{}`}), nil)).Expect(t, status)
 	}
 	require.Len(t, s.Calls(), 2)
+}
+
+func TestAKeyThatHasAnnouncedTooManyBytesIsNotAskedForMoreAtOnce(t *testing.T) {
+	s := open(t, server.SQLite(t))
+	key, began := s.Key(t, nil, nil), time.Now()
+	for range 17 { // The first 16 cost a third of a second more than a key can have at once.
+		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(s.URL, "http://"))
+		require.NoError(t, err)
+		_, err = fmt.Fprintf(conn, "POST %s HTTP/1.1\r\nHost: shop\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\nExpect: 100-continue\r\n\r\n",
+			chatPath, key.Text("key"), 32<<20)
+		require.NoError(t, err)
+		status, err := bufio.NewReader(conn).ReadString('\n')
+		require.NoError(t, errors.Join(err, conn.Close()))
+		require.Equal(t, "HTTP/1.1 100 Continue\r\n", status)
+	}
+	require.Greater(t, time.Since(began), time.Second/3)
+	s.post(t, key, chatPath, chat(strings.Repeat("word ", 2000), nil)).Expect(t, http.StatusOK)
 }

@@ -65,12 +65,12 @@ func New(ledger *commands.Ledger, limits Limits, logger *slog.Logger, registry p
 	limits = limits.OrDefaults()
 	a := &API{
 		books: commands.NewProxy(ledger), limits: limits, gate: relay.NewGate(limits.Calls, limits.CallsPerKey),
-		turns: relay.NewTurns(), free: access.NewAllowance(freePerMinute, time.Minute), logger: logger,
+		free: access.NewAllowance(freePerMinute, time.Minute), logger: logger,
 	}
 	a.metrics = newMetrics(registry, a.gate)
 	a.relaying, a.cut = context.WithCancelCause(context.Background())
 	a.booking, a.giveUp = context.WithCancelCause(context.Background())
-	a.client = relay.NewClient(a.relaying)
+	a.client, a.turns = relay.NewClient(a.relaying), relay.NewTurns(a.relaying)
 	return a
 }
 

@@ -7,7 +7,9 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
 	"testing/synctest"
@@ -36,14 +38,15 @@ func taking(d time.Duration) func([]byte) error {
 
 func TestAKeysLargeBodiesGetAFifthOfACoreAndKeepNobodyElseWaiting(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		turns, began := NewTurns(), time.Now()
+		turns, began := NewTurns(t.Context()), time.Now()
 		var flood sync.WaitGroup
 		for range 41 {
 			flood.Go(func() {
 				assert.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "flood", taking(100*time.Millisecond)))
 			})
 		}
-		const resting = 5200 * time.Millisecond
+		defer flood.Wait()
+		const resting = 5300 * time.Millisecond
 		time.Sleep(resting)
 		for _, c := range []struct {
 			account domain.AccountID
@@ -61,7 +64,7 @@ func TestAKeysLargeBodiesGetAFifthOfACoreAndKeepNobodyElseWaiting(t *testing.T) 
 
 func TestAnAccountHasTwoKeysWorth(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		turns, began := NewTurns(), time.Now()
+		turns, began := NewTurns(t.Context()), time.Now()
 		ends := testrig.Parallel(61, func(i int) error {
 			return turns.Read(upload(t.Context(), largeCall), "one", domain.KeyID(fmt.Sprint(i)), taking(100*time.Millisecond))
 		})
@@ -70,62 +73,86 @@ func TestAnAccountHasTwoKeysWorth(t *testing.T) {
 	})
 }
 
-// watched notes when a body was first asked for.
-type watched struct {
+// paused is a body that takes a moment to begin, and then says so.
+type paused struct {
 	io.Reader
-	at time.Time
+	begin func()
 }
 
-func (a *watched) Read(p []byte) (int, error) {
-	if a.at.IsZero() {
-		a.at = time.Now()
+func (p *paused) Read(into []byte) (int, error) {
+	if p.begin != nil {
+		time.Sleep(time.Millisecond)
+		p.begin()
+		p.begin = nil
 	}
-	return a.Reader.Read(p)
+	return p.Reader.Read(into)
 }
 
-func TestBytesCountWhetherOrNotTheyAllComeAndTheNextWaitsOutside(t *testing.T) {
-	const size, left = 2e6, 18 * time.Millisecond // That is what four and a half of them cost.
-	whole, broken := func() io.Reader { return bytes.NewReader(make([]byte, size)) }, func() io.Reader { return iotest.ErrReader(io.ErrUnexpectedEOF) }
-	for name, c := range map[string]struct {
-		body   func() io.Reader
-		stated int64
-		prompt int
-		fails  bool
-	}{
-		"whole":                     {whole, size, 5, false},
-		"whole, with no length":     {whole, -1, 5, false},
-		"abandoned":                 {broken, size, 5, true},
-		"abandoned, with no length": {broken, -1, 1, true},
+func TestAFloodWaitsOutsideAndSoTakesNoMemory(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		turns := NewTurns(t.Context())
+		require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "key", taking(keyWork+time.Millisecond)))
+		var inside atomic.Int64
+		text := make([]byte, 1<<20)
+		ends := testrig.Parallel(50, func(int) error {
+			r := upload(t.Context(), len(text))
+			r.Body = io.NopCloser(&paused{bytes.NewReader(text), func() { assert.LessOrEqual(t, inside.Add(1), int64(2)) }})
+			defer inside.Add(-1)
+			return turns.Read(r, "one", "key", taking(30*time.Millisecond))
+		})
+		require.Equal(t, map[error]int{nil: 50}, testrig.Count(ends))
+	})
+}
+
+func TestBytesCountWhetherOrNotTheyAllCome(t *testing.T) {
+	const size, uploads = 8 * step, 20
+	for name, c := range map[string]struct{ stated, sent, paid int }{
+		"whole":                     {size, size, size},
+		"whole, with no length":     {-1, size, size},
+		"abandoned":                 {size, 1, size},
+		"abandoned, with no length": {-1, size / 2, size / 2},
+		"small, with no length":     {-1, smallCall, 0},
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			turns := NewTurns()
-			require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "key", taking(keyWork-left)))
-			began, prompt := time.Now(), 0
-			for range c.prompt + 1 {
-				body := &watched{Reader: c.body()}
-				r := httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/", body)
-				r.ContentLength = c.stated
-				require.Equal(t, c.fails, turns.Read(r, "one", "key", taking(0)) != nil, name)
-				if body.at.Equal(began) {
-					prompt++
+			turns := NewTurns(t.Context())
+			require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "key", taking(keyWork)))
+			began, abandoned := time.Now(), strings.HasPrefix(name, "abandoned")
+			failed := testrig.Parallel(uploads, func(int) bool {
+				r := upload(t.Context(), c.sent)
+				if r.ContentLength = int64(c.stated); abandoned {
+					r.Body = io.NopCloser(io.MultiReader(r.Body, iotest.ErrReader(io.ErrUnexpectedEOF)))
 				}
-			}
-			require.Equal(t, c.prompt, prompt, name)
+				return turns.Read(r, "one", "key", taking(0)) != nil
+			})
+			require.Equal(t, map[bool]int{abandoned: uploads}, testrig.Count(failed), name)
+			// Nothing waits for the last upload's bytes, if it is not read.
+			each := time.Duration(c.paid) * byteTime * (workSpan / keyWork)
+			require.InDelta(t, uploads*each, time.Since(began), 1.1*float64(each), name)
 		})
 	}
 }
 
-func TestAWaitForATurnEndsWithItsCallerOrIsRefused(t *testing.T) {
+func TestAWaitEndsWithItsRequestOrTheNodeOrIsRefused(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		turns := NewTurns()
+		life, cut := context.WithCancel(t.Context())
+		turns := NewTurns(life)
 		require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "one", taking(2*keyWork)))
 		gone, cancel := context.WithTimeout(t.Context(), time.Millisecond)
 		defer cancel()
 		require.ErrorIs(t, turns.Read(upload(gone, largeCall), "one", "one", taking(0)), context.DeadlineExceeded)
 
-		ends := testrig.Parallel(10, func(int) error {
-			return turns.Read(upload(t.Context(), largeCall), "two", "two", taking(1100*time.Millisecond))
+		var slow sync.WaitGroup
+		slow.Go(func() {
+			assert.NoError(t, turns.Read(upload(t.Context(), largeCall), "two", "two", taking(time.Minute)))
 		})
-		require.Equal(t, map[error]int{nil: 5, errNoTurn: 5}, testrig.Count(ends))
+		synctest.Wait()
+		began := time.Now()
+		assert.ErrorIs(t, turns.Read(upload(t.Context(), largeCall), "two", "two", taking(0)), errNoTurn)
+		assert.Equal(t, turnWait, time.Since(began))
+		slow.Wait()
+
+		require.NoError(t, turns.Read(upload(t.Context(), largeCall), "three", "three", taking(2*keyWork)))
+		time.AfterFunc(time.Second, cut)
+		require.ErrorIs(t, turns.Read(upload(t.Context(), largeCall), "three", "three", taking(0)), ErrClosed)
 	})
 }
