@@ -126,7 +126,7 @@ func TestBytesCountWhetherOrNotTheyAllCome(t *testing.T) {
 			})
 			require.Equal(t, map[bool]int{abandoned: uploads}, testrig.Count(failed), name)
 			// Nothing waits for the last upload's bytes, if it is not read.
-			each := time.Duration(c.paid) * byteTime * (workSpan / keyWork)
+			each := time.Duration(c.paid*int(workSpan/keyWork)) * byteTime
 			require.InDelta(t, uploads*each, time.Since(began), 1.1*float64(each), name)
 		})
 	}
