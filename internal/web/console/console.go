@@ -58,8 +58,15 @@ func redirect(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
+func readFile(name string) ([]byte, error) {
+	if html, ok := pages[name]; ok {
+		return html, nil
+	}
+	return static.ReadFile("static" + name)
+}
+
 func serveFile(w http.ResponseWriter, r *http.Request, name string) error {
-	content, err := static.ReadFile("static" + name)
+	content, err := readFile(name)
 	if err != nil {
 		return httpio.ErrNoRoute
 	}

@@ -21,9 +21,12 @@ import (
 	"keyledger/internal/web/httpio"
 )
 
-// files returns the text of each embedded file, by its path below /console.
+// files returns the text of each page and embedded file, by its path below /console.
 func files(t *testing.T) map[string]string {
 	all := map[string]string{}
+	for name, html := range pages {
+		all[name] = string(html)
+	}
 	require.NoError(t, fs.WalkDir(static, "static", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
@@ -66,6 +69,21 @@ func TestEveryFileIsServedUnderThePolicy(t *testing.T) {
 	require.Equal(t, policy, portal.Header().Get("Content-Security-Policy"))
 	require.Equal(t, served["/portal.js"], get("/portal/portal.js", "").Body.String())
 	require.Equal(t, "/console", get("/", "").Header().Get("Location"))
+}
+
+func TestEachPageLoadsItsOwnScriptAndOnlyFilesBelowItsOwnPath(t *testing.T) {
+	served := files(t)
+	for name, want := range map[string]struct{ root, script, keeps string }{
+		"/index.html":  {"/console", "/main.js", "keyledger.token"},
+		"/portal.html": {"/portal", "/portal.js", "keyledger.customerKey"},
+	} {
+		require.Contains(t, served[name], `src="`+want.root+want.script+`"`)
+		require.Contains(t, served[name], `data-keeps="`+want.keeps+`"`)
+		for _, link := range regexp.MustCompile(`(?:href|src)="([^"]*)"`).FindAllStringSubmatch(served[name], -1) {
+			file, below := strings.CutPrefix(link[1], want.root)
+			assert.True(t, below && served[file] != "", "%s loads %s", name, link[1])
+		}
+	}
 }
 
 func TestNoFileParsesMarkupOrNamesAnotherHost(t *testing.T) {
