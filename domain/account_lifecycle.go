@@ -65,8 +65,6 @@ func (c OpenAccount) decide(a *Account, now Moment) ([]Event, error) {
 	return append(events, issued...), nil
 }
 
-func (e *AccountOpened) version() int { return e.Terms.version() }
-
 func (e *AccountOpened) evolve(a *Account, at Moment) {
 	a.Kind, a.Status, a.Person, a.Terms, a.CreatedAt = e.Kind, Active, e.Person, e.Terms, at.Time.UTC()
 }
@@ -96,8 +94,6 @@ func (c ChangeAccount) decide(a *Account, _ Moment) ([]Event, error) {
 	}
 	return []Event{&changed}, nil
 }
-
-func (e *AccountChanged) version() int { return e.Terms.version() }
 
 func (e *AccountChanged) evolve(a *Account, at Moment) {
 	a.Meter.relimit(&a.Terms.Limits, &e.Terms.Limits, at.Day)

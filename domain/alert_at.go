@@ -43,11 +43,3 @@ func (a AlertAt) check() error {
 	}
 	return nil
 }
-
-// version is that of an event with these limits. A writer of version 1 would drop AlertAt at the next change.
-func (l Limits) version() int {
-	if l.AlertAt != nil {
-		return 2
-	}
-	return EventVersion
-}

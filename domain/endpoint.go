@@ -109,14 +109,6 @@ type (
 	}
 )
 
-// version is 2 with a StartParam. A release that ignored it would not find the time range, and so would not limit it.
-func (e *EndpointSet) version() int {
-	if e.StartParam != "" {
-		return 2
-	}
-	return EventVersion
-}
-
 // Get returns the endpoint with this id.
 func (c Endpoints) Get(id string) (Endpoint, bool) {
 	endpoint, ok := c.byID[id]

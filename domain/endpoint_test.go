@@ -59,8 +59,3 @@ func TestABadEndpointIsRefusedByField(t *testing.T) {
 		}
 	}
 }
-
-func TestOnlyAnEndpointThatNamesItsRangeNeedsANewerRelease(t *testing.T) {
-	require.Equal(t, 1, VersionOf(&EndpointSet{Endpoint{ID: "plain", Path: "/"}}))
-	require.Equal(t, 2, VersionOf(&EndpointSet{Endpoint{ID: "named", StartParam: "since"}}))
-}

@@ -70,7 +70,6 @@ func TestAStatedCostIsNotMultiplied(t *testing.T) {
 	recorded := only[*UsageRecorded](s, record)
 	require.Nil(t, recorded.ListCost)
 	require.Equal(t, "-1", s.account.Funds.String(), "usage is a fact, and can overdraw")
-	require.Equal(t, 2, VersionOf(recorded))
 }
 
 func TestALatePriceKeepsItsRecordsMultiplier(t *testing.T) {

@@ -59,8 +59,6 @@ func (a *Account) checkRoomFor(kind KeyKind) error {
 	return nil
 }
 
-func (e *KeyIssued) version() int { return e.Terms.version() }
-
 func (e *KeyIssued) evolve(a *Account, at Moment) {
 	key := Key{
 		ID: e.KeyID, Kind: e.Kind, Status: e.Status, Name: e.Name, Metadata: e.Metadata, Labels: e.Labels,
@@ -125,8 +123,6 @@ func (c ChangeKey) decideFor(a *Account, by authority) ([]Event, error) {
 	}
 	return key.appendStatusChange(events, c.Status.Value, by)
 }
-
-func (e *KeyChanged) version() int { return e.Terms.version() }
 
 func (e *KeyChanged) evolve(a *Account, at Moment) {
 	a.noteKeyName(e.Name)

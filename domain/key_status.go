@@ -36,13 +36,6 @@ type (
 	}
 )
 
-func (e *KeyDisabled) version() int {
-	if e.Blocked {
-		return 2
-	}
-	return EventVersion
-}
-
 func (c SwitchKeys) decide(a *Account, _ Moment) ([]Event, error) { return c.decideFor(a, operator) }
 
 func (c SwitchKeys) decideFor(a *Account, by authority) ([]Event, error) {

@@ -46,14 +46,6 @@ type AccountTerms struct {
 	Prepaid bool `json:"prepaid,omitzero"`
 }
 
-// version is that of an event with these terms. A reader of version 1 would charge and admit wrongly.
-func (t AccountTerms) version() int {
-	if t.PriceMultiplier != nil || t.Prepaid {
-		return 2
-	}
-	return t.Limits.version()
-}
-
 // Multiplier returns the price multiplier.
 func (t AccountTerms) Multiplier() Money { return *cmp.Or(t.PriceMultiplier, &oneDollar) }
 

@@ -28,13 +28,6 @@ type PricesStaged struct {
 	Cleared []string `json:"cleared,omitzero"`
 }
 
-func (e *PricesStaged) version() int {
-	if len(e.Terms) > 0 || len(e.Cleared) > 0 {
-		return 2
-	}
-	return EventVersion
-}
-
 // PricesPublished puts the staged parts into effect.
 type PricesPublished struct {
 	Models int `json:"models"`

@@ -151,7 +151,6 @@ func TestAlertAtIsStoredOnlyWhenItIsNotTheDefault(t *testing.T) {
 		stored, err := json.Marshal(terms)
 		require.NoError(t, err)
 		require.Equal(t, want, string(stored))
-		require.Equal(t, want == `{}`, VersionOf(&KeyChanged{Terms: terms}) == EventVersion)
 	}
 	for _, list := range []AlertAt{{0}, {101}, {-5}, {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}} {
 		require.ErrorContains(t, list.canonical().check(), "alertAt")

@@ -90,14 +90,6 @@ type ModelUsage struct {
 	Charge
 }
 
-// version is 2 where a reader of version 1 would add the record up, or price it later, wrongly.
-func (e *UsageRecorded) version() int {
-	if e.Requests > 1 || len(e.OtherModels) > 0 || e.ListCost != nil || (e.Cost == nil && e.Details != nil) || e.Multiplier != nil || e.Prepaid || e.PricePrefix != "" {
-		return 2
-	}
-	return EventVersion
-}
-
 func (c *RecordUsage) check(now time.Time) error {
 	switch {
 	case c.Model == "" && c.Cost == nil && c.ListCost == nil:

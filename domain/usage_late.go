@@ -37,13 +37,6 @@ type ModelCharge struct {
 	Charge
 }
 
-func (e *UsagePriced) version() int {
-	if e.Requests > 1 || len(e.OtherModels) > 0 || e.ListCost != nil || e.Prepaid {
-		return 2
-	}
-	return EventVersion
-}
-
 func (c PriceUsage) decide(a *Account, _ Moment) ([]Event, error) {
 	usage := c.Usage
 	b := billing{usage: usage, prices: c.Prices, price: c.Price, prefix: usage.PricePrefix, admitted: usage.AdmittedModel, multiplier: usage.Multiplier}

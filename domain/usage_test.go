@@ -29,13 +29,6 @@ func TestAPlainRecordIsStoredAsItAlwaysWas(t *testing.T) {
 	stored, err := json.Marshal(recorded)
 	require.NoError(t, err)
 	require.Equal(t, `{"keyId":"`+string(s.key)+`","model":"gpt-4o","tokens":{"input":100000},"at":"2026-07-15T12:00:00Z","day":"2026-07-15","cost":"0.25"}`, string(stored))
-	require.Equal(t, 1, VersionOf(recorded))
-
-	sum, advised, waiting := plain, plain, s.use("new", PriceList{})
-	sum.Requests, advised.Details.Passes, waiting.Details.Searches = 2, []Pass{{"gpt-5", Tokens{Input: 1}}}, 1
-	for _, command := range []RecordUsage{sum, advised, waiting} {
-		require.Equal(t, 2, VersionOf(only[*UsageRecorded](s, command)), "an older reader would count it wrongly")
-	}
 }
 
 func TestAVoidUndoesEveryLineOfItsRecord(t *testing.T) {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
 )
@@ -24,7 +23,7 @@ func typeOf(flood string) string {
 // floodNames fails if a type of event has no flood.
 func floodNames(t testing.TB) []string {
 	names := slices.Sorted(maps.Keys(floods))
-	for _, eventType := range domain.EventTypes() {
+	for _, eventType := range history.EventTypes() {
 		if !slices.ContainsFunc(names, func(name string) bool { return typeOf(name) == eventType }) {
 			t.Fatalf("add a flood of %s to floods", eventType)
 		}

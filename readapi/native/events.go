@@ -41,7 +41,7 @@ func (a API) listEvents(w http.ResponseWriter, r *http.Request, _ access.Operato
 	}
 	filter := projections.EventFilter{Account: domain.AccountID(query.Get("account")), Newest: order == "newest"}
 	for _, name := range strings.FieldsFunc(query.Get("type"), func(r rune) bool { return r == ',' }) {
-		if filter.Types = append(filter.Types, name); domain.NewEvent(name) == nil {
+		if filter.Types = append(filter.Types, name); history.NewEvent(name) == nil {
 			return domain.InvalidField("type", "%q is not a type of event", strictjson.Shorten(name))
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/docs"
 	"keyledger/internal/testrig/server"
@@ -43,11 +43,11 @@ func TestTheDocumentedLineOfAnExportVerifies(t *testing.T) {
 func TestTheCatalogueHasEveryEventWithItsFields(t *testing.T) {
 	text, err := os.ReadFile(filepath.Join(docs.Root(t), "docs/reference/events.md"))
 	require.NoError(t, err)
-	for _, name := range domain.EventTypes() {
+	for _, name := range history.EventTypes() {
 		_, row, found := strings.Cut(string(text), "\n| `"+name+"` |")
 		require.True(t, found, "docs/reference/events.md has no row for %s", name)
 		row, _, _ = strings.Cut(row, "\n")
-		for _, field := range reflect.VisibleFields(reflect.TypeOf(domain.NewEvent(name)).Elem()) {
+		for _, field := range reflect.VisibleFields(reflect.TypeOf(history.NewEvent(name)).Elem()) {
 			if stored, _, _ := strings.Cut(field.Tag.Get("json"), ","); stored != "" {
 				require.Contains(t, row, "`"+stored+"`", "the row for %s", name)
 			}

@@ -129,11 +129,12 @@ func appendNewer(t *testing.T, log eventlog.Log, account funded) {
 	stream := history.AccountStream(domain.AccountID(account.id))
 	last, _, err := log.Last(t.Context(), stream)
 	require.NoError(t, err)
+	version := history.VersionOf(history.NewEvent(last.Type))
 	next := eventlog.Record{ID: history.NewID(), Type: last.Type, Data: last.Data}
 	for was, now := range map[string]string{
-		last.ID.String():                              next.ID.String(),
-		fmt.Sprint(`"revision":`, last.Revision):      fmt.Sprint(`"revision":`, last.Revision+1),
-		fmt.Sprint(`"version":`, domain.EventVersion): fmt.Sprint(`"version":`, domain.EventVersion+1),
+		last.ID.String():                         next.ID.String(),
+		fmt.Sprint(`"revision":`, last.Revision): fmt.Sprint(`"revision":`, last.Revision+1),
+		fmt.Sprint(`"version":`, version):        fmt.Sprint(`"version":`, version+1),
 	} {
 		require.Contains(t, string(next.Data), was)
 		next.Data = bytes.Replace(next.Data, []byte(was), []byte(now), 1)

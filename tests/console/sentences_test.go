@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/internal/store/history"
 	"keyledger/internal/testrig/server"
 )
 
@@ -16,8 +17,8 @@ import (
 func tellingEvents(t *testing.T, s scene) {
 	var events []JSON
 	var ofAccounts []string
-	for _, name := range domain.EventTypes() {
-		bare, full := domain.NewEvent(name), domain.NewEvent(name)
+	for _, name := range history.EventTypes() {
+		bare, full := history.NewEvent(name), history.NewEvent(name)
 		setFields(reflect.ValueOf(bare).Elem(), false)
 		setFields(reflect.ValueOf(full).Elem(), true)
 		events = append(events, JSON{"type": name, "at": "2026-07-15T12:00:00Z", "data": bare}, JSON{"type": name, "at": "0000-01-01T00:00:00Z", "data": full})

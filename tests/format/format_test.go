@@ -16,9 +16,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
 	"keyledger/internal/app/audit"
 	"keyledger/internal/app/node"
+	"keyledger/internal/store/history"
 	"keyledger/internal/testrig/server"
 )
 
@@ -70,7 +70,7 @@ func TestEveryTypeOfEventIsInAStoredSample(t *testing.T) {
 			}
 		}
 	}
-	require.Equal(t, domain.EventTypes(), typesIn(stored), "add a sample: go test ./tests/format -run ThisRelease -write-sample $PWD/tests/format/testdata/N")
+	require.Equal(t, history.EventTypes(), typesIn(stored), "add a sample: go test ./tests/format -run ThisRelease -write-sample $PWD/tests/format/testdata/N")
 }
 
 func checkSample(t *testing.T, folder string) {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
 	"keyledger/internal/app/node"
+	"keyledger/internal/store/history"
 	"keyledger/internal/testrig/server"
 )
 
@@ -42,7 +42,7 @@ func TestThisReleaseWritesASampleWithEveryEvent(t *testing.T) {
 	writeWebhooks(t, s)
 	writeCorrections(t, s)
 	s.Get(t, "/v1/accounts")
-	require.Equal(t, domain.EventTypes(), typesIn(s.Events(t, "")))
+	require.Equal(t, history.EventTypes(), typesIn(s.Events(t, "")))
 	s.Stop()
 
 	text, err := json.MarshalIndent(told, "", "  ")

@@ -25,7 +25,7 @@ func (c *crossings) check(a *domain.Account, e *history.Event) error {
 		*c = crossings{required: c.required}
 	}
 	crossed, isCrossing := e.Data.(*domain.ThresholdCrossed)
-	c.required = c.required || isCrossing || e.Version > domain.EventVersion
+	c.required = c.required || isCrossing || e.Version > 1
 	switch {
 	case !isCrossing && c.crossed:
 		return errors.New("it comes after its command's crossings")

@@ -60,7 +60,7 @@ func (t *Tip) Encode(records []eventlog.Record, stream string, cause Cause, even
 	tip, before := *t, len(records)
 	for i, event := range events {
 		envelope := Envelope{
-			ID: NewID(), Stream: stream, Revision: tip.Length, Type: event.EventType(), Version: domain.VersionOf(event),
+			ID: NewID(), Stream: stream, Revision: tip.Length, Type: event.EventType(), Version: VersionOf(event),
 			At: cause.At.Time.UTC(), Day: cause.At.Day, Actor: cause.Actor, End: i == len(events)-1, Data: event,
 		}
 		if i == 0 {

@@ -27,7 +27,7 @@ func readData(kind string, text []byte, event *domain.Event) error {
 	if s.event(*event); s.in.ok && len(s.in.rest) == 0 {
 		return nil
 	} else if len(s.in.rest) < len(text) {
-		*event = domain.NewEvent(kind)
+		*event = NewEvent(kind)
 	}
 	return json.Unmarshal(text, *event)
 }

@@ -67,7 +67,7 @@ func vary(t *testing.T, value reflect.Value, check func()) {
 }
 
 func requireReadAsTagged(t *testing.T, kind string, text []byte) {
-	general, ours := domain.NewEvent(kind), domain.NewEvent(kind)
+	general, ours := NewEvent(kind), NewEvent(kind)
 	wantErr, err := json.Unmarshal(text, general), readData(kind, text, &ours)
 	if require.Equal(t, wantErr == nil, err == nil, "%s", text); err == nil {
 		require.Equal(t, general, ours, "%s", text)
@@ -95,7 +95,7 @@ func TestTheUsualEventsNeedNoReflection(t *testing.T) {
 		writer := speller{in: plainReader{ok: true}, writing: true}
 		writer.event(event)
 		reader := speller{in: plainReader{writer.out, true}}
-		reader.event(domain.NewEvent(event.EventType()))
+		reader.event(NewEvent(event.EventType()))
 		require.True(t, writer.in.ok && reader.in.ok && len(reader.in.rest) == 0, "%s", writer.out)
 	}
 }

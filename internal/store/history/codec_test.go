@@ -21,7 +21,7 @@ func storedAs(text []byte) *eventlog.Stored {
 
 func sample(actor, key, input string, micros int64, end bool) Envelope {
 	return Envelope{
-		sampleID, "account-a", 12, "RequestAdmitted", domain.EventVersion, time.UnixMicro(micros).UTC(), "2026-07-15", domain.Actor(actor),
+		sampleID, "account-a", 12, "RequestAdmitted", 1, time.UnixMicro(micros).UTC(), "2026-07-15", domain.Actor(actor),
 		Idempotency{key, input}, end, &domain.RequestAdmitted{KeyID: "k", Ask: domain.Ask{Credits: 2, Resource: actor}},
 	}
 }

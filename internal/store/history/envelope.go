@@ -84,18 +84,18 @@ func DecodeAll(page []eventlog.Stored) ([]*Event, error) {
 }
 
 func (e *Event) decode(stored *eventlog.Stored) error {
-	if e.Data = domain.NewEvent(stored.Type); e.Data == nil {
+	if e.Data = NewEvent(stored.Type); e.Data == nil {
 		return ErrNewerEvent
 	}
 	var err error
 	if !e.unmarshalPlain(stored) {
-		e.Envelope = Envelope{Data: domain.NewEvent(stored.Type)}
+		e.Envelope = Envelope{Data: NewEvent(stored.Type)}
 		err = json.Unmarshal(stored.Data, &e.Envelope)
 	}
 	_, ofAccount := e.Data.(domain.AccountEvent)
 	_, inAccount := AccountOf(stored.Stream)
 	switch {
-	case e.Version > domain.VersionOf(e.Data):
+	case e.Version > VersionOf(e.Data):
 		return ErrNewerEvent
 	case err != nil:
 		return err

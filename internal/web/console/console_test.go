@@ -16,7 +16,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/internal/store/history"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
 )
@@ -107,7 +107,7 @@ func TestBothLanguagesHaveTheSameStringsAndParameters(t *testing.T) {
 
 func TestEveryTypeOfEventHasASentence(t *testing.T) {
 	english := stringsIn(t, "en")
-	for _, name := range domain.EventTypes() {
+	for _, name := range history.EventTypes() {
 		assert.NotEmpty(t, english["event."+name], name)
 	}
 }
