@@ -69,7 +69,7 @@ func (p *Proxy) Admit(ctx context.Context, caller Caller, route Route, model str
 	// Ids that rise with time are filed side by side. Random ones would each rewrite a page of the account's index.
 	id := uuid.Must(uuid.NewV7())
 	call := &OpenCall{ID: "call_" + hex.EncodeToString(id[:]), Caller: caller, route: route, model: model}
-	call.quote = route.prices.QuoteCall(route.ProxyUpstream, model, &size)
+	call.quote = domain.QuoteCall(route.prices, route.ProxyUpstream, model, &size)
 	holdID := caller.Account.NewHoldID(entropy())
 	return call, p.asCaller(ctx, caller, func(t *runner.Turn) error {
 		if err := checkOtherModels(t, caller.KeyID, route.Resource, size.OtherModels); err != nil {

@@ -124,13 +124,3 @@ func TestALaterRotationCanOnlyShortenAnEarlierGrace(t *testing.T) {
 	s.given(RotateKey{s.key, Credential{Digest: "fourth"}, 0})
 	assert.Equal(t, []bool{false, false, false, true}, []bool{works(string(s.key), 0), works("second", 0), works("third", 0), works("fourth", 0)})
 }
-
-func TestAZoneChangeGivesNoticeAndLeavesThePastAlone(t *testing.T) {
-	tokyo, changed := time.FixedZone("Tokyo", 9*3600), time.Date(2026, 7, 31, 20, 0, 0, 0, time.UTC)
-	calendar := Calendar{}.With(time.UTC, changed.AddDate(0, -1, 0))
-	set := calendar.SetZone(tokyo, changed)[0].(*TimezoneSet)
-	calendar = calendar.With(tokyo, set.From)
-	assert.Equal(t, Day("2026-07-31"), calendar.At(changed.Add(ZoneNotice-time.Microsecond)).Day)
-	assert.Equal(t, Day("2026-08-01"), calendar.At(changed.Add(ZoneNotice)).Day)
-	assert.Empty(t, calendar.SetZone(tokyo, changed))
-}

@@ -19,16 +19,6 @@ type Ask struct {
 	Model     string `json:"model,omitzero"`
 }
 
-// Pricing is what the price list says of a request's model.
-type Pricing string
-
-// What a model can cost. A request that names none is taken to be charged.
-const (
-	Charged  Pricing = ""
-	Free     Pricing = "free"
-	Unpriced Pricing = "unpriced"
-)
-
 // Nonce stands for one signature, which is remembered until it would be stale anyway.
 type Nonce struct {
 	ID    string    `json:"id"`

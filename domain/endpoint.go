@@ -3,7 +3,6 @@ package domain
 import (
 	"cmp"
 	"maps"
-	"net/url"
 	"path"
 	"reflect"
 	"slices"
@@ -83,12 +82,6 @@ func (u *Upstream) check() error {
 		return InvalidField("upstream.url", "must not hold a user name or password, since the history keeps it in the clear")
 	}
 	return CheckText("upstream.url", u.URL, MaxText)
-}
-
-// parseHTTPURL reports false unless the text is an http or https URL with a host.
-func parseHTTPURL(text string) (*url.URL, bool) {
-	target, err := url.Parse(text)
-	return target, err == nil && target.Hostname() != "" && (target.Scheme == "http" || target.Scheme == "https")
 }
 
 // Endpoints is the endpoint catalogue. It is immutable.

@@ -1,10 +1,8 @@
 package domain
 
 import (
-	"cmp"
 	"path"
 	"strings"
-	"time"
 	"unicode"
 )
 
@@ -50,15 +48,4 @@ func firstSegments(whole string, count int) string {
 // loosely drops letter case, and the dots and spaces at a path's end.
 func loosely(path string) string {
 	return strings.Map(func(r rune) rune { return unicode.ToLower(unicode.ToUpper(r)) }, strings.TrimRight(path, ". "))
-}
-
-// RefuseUnmatched returns why a call that matches no endpoint is refused. What is wrong with the caller
-// comes first, as it does for any request.
-func (a *Account) RefuseUnmatched(call Admit, now time.Time) *Refusal {
-	if call.Nonce != nil {
-		if _, used := a.Nonces.Get(call.Nonce.ID); used {
-			return &Refusal{Code: CodeReplayed}
-		}
-	}
-	return cmp.Or(a.Standing(call.KeyID, now), &Refusal{Code: CodeForbidden})
 }

@@ -77,3 +77,9 @@ func (id HoldID) Account() AccountID {
 	}
 	return AccountID(accountPrefix + digits[:accountDigits])
 }
+
+// CredentialID names a provider's credential. That is kept outside the history, so that it can be destroyed.
+type CredentialID string
+
+// NewCredentialID makes a credential's id.
+func NewCredentialID(random Entropy) CredentialID { return CredentialID("cred_" + random.digits()) }

@@ -130,10 +130,3 @@ func (p Permissions) check() error {
 }
 
 func isZero(limit *int64) bool { return limit != nil && *limit == 0 }
-
-func orZero(limit *int64) int64 {
-	if limit == nil {
-		return 0
-	}
-	return *limit
-}

@@ -199,3 +199,10 @@ func checkAmount(field string, amount *Money) error {
 	}
 	return nil
 }
+
+func atMost(amount, limit Money) Money {
+	if amount.Compare(limit) > 0 {
+		return limit
+	}
+	return amount
+}

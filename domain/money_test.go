@@ -68,3 +68,12 @@ func FuzzParseMoney(f *testing.F) {
 		}
 	})
 }
+
+func TestAProductIsRoundedHalfToEven(t *testing.T) {
+	for _, c := range [][3]string{
+		{"0.000000000001", "0.5", "0"}, {"0.000000000003", "0.5", "0.000000000002"}, {"0.000000000001", "0.51", "0.000000000001"},
+		{"1000000000000", "1000", "1000000000000000"}, {"14.28444999", "1.1", "15.712894989"},
+	} {
+		require.Equal(t, c[2], inDollars(c[0]).scale(*inDollars(c[1])).String(), c)
+	}
+}

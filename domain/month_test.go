@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
 
@@ -42,4 +43,14 @@ func TestAMonthIsNotFinalWhileSummerTimeHasBroughtItBack(t *testing.T) {
 	for minutes := range 70 {
 		require.Equal(t, minutes >= 65, calendar.Final("2009-10", midnight.Add(time.Duration(minutes)*time.Minute)), minutes)
 	}
+}
+
+func TestAZoneChangeGivesNoticeAndLeavesThePastAlone(t *testing.T) {
+	tokyo, changed := time.FixedZone("Tokyo", 9*3600), time.Date(2026, 7, 31, 20, 0, 0, 0, time.UTC)
+	calendar := Calendar{}.With(time.UTC, changed.AddDate(0, -1, 0))
+	set := calendar.SetZone(tokyo, changed)[0].(*TimezoneSet)
+	calendar = calendar.With(tokyo, set.From)
+	assert.Equal(t, Day("2026-07-31"), calendar.At(changed.Add(ZoneNotice-time.Microsecond)).Day)
+	assert.Equal(t, Day("2026-08-01"), calendar.At(changed.Add(ZoneNotice)).Day)
+	assert.Empty(t, calendar.SetZone(tokyo, changed))
 }

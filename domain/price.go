@@ -111,6 +111,16 @@ func (p Price) covers(context int64, tier ServiceTier) (listed, atThisLength boo
 	return listed, listed && tierAbove >= standardAbove
 }
 
+// Pricing is what the price list says of a request's model.
+type Pricing string
+
+// What a model can cost. A request that names none is taken to be charged.
+const (
+	Charged  Pricing = ""
+	Free     Pricing = "free"
+	Unpriced Pricing = "unpriced"
+)
+
 // Pricing says whether calls at this price cost anything.
 func (p Price) Pricing() Pricing {
 	for _, band := range p {

@@ -166,9 +166,12 @@ func (e *PricesStaged) mergeInto(imported map[string]PriceEntry) {
 	}
 }
 
-// copyOf never returns nil.
-func copyOf[V any](rows map[string]V) map[string]V {
-	copied := make(map[string]V, len(rows))
-	maps.Copy(copied, rows)
-	return copied
+// quoteUnder tries a name with a prefix before it, and then alone.
+func (l PriceList) quoteUnder(prefix, model string) *Quote {
+	if prefix != "" {
+		if quote := l.Quote(prefix + model); quote != nil {
+			return quote
+		}
+	}
+	return l.Quote(model)
 }

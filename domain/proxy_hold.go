@@ -2,95 +2,15 @@ package domain
 
 import (
 	"cmp"
-	"slices"
 	"sort"
 )
 
 const (
-	// What a hold takes an image or a file for, and an answer that nothing caps.
-	heldFileTokens, heldOutputTokens = 4000, 32_768
 	// What an estimate takes a token of text, and an image or a file, for.
 	usualTokenBytes, usualFileTokens = 4, 1000
 	// holdMarginSeconds keeps a hold open while a call that ran to its timeout is booked.
 	holdMarginSeconds = 120
-	maxCopies         = 100_000
 )
-
-// CallSize is what a call's body says about how much it can cost.
-type CallSize struct {
-	TextBytes, Files int64
-	// Prompts is the number of inputs that each may fill the model, and Choices that of answers to each. Zero means one.
-	Prompts, Choices int64
-	// OutputCap bounds one answer, unless it is zero. NoOutput is for embeddings.
-	OutputCap int64
-	NoOutput  bool
-	// LongContext means that the call asks to take more than its model's usual largest input.
-	LongContext bool
-
-	// The dearer modes that the call asks for.
-	Tier                        ServiceTier
-	Fast                        bool
-	Region                      string
-	CacheWrite, CacheWriteHour  bool
-	AudioIn, AudioOut, ImageOut bool
-	Searches                    int64
-	// OtherModels may run as well as the call's own. An empty name leaves the choice to the provider.
-	OtherModels []string
-}
-
-// largestInput bounds one prompt. A model that has a price for more than its stated largest input can take more.
-func (s *CallSize) largestInput(model *PriceEntry) int64 {
-	if model.MaxInput == 0 || s.LongContext || slices.ContainsFunc(model.Price, func(b Band) bool { return b.Above >= model.MaxInput }) {
-		return maxTokens
-	}
-	return model.MaxInput
-}
-
-// largest returns the most tokens that the call can take and give on a model.
-func (s *CallSize) largest(model *PriceEntry) (most Tokens) {
-	prompts, choices := min(max(s.Prompts, 1), maxCopies), min(max(s.Choices, 1), maxCopies)
-	most.Input = min(s.TextBytes+s.Files*heldFileTokens, s.largestInput(model)*prompts, maxTokens)
-	if !s.NoOutput {
-		each := min(cmp.Or(s.OutputCap, model.MaxOutput, heldOutputTokens), maxTokens)
-		most.Output = min(min(each*choices, maxTokens)*prompts, maxTokens)
-	}
-	return most
-}
-
-// mostOn returns the dearest way in which a model could serve the call. A mode that is asked for may be
-// denied, so one that is cheaper does not count.
-func (s *CallSize) mostOn(q *Quote) (most Money) {
-	all := s.largest(&q.PriceEntry)
-	try := func(tokens Tokens, media Media) {
-		for _, tier := range [...]ServiceTier{TierStandard, s.Tier} {
-			done := work{tier, tokens, min(max(s.Prompts, 1), maxCopies), Details{Media: media, Searches: min(s.Searches, maxCopies), Fast: s.Fast, Region: s.Region}}
-			if cost := q.cost(&done, new(warnings)); cost != nil && cost.Compare(most) > 0 {
-				most = *cost
-			}
-			if s.Tier == TierStandard {
-				return
-			}
-		}
-	}
-	var media Media
-	if s.AudioOut {
-		media.AudioOutput = all.Output
-	} else if s.ImageOut {
-		media.ImageOutput = all.Output
-	}
-	if s.CacheWriteHour {
-		try(Tokens{CacheWriteHour: all.Input, Output: all.Output}, media)
-	} else if s.CacheWrite {
-		try(Tokens{CacheWrite: all.Input, Output: all.Output}, media)
-	}
-	if s.AudioIn {
-		media.AudioInput = min(s.Files*heldFileTokens, all.Input)
-	}
-	if try(all, media); most.Sign() == 0 {
-		try(Tokens{Input: all.Input}, Media{}) // A model with no rate for output still charges for its input.
-	}
-	return most
-}
 
 // CallQuote is what the price list says of a call through the proxy, before any account is known.
 type CallQuote struct {
@@ -104,7 +24,7 @@ type CallQuote struct {
 }
 
 // QuoteCall works out the most that a call can cost, on its own model and on every other that it names.
-func (l PriceList) QuoteCall(upstream *ProxyUpstream, model string, size *CallSize) CallQuote {
+func QuoteCall(l PriceList, upstream *ProxyUpstream, model string, size *CallSize) CallQuote {
 	c := CallQuote{upstream: upstream, model: model, size: size, quote: l.quoteUnder(upstream.PricePrefix, model), pricing: Free}
 	add := func(q *Quote) {
 		if q == nil || q.Price.Pricing() == Unpriced {
@@ -118,23 +38,6 @@ func (l PriceList) QuoteCall(upstream *ProxyUpstream, model string, size *CallSi
 		add(l.quoteUnder(upstream.PricePrefix, cmp.Or(other, model)))
 	}
 	return c
-}
-
-// quoteUnder tries a name with a prefix before it, and then alone.
-func (l PriceList) quoteUnder(prefix, model string) *Quote {
-	if prefix != "" {
-		if quote := l.Quote(prefix + model); quote != nil {
-			return quote
-		}
-	}
-	return l.Quote(model)
-}
-
-func atMost(amount, limit Money) Money {
-	if amount.Compare(limit) > 0 {
-		return limit
-	}
-	return amount
 }
 
 func (t AccountTerms) sell(listCost Money) Money {

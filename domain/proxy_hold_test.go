@@ -34,13 +34,13 @@ func TestACallHoldsTheMostThatItCanCost(t *testing.T) {
 		"every model that it may switch to":  {"gpt-4o", domain.CallSize{OutputCap: 100, OtherModels: []string{"gpt-4o-mini"}}, "0.00106"},
 		"absurd counts do not wrap round":    {"gpt-4o", domain.CallSize{OutputCap: domain.MaxCount, Choices: domain.MaxCount, Prompts: domain.MaxCount}, "1000000"},
 	} {
-		quote := domain.PriceList{}.QuoteCall(&domain.ProxyUpstream{TimeoutSeconds: 60}, c.model, &c.size)
+		quote := domain.QuoteCall(domain.PriceList{}, &domain.ProxyUpstream{TimeoutSeconds: 60}, c.model, &c.size)
 		assert.Equal(t, &domain.HoldRequest{ID: "h", Amount: exactly(t, c.want), TTLSeconds: 180}, quote.Admission(domain.AccountTerms{}, "k", "h").Hold, name)
 	}
 }
 
 func TestAnEstimateKeepsWhatWasReportedAndStaysWithinTheHold(t *testing.T) {
-	quote := domain.PriceList{}.QuoteCall(&domain.ProxyUpstream{}, "gpt-4o", &domain.CallSize{TextBytes: 400, OutputCap: 1000})
+	quote := domain.QuoteCall(domain.PriceList{}, &domain.ProxyUpstream{}, "gpt-4o", &domain.CallSize{TextBytes: 400, OutputCap: 1000})
 	estimate := func(held string, reported domain.Tokens, outputBytes int64) domain.Tokens {
 		return quote.Estimate(domain.AccountTerms{PriceMultiplier: new(exactly(t, "2"))}, exactly(t, held), reported, "", domain.Details{}, outputBytes)
 	}

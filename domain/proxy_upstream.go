@@ -38,12 +38,6 @@ var ErrUpstreamNotFound = &Error{NotFound, "UPSTREAM_NOT_FOUND", "", "no upstrea
 // An id is one segment of a customer's base URL, so it needs no escapes.
 var upstreamID = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$`)
 
-// CredentialID names a provider's credential. That is kept outside the history, so that it can be destroyed.
-type CredentialID string
-
-// NewCredentialID makes a credential's id.
-func NewCredentialID(random Entropy) CredentialID { return CredentialID("cred_" + random.digits()) }
-
 // CheckCredential accepts a provider's credential, and returns its hint.
 func CheckCredential(secret string) (hint string, err error) {
 	if secret == "" || len(secret) > MaxText || strings.ContainsFunc(secret, func(r rune) bool { return r <= ' ' || r > '~' }) {

@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"net/url"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -60,4 +61,10 @@ func checkCount(field string, count *int64) error {
 		return InvalidField(field, "must be below 2^53")
 	}
 	return nil
+}
+
+// parseHTTPURL reports false unless the text is an http or https URL with a host.
+func parseHTTPURL(text string) (*url.URL, bool) {
+	target, err := url.Parse(text)
+	return target, err == nil && target.Hostname() != "" && (target.Scheme == "http" || target.Scheme == "https")
 }

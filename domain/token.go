@@ -2,27 +2,10 @@ package domain
 
 import (
 	"slices"
-	"strings"
 	"time"
 )
 
-const (
-	maxOperatorTokens = 1000
-	tokenActor        = "token:"
-)
-
-// TokenPrefix starts every named token, so that other text is refused with no look at the log.
-const TokenPrefix = "klt_"
-
-// Role is what an operator's token may do.
-type Role string
-
-// The roles.
-const (
-	Admin   Role = "admin"
-	Gateway Role = "gateway"
-	Auditor Role = "auditor"
-)
+const maxOperatorTokens = 1000
 
 // Token is a named operator token. Only its keyed hash is kept.
 type Token struct {
@@ -34,12 +17,7 @@ type Token struct {
 }
 
 // Actor returns how events name the token.
-func (t Token) Actor() Actor { return Actor(tokenActor + t.ID + ":" + t.Name) }
-
-// IsOperator reports whether the actor is a token of the kind that can manage keys.
-func (a Actor) IsOperator() bool {
-	return a == Actor(Admin) || strings.HasPrefix(string(a), tokenActor)
-}
+func (t Token) Actor() Actor { return TokenActor(t.ID, t.Name) }
 
 // OperatorTokens are the named tokens that have not been revoked, oldest first. It is immutable.
 type OperatorTokens []Token

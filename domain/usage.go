@@ -83,13 +83,6 @@ type UsageRecorded struct {
 	Prepaid bool `json:"prepaid,omitzero"`
 }
 
-// ModelUsage is what ran on a second model during a call.
-type ModelUsage struct {
-	Model  string `json:"model"`
-	Tokens Tokens `json:"tokens"`
-	Charge
-}
-
 func (c *RecordUsage) check(now time.Time) error {
 	switch {
 	case c.Model == "" && c.Cost == nil && c.ListCost == nil:

@@ -2,16 +2,6 @@ package domain
 
 import "slices"
 
-// Charge is what one model's part of a record costs.
-type Charge struct {
-	// Cost is null, never zero, when the model had no price.
-	Cost *Money `json:"cost"`
-	// ListCost is stored only where it is not the Cost.
-	ListCost *Money `json:"listCost,omitzero"`
-	// PricedAs is the price list's name that was used, and is stored only where it is not the model's.
-	PricedAs string `json:"pricedAs,omitzero"`
-}
-
 // billing works out a record's charges, in the same way when it is recorded and when it is priced later.
 type billing struct {
 	usage   *UsageRecorded

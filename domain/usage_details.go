@@ -112,3 +112,20 @@ func (d *Details) passesOf(model string) (passes []Pass) {
 	}
 	return passes
 }
+
+// ModelUsage is what ran on a second model during a call.
+type ModelUsage struct {
+	Model  string `json:"model"`
+	Tokens Tokens `json:"tokens"`
+	Charge
+}
+
+// Charge is what one model's part of a record costs.
+type Charge struct {
+	// Cost is null, never zero, when the model had no price.
+	Cost *Money `json:"cost"`
+	// ListCost is stored only where it is not the Cost.
+	ListCost *Money `json:"listCost,omitzero"`
+	// PricedAs is the price list's name that was used, and is stored only where it is not the model's.
+	PricedAs string `json:"pricedAs,omitzero"`
+}
