@@ -25,14 +25,40 @@ linters:
     depguard:
       rules:
         domain:
-          files: ["**/domain/*.go", "!$test"]
+          files: ["**/domain/**", "!$test"]
           deny:
-            - { pkg: keyledger, desc: the domain imports nothing of ours }
+            - { pkg: keyledger/internal, desc: the domain imports nothing else of ours }
+            - { pkg: keyledger/commands, desc: the domain imports nothing else of ours }
+            - { pkg: keyledger/projections, desc: the domain imports nothing else of ours }
+            - { pkg: keyledger/readapi, desc: the domain imports nothing else of ours }
+            - { pkg: keyledger/writeapi, desc: the domain imports nothing else of ours }
             - { pkg: os, desc: the domain does no I/O }
             - { pkg: net/http, desc: the domain does no I/O }
             - { pkg: database, desc: the domain does no I/O }
             - { pkg: crypto/rand, desc: randomness arrives in the command }
             - { pkg: math/rand, desc: randomness arrives in the command }
+        domain-root:
+          files: ["**/domain/*.go"]
+          deny:
+            - { pkg: keyledger/domain/price, desc: a domain package imports only those before it }
+            - { pkg: keyledger/domain/upstream, desc: a domain package imports only those before it }
+            - { pkg: keyledger/domain/account, desc: a domain package imports only those before it }
+            - { pkg: keyledger/domain/settings, desc: a domain package imports only those before it }
+        domain-price:
+          files: ["**/domain/price/*.go"]
+          deny:
+            - { pkg: keyledger/domain/upstream, desc: a domain package imports only those before it }
+            - { pkg: keyledger/domain/account, desc: a domain package imports only those before it }
+            - { pkg: keyledger/domain/settings, desc: a domain package imports only those before it }
+        domain-upstream:
+          files: ["**/domain/upstream/*.go"]
+          deny:
+            - { pkg: keyledger/domain/account, desc: a domain package imports only those before it }
+            - { pkg: keyledger/domain/settings, desc: a domain package imports only those before it }
+        domain-account:
+          files: ["**/domain/account/*.go"]
+          deny:
+            - { pkg: keyledger/domain/settings, desc: a domain package imports only those before it }
         commands:
           files: ["**/commands/**", "!$test"]
           deny:
@@ -138,7 +164,9 @@ linters:
       - { linters: [forbidigo], path-except: '^domain/' }
       - { linters: [gosec], path: '(_test\.go|internal/testrig/)' }
       # These implement one interface, which has the comment.
-      - { linters: [revive], path: '^domain/events\.go', text: 'EventType should have comment' }
+      - { linters: [revive], path: '^domain/(\w+/)?events\.go', text: 'EventType should have comment' }
+      # An event has its stored name in Go too, so that one search finds both.
+      - { linters: [revive], path: '^domain/', text: 'will be used as \w+\.\w+(ed|Set) by other packages' }
       # Jitter, shuffles and sample data need no secure randomness.
       - { linters: [gosec], text: G404 }
 

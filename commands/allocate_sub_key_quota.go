@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // NewSubKey describes a sub key. A level or a quota that it leaves out takes the distributor's default.
@@ -21,8 +22,8 @@ func (l *Ledger) AllocateSubKeyQuota(ctx context.Context, by domain.Actor, maste
 		return IssuedKey{}, err
 	}
 	return l.withNewSecret(ctx, by, master.Account(), func(t *runner.Turn) (keying, error) {
-		return l.planKey(t, domain.SubKey, key.NewKey, func(issue domain.IssueKey) domain.Command {
-			return domain.AllocateSubKeyQuota{Master: master, Key: issue, LifetimeSeconds: key.LifetimeSeconds}
+		return l.planKey(t, account.SubKey, key.NewKey, func(issue account.IssueKey) account.Command {
+			return account.AllocateSubKeyQuota{Master: master, Key: issue, LifetimeSeconds: key.LifetimeSeconds}
 		})
 	})
 }

@@ -5,6 +5,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -24,12 +25,12 @@ func (l *Ledger) ApplyPrices(ctx context.Context, by domain.Actor, unpriced Unpr
 	}
 	prices := offer.Prices
 	hasPrice := func(model string) bool { return len(prices.Price(model)) > 0 || offer.Upstreams.Priced(prices, model) }
-	err = unpriced.EachUnpriced(ctx, hasPrice, func(account domain.AccountID, usageIDs []string) error {
+	err = unpriced.EachUnpriced(ctx, hasPrice, func(accountID domain.AccountID, usageIDs []string) error {
 		charged := make([]bool, len(usageIDs))
-		err := l.onRecords(ctx, by, account, usageIDs, func(t *runner.Turn, i int, record pastUsage) (err error) {
+		err := l.onRecords(ctx, by, accountID, usageIDs, func(t *runner.Turn, i int, record pastUsage) (err error) {
 			var event domain.Event
 			if record.recorded != nil && record.priced == nil && record.voided == nil {
-				command := domain.PriceUsage{UsageID: usageIDs[i], Usage: record.recorded, Prices: &prices}
+				command := account.PriceUsage{UsageID: usageIDs[i], Usage: record.recorded, Prices: &prices}
 				event, err = t.DoOnce(history.Idempotency{Key: pricedScope + usageIDs[i]}, command)
 			}
 			charged[i] = event != nil

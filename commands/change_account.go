@@ -6,25 +6,26 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // AccountChange is what an operator can change on an account. An empty Email or ExternalID removes it.
 type AccountChange struct {
 	Name, Email, ExternalID domain.Change[string]
-	Terms                   domain.AccountPatch
+	Terms                   account.Patch
 }
 
 // ChangeAccount renames an account or changes its terms.
-func (l *Ledger) ChangeAccount(ctx context.Context, by domain.Actor, id domain.AccountID, name domain.Change[string], patch domain.AccountPatch) (view domain.AccountView, err error) {
+func (l *Ledger) ChangeAccount(ctx context.Context, by domain.Actor, id domain.AccountID, name domain.Change[string], patch account.Patch) (view account.View, err error) {
 	return l.EditAccount(ctx, by, id, AccountChange{Name: name, Terms: patch})
 }
 
 // EditAccount makes all of a change, or none of it.
-func (l *Ledger) EditAccount(ctx context.Context, by domain.Actor, id domain.AccountID, change AccountChange) (view domain.AccountView, err error) {
+func (l *Ledger) EditAccount(ctx context.Context, by domain.Actor, id domain.AccountID, change AccountChange) (view account.View, err error) {
 	if err := domain.CheckName("name", change.Name.Value); change.Name.Set && err != nil {
 		return view, err
 	}
-	if err := domain.CheckContact(change.Email.Value, change.ExternalID.Value); err != nil {
+	if err := account.CheckContact(change.Email.Value, change.ExternalID.Value); err != nil {
 		return view, err
 	}
 	err = l.onAccount(ctx, by, id, func(t *runner.Turn) error {
@@ -32,11 +33,11 @@ func (l *Ledger) EditAccount(ctx context.Context, by domain.Actor, id domain.Acc
 		name, nameErr := reseal(t, change.Name, holder.Name)
 		email, emailErr := reseal(t, change.Email, holder.Email)
 		externalID, idErr := reseal(t, change.ExternalID, holder.ExternalID)
-		contact := domain.SetContact{Email: email, ExternalID: externalID}
+		contact := account.SetContact{Email: email, ExternalID: externalID}
 		// The contact is checked first, so that its refusal cannot come after the other change has been made.
 		err := cmp.Or(nameErr, emailErr, idErr, t.Try(contact))
 		if err == nil {
-			view, err = accountAfter(t, domain.ChangeAccount{Name: name, Patch: change.Terms})
+			view, err = accountAfter(t, account.ChangeAccount{Name: name, Patch: change.Terms})
 		}
 		if err == nil && (email.Set || externalID.Set) {
 			view, err = accountAfter(t, contact)
@@ -47,9 +48,9 @@ func (l *Ledger) EditAccount(ctx context.Context, by domain.Actor, id domain.Acc
 }
 
 // SwitchAccount enables or disables an account.
-func (l *Ledger) SwitchAccount(ctx context.Context, by domain.Actor, id domain.AccountID, enabled bool) (view domain.AccountView, err error) {
+func (l *Ledger) SwitchAccount(ctx context.Context, by domain.Actor, id domain.AccountID, enabled bool) (view account.View, err error) {
 	err = l.onAccount(ctx, by, id, func(t *runner.Turn) (err error) {
-		view, err = accountAfter(t, domain.SwitchAccount{Enabled: enabled})
+		view, err = accountAfter(t, account.SwitchAccount{Enabled: enabled})
 		return err
 	})
 	return view, err

@@ -13,6 +13,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )
@@ -32,22 +33,22 @@ var errFenced = fmt.Errorf("%w: a claim on a name took too long, and was called 
 
 // name is something that only one account may hold.
 type name struct {
-	space  domain.Namespace
+	space  account.Namespace
 	digest string
 	// lookup is how an account knows a credential. It is empty for any other name.
 	lookup string
 }
 
-func (l *Ledger) nameOf(space domain.Namespace, text string) name {
-	if space == domain.LoginName {
+func (l *Ledger) nameOf(space account.Namespace, text string) name {
+	if space == account.LoginName {
 		text = norm.NFKC.String(cases.Fold().String(norm.NFKC.String(text)))
 	}
 	n := name{space: space, digest: l.vault.Digest(string(space), text)}
 	switch space {
-	case domain.BearerKeyName:
-		n.lookup = domain.Credential{Digest: n.digest}.Lookup()
-	case domain.AccessKeyName:
-		n.lookup = domain.Credential{AccessKey: text}.Lookup()
+	case account.BearerKeyName:
+		n.lookup = account.Credential{Digest: n.digest}.Lookup()
+	case account.AccessKeyName:
+		n.lookup = account.Credential{AccessKey: text}.Lookup()
 	default:
 	}
 	return n
@@ -161,7 +162,7 @@ func (l *Ledger) contest(ctx context.Context, c *claimant, n name, rival *claim,
 			return err
 		}
 		fence = t.Account.Fence
-		return t.Do(domain.FenceClaims{})
+		return t.Do(account.FenceClaims{})
 	}})
 	if err != nil {
 		return err

@@ -12,6 +12,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/app/audit"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/testrig"
@@ -84,8 +85,8 @@ func TestAClockThatLeapsAndComesBackCorrectsWhatItWrote(t *testing.T) {
 	require.ErrorIs(t, err, domain.ErrAccountAhead, "nothing says that this time is right")
 
 	b.clock.Advance(-year / 2)
-	codes := testrig.Parallel(20, func(int) domain.Code { return b.code(commands.Request{KeyID: b.key.ID}) })
-	assert.Equal(t, map[domain.Code]int{domain.CodeValid: 20}, testrig.Count(codes))
+	codes := testrig.Parallel(20, func(int) account.Code { return b.code(commands.Request{KeyID: b.key.ID}) })
+	assert.Equal(t, map[account.Code]int{account.CodeValid: 20}, testrig.Count(codes))
 	require.NoError(t, audit.Check(t.Context(), b.store.Log))
 }
 

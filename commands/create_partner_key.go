@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // CreatePartnerKey opens a partner account with its one bearer key. A cost limit of zero is none.
@@ -14,14 +15,14 @@ func (l *Ledger) CreatePartnerKey(ctx context.Context, by domain.Actor, keyName 
 
 // CreatePartnerKeyUntil is [Ledger.CreatePartnerKey] for a key that expires, unless expiresAt is nil.
 func (l *Ledger) CreatePartnerKeyUntil(ctx context.Context, by domain.Actor, keyName string, costLimit domain.Money, expiresAt *time.Time) (OpenedAccount, error) {
-	keyName, err := domain.CleanPartnerKeyName(keyName)
+	keyName, err := account.CleanPartnerKeyName(keyName)
 	if err != nil {
 		return OpenedAccount{}, err
 	}
-	terms := domain.PartnerKeyTerms(costLimit)
+	terms := account.PartnerKeyTerms(costLimit)
 	terms.ExpiresAt = expiresAt
 	return l.open(ctx, by, opening{
-		kind: domain.Partner, name: keyName, keyTerms: terms, labels: domain.PartnerLabels,
-		unique: []name{l.nameOf(domain.PartnerKeyName, keyName)},
+		kind: account.Partner, name: keyName, keyTerms: terms, labels: account.PartnerLabels,
+		unique: []name{l.nameOf(account.PartnerKeyName, keyName)},
 	})
 }

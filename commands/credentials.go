@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"time"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/seal"
 )
 
@@ -22,34 +22,34 @@ type Secret struct {
 }
 
 // newSecret makes a secret in the form that the key's API documents.
-func newSecret(account domain.AccountKind, key domain.KeyKind, now time.Time) Secret {
+func newSecret(accountKind account.Kind, key account.KeyKind, now time.Time) Secret {
 	pair := func(prefix string) Secret {
 		return Secret{AccessKey: prefix + "ak_" + randomText(alphanumeric, 24), SecretKey: prefix + "sk_" + randomText(alphanumeric, 40)}
 	}
 	switch {
-	case key == domain.MasterKey:
+	case key == account.MasterKey:
 		return pair("distributor_")
-	case key == domain.SubKey:
+	case key == account.SubKey:
 		return pair("sub_")
-	case account == domain.Applicant:
+	case accountKind == account.Applicant:
 		return pair("")
-	case account == domain.User:
+	case accountKind == account.User:
 		accessKey := "qiapi_" + strconv.FormatInt(now.UnixMilli(), 10) + "_" + randomText(alphanumeric, 8)
 		return Secret{AccessKey: accessKey, SecretKey: randomText(alphanumeric, 64)}
-	case account == domain.Partner:
-		return Secret{Bearer: domain.PartnerBearerPrefix + randomText(hexDigits, 64)}
+	case accountKind == account.Partner:
+		return Secret{Bearer: account.PartnerBearerPrefix + randomText(hexDigits, 64)}
 	}
-	return Secret{Bearer: domain.BearerPrefix + randomText(alphanumeric, 40)}
+	return Secret{Bearer: account.BearerPrefix + randomText(alphanumeric, 40)}
 }
 
 // protect returns what the log keeps of a secret, and the name by which its key is found.
-func (l *Ledger) protect(secret Secret, dataKey *seal.DataKey) (domain.Credential, name) {
+func (l *Ledger) protect(secret Secret, dataKey *seal.DataKey) (account.Credential, name) {
 	if secret.Bearer == "" {
-		credential := domain.Credential{AccessKey: secret.AccessKey, Secret: dataKey.Seal(secret.SecretKey), Hint: hint(secret.AccessKey)}
-		return credential, l.nameOf(domain.AccessKeyName, secret.AccessKey)
+		credential := account.Credential{AccessKey: secret.AccessKey, Secret: dataKey.Seal(secret.SecretKey), Hint: hint(secret.AccessKey)}
+		return credential, l.nameOf(account.AccessKeyName, secret.AccessKey)
 	}
-	n := l.nameOf(domain.BearerKeyName, secret.Bearer)
-	return domain.Credential{Digest: n.digest, Hint: hint(secret.Bearer)}, n
+	n := l.nameOf(account.BearerKeyName, secret.Bearer)
+	return account.Credential{Digest: n.digest, Hint: hint(secret.Bearer)}, n
 }
 
 // hint shows the two ends of a key, unless it is so short that they would give much of it away.

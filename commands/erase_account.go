@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
 )
@@ -20,7 +21,7 @@ var erasure = history.Idempotency{Key: "erasure"}
 // EraseAccount stops an account for good and makes its holder unrecoverable; its amounts stay. It
 // appends that fact, then destroys the claims on its personal names and, last, its data key. Calling
 // it again finishes an erasure that was interrupted.
-func (l *Ledger) EraseAccount(ctx context.Context, by domain.Actor, id domain.AccountID) (view domain.AccountView, err error) {
+func (l *Ledger) EraseAccount(ctx context.Context, by domain.Actor, id domain.AccountID) (view account.View, err error) {
 	var erased domain.Event
 	var past []domain.Sealed
 	err = l.onAccount(ctx, by, id, func(t *runner.Turn) (err error) {
@@ -28,7 +29,7 @@ func (l *Ledger) EraseAccount(ctx context.Context, by domain.Actor, id domain.Ac
 			return err
 		}
 		if erased, err = t.Earlier(erasure); err == nil && erased == nil {
-			erased, err = t.DoOnce(erasure, domain.EraseAccount{PastKeyNames: past[:min(len(past), maxNamesInEvent)]})
+			erased, err = t.DoOnce(erasure, account.EraseAccount{PastKeyNames: past[:min(len(past), maxNamesInEvent)]})
 		}
 		view = t.Account.View(t.Now.Day)
 		return err
@@ -65,15 +66,15 @@ func (l *Ledger) FinishErasure(ctx context.Context, id domain.AccountID) (resume
 }
 
 // namesToErase adds the past names of a key that its account's event had no room for.
-func namesToErase(erased domain.Event, past []domain.Sealed) []domain.Name {
-	names := slices.Clip(erased.(*domain.AccountErased).Names)
+func namesToErase(erased domain.Event, past []domain.Sealed) []account.Name {
+	names := slices.Clip(erased.(*account.AccountErased).Names)
 	for _, name := range past[min(len(past), maxNamesInEvent):] {
-		names = append(names, domain.Name{Space: domain.PartnerKeyName, Value: name})
+		names = append(names, account.Name{Space: account.PartnerKeyName, Value: name})
 	}
 	return names
 }
 
-func (l *Ledger) destroyPerson(ctx context.Context, id domain.AccountID, sealed []domain.Name) error {
+func (l *Ledger) destroyPerson(ctx context.Context, id domain.AccountID, sealed []account.Name) error {
 	names, err := l.openNames(ctx, id, sealed)
 	if err != nil {
 		return err
@@ -87,7 +88,7 @@ func (l *Ledger) destroyPerson(ctx context.Context, id domain.AccountID, sealed 
 }
 
 // openNames returns none once the data key has gone, by when the claims on them have gone too.
-func (l *Ledger) openNames(ctx context.Context, id domain.AccountID, sealed []domain.Name) (names []name, err error) {
+func (l *Ledger) openNames(ctx context.Context, id domain.AccountID, sealed []account.Name) (names []name, err error) {
 	if len(sealed) == 0 {
 		return nil, nil
 	}
@@ -107,7 +108,7 @@ func (l *Ledger) openNames(ctx context.Context, id domain.AccountID, sealed []do
 
 // ClaimsToErase returns the streams of the claims that an account's erasure may still have to destroy,
 // given the names in its event.
-func ClaimsToErase(ctx context.Context, vault *seal.Vault, id domain.AccountID, sealed []domain.Name) (streams []string, err error) {
+func ClaimsToErase(ctx context.Context, vault *seal.Vault, id domain.AccountID, sealed []account.Name) (streams []string, err error) {
 	names, err := (&Ledger{vault: vault}).openNames(ctx, id, sealed)
 	for _, n := range names {
 		streams = append(streams, n.stream())

@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -30,7 +31,7 @@ func (l *Ledger) FindUsage(ctx context.Context, by domain.Actor, key domain.KeyI
 	}
 	statuses := slices.Repeat([]UsageStatus{UsageUnused}, len(ids))
 	return statuses, l.lookUp(ctx, by, key.Account(), ids, []string{history.UsageScope, voidedScope}, func(t *runner.Turn, i int) {
-		switch recorded, _ := t.Filed(history.UsageScope + ids[i]).(*domain.UsageRecorded); {
+		switch recorded, _ := t.Filed(history.UsageScope + ids[i]).(*account.UsageRecorded); {
 		case recorded == nil || recorded.KeyID != key:
 		case t.Filed(voidedScope+ids[i]) != nil:
 			statuses[i] = UsageVoided

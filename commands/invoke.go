@@ -9,11 +9,12 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/history"
 	"keyledger/internal/web/forwarded"
-	"keyledger/internal/web/upstream"
+	"keyledger/internal/web/outcall"
 )
 
 const (
@@ -30,7 +31,7 @@ var (
 
 // Upstreams sends calls to endpoints' upstreams. An error means that the call was not served.
 type Upstreams interface {
-	Send(ctx context.Context, call upstream.Call) (upstream.Reply, error)
+	Send(ctx context.Context, call outcall.Call) (outcall.Reply, error)
 }
 
 // Invocation is a user's call to an endpoint. Its caller is known by Proof or, without one, is the signed-in User.
@@ -44,16 +45,16 @@ type Invocation struct {
 
 // Invoke admits a call like any other request, then sends it to the endpoint's upstream. If that does
 // not serve it, the credits are refunded; the request still counts.
-func (l *Ledger) Invoke(ctx context.Context, upstreams Upstreams, invocation Invocation) (reply upstream.Reply, err error) {
-	invoke, err := l.Invoker(ctx, invocation.Proof, invocation.User)
+func (l *Ledger) Invoke(ctx context.Context, upstreams Upstreams, invocation Invocation) (reply outcall.Reply, err error) {
+	send, err := l.Invoker(ctx, invocation.Proof, invocation.User)
 	if err != nil {
 		return reply, err
 	}
-	return invoke(ctx, upstreams, invocation.Endpoint, invocation.Params)
+	return send(ctx, upstreams, invocation.Endpoint, invocation.Params)
 }
 
 // Invoker is the rest of [Ledger.Invoke], for a caller who is known.
-type Invoker func(ctx context.Context, upstreams Upstreams, endpoint, params string) (upstream.Reply, error)
+type Invoker func(ctx context.Context, upstreams Upstreams, endpoint, params string) (outcall.Reply, error)
 
 // Invoker checks who is calling, which can be done before the call is read.
 func (l *Ledger) Invoker(ctx context.Context, proof *signature.Proof, user domain.AccountID) (Invoker, error) {
@@ -61,12 +62,12 @@ func (l *Ledger) Invoker(ctx context.Context, proof *signature.Proof, user domai
 	if err != nil {
 		return nil, err
 	}
-	return func(ctx context.Context, upstreams Upstreams, endpoint, params string) (upstream.Reply, error) {
+	return func(ctx context.Context, upstreams Upstreams, endpoint, params string) (outcall.Reply, error) {
 		return l.invokeWith(ctx, upstreams, key, Invocation{proof, user, endpoint, params})
 	}, nil
 }
 
-func (l *Ledger) invokeWith(ctx context.Context, upstreams Upstreams, key domain.KeyID, invocation Invocation) (reply upstream.Reply, err error) {
+func (l *Ledger) invokeWith(ctx context.Context, upstreams Upstreams, key domain.KeyID, invocation Invocation) (reply outcall.Reply, err error) {
 	endpoints, err := l.catalog.Endpoints.Current(ctx)
 	if err != nil {
 		return reply, err
@@ -75,7 +76,7 @@ func (l *Ledger) invokeWith(ctx context.Context, upstreams Upstreams, key domain
 	if endpoint.Upstream == nil {
 		return reply, errNothingToInvoke
 	}
-	call, err := upstream.Prepare(*endpoint.Upstream, invocation.Params)
+	call, err := outcall.Prepare(*endpoint.Upstream, invocation.Params)
 	if err != nil {
 		return reply, err
 	}
@@ -92,14 +93,14 @@ func (l *Ledger) invokeWith(ctx context.Context, upstreams Upstreams, key domain
 	verdict, err := l.Verify(ctx, byUser, Request{Proof: invocation.Proof, KeyID: key, Ask: ask})
 	if err != nil {
 		return reply, err
-	} else if verdict.Code != domain.CodeValid {
+	} else if verdict.Code != account.CodeValid {
 		return reply, notInvoked(&verdict.Refusal)
 	}
 	reply, failure := upstreams.Send(ctx, call)
 	if failure == nil {
 		return reply, nil
 	}
-	if err := l.refundCall(ctx, domain.RefundCall{KeyID: key, Credits: endpoint.Credits}); err != nil {
+	if err := l.refundCall(ctx, account.RefundCall{KeyID: key, Credits: endpoint.Credits}); err != nil {
 		// It is not wrapped, so that it is logged as a failure even if it was a refusal.
 		return reply, fmt.Errorf("refund %d credits to %s for a failed call to the endpoint %q: %s", endpoint.Credits, key.Account(), endpoint.ID, err.Error())
 	}
@@ -129,14 +130,14 @@ func (l *Ledger) invoker(ctx context.Context, invocation Invocation) (key domain
 	if _, refusal := invocation.Proof.Check(signer.Secrets, now.Time); refusal != nil {
 		return "", notInvoked(refusal)
 	}
-	if signer.AccountKind != domain.User {
+	if signer.AccountKind != account.User {
 		return "", errNotUser
 	}
 	return signer.KeyID, nil
 }
 
 // refundCall is filed under a key of its own, so it can be tried again after an unknown outcome.
-func (l *Ledger) refundCall(ctx context.Context, refund domain.RefundCall) error {
+func (l *Ledger) refundCall(ctx context.Context, refund account.RefundCall) error {
 	if refund.Credits == 0 {
 		return nil
 	}
@@ -157,22 +158,22 @@ func (l *Ledger) refundCall(ctx context.Context, refund domain.RefundCall) error
 }
 
 // notInvoked turns a refusal of admission into an error.
-func notInvoked(refusal *domain.Refusal) error {
+func notInvoked(refusal *account.Refusal) error {
 	kind, problem := domain.Throttled, refusal.Code.Reason()
 	switch refusal.Code {
-	case domain.CodeNotFound, domain.CodeBadSignature, domain.CodeStaleTimestamp, domain.CodeReplayed:
+	case account.CodeNotFound, account.CodeBadSignature, account.CodeStaleTimestamp, account.CodeReplayed:
 		return access.Unproven(refusal.Code)
-	case domain.CodeInsufficientCredit, domain.CodeInsufficientFunds, domain.CodeCostLimitExceeded:
-	case domain.CodeQuotaExceeded:
+	case account.CodeInsufficientCredit, account.CodeInsufficientFunds, account.CodeCostLimitExceeded:
+	case account.CodeQuotaExceeded:
 		problem = "this month's quota is used up"
-	case domain.CodeRateLimited:
+	case account.CodeRateLimited:
 		problem = fmt.Sprintf("too many requests; try again in %d s", refusal.RetryAfterSeconds())
-	case domain.CodeDisabled, domain.CodePending:
+	case account.CodeDisabled, account.CodePending:
 		return domain.ErrDisabled
-	case domain.CodeExpired, domain.CodeTimeRangeExceeded:
+	case account.CodeExpired, account.CodeTimeRangeExceeded:
 		kind = domain.Forbidden
 	default:
-		kind, problem = domain.Forbidden, domain.CodeForbidden.Reason()
+		kind, problem = domain.Forbidden, account.CodeForbidden.Reason()
 	}
 	return &domain.Error{Kind: kind, Code: string(refusal.Code), Problem: problem}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/commands"
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/testrig/faulty"
 )
@@ -27,7 +27,7 @@ func (b *bench) metric(name string) float64 {
 }
 
 func (b *bench) subKey() commands.IssuedKey {
-	account, err := b.OpenAccount(b.t.Context(), "test", commands.NewAccount{Name: "Reseller", Kind: domain.Distributor})
+	account, err := b.OpenAccount(b.t.Context(), "test", commands.NewAccount{Name: "Reseller", Kind: account.Distributor})
 	require.NoError(b.t, err)
 	key, err := b.IssueKey(b.t.Context(), "test", account.ID, commands.NewKey{Name: "Customer"})
 	require.NoError(b.t, err)
@@ -40,18 +40,18 @@ func (b *bench) signed(secret commands.Secret, nonce any) commands.Request {
 	return commands.Request{Proof: proof}
 }
 
-func (b *bench) code(request commands.Request) domain.Code {
+func (b *bench) code(request commands.Request) account.Code {
 	verdict, err := b.Verify(b.t.Context(), "test", request)
 	if err != nil {
-		return domain.Code(err.Error())
+		return account.Code(err.Error())
 	}
 	return verdict.Code
 }
 
 // besideAFlood holds up an account's append, sends more bad requests than a lane holds, and then a good one.
 func (b *bench) besideAFlood(good, bad func(nonce any) commands.Request) {
-	require.Equal(b.t, domain.CodeValid, b.code(good("first")))
-	require.NotEqual(b.t, domain.CodeValid, b.code(bad("first")))
+	require.Equal(b.t, account.CodeValid, b.code(good("first")))
+	require.NotEqual(b.t, account.CodeValid, b.code(bad("first")))
 	reached, release := make(chan struct{}), make(chan struct{})
 	hold := sync.OnceFunc(func() {
 		close(reached)
@@ -69,17 +69,17 @@ func (b *bench) besideAFlood(good, bad func(nonce any) commands.Request) {
 		started.Add(1)
 		callers.Go(func() {
 			started.Done()
-			assert.NotEqual(b.t, domain.CodeValid, b.code(request))
+			assert.NotEqual(b.t, account.CodeValid, b.code(request))
 		})
 	}
 	started.Wait()
-	depth, answer := b.metric("keyledger_queue_depth"), make(chan domain.Code, 1)
+	depth, answer := b.metric("keyledger_queue_depth"), make(chan account.Code, 1)
 	callers.Go(func() { answer <- b.code(good("beside the flood")) })
 	for len(answer) == 0 && b.metric("keyledger_queue_depth") == depth {
 	}
 	close(release)
 	callers.Wait()
-	assert.Equal(b.t, domain.CodeValid, <-answer)
+	assert.Equal(b.t, account.CodeValid, <-answer)
 }
 
 func TestWrongSignaturesDoNotCrowdOutTheKeysHolder(t *testing.T) {
@@ -94,7 +94,7 @@ func TestWrongSignaturesDoNotCrowdOutTheKeysHolder(t *testing.T) {
 func TestASecretThatWasRotatedOutDoesNotCrowdOutTheNewOne(t *testing.T) {
 	b := newBench(t)
 	pair := b.subKey()
-	require.Equal(t, domain.CodeValid, b.code(b.signed(pair.Secret, "before")))
+	require.Equal(t, account.CodeValid, b.code(b.signed(pair.Secret, "before")))
 	rotated, err := b.RotateKey(t.Context(), "test", pair.ID, 0)
 	require.NoError(t, err)
 	b.besideAFlood(func(nonce any) commands.Request { return b.signed(rotated.Secret, nonce) },

@@ -11,6 +11,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
@@ -37,12 +38,12 @@ func (b *bench) grow(id domain.AccountID, count int, event func(domain.Entropy) 
 func TestARefusalCostsNoMoreForHoldsThatHaveLapsed(t *testing.T) {
 	testrig.Long(t)
 	b := newBench(t)
-	account := b.key.ID.Account()
+	accountID := b.key.ID.Account()
 	amount, err := domain.ParseMoney("1")
 	require.NoError(t, err)
-	b.grow(account, 3000, func(random domain.Entropy) domain.Event {
-		hold := &domain.Hold{ID: account.NewHoldID(random), KeyID: b.key.ID, Amount: amount, ExpiresAt: b.clock.Now().Add(time.Minute)}
-		return &domain.RequestAdmitted{KeyID: b.key.ID, Hold: hold}
+	b.grow(accountID, 3000, func(random domain.Entropy) domain.Event {
+		hold := &account.Hold{ID: accountID.NewHoldID(random), KeyID: b.key.ID, Amount: amount, ExpiresAt: b.clock.Now().Add(time.Minute)}
+		return &account.RequestAdmitted{KeyID: b.key.ID, Hold: hold}
 	})
 	b.credit()
 	b.clock.Advance(time.Hour)
@@ -50,19 +51,19 @@ func TestARefusalCostsNoMoreForHoldsThatHaveLapsed(t *testing.T) {
 		b.clock.Advance(time.Millisecond)
 		verdict, err := b.spend(1001)
 		require.NoError(t, err)
-		require.Equal(t, domain.CodeInsufficientCredit, verdict.Code)
+		require.Equal(t, account.CodeInsufficientCredit, verdict.Code)
 	})
 	assert.Less(t, allocations, 1000.0, "each hold lapses once, not once for each refusal")
 }
 
 func TestASubKeyThatAnOperatorDisabledBeforeBlocksExistedStaysBlocked(t *testing.T) {
 	b := newBench(t)
-	account, err := b.OpenAccount(t.Context(), "test", commands.NewAccount{Name: "Reseller", Kind: domain.Distributor})
+	owner, err := b.OpenAccount(t.Context(), "test", commands.NewAccount{Name: "Reseller", Kind: account.Distributor})
 	require.NoError(t, err)
-	key, err := b.IssueKey(t.Context(), "test", account.ID, commands.NewKey{Name: "Customer"})
+	key, err := b.IssueKey(t.Context(), "test", owner.ID, commands.NewKey{Name: "Customer"})
 	require.NoError(t, err)
-	b.grow(account.ID, 1, func(domain.Entropy) domain.Event { return &domain.KeyDisabled{KeyID: key.ID} })
-	err = b.SwitchSubKeys(t.Context(), "distributor", account.KeyID, []string{key.AccessKey}, true)
+	b.grow(owner.ID, 1, func(domain.Entropy) domain.Event { return &account.KeyDisabled{KeyID: key.ID} })
+	err = b.SwitchSubKeys(t.Context(), "distributor", owner.KeyID, []string{key.AccessKey}, true)
 	require.Equal(t, domain.Forbidden, domain.KindOf(err))
 }
 
@@ -71,18 +72,18 @@ func TestFiveLargeAccountsStayInMemory(t *testing.T) {
 	b := newBench(t)
 	var keys []domain.KeyID
 	for range 5 {
-		account, err := b.OpenAccount(t.Context(), "test", commands.NewAccount{Name: "Large"})
+		owner, err := b.OpenAccount(t.Context(), "test", commands.NewAccount{Name: "Large"})
 		require.NoError(t, err)
-		b.grow(account.ID, 25_000, func(random domain.Entropy) domain.Event {
-			id := account.ID.NewKeyID(random)
-			return &domain.KeyIssued{KeyID: id, Kind: domain.BearerKey, Status: domain.Active, Credential: domain.Credential{Digest: string(id)}}
+		b.grow(owner.ID, 25_000, func(random domain.Entropy) domain.Event {
+			id := owner.ID.NewKeyID(random)
+			return &account.KeyIssued{KeyID: id, Kind: account.BearerKey, Status: account.Active, Credential: account.Credential{Digest: string(id)}}
 		})
-		keys = append(keys, account.ID.NewKeyID(domain.Entropy{}))
+		keys = append(keys, owner.ID.NewKeyID(domain.Entropy{}))
 	}
 	b.restart()
 	round := func() {
 		for _, id := range keys {
-			for b.code(commands.Request{KeyID: id}) != domain.CodeValid {
+			for b.code(commands.Request{KeyID: id}) != account.CodeValid {
 			}
 		}
 	}

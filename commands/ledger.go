@@ -9,6 +9,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
@@ -54,7 +55,7 @@ func (l *Ledger) onAccount(ctx context.Context, by domain.Actor, id domain.Accou
 }
 
 // onKey runs a job on the account of a key that has not been deleted.
-func (l *Ledger) onKey(ctx context.Context, by domain.Actor, id domain.KeyID, decide func(*runner.Turn, domain.Key) error) error {
+func (l *Ledger) onKey(ctx context.Context, by domain.Actor, id domain.KeyID, decide func(*runner.Turn, account.Key) error) error {
 	err := l.onAccount(ctx, by, id.Account(), func(t *runner.Turn) error {
 		key, live := t.Account.LiveKey(id)
 		if !live {
@@ -69,21 +70,21 @@ func (l *Ledger) onKey(ctx context.Context, by domain.Actor, id domain.KeyID, de
 }
 
 // accountAfter runs a command, and returns the account as that leaves it.
-func accountAfter(t *runner.Turn, command domain.Command) (domain.AccountView, error) {
+func accountAfter(t *runner.Turn, command account.Command) (account.View, error) {
 	if err := t.Do(command); err != nil {
-		return domain.AccountView{}, err
+		return account.View{}, err
 	}
 	return viewAccount(t)
 }
 
-func viewAccount(t *runner.Turn) (view domain.AccountView, err error) {
+func viewAccount(t *runner.Turn) (view account.View, err error) {
 	view = t.Account.View(t.Now.Day)
 	err = view.Unseal(t.Account.Person, t.Open)
 	return view, err
 }
 
 // keyAfter runs a command, and returns a key as that leaves it.
-func keyAfter(t *runner.Turn, command domain.Command, id domain.KeyID) (view domain.KeyView, err error) {
+func keyAfter(t *runner.Turn, command account.Command, id domain.KeyID) (view account.KeyView, err error) {
 	if err := t.Do(command); err != nil {
 		return view, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // asDistributor runs a job on the account of a master key that may still manage it.
@@ -19,7 +20,7 @@ func (l *Ledger) asDistributor(ctx context.Context, by domain.Actor, master doma
 }
 
 // onSubKey looks for the access key in the distributor's own account alone, so another's cannot be reached.
-func (l *Ledger) onSubKey(ctx context.Context, by domain.Actor, master domain.KeyID, accessKey string, decide func(*runner.Turn, domain.Key) error) error {
+func (l *Ledger) onSubKey(ctx context.Context, by domain.Actor, master domain.KeyID, accessKey string, decide func(*runner.Turn, account.Key) error) error {
 	return l.asDistributor(ctx, by, master, func(t *runner.Turn) error {
 		key, err := t.Account.SubKey(accessKey)
 		if err != nil {
@@ -45,12 +46,12 @@ func (l *Ledger) ChangeSubKey(ctx context.Context, by domain.Actor, master domai
 	if err := cmp.Or(badName, domain.CheckText("metadata", change.Metadata.Value, domain.MaxText)); err != nil {
 		return err
 	}
-	return l.onSubKey(ctx, by, master, accessKey, func(t *runner.Turn, key domain.Key) error {
+	return l.onSubKey(ctx, by, master, accessKey, func(t *runner.Turn, key account.Key) error {
 		command, err := change.command(t, key)
 		if err != nil {
 			return err
 		}
-		return t.Do(domain.ChangeSubKey{Change: command, LifetimeSeconds: change.LifetimeSeconds})
+		return t.Do(account.ChangeSubKey{Change: command, LifetimeSeconds: change.LifetimeSeconds})
 	})
 }
 
@@ -69,19 +70,19 @@ func (l *Ledger) SwitchSubKeys(ctx context.Context, by domain.Actor, master doma
 			}
 			ids[i] = key.ID
 		}
-		return t.Do(domain.SwitchSubKeys{IDs: ids, Enabled: enabled})
+		return t.Do(account.SwitchSubKeys{IDs: ids, Enabled: enabled})
 	})
 }
 
 // DeleteSubKey stops a distributor's sub key for good, and frees its allocation.
 func (l *Ledger) DeleteSubKey(ctx context.Context, by domain.Actor, master domain.KeyID, accessKey string) error {
-	return l.onSubKey(ctx, by, master, accessKey, func(t *runner.Turn, key domain.Key) error { return t.Do(domain.DeleteKey{ID: key.ID}) })
+	return l.onSubKey(ctx, by, master, accessKey, func(t *runner.Turn, key account.Key) error { return t.Do(account.DeleteKey{ID: key.ID}) })
 }
 
 // ResetSubKeySecret gives a distributor's sub key a new secret. The old one stops at once.
 func (l *Ledger) ResetSubKeySecret(ctx context.Context, by domain.Actor, master domain.KeyID, accessKey string) (IssuedKey, error) {
 	var id domain.KeyID
-	err := l.onSubKey(ctx, by, master, accessKey, func(_ *runner.Turn, key domain.Key) error {
+	err := l.onSubKey(ctx, by, master, accessKey, func(_ *runner.Turn, key account.Key) error {
 		id = key.ID
 		return nil
 	})

@@ -8,6 +8,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/seal"
 )
 
@@ -15,9 +16,9 @@ import (
 type NewAccount struct {
 	Name string
 	// Kind is standard, which is the default, or distributor.
-	Kind   domain.AccountKind
+	Kind   account.Kind
 	Credit int64
-	Terms  domain.AccountTerms
+	Terms  account.Terms
 	// Funds are drawn on only if the terms say that the account is prepaid.
 	Funds             *domain.Money
 	Email, ExternalID string
@@ -25,36 +26,36 @@ type NewAccount struct {
 
 // OpenedAccount is a new account, with its own key if its kind has one.
 type OpenedAccount struct {
-	domain.AccountView
+	account.View
 	KeyID  domain.KeyID
 	Secret Secret
 }
 
 // OpenAccount opens a standard account, or a distributor with its master key.
-func (l *Ledger) OpenAccount(ctx context.Context, by domain.Actor, account NewAccount) (OpenedAccount, error) {
-	kind := cmp.Or(account.Kind, domain.Standard)
-	if kind != domain.Standard && kind != domain.Distributor {
+func (l *Ledger) OpenAccount(ctx context.Context, by domain.Actor, owner NewAccount) (OpenedAccount, error) {
+	kind := cmp.Or(owner.Kind, account.Standard)
+	if kind != account.Standard && kind != account.Distributor {
 		return OpenedAccount{}, domain.InvalidField("kind", "must be standard or distributor; the other kinds are made by their own APIs")
 	}
-	if err := cmp.Or(domain.CheckName("name", account.Name), domain.CheckContact(account.Email, account.ExternalID)); err != nil {
+	if err := cmp.Or(domain.CheckName("name", owner.Name), account.CheckContact(owner.Email, owner.ExternalID)); err != nil {
 		return OpenedAccount{}, err
 	}
 	return l.open(ctx, by, opening{
-		kind: kind, name: account.Name, email: account.Email, externalID: account.ExternalID, credit: account.Credit, funds: account.Funds, terms: account.Terms,
+		kind: kind, name: owner.Name, email: owner.Email, externalID: owner.ExternalID, credit: owner.Credit, funds: owner.Funds, terms: owner.Terms,
 	})
 }
 
 // opening describes an account of any kind, in the clear. Its text has been checked.
 type opening struct {
-	kind                             domain.AccountKind
+	kind                             account.Kind
 	name, email, login, passwordHash string
 	externalID                       string
 	credit                           int64
 	funds                            *domain.Money
-	terms                            domain.AccountTerms
+	terms                            account.Terms
 	// The rest is for the account's own key, which has the account's name.
-	keyTerms domain.KeyTerms
-	labels   domain.Labels
+	keyTerms account.KeyTerms
+	labels   account.Labels
 	// secret is made here unless it is given.
 	secret Secret
 	// unique lists the personal names that the account must be alone in holding.
@@ -67,25 +68,25 @@ func (l *Ledger) open(ctx context.Context, by domain.Actor, o opening) (opened O
 	if err != nil {
 		return opened, err
 	}
-	if o.kind == domain.Merchant {
-		o.terms = domain.MerchantTerms()
+	if o.kind == account.Merchant {
+		o.terms = account.MerchantTerms()
 	}
 	id := domain.NewAccountID(entropy())
 	dataKey, names := seal.NewDataKey(id), o.unique
-	command := domain.OpenAccount{Kind: o.kind, Terms: o.terms, Credit: o.credit, Funds: o.funds, Person: domain.Person{
+	command := account.OpenAccount{Kind: o.kind, Terms: o.terms, Credit: o.credit, Funds: o.funds, Person: account.Person{
 		Name: dataKey.Seal(o.name), Email: dataKey.Seal(o.email), Login: dataKey.Seal(o.login), PasswordHash: dataKey.Seal(o.passwordHash),
 		ExternalID: dataKey.Seal(o.externalID),
 	}}
-	if o.kind != domain.Standard {
+	if o.kind != account.Standard {
 		opened.KeyID, opened.Secret = id.NewKeyID(entropy()), cmp.Or(o.secret, newSecret(o.kind, o.kind.KeyKind(), now.Time))
 		credential, lookup := l.protect(opened.Secret, dataKey)
 		names = append(names, lookup)
-		command.Key = &domain.IssueKey{
+		command.Key = &account.IssueKey{
 			ID: opened.KeyID, Kind: o.kind.KeyKind(), Name: command.Person.Name, Labels: o.labels, Credential: credential, Terms: o.keyTerms,
 		}
 	}
 	// Bad input must leave nothing behind, not even a claim.
-	if _, err := domain.Decide(&domain.Account{ID: id}, command, now); err != nil {
+	if _, err := account.Decide(&account.Account{ID: id}, command, now); err != nil {
 		return opened, err
 	}
 	c := &claimant{by: by, account: id}
@@ -94,7 +95,7 @@ func (l *Ledger) open(ctx context.Context, by domain.Actor, o opening) (opened O
 	}
 	err = l.runner.Do(ctx, runner.Job{Account: id, Actor: by, Decide: func(t *runner.Turn) (err error) {
 		if err = c.check(t); err == nil {
-			opened.AccountView, err = accountAfter(t, command)
+			opened.View, err = accountAfter(t, command)
 		}
 		return err
 	}})

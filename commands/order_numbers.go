@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 )
 
@@ -21,7 +22,7 @@ type OrderDesk struct {
 	block chan numberBlock
 }
 
-type numberBlock struct{ next, end domain.OrderNumber }
+type numberBlock struct{ next, end account.OrderNumber }
 
 // NewOrderDesk returns a desk that leases its first numbers when it needs them.
 func NewOrderDesk(ledger *Ledger) *OrderDesk {
@@ -30,12 +31,12 @@ func NewOrderDesk(ledger *Ledger) *OrderDesk {
 	return d
 }
 
-func (l *Ledger) orderName(number domain.OrderNumber) name {
-	return l.nameOf(domain.OrderName, number.String())
+func (l *Ledger) orderName(number account.OrderNumber) name {
+	return l.nameOf(account.OrderName, number.String())
 }
 
 // claimNumber returns a new order number that leads to the account.
-func (d *OrderDesk) claimNumber(ctx context.Context, by domain.Actor, account domain.AccountID, now time.Time) (domain.OrderNumber, error) {
+func (d *OrderDesk) claimNumber(ctx context.Context, by domain.Actor, account domain.AccountID, now time.Time) (account.OrderNumber, error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	for ctx.Err() == nil {
@@ -52,7 +53,7 @@ func (d *OrderDesk) claimNumber(ctx context.Context, by domain.Actor, account do
 	return 0, fmt.Errorf("claim an order number: %w", ctx.Err())
 }
 
-func (d *OrderDesk) takeNumber(ctx context.Context, by domain.Actor) (domain.OrderNumber, error) {
+func (d *OrderDesk) takeNumber(ctx context.Context, by domain.Actor) (account.OrderNumber, error) {
 	var block numberBlock
 	select {
 	case block = <-d.block:
@@ -61,9 +62,9 @@ func (d *OrderDesk) takeNumber(ctx context.Context, by domain.Actor) (domain.Ord
 		return 0, fmt.Errorf("wait for an order number: %w", ctx.Err())
 	}
 	if block.next == block.end {
-		var lease domain.OrderNumbersLeased
-		err := d.ledger.catalog.OrderNumbers.Update(ctx, by, func(last domain.OrderNumber, _ time.Time) ([]domain.Event, error) {
-			lease = domain.OrderNumbersLeased{First: last + 1, Last: last + numbersPerLease}
+		var lease account.OrderNumbersLeased
+		err := d.ledger.catalog.OrderNumbers.Update(ctx, by, func(last account.OrderNumber, _ time.Time) ([]domain.Event, error) {
+			lease = account.OrderNumbersLeased{First: last + 1, Last: last + numbersPerLease}
 			return []domain.Event{new(lease)}, nil
 		})
 		if err != nil {

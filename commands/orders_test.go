@@ -9,18 +9,19 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig/faulty"
 )
 
-func (b *bench) topUpMerchant(key string, amount int64) domain.AccountView {
+func (b *bench) topUpMerchant(key string, amount int64) account.View {
 	merchant, err := b.TopUpMerchant(b.t.Context(), "test", commands.TopUp{Key: key, Amount: amount})
 	require.NoError(b.t, err)
 	return merchant
 }
 
 func orderOfTen(key, once string) commands.NewOrder {
-	return commands.NewOrder{Key: key, OrderInput: domain.OrderInput{Quantity: 10, Link: "1"}, IdempotencyKey: once}
+	return commands.NewOrder{Key: key, OrderInput: account.OrderInput{Quantity: 10, Link: "1"}, IdempotencyKey: once}
 }
 
 func TestAnOrderThatFailedCanBeRetriedAndIsChargedOnce(t *testing.T) {
@@ -44,7 +45,7 @@ func TestAnOrderThatFailedCanBeRetriedAndIsChargedOnce(t *testing.T) {
 			require.NoError(t, err)
 			b.Log.Deliver(t.Context())
 			assert.EqualValues(t, 91, b.topUpMerchant("key", 1).Credit)
-			_, err = b.ReportProgress(t.Context(), "test", number, commands.Progress{Status: domain.OrderCanceled})
+			_, err = b.ReportProgress(t.Context(), "test", number, commands.Progress{Status: account.OrderCanceled})
 			require.NoError(t, err)
 			assert.EqualValues(t, 102, b.topUpMerchant("key", 1).Credit)
 		})

@@ -5,6 +5,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -18,14 +19,14 @@ const (
 
 // pastUsage is what the log has of one usage id. Any of it may be nil.
 type pastUsage struct {
-	recorded *domain.UsageRecorded
-	priced   *domain.UsagePriced
-	voided   *domain.UsageVoided
+	recorded *account.UsageRecorded
+	priced   *account.UsagePriced
+	voided   *account.UsageVoided
 }
 
 // onRecords decides on each of an account's usage ids, of any age, in as many appends as that takes. decide
 // is given the id's index, and adds one command at most. It may run again for an id.
-func (l *Ledger) onRecords(ctx context.Context, by domain.Actor, account domain.AccountID, ids []string,
+func (l *Ledger) onRecords(ctx context.Context, by domain.Actor, accountID domain.AccountID, ids []string,
 	decide func(t *runner.Turn, i int, record pastUsage) error,
 ) error {
 	for first := 0; first < len(ids); {
@@ -34,13 +35,13 @@ func (l *Ledger) onRecords(ctx context.Context, by domain.Actor, account domain.
 		for _, id := range ids[first:end] {
 			recall = append(recall, history.UsageScope+id, pricedScope+id, voidedScope+id)
 		}
-		err := l.onAccount(ctx, by, account, func(t *runner.Turn) error {
+		err := l.onAccount(ctx, by, accountID, func(t *runner.Turn) error {
 			room := roomFor(t)
 			for next = first; next < end && room.fits(true); next++ {
 				var record pastUsage
-				record.recorded, _ = t.Filed(history.UsageScope + ids[next]).(*domain.UsageRecorded)
-				record.priced, _ = t.Filed(pricedScope + ids[next]).(*domain.UsagePriced)
-				record.voided, _ = t.Filed(voidedScope + ids[next]).(*domain.UsageVoided)
+				record.recorded, _ = t.Filed(history.UsageScope + ids[next]).(*account.UsageRecorded)
+				record.priced, _ = t.Filed(pricedScope + ids[next]).(*account.UsagePriced)
+				record.voided, _ = t.Filed(voidedScope + ids[next]).(*account.UsageVoided)
 				if err := decide(t, next, record); err != nil {
 					return err
 				}

@@ -10,6 +10,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -20,15 +21,15 @@ var ErrKeyUnchecked = errors.New("look up the key")
 type NewOrder struct {
 	// Key is the merchant's bearer key.
 	Key string
-	domain.OrderInput
+	account.OrderInput
 	IdempotencyKey string
 }
 
 // PlaceOrder opens an order and deducts its quantity from the merchant's credit, in one append. A repeat
 // returns the first order's number. The key is checked first, then the input, then the credit.
-func (d *OrderDesk) PlaceOrder(ctx context.Context, by domain.Actor, order NewOrder) (domain.OrderNumber, error) {
+func (d *OrderDesk) PlaceOrder(ctx context.Context, by domain.Actor, order NewOrder) (account.OrderNumber, error) {
 	l := d.ledger
-	credential := l.nameOf(domain.BearerKeyName, order.Key)
+	credential := l.nameOf(account.BearerKeyName, order.Key)
 	id, err := l.findKey(ctx, credential)
 	if errors.Is(err, domain.ErrKeyNotFound) {
 		return 0, err
@@ -59,7 +60,7 @@ type placing struct {
 
 	triedAt time.Time
 	// number is zero while the order is only being tried. placed differs from it after a repeat.
-	number, placed domain.OrderNumber
+	number, placed account.OrderNumber
 }
 
 func (p *placing) decide(t *runner.Turn) error {
@@ -77,13 +78,13 @@ func (p *placing) decide(t *runner.Turn) error {
 	}
 	event, err := t.Earlier(p.once)
 	if err == nil && event == nil {
-		command := domain.PlaceOrder{Number: p.number, KeyID: p.key, Link: dataKey.Seal(p.Link), ItemID: dataKey.Seal(itemID), Quantity: p.Quantity}
+		command := account.PlaceOrder{Number: p.number, KeyID: p.key, Link: dataKey.Seal(p.Link), ItemID: dataKey.Seal(itemID), Quantity: p.Quantity}
 		if p.number == 0 {
 			return t.Try(command)
 		}
 		event, err = t.DoOnce(p.once, command)
 	}
-	if placed, ok := event.(*domain.OrderPlaced); ok {
+	if placed, ok := event.(*account.OrderPlaced); ok {
 		p.placed = placed.Number
 	}
 	return err

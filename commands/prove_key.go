@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/coalesce"
 	"keyledger/internal/store/memo"
@@ -43,7 +44,7 @@ type pair struct {
 
 // signing is an access key's holder and secrets, as they stood at one time.
 type signing struct {
-	domain.Signer
+	account.Signer
 	at time.Time
 }
 
@@ -69,23 +70,23 @@ func (l *Ledger) pairOf(id domain.KeyID, accessKey name) *pair {
 }
 
 // Signer returns the holder of an access key, or [domain.ErrKeyNotFound].
-func (l *Ledger) Signer(ctx context.Context, accessKey string) (domain.Signer, error) {
-	credential := l.nameOf(domain.AccessKeyName, accessKey)
+func (l *Ledger) Signer(ctx context.Context, accessKey string) (account.Signer, error) {
+	credential := l.nameOf(account.AccessKeyName, accessKey)
 	id, err := l.findKey(ctx, credential)
 	if err != nil {
-		return domain.Signer{}, err
+		return account.Signer{}, err
 	}
 	s, err := l.pairOf(id, credential).current.Get(ctx)
 	switch {
 	case err != nil:
-		return domain.Signer{}, err
+		return account.Signer{}, err
 	case len(s.Secrets) == 0:
 		return s.Signer, domain.ErrKeyNotFound
 	}
 	return s.Signer, nil
 }
 
-// prove returns a [*domain.Refusal] for a signature that does not hold. One that held for the secrets
+// prove returns a [*account.Refusal] for a signature that does not hold. One that held for the secrets
 // last seen passes at once, and is checked again in its turn.
 func (l *Ledger) prove(ctx context.Context, p *pair, proof *signature.Proof) error {
 	now, err := l.catalog.Now(ctx)

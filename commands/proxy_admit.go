@@ -10,6 +10,9 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
+	"keyledger/domain/upstream"
 )
 
 // proxyActor is who the history names for a call through the proxy.
@@ -17,16 +20,16 @@ const proxyActor domain.Actor = "proxy"
 
 // Route is an upstream as one call finds it, with the prices that the call is held and booked at.
 type Route struct {
-	*domain.ProxyUpstream
-	prices domain.PriceList
+	*upstream.Upstream
+	prices price.List
 }
 
-// Route returns the upstream with an id, or [domain.ErrUpstreamNotFound].
+// Route returns the upstream with an id, or [upstream.ErrUpstreamNotFound].
 func (p *Proxy) Route(ctx context.Context, id string) (Route, error) {
 	offer, err := p.ledger.catalog.Offer(ctx)
 	route := Route{offer.Upstreams.Get(id), offer.Prices}
-	if err == nil && route.ProxyUpstream == nil {
-		err = domain.ErrUpstreamNotFound
+	if err == nil && route.Upstream == nil {
+		err = upstream.ErrUpstreamNotFound
 	}
 	return route, err
 }
@@ -38,7 +41,7 @@ func (p *Proxy) Credential(ctx context.Context, route Route) (string, error) {
 
 // Shortfall is the refusal of a call whose hold does not fit.
 type Shortfall struct {
-	*domain.Refusal
+	*account.Refusal
 	// Left is what the key could spend if nothing were held.
 	Needed, Left domain.Money
 	// Crowded means that the hold would fit, but for others that are open.
@@ -55,33 +58,33 @@ type OpenCall struct {
 	Caller Caller
 	route  Route
 	model  string
-	quote  domain.CallQuote
-	terms  domain.AccountTerms
+	quote  account.CallQuote
+	terms  account.Terms
 	// hold is zero if the call needed none.
-	hold domain.HoldRequest
+	hold account.HoldRequest
 	// doubtful means that an attempt to book it may have landed.
 	doubtful bool
 }
 
-// Admit admits a call with a hold for the most that it can cost. A refusal is a [*domain.Refusal], which
+// Admit admits a call with a hold for the most that it can cost. A refusal is a [*account.Refusal], which
 // is inside a [*Shortfall] if it is for money.
-func (p *Proxy) Admit(ctx context.Context, caller Caller, route Route, model string, size domain.CallSize) (*OpenCall, error) {
+func (p *Proxy) Admit(ctx context.Context, caller Caller, route Route, model string, size price.CallSize) (*OpenCall, error) {
 	// Ids that rise with time are filed side by side. Random ones would each rewrite a page of the account's index.
 	id := uuid.Must(uuid.NewV7())
 	call := &OpenCall{ID: "call_" + hex.EncodeToString(id[:]), Caller: caller, route: route, model: model}
-	call.quote = domain.QuoteCall(route.prices, route.ProxyUpstream, model, &size)
+	call.quote = account.QuoteCall(route.prices, route.Upstream, model, &size)
 	holdID := caller.Account.NewHoldID(entropy())
 	return call, p.asCaller(ctx, caller, func(t *runner.Turn) error {
 		if err := checkOtherModels(t, caller.KeyID, route.Resource, size.OtherModels); err != nil {
 			return err
 		}
 		admit := call.quote.Admission(t.Account.Terms, caller.KeyID, holdID)
-		if call.terms, call.hold = t.Account.Terms, (domain.HoldRequest{}); admit.Hold != nil {
+		if call.terms, call.hold = t.Account.Terms, (account.HoldRequest{}); admit.Hold != nil {
 			call.hold = *admit.Hold
 		}
 		err := t.Do(&admit)
-		refusal, refused := errors.AsType[*domain.Refusal](err)
-		if !refused || (refusal.Code != domain.CodeInsufficientFunds && refusal.Code != domain.CodeCostLimitExceeded) {
+		refusal, refused := errors.AsType[*account.Refusal](err)
+		if !refused || (refusal.Code != account.CodeInsufficientFunds && refusal.Code != account.CodeCostLimitExceeded) {
 			return err
 		}
 		lasting := t.Account.ShortAlone(admit, t.Now.Day)
@@ -93,7 +96,7 @@ func (p *Proxy) Admit(ctx context.Context, caller Caller, route Route, model str
 			return shortfall
 		}
 		// The crossing stands, although the call is refused.
-		return cmp.Or[error](t.Note(domain.NoteRefusedHold{KeyID: caller.KeyID, Amount: shortfall.Needed}), shortfall)
+		return cmp.Or[error](t.Note(account.NoteRefusedHold{KeyID: caller.KeyID, Amount: shortfall.Needed}), shortfall)
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/memo"
 )
 
@@ -34,11 +35,11 @@ type Caller struct {
 }
 
 // Identify returns the caller who sent these credentials, of which just one must be a key of this ledger.
-// If there is none, or it is not in good standing, the error is a [*domain.Refusal].
+// If there is none, or it is not in good standing, the error is a [*account.Refusal].
 func (p *Proxy) Identify(ctx context.Context, sent []string) (caller Caller, err error) {
 	// A tool may send a provider's key too, and looking that up would read the log on every call.
-	if len(sent) > 1 && slices.ContainsFunc(sent, domain.LooksIssued) {
-		sent = slices.DeleteFunc(slices.Clone(sent), func(key string) bool { return !domain.LooksIssued(key) })
+	if len(sent) > 1 && slices.ContainsFunc(sent, account.LooksIssued) {
+		sent = slices.DeleteFunc(slices.Clone(sent), func(key string) bool { return !account.LooksIssued(key) })
 	}
 	for _, key := range sent {
 		credential, id, err := p.ledger.findBearer(ctx, key)
@@ -47,13 +48,13 @@ func (p *Proxy) Identify(ctx context.Context, sent []string) (caller Caller, err
 		case err != nil:
 			return Caller{}, err
 		case caller.KeyID != "" && caller.KeyID != id:
-			return Caller{}, &domain.Refusal{Code: domain.CodeNotFound}
+			return Caller{}, &account.Refusal{Code: account.CodeNotFound}
 		default:
 			caller = Caller{id, id.Account(), credential}
 		}
 	}
 	if caller.KeyID == "" {
-		return caller, &domain.Refusal{Code: domain.CodeNotFound}
+		return caller, &account.Refusal{Code: account.CodeNotFound}
 	}
 	if _, proven := p.proven.Get(caller.credential.digest); !proven {
 		_, err = p.Allowance(ctx, caller)
@@ -61,8 +62,8 @@ func (p *Proxy) Identify(ctx context.Context, sent []string) (caller Caller, err
 	return caller, err
 }
 
-// Allowance returns what a caller may use and spend now, or a [*domain.Refusal]. It counts no request.
-func (p *Proxy) Allowance(ctx context.Context, caller Caller) (allowance domain.KeyAllowance, err error) {
+// Allowance returns what a caller may use and spend now, or a [*account.Refusal]. It counts no request.
+func (p *Proxy) Allowance(ctx context.Context, caller Caller) (allowance account.KeyAllowance, err error) {
 	err = p.asCaller(ctx, caller, func(t *runner.Turn) error {
 		allowance = t.Account.Allowance(caller.KeyID, t.Now.Day)
 		return nil
@@ -79,7 +80,7 @@ func (p *Proxy) asCaller(ctx context.Context, caller Caller, decide func(*runner
 	return p.ledger.runner.Do(ctx, runner.Job{Account: caller.Account, Actor: proxyActor, Lane: proofs.bearerLane(caller.credential), Decide: func(t *runner.Turn) error {
 		refusal := t.Account.ProxyStanding(caller.KeyID, t.Now.Time)
 		if !t.Account.Opened() || !proofs.works(t, caller.credential) {
-			refusal = &domain.Refusal{Code: domain.CodeNotFound}
+			refusal = &account.Refusal{Code: account.CodeNotFound}
 		}
 		if refusal != nil {
 			p.proven.Forget(caller.credential.digest)

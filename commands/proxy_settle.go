@@ -6,15 +6,17 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 )
 
 // Outcome is what an upstream's reply said of a call.
 type Outcome struct {
 	// Model is the one that the reply names, if it names one.
 	Model    string
-	Tier     domain.ServiceTier
-	Tokens   domain.Tokens
-	Details  domain.Details
+	Tier     price.ServiceTier
+	Tokens   price.Tokens
+	Details  price.Details
 	ListCost *domain.Money
 	Warnings []string
 	// Estimate means that there was no final usage, so the rest is worked out from the call and OutputBytes.
@@ -35,7 +37,7 @@ func (p *Proxy) Settle(ctx context.Context, call *OpenCall, outcome *Outcome) (c
 		if call.hold.ID == "" {
 			return nil, nil
 		}
-		job.Decide = func(t *runner.Turn) error { return t.Do(domain.ReleaseHold{ID: call.hold.ID}) }
+		job.Decide = func(t *runner.Turn) error { return t.Do(account.ReleaseHold{ID: call.hold.ID}) }
 		return nil, p.ledger.runner.Do(ctx, job)
 	}
 	usage := call.usage(outcome)
@@ -57,7 +59,7 @@ func (p *Proxy) Settle(ctx context.Context, call *OpenCall, outcome *Outcome) (c
 			event, err = t.DoOnce(once, call.record(&guess, t.Now))
 		}
 		if err == nil {
-			cost = event.(*domain.UsageRecorded).Charged()
+			cost = event.(*account.UsageRecorded).Charged()
 		}
 		return err
 	}
@@ -79,8 +81,8 @@ func (c *OpenCall) usage(o *Outcome) Usage {
 	return u
 }
 
-func (c *OpenCall) record(u *Usage, now domain.Moment) domain.RecordUsage {
-	return domain.RecordUsage{
+func (c *OpenCall) record(u *Usage, now domain.Moment) account.RecordUsage {
+	return account.RecordUsage{
 		KeyID: u.KeyID, Model: u.Model, Tier: u.Tier, Tokens: u.Tokens, At: now, HoldID: u.HoldID, ListCost: u.ListCost, Details: u.Details,
 		Warnings: u.Warnings, Prices: &c.route.prices, Admitted: c.model, PricePrefix: c.route.PricePrefix,
 	}

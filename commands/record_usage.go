@@ -10,6 +10,8 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 	"keyledger/internal/store/history"
 )
 
@@ -21,8 +23,8 @@ type Usage struct {
 	Bearer string
 	KeyID  domain.KeyID
 	Model  string
-	Tier   domain.ServiceTier
-	Tokens domain.Tokens
+	Tier   price.ServiceTier
+	Tokens price.Tokens
 	// At is now if nil.
 	At     *time.Time
 	HoldID domain.HoldID
@@ -31,7 +33,7 @@ type Usage struct {
 	ListCost *domain.Money
 	// Requests is the number of calls that the record adds up. Zero means one.
 	Requests int64
-	Details  domain.Details
+	Details  price.Details
 	// Warnings are the reporter's doubts about the record. They are kept with it, and a repeat need not match them.
 	Warnings []string
 	// BasicReading, if set, returns the record as read from only the basic counts of its provider's object.
@@ -128,17 +130,17 @@ func (l *Ledger) keyOfUsage(ctx context.Context, record Usage) (domain.KeyID, er
 }
 
 // recordSome records as many reports as fit in one append, and returns how many that was.
-func (l *Ledger) recordSome(ctx context.Context, by domain.Actor, account domain.AccountID, reports []report, prices *domain.PriceList, calendar domain.Calendar) (done int, err error) {
+func (l *Ledger) recordSome(ctx context.Context, by domain.Actor, accountID domain.AccountID, reports []report, prices *price.List, calendar domain.Calendar) (done int, err error) {
 	recall, keys := make([]string, len(reports)), make([]domain.KeyID, len(reports))
 	for i := range reports {
 		recall[i], keys[i] = reports[i].once.Key, reports[i].KeyID
 	}
-	err = l.runner.Do(ctx, runner.Job{Account: account, Actor: by, Lane: history.UsageScope, Recall: recall, Decide: func(t *runner.Turn) error {
+	err = l.runner.Do(ctx, runner.Job{Account: accountID, Actor: by, Lane: history.UsageScope, Recall: recall, Decide: func(t *runner.Turn) error {
 		t.LookUpKeys(keys)
 		room := roomFor(t)
 		for done = 0; done < len(reports) && room.fits(len(reports[done].Details.Passes)+len(reports[done].Warnings) > 0); done++ {
 			r := &reports[done]
-			command := domain.RecordUsage{
+			command := account.RecordUsage{
 				KeyID: r.KeyID, Model: r.Model, Tier: r.Tier, Tokens: r.Tokens, At: t.Now, HoldID: r.HoldID, Cost: r.Cost,
 				Prices: prices, ListCost: r.ListCost, Requests: r.Requests, Details: r.Details, Warnings: r.Warnings,
 			}
@@ -166,7 +168,7 @@ func (u *Usage) outcome(event domain.Event, duplicate bool, err error) UsageResu
 	case err != nil:
 		return UsageResult{Rejected: err}
 	}
-	recorded := event.(*domain.UsageRecorded)
+	recorded := event.(*account.UsageRecorded)
 	result := UsageResult{Duplicate: duplicate, Cost: recorded.Charged(), Warnings: recorded.Warnings}
 	if recorded.Cost != nil && u.Cost == nil && u.ListCost == nil {
 		result.PricedAs = cmp.Or(recorded.PricedAs, recorded.Model)

@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/password"
 )
 
@@ -14,12 +15,12 @@ const byUser domain.Actor = "user"
 
 // RegisterUser opens a user's account, with a signing pair and no credit. It returns
 // [domain.ErrNameTaken] if either name is some user's, in any letter case.
-func (l *Ledger) RegisterUser(ctx context.Context, registration domain.Registration) (domain.AccountID, error) {
+func (l *Ledger) RegisterUser(ctx context.Context, registration account.Registration) (domain.AccountID, error) {
 	r, err := registration.Clean()
 	if err != nil {
 		return "", err
 	}
-	o := opening{kind: domain.User, name: r.Name(), login: r.Login, email: r.Email, terms: domain.UserTerms(), unique: l.loginsOf(r)}
+	o := opening{kind: account.User, name: r.Name(), login: r.Login, email: r.Email, terms: account.UserTerms(), unique: l.loginsOf(r)}
 	if o.passwordHash, err = password.Hash(ctx, r.Password); err != nil {
 		return "", err
 	}
@@ -28,7 +29,7 @@ func (l *Ledger) RegisterUser(ctx context.Context, registration domain.Registrat
 }
 
 // CheckRegistration returns what [Ledger.RegisterUser] would refuse now. It hashes no password and writes nothing.
-func (l *Ledger) CheckRegistration(ctx context.Context, registration domain.Registration) error {
+func (l *Ledger) CheckRegistration(ctx context.Context, registration account.Registration) error {
 	r, err := registration.Clean()
 	if err != nil {
 		return err
@@ -43,10 +44,10 @@ func (l *Ledger) CheckRegistration(ctx context.Context, registration domain.Regi
 	return nil
 }
 
-func (l *Ledger) loginsOf(r domain.Registration) (logins []name) {
+func (l *Ledger) loginsOf(r account.Registration) (logins []name) {
 	for _, text := range []string{r.Login, r.Email} {
 		// The two may be one name, which would contest its own claim.
-		if n := l.nameOf(domain.LoginName, text); text != "" && !slices.Contains(logins, n) {
+		if n := l.nameOf(account.LoginName, text); text != "" && !slices.Contains(logins, n) {
 			logins = append(logins, n)
 		}
 	}
@@ -57,10 +58,10 @@ func (l *Ledger) loginsOf(r domain.Registration) (logins []name) {
 // user who floods the account can still be disabled.
 func (l *Ledger) asUser(ctx context.Context, id domain.AccountID, decide func(*runner.Turn) error) error {
 	if !id.Valid() {
-		return domain.ErrNotSignedIn
+		return account.ErrNotSignedIn
 	}
 	return l.runner.Do(ctx, runner.Job{Account: id, Actor: byUser, Lane: string(id), Decide: func(t *runner.Turn) error {
-		if err := domain.CheckUser(t.Account.Kind, t.Account.Status); err != nil {
+		if err := account.CheckUser(t.Account.Kind, t.Account.Status); err != nil {
 			return err
 		}
 		return decide(t)

@@ -5,6 +5,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/signature"
 )
 
@@ -34,11 +35,11 @@ func (l *Ledger) RenewOwnSecret(ctx context.Context, by domain.Actor, proof *sig
 		if err != nil {
 			return err
 		}
-		command := domain.RenewOwnSecret{ID: id, Nonce: proof.Nonce}
+		command := account.RenewOwnSecret{ID: id, Nonce: proof.Nonce}
 		if _, refusal := proof.Check([]string{newest}, t.Now.Time); refusal == nil {
 			command.SignedWith = key.Credential.Secret
 		}
-		secret = newSecret(domain.Applicant, domain.PairKey, t.Now.Time).SecretKey
+		secret = newSecret(account.Applicant, account.PairKey, t.Now.Time).SecretKey
 		command.Credential, _ = l.protect(Secret{AccessKey: proof.AccessKey, SecretKey: secret}, dataKey)
 		return t.Do(command)
 	}})

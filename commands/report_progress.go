@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -14,11 +15,11 @@ type Progress struct {
 	// Delivered is the total so far.
 	Delivered  *int64
 	StartCount *int64
-	Status     domain.OrderStatus
+	Status     account.OrderStatus
 }
 
 // ReportProgress advances an order. A report that closes it refunds what was not delivered, once.
-func (l *Ledger) ReportProgress(ctx context.Context, by domain.Actor, number domain.OrderNumber, progress Progress) (view domain.OrderView, err error) {
+func (l *Ledger) ReportProgress(ctx context.Context, by domain.Actor, number account.OrderNumber, progress Progress) (view account.OrderView, err error) {
 	c, err := l.readClaim(ctx, l.orderName(number))
 	if err != nil {
 		return view, err
@@ -28,7 +29,7 @@ func (l *Ledger) ReportProgress(ctx context.Context, by domain.Actor, number dom
 	// An account keeps only its open orders. A closed one is found again by the key that its end is filed under.
 	closing := history.Idempotency{Key: "order-closed:" + number.String()}
 	err = l.onAccount(ctx, by, c.Account, func(t *runner.Turn) error {
-		order, err := advanceOrder(t, closing, domain.ReportProgress{
+		order, err := advanceOrder(t, closing, account.ReportProgress{
 			Number: number, Delivered: progress.Delivered, StartCount: progress.StartCount, Status: progress.Status,
 		})
 		if err != nil {
@@ -47,21 +48,21 @@ func (l *Ledger) ReportProgress(ctx context.Context, by domain.Actor, number dom
 }
 
 // advanceOrder runs the command, and returns the order as that leaves it.
-func advanceOrder(t *runner.Turn, closing history.Idempotency, command domain.ReportProgress) (domain.Order, error) {
+func advanceOrder(t *runner.Turn, closing history.Idempotency, command account.ReportProgress) (account.Order, error) {
 	earlier, err := t.Earlier(closing)
 	if err != nil {
-		return domain.Order{}, err
+		return account.Order{}, err
 	}
-	if closed, ok := earlier.(*domain.OrderClosed); ok {
+	if closed, ok := earlier.(*account.OrderClosed); ok {
 		command.Closed = &closed.Order
 		return closed.Order, t.Do(command)
 	}
-	events, err := domain.Decide(t.Account, command, t.Now)
+	events, err := account.Decide(t.Account, command, t.Now)
 	if err != nil {
-		return domain.Order{}, err
+		return account.Order{}, err
 	}
 	for _, event := range events {
-		if closed, ok := event.(*domain.OrderClosed); ok {
+		if closed, ok := event.(*account.OrderClosed); ok {
 			_, err := t.DoOnce(closing, command)
 			return closed.Order, err
 		}

@@ -6,15 +6,16 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/password"
 )
 
 // ResetPassword gives a user a new password, and ends all of the user's sessions.
-func (l *Ledger) ResetPassword(ctx context.Context, sessions Sessions, by domain.Actor, id domain.AccountID, to string) (view domain.AccountView, err error) {
-	if err := domain.CheckNewPassword(to); err != nil {
+func (l *Ledger) ResetPassword(ctx context.Context, sessions Sessions, by domain.Actor, id domain.AccountID, to string) (view account.View, err error) {
+	if err := account.CheckNewPassword(to); err != nil {
 		return view, err
 	}
-	if err := l.onAccount(ctx, by, id, func(t *runner.Turn) error { return t.Try(domain.ResetPassword{}) }); err != nil {
+	if err := l.onAccount(ctx, by, id, func(t *runner.Turn) error { return t.Try(account.ResetPassword{}) }); err != nil {
 		return view, err
 	}
 	hash, err := password.Hash(ctx, to)
@@ -31,7 +32,7 @@ func (l *Ledger) ResetPassword(ctx context.Context, sessions Sessions, by domain
 	err = l.onAccount(ctx, by, id, func(t *runner.Turn) error {
 		dataKey, err := t.DataKey()
 		if err == nil {
-			view, err = accountAfter(t, domain.ResetPassword{Hash: dataKey.Seal(hash)})
+			view, err = accountAfter(t, account.ResetPassword{Hash: dataKey.Seal(hash)})
 		}
 		return err
 	})

@@ -13,12 +13,13 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig/faulty"
 )
 
 func (b *bench) stateBytes(id domain.AccountID) int {
-	account := &domain.Account{ID: id}
+	account := &account.Account{ID: id}
 	require.NoError(b.t, new(history.Tip).Replay(b.t.Context(), b.store.Log, history.AccountStream(id), func(event *history.Event) error {
 		event.Evolve(account)
 		return nil
@@ -31,11 +32,11 @@ func (b *bench) stateBytes(id domain.AccountID) int {
 
 func TestDeletedKeysAndOldSecretsLeaveTheStateAndKeepTheirUsage(t *testing.T) {
 	b, ctx := newBench(t), t.Context()
-	account := b.key.ID.Account()
-	before := b.stateBytes(account)
+	accountID := b.key.ID.Account()
+	before := b.stateBytes(accountID)
 	gone := []commands.Usage{{Bearer: b.key.Secret.Bearer}}
 	for range 20 {
-		key, err := b.IssueKey(ctx, "test", account, commands.NewKey{})
+		key, err := b.IssueKey(ctx, "test", accountID, commands.NewKey{})
 		require.NoError(t, err)
 		require.NoError(t, b.DeleteKey(ctx, "test", key.ID))
 		rotated, err := b.RotateKey(ctx, "test", b.key.ID, 30)
@@ -43,11 +44,11 @@ func TestDeletedKeysAndOldSecretsLeaveTheStateAndKeepTheirUsage(t *testing.T) {
 		gone = append(gone, commands.Usage{KeyID: key.ID}, commands.Usage{Bearer: key.Secret.Bearer}, commands.Usage{Bearer: rotated.Secret.Bearer})
 	}
 	b.clock.Advance(time.Minute)
-	assert.Less(t, b.stateBytes(account), before+40)
+	assert.Less(t, b.stateBytes(accountID), before+40)
 
 	for round, prepare := range []func(){func() {}, b.restart, func() { b.restart(); b.sql(`DELETE FROM idempotency_keys`) }} {
 		prepare()
-		records := append([]commands.Usage{{KeyID: account.NewKeyID(domain.Entropy{1})}}, gone...)
+		records := append([]commands.Usage{{KeyID: accountID.NewKeyID(domain.Entropy{1})}}, gone...)
 		for i := range records {
 			records[i].ID, records[i].Model = fmt.Sprint(round, "-", i), "priced-late"
 		}
@@ -55,7 +56,7 @@ func TestDeletedKeysAndOldSecretsLeaveTheStateAndKeepTheirUsage(t *testing.T) {
 		require.NoError(t, err)
 		require.ErrorIs(t, results[0].Rejected, domain.ErrKeyNotFound, "an id that was never issued")
 		assert.Equal(t, make([]commands.UsageResult, len(gone)), results[1:])
-		assert.Equal(t, domain.CodeNotFound, b.code(commands.Request{Bearer: b.key.Secret.Bearer}))
+		assert.Equal(t, account.CodeNotFound, b.code(commands.Request{Bearer: b.key.Secret.Bearer}))
 	}
 }
 
@@ -69,7 +70,7 @@ func TestAMerchantsOldKeyNeverOpensAnotherAccount(t *testing.T) {
 	b.clock.Advance(time.Minute)
 	b.restart()
 	_, err = b.TopUpMerchant(t.Context(), "test", topUp)
-	require.ErrorIs(t, err, domain.ErrKeyUnusable)
+	require.ErrorIs(t, err, account.ErrKeyUnusable)
 }
 
 func TestAPartnersPastNamesLeaveTheStateAndErasureStillRemovesTheirClaims(t *testing.T) {

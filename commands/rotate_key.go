@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // RotateKey gives a key a new secret. The old one works for graceSeconds more. A pair keeps its access
@@ -21,12 +22,12 @@ func (l *Ledger) RotateKey(ctx context.Context, by domain.Actor, id domain.KeyID
 			return keying{}, err
 		}
 		k := keying{id: id, secret: newSecret(t.Account.Kind, key.Kind, t.Now.Time)}
-		keepsAccessKey := key.Kind != domain.BearerKey && t.Account.Kind != domain.User
+		keepsAccessKey := key.Kind != account.BearerKey && t.Account.Kind != account.User
 		if keepsAccessKey {
 			k.secret.AccessKey = key.Credential.AccessKey
 		}
 		credential, lookup := l.protect(k.secret, dataKey)
-		if k.command = (domain.RotateKey{ID: id, Credential: credential, GraceSeconds: graceSeconds}); !keepsAccessKey {
+		if k.command = (account.RotateKey{ID: id, Credential: credential, GraceSeconds: graceSeconds}); !keepsAccessKey {
 			k.lookup = lookup
 		}
 		return k, nil

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/commands"
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/faulty"
@@ -42,8 +42,8 @@ func (b *bench) restart() {
 	b.Node = b.store.Node(b.t, b.clock.Now)
 }
 
-func (b *bench) spend(credits int64) (domain.Verdict, error) {
-	return b.Verify(b.t.Context(), "test", commands.Request{Bearer: b.key.Secret.Bearer, Ask: domain.Ask{Credits: credits}})
+func (b *bench) spend(credits int64) (account.Verdict, error) {
+	return b.Verify(b.t.Context(), "test", commands.Request{Bearer: b.key.Secret.Bearer, Ask: account.Ask{Credits: credits}})
 }
 
 func (b *bench) credit() int64 {
@@ -118,7 +118,7 @@ func TestOneLostReplyIsResolvedWithoutTheCallerKnowing(t *testing.T) {
 	}))
 	verdict, err := b.spend(7)
 	require.NoError(t, err)
-	assert.Equal(t, domain.CodeValid, verdict.Code)
+	assert.Equal(t, account.CodeValid, verdict.Code)
 	b.Log.Inject(nil)
 	assert.EqualValues(t, 993, b.credit())
 }
@@ -170,7 +170,7 @@ func TestAFloodingKeyIsTurnedAwayAndCanStillBeDisabled(t *testing.T) {
 	assert.LessOrEqual(t, appends.Load(), int64(4), "those that waited went in batches")
 	verdict, err := b.spend(1)
 	require.NoError(t, err)
-	assert.Equal(t, domain.CodeDisabled, verdict.Code)
+	assert.Equal(t, account.CodeDisabled, verdict.Code)
 	assert.EqualValues(t, 1000-513, verdict.Remaining.Credit)
 }
 

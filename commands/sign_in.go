@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/password"
 )
@@ -19,13 +20,13 @@ type Sessions interface {
 
 // SignIn returns the user whose credentials these are. A name that nobody has is answered, timed and
 // throttled as a wrong password is.
-func (l *Ledger) SignIn(ctx context.Context, attempts Attempts, from netip.Addr, credentials domain.UserCredentials) (user domain.AccountView, err error) {
+func (l *Ledger) SignIn(ctx context.Context, attempts Attempts, from netip.Addr, credentials account.UserCredentials) (user account.View, err error) {
 	user, _, err = l.checkPassword(ctx, attempts, from, credentials)
 	return user, err
 }
 
 // StartSession is [Ledger.SignIn], and also returns the token of a new session.
-func (l *Ledger) StartSession(ctx context.Context, attempts Attempts, sessions Sessions, from netip.Addr, credentials domain.UserCredentials) (domain.AccountView, string, error) {
+func (l *Ledger) StartSession(ctx context.Context, attempts Attempts, sessions Sessions, from netip.Addr, credentials account.UserCredentials) (account.View, string, error) {
 	user, hash, err := l.checkPassword(ctx, attempts, from, credentials)
 	if err != nil {
 		return user, "", err
@@ -39,7 +40,7 @@ func (l *Ledger) StartSession(ctx context.Context, attempts Attempts, sessions S
 	err = l.asUser(ctx, user.ID, func(t *runner.Turn) error {
 		current, err := t.Open(t.Account.Person.PasswordHash)
 		if err == nil && current != hash {
-			return domain.ErrWrongLogin
+			return account.ErrWrongLogin
 		}
 		return err
 	})
@@ -50,11 +51,11 @@ func (l *Ledger) StartSession(ctx context.Context, attempts Attempts, sessions S
 	return user, token, nil
 }
 
-func (l *Ledger) checkPassword(ctx context.Context, attempts Attempts, from netip.Addr, credentials domain.UserCredentials) (user domain.AccountView, hash string, err error) {
+func (l *Ledger) checkPassword(ctx context.Context, attempts Attempts, from netip.Addr, credentials account.UserCredentials) (user account.View, hash string, err error) {
 	if err := credentials.Check(); err != nil {
 		return user, "", err
 	}
-	login, network := l.nameOf(domain.LoginName, credentials.Name()), access.Network(from)
+	login, network := l.nameOf(account.LoginName, credentials.Name()), access.Network(from)
 	right, err := l.guess(ctx, attempts, login, network, func() (right bool, err error) {
 		if user, hash, err = l.findUser(ctx, login); err != nil {
 			return false, err
@@ -63,15 +64,15 @@ func (l *Ledger) checkPassword(ctx context.Context, attempts Attempts, from neti
 	})
 	switch {
 	case err != nil:
-		return domain.AccountView{}, "", err
+		return account.View{}, "", err
 	case !right:
-		return domain.AccountView{}, "", domain.ErrWrongLogin
+		return account.View{}, "", account.ErrWrongLogin
 	}
-	return user, hash, domain.CheckUser(user.Kind, user.Status)
+	return user, hash, account.CheckUser(user.Kind, user.Status)
 }
 
 // findUser returns the holder of a name with its password's hash, which is empty if there is no holder.
-func (l *Ledger) findUser(ctx context.Context, login name) (user domain.AccountView, hash string, err error) {
+func (l *Ledger) findUser(ctx context.Context, login name) (user account.View, hash string, err error) {
 	c, err := l.readClaimInTurn(ctx, login)
 	if err != nil || c == nil {
 		return user, "", err

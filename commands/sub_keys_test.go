@@ -10,6 +10,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/snapshot/sqlsnapshot"
 	"keyledger/internal/testrig/faulty"
 )
@@ -30,10 +31,10 @@ func benchmarkSubKeys(b *testing.B, count int) {
 	ledger := commands.New(commands.Config{Log: store.Log, Snapshots: snapshots, Vault: node.Vault, Catalog: node.Catalog, Logger: slog.New(slog.DiscardHandler)})
 	defer ledger.Close()
 
-	opened, err := ledger.OpenAccount(ctx, "test", commands.NewAccount{Name: "Example", Kind: domain.Distributor})
+	opened, err := ledger.OpenAccount(ctx, "test", commands.NewAccount{Name: "Example", Kind: account.Distributor})
 	require.NoError(b, err)
 	master, keys := opened.KeyID, make([]commands.IssuedKey, count)
-	wanted := commands.NewSubKey{NewKey: commands.NewKey{Name: "Customer", Terms: domain.KeyTerms{Limits: domain.Limits{MonthlyQuota: new(int64(1e9))}}}}
+	wanted := commands.NewSubKey{NewKey: commands.NewKey{Name: "Customer", Terms: account.KeyTerms{Limits: account.Limits{MonthlyQuota: new(int64(1e9))}}}}
 	for i := range keys {
 		keys[i], err = ledger.AllocateSubKeyQuota(ctx, "test", master, wanted)
 		require.NoError(b, err)
@@ -50,7 +51,7 @@ func benchmarkSubKeys(b *testing.B, count int) {
 	}
 	measure("admit", func(key commands.IssuedKey) error {
 		verdict, err := ledger.Verify(ctx, "test", commands.Request{KeyID: key.ID})
-		if err == nil && verdict.Code != domain.CodeValid {
+		if err == nil && verdict.Code != account.CodeValid {
 			return &verdict.Refusal
 		}
 		return err
@@ -61,7 +62,7 @@ func benchmarkSubKeys(b *testing.B, count int) {
 		return ledger.ChangeSubKey(ctx, "test", master, key.AccessKey, change)
 	})
 	measure("set-level", func(commands.IssuedKey) error {
-		return ledger.SetLevel(ctx, "test", master, domain.DefaultLevel, domain.Level{RatePerMinute: new(int64(calls))})
+		return ledger.SetLevel(ctx, "test", master, account.DefaultLevel, account.Level{RatePerMinute: new(int64(calls))})
 	})
 	measure("allocate-and-delete", func(commands.IssuedKey) error {
 		key, err := ledger.AllocateSubKeyQuota(ctx, "test", master, wanted)

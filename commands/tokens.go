@@ -5,13 +5,14 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/settings"
 )
 
 // IssueToken makes a named operator token, and returns it with its secret.
-func (l *Ledger) IssueToken(ctx context.Context, by domain.Actor, name string, role domain.Role) (token domain.Token, secret string, err error) {
+func (l *Ledger) IssueToken(ctx context.Context, by domain.Actor, name string, role domain.Role) (token settings.Token, secret string, err error) {
 	secret = domain.TokenPrefix + randomText(alphanumeric, 40)
-	token = domain.Token{ID: "tok_" + randomText(hexDigits, 15), Name: name, Role: role, Digest: l.vault.TokenDigest(secret)}
-	err = l.catalog.Tokens.Update(ctx, by, func(tokens domain.OperatorTokens, now time.Time) ([]domain.Event, error) {
+	token = settings.Token{ID: "tok_" + randomText(hexDigits, 15), Name: name, Role: role, Digest: l.vault.TokenDigest(secret)}
+	err = l.catalog.Tokens.Update(ctx, by, func(tokens settings.OperatorTokens, now time.Time) ([]domain.Event, error) {
 		token.CreatedAt = now.UTC()
 		return tokens.Issue(token)
 	})
@@ -20,7 +21,7 @@ func (l *Ledger) IssueToken(ctx context.Context, by domain.Actor, name string, r
 
 // RevokeToken ends a named token, on every node at once.
 func (l *Ledger) RevokeToken(ctx context.Context, by domain.Actor, id string) error {
-	return l.catalog.Tokens.Update(ctx, by, func(tokens domain.OperatorTokens, _ time.Time) ([]domain.Event, error) {
+	return l.catalog.Tokens.Update(ctx, by, func(tokens settings.OperatorTokens, _ time.Time) ([]domain.Event, error) {
 		return tokens.Revoke(id)
 	})
 }

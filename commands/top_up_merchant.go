@@ -8,6 +8,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // TopUp is credit for the merchant with a bearer key that the operator has chosen.
@@ -20,9 +21,9 @@ type TopUp struct {
 }
 
 // TopUpMerchant grants a merchant credit and enables it. If no one has the key, it opens a merchant first.
-func (l *Ledger) TopUpMerchant(ctx context.Context, by domain.Actor, topUp TopUp) (view domain.AccountView, err error) {
-	credential := l.nameOf(domain.BearerKeyName, topUp.Key)
-	command := domain.TopUpMerchant{Lookup: credential.lookup, Amount: topUp.Amount}
+func (l *Ledger) TopUpMerchant(ctx context.Context, by domain.Actor, topUp TopUp) (view account.View, err error) {
+	credential := l.nameOf(account.BearerKeyName, topUp.Key)
+	command := account.TopUpMerchant{Lookup: credential.lookup, Amount: topUp.Amount}
 	once, recall, err := idempotency("top-up", topUp.IdempotencyKey)
 	if err := cmp.Or(domain.CheckName("key", topUp.Key), command.Check(), domain.CheckLabel("name", topUp.Name), err); err != nil {
 		return view, err
@@ -63,12 +64,12 @@ func (l *Ledger) TopUpMerchant(ctx context.Context, by domain.Actor, topUp TopUp
 // openMerchant opens a merchant with no credit, so that a first top-up is granted, and repeated, like any other.
 func (l *Ledger) openMerchant(ctx context.Context, by domain.Actor, topUp TopUp, credential name) (domain.KeyID, error) {
 	// An access key travels in the clear, and so must never become a bearer key.
-	if _, err := l.findKey(ctx, l.nameOf(domain.AccessKeyName, topUp.Key)); err == nil {
-		return "", domain.ErrKeyUnusable
+	if _, err := l.findKey(ctx, l.nameOf(account.AccessKeyName, topUp.Key)); err == nil {
+		return "", account.ErrKeyUnusable
 	} else if !errors.Is(err, domain.ErrKeyNotFound) {
 		return "", err
 	}
-	opened, err := l.open(ctx, by, opening{kind: domain.Merchant, name: topUp.Name, secret: Secret{Bearer: topUp.Key}})
+	opened, err := l.open(ctx, by, opening{kind: account.Merchant, name: topUp.Name, secret: Secret{Bearer: topUp.Key}})
 	if errors.Is(err, domain.ErrNameTaken) {
 		return l.findKey(ctx, credential)
 	}

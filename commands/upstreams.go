@@ -6,47 +6,48 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/upstream"
 )
 
 // SetUpstream creates or replaces an upstream. With no credential it keeps the one that it has, and
 // otherwise that one is destroyed.
-func (l *Ledger) SetUpstream(ctx context.Context, by domain.Actor, upstream domain.ProxyUpstream, credential *string) (set domain.ProxyUpstream, err error) {
-	upstream.CredentialID, upstream.Hint = "", ""
+func (l *Ledger) SetUpstream(ctx context.Context, by domain.Actor, target upstream.Upstream, credential *string) (set upstream.Upstream, err error) {
+	target.CredentialID, target.Hint = "", ""
 	if credential != nil {
-		upstream.CredentialID = domain.NewCredentialID(entropy())
-		if upstream.Hint, err = domain.CheckCredential(*credential); err != nil {
+		target.CredentialID = domain.NewCredentialID(entropy())
+		if target.Hint, err = upstream.CheckCredential(*credential); err != nil {
 			return set, err
 		}
-		if _, err := (domain.ProxyUpstreams{}).Set(upstream); err != nil { // Bad input stores nothing.
+		if _, err := (upstream.Upstreams{}).Set(target); err != nil { // Bad input stores nothing.
 			return set, err
 		}
-		if err := l.vault.StoreCredential(ctx, upstream.CredentialID, *credential); err != nil {
+		if err := l.vault.StoreCredential(ctx, target.CredentialID, *credential); err != nil {
 			return set, err
 		}
 	}
-	err = l.changeUpstreams(ctx, by, func(upstreams domain.ProxyUpstreams) ([]domain.Event, error) {
-		event, err := upstreams.Set(upstream)
+	err = l.changeUpstreams(ctx, by, func(upstreams upstream.Upstreams) ([]domain.Event, error) {
+		event, err := upstreams.Set(target)
 		if err != nil {
 			return nil, err
 		}
-		set = event.ProxyUpstream
+		set = event.Upstream
 		return []domain.Event{event}, nil
 	})
 	// After a store's failure the event may have landed, and would need its credential.
 	if credential != nil && domain.KindOf(err) != domain.Failed {
-		err = errors.Join(err, l.vault.DestroyCredential(ctx, upstream.CredentialID))
+		err = errors.Join(err, l.vault.DestroyCredential(ctx, target.CredentialID))
 	}
 	return set, err
 }
 
 // DeleteUpstream ends an upstream, and destroys its credential. Calls in flight run on.
 func (l *Ledger) DeleteUpstream(ctx context.Context, by domain.Actor, id string) error {
-	return l.changeUpstreams(ctx, by, func(upstreams domain.ProxyUpstreams) ([]domain.Event, error) { return upstreams.Delete(id) })
+	return l.changeUpstreams(ctx, by, func(upstreams upstream.Upstreams) ([]domain.Event, error) { return upstreams.Delete(id) })
 }
 
-func (l *Ledger) changeUpstreams(ctx context.Context, by domain.Actor, decide func(domain.ProxyUpstreams) ([]domain.Event, error)) error {
+func (l *Ledger) changeUpstreams(ctx context.Context, by domain.Actor, decide func(upstream.Upstreams) ([]domain.Event, error)) error {
 	var retired int
-	err := l.catalog.Upstreams.Update(ctx, by, func(upstreams domain.ProxyUpstreams, _ time.Time) ([]domain.Event, error) {
+	err := l.catalog.Upstreams.Update(ctx, by, func(upstreams upstream.Upstreams, _ time.Time) ([]domain.Event, error) {
 		retired = len(upstreams.Retired())
 		return decide(upstreams)
 	})

@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/store/history"
 )
 
@@ -70,7 +71,7 @@ func (u *Usage) appendExtras(parts []string) []string {
 	return parts
 }
 
-func spellTokens(t domain.Tokens) string {
+func spellTokens(t price.Tokens) string {
 	counts := make([]byte, 0, 64)
 	for _, count := range [...]int64{t.Input, t.Output, t.CacheWrite, t.CacheWriteHour, t.CacheRead} {
 		counts = append(strconv.AppendInt(counts, count, 10), ' ')

@@ -2,7 +2,7 @@ package commands
 
 import (
 	"keyledger/commands/internal/runner"
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -11,7 +11,7 @@ const (
 	largeEventBytes = 16 << 10
 	hugeEventBytes  = 256 << 10
 	// crossingsBytes is an upper bound on one record's crossings of its key's cost limit, its account's, and the funds.
-	crossingsBytes = 3 * domain.MaxAlerts * (2 << 10)
+	crossingsBytes = 3 * account.MaxAlerts * (2 << 10)
 )
 
 // room keeps the usage events of one job, and the thresholds that they cross, inside one append.

@@ -8,6 +8,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/history"
 )
@@ -19,18 +20,18 @@ type Request struct {
 	KeyID  domain.KeyID
 	Bearer string
 
-	domain.Ask
+	account.Ask
 	// Hold needs no ID.
-	Hold           *domain.HoldRequest
+	Hold           *account.HoldRequest
 	IdempotencyKey string
 }
 
 // Verify checks every rule and, if all pass, durably counts the request. A refusal is a verdict and
 // not an error, and changes nothing.
-func (l *Ledger) Verify(ctx context.Context, by domain.Actor, request Request) (domain.Verdict, error) {
-	v := &verification{Request: request, command: domain.Admit{Ask: request.Ask, Hold: request.Hold, Repeatable: request.IdempotencyKey != ""}}
+func (l *Ledger) Verify(ctx context.Context, by domain.Actor, request Request) (account.Verdict, error) {
+	v := &verification{Request: request, command: account.Admit{Ask: request.Ask, Hold: request.Hold, Repeatable: request.IdempotencyKey != ""}}
 	if err := cmp.Or(v.command.Check(), domain.CheckLabel("Idempotency-Key", request.IdempotencyKey)); err != nil {
-		return domain.Verdict{}, err
+		return account.Verdict{}, err
 	}
 	id, err := l.identify(ctx, v)
 	if err != nil {
@@ -38,12 +39,12 @@ func (l *Ledger) Verify(ctx context.Context, by domain.Actor, request Request) (
 	}
 	job := runner.Job{Account: id.Account(), Actor: by, Lane: v.lane, Decide: v.decide}
 	if v.command.KeyID = id; request.Hold != nil {
-		v.command.Hold = &domain.HoldRequest{ID: job.Account.NewHoldID(entropy()), Amount: request.Hold.Amount, TTLSeconds: request.Hold.TTLSeconds}
+		v.command.Hold = &account.HoldRequest{ID: job.Account.NewHoldID(entropy()), Amount: request.Hold.Amount, TTLSeconds: request.Hold.TTLSeconds}
 	}
 	if request.Model != "" {
 		prices, err := l.catalog.Prices.Current(ctx)
 		if err != nil {
-			return domain.Verdict{}, err
+			return account.Verdict{}, err
 		}
 		v.command.Pricing = prices.Price(request.Model).Pricing()
 	}
@@ -52,7 +53,7 @@ func (l *Ledger) Verify(ctx context.Context, by domain.Actor, request Request) (
 		job.Recall = []string{v.once.Key}
 	}
 	if err := l.runner.Do(ctx, job); err != nil {
-		return domain.Verdict{}, err
+		return account.Verdict{}, err
 	}
 	return v.verdict, nil
 }
@@ -73,16 +74,16 @@ type verification struct {
 	lane       string
 	proofs     *proofs
 	pair       *pair
-	command    domain.Admit
+	command    account.Admit
 	once       history.Idempotency
-	verdict    domain.Verdict
+	verdict    account.Verdict
 }
 
 // identify finds the caller's key, and the lane that the caller has earned.
 func (l *Ledger) identify(ctx context.Context, v *verification) (domain.KeyID, error) {
 	switch v.proofs = l.proofs; {
 	case v.Proof != nil:
-		v.credential = l.nameOf(domain.AccessKeyName, v.Proof.AccessKey)
+		v.credential = l.nameOf(account.AccessKeyName, v.Proof.AccessKey)
 		id, err := l.findKey(ctx, v.credential)
 		if err != nil {
 			return "", err
@@ -99,30 +100,30 @@ func (l *Ledger) identify(ctx context.Context, v *verification) (domain.KeyID, e
 }
 
 // unidentified returns the answer for a caller whom identify has turned away.
-func unidentified(err error) (domain.Verdict, error) {
-	if refusal, refused := errors.AsType[*domain.Refusal](err); refused {
-		return domain.Verdict{Refusal: *refusal}, nil
+func unidentified(err error) (account.Verdict, error) {
+	if refusal, refused := errors.AsType[*account.Refusal](err); refused {
+		return account.Verdict{Refusal: *refusal}, nil
 	} else if errors.Is(err, domain.ErrKeyNotFound) {
-		return domain.Verdict{Refusal: domain.Refusal{Code: domain.CodeNotFound}}, nil
+		return account.Verdict{Refusal: account.Refusal{Code: account.CodeNotFound}}, nil
 	}
-	return domain.Verdict{}, err
+	return account.Verdict{}, err
 }
 
 func (v *verification) decide(t *runner.Turn) error {
-	v.verdict = domain.Verdict{}
-	var admitted *domain.RequestAdmitted
+	v.verdict = account.Verdict{}
+	var admitted *account.RequestAdmitted
 	err := v.authenticate(t)
 	if err == nil {
 		admitted, err = v.admit(t)
 		v.verdict.KeyID, v.verdict.Remaining = v.command.KeyID, t.Account.Remaining(v.command.KeyID, t.Now.Day)
 	}
-	if refusal, refused := errors.AsType[*domain.Refusal](err); refused {
+	if refusal, refused := errors.AsType[*account.Refusal](err); refused {
 		v.verdict.Refusal = *refusal
 		return nil
 	} else if err != nil {
 		return err
 	}
-	v.verdict.Code = domain.CodeValid
+	v.verdict.Code = account.CodeValid
 	if admitted.Hold != nil {
 		v.verdict.HoldID = admitted.Hold.ID
 	}
@@ -136,7 +137,7 @@ func (v *verification) decide(t *runner.Turn) error {
 func (v *verification) authenticate(t *runner.Turn) error {
 	if v.Proof == nil {
 		if !t.Account.Opened() || (v.credential.lookup != "" && !v.proofs.works(t, v.credential)) {
-			return &domain.Refusal{Code: domain.CodeNotFound}
+			return &account.Refusal{Code: account.CodeNotFound}
 		}
 		return nil
 	}
@@ -153,13 +154,13 @@ func (v *verification) authenticate(t *runner.Turn) error {
 }
 
 // admit returns the event that lets the request in: a new one, or the first one if this is a repeat.
-func (v *verification) admit(t *runner.Turn) (*domain.RequestAdmitted, error) {
+func (v *verification) admit(t *runner.Turn) (*account.RequestAdmitted, error) {
 	event, err := t.Earlier(v.once)
 	if err == nil && event == nil {
 		event, err = t.DoOnce(v.once, &v.command)
 	} else if refusal := t.Account.Standing(v.command.KeyID, t.Now.Time); refusal != nil {
 		return nil, refusal
 	}
-	admitted, _ := event.(*domain.RequestAdmitted)
+	admitted, _ := event.(*account.RequestAdmitted)
 	return admitted, err
 }

@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -43,9 +44,9 @@ func (l *Ledger) VoidUsage(ctx context.Context, by domain.Actor, void Void) ([]V
 	if err := void.check(); err != nil {
 		return nil, err
 	}
-	account := void.AccountID
+	accountID := void.AccountID
 	if void.KeyID != "" {
-		account = void.KeyID.Account()
+		accountID = void.KeyID.Account()
 	}
 	results := make([]VoidResult, len(void.IDs))
 	// An id that could not have been recorded is not looked up.
@@ -55,7 +56,7 @@ func (l *Ledger) VoidUsage(ctx context.Context, by domain.Actor, void Void) ([]V
 			ids[i] = id
 		}
 	}
-	err := l.onRecords(ctx, by, account, ids, func(t *runner.Turn, i int, record pastUsage) error {
+	err := l.onRecords(ctx, by, accountID, ids, func(t *runner.Turn, i int, record pastUsage) error {
 		switch {
 		case ids[i] == "":
 		case record.recorded == nil:
@@ -69,7 +70,7 @@ func (l *Ledger) VoidUsage(ctx context.Context, by domain.Actor, void Void) ([]V
 			if err != nil {
 				return err
 			}
-			results[i] = VoidResult{Cost: event.(*domain.UsageVoided).Refunded()}
+			results[i] = VoidResult{Cost: event.(*account.UsageVoided).Refunded()}
 		}
 		return nil
 	})
@@ -80,9 +81,9 @@ func (l *Ledger) VoidUsage(ctx context.Context, by domain.Actor, void Void) ([]V
 }
 
 func voidRecord(t *runner.Turn, id string, record pastUsage, reason string) (domain.Event, error) {
-	command := domain.VoidUsage{UsageID: id, Usage: record.recorded, Priced: record.priced}
+	command := account.VoidUsage{UsageID: id, Usage: record.recorded, Priced: record.priced}
 	// An erased account's books can still be corrected, but it has no key left to seal a reason with.
-	if reason != "" && t.Account.Status != domain.Erased {
+	if reason != "" && t.Account.Status != account.Erased {
 		dataKey, err := t.DataKey()
 		if err != nil {
 			return nil, err

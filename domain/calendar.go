@@ -30,7 +30,8 @@ type Moment struct {
 	Day  Day
 }
 
-func (m Moment) untilNextMonth() time.Duration {
+// UntilNextMonth returns the time until the next month begins.
+func (m Moment) UntilNextMonth() time.Duration {
 	year, month, _ := m.Time.Date()
 	return time.Date(year, month+1, 1, 0, 0, 0, 0, m.Time.Location()).Sub(m.Time)
 }
@@ -103,7 +104,8 @@ func (c Calendar) Corrected(now time.Time) Calendar {
 	return Calendar{eras}
 }
 
-func checkTime(field string, t *time.Time) error {
+// CheckTime accepts a time that every store and reader can hold, or none.
+func CheckTime(field string, t *time.Time) error {
 	if t != nil && (t.Unix() < 0 || t.UTC().Year() > 9998) {
 		return InvalidField(field, "must be between the years 1970 and 9998")
 	}

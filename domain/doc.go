@@ -1,5 +1,5 @@
-// Package domain holds Keyledger's events, state and rules.
+// Package domain holds what all of Keyledger's rules share: money, ids, errors, text, the calendar and [Event].
 //
-// It does no I/O and reads no clock or random source: time, ids and secrets arrive in the command.
-// [Decide] turns a command into events or a refusal, and [Evolve] folds an event into an account.
+// The rules themselves are in its packages, each of which imports only those before it: price, upstream, account
+// and settings. None does I/O, or reads a clock or a random source: time, ids and secrets arrive in the command.
 package domain

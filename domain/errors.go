@@ -44,7 +44,8 @@ func (e *Error) Is(target error) bool {
 	return ok && other.Code == e.Code
 }
 
-func (e *Error) with(format string, args ...any) *Error {
+// With returns the same refusal in other words.
+func (e *Error) With(format string, args ...any) *Error {
 	detailed := *e
 	detailed.Problem = fmt.Sprintf(format, args...)
 	return &detailed

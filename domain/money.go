@@ -25,8 +25,8 @@ type Money struct {
 	low  uint64
 }
 
-// maxAmount bounds one amount. Totals may pass it, and overflow only after 10^14 such amounts.
-var maxAmount = Money{low: unitsPerDollar}.Times(1_000_000_000_000)
+// MaxAmount bounds one amount. Totals may pass it, and overflow only after 10^14 such amounts.
+var MaxAmount = Money{low: unitsPerDollar}.Times(1_000_000_000_000)
 
 var (
 	errNotMoney    = errors.New("must be a decimal number")
@@ -188,19 +188,21 @@ func (m *Money) Scan(value any) (err error) {
 	return err
 }
 
-func checkAmount(field string, amount *Money) error {
+// CheckAmount accepts one amount that is not negative, or none.
+func CheckAmount(field string, amount *Money) error {
 	switch {
 	case amount == nil:
 		return nil
 	case amount.Sign() < 0:
 		return InvalidField(field, "must not be negative")
-	case amount.Compare(maxAmount) > 0:
+	case amount.Compare(MaxAmount) > 0:
 		return InvalidField(field, "%s", errMoneyTooBig)
 	}
 	return nil
 }
 
-func atMost(amount, limit Money) Money {
+// AtMost returns the lesser of two amounts.
+func AtMost(amount, limit Money) Money {
 	if amount.Compare(limit) > 0 {
 		return limit
 	}

@@ -9,15 +9,17 @@ import (
 const MaxFactor = 1000
 
 var (
-	oneDollar = Money{low: unitsPerDollar}
-	maxFactor = decimalOf(MaxFactor)
+	// OneDollar is also the factor that changes nothing.
+	OneDollar = Money{low: unitsPerDollar}
+	// MaxMultiplier is [MaxFactor] as a decimal.
+	MaxMultiplier = DecimalOf(MaxFactor)
 )
 
-// decimalOf lets a count, such as of requests or credits, be compared and stored as dollars are.
-func decimalOf(count int64) Money { return oneDollar.Times(count) }
+// DecimalOf lets a count, such as of requests or credits, be compared and stored as dollars are.
+func DecimalOf(count int64) Money { return OneDollar.Times(count) }
 
-// scale returns m × factor, rounded half to even. Neither may be negative.
-func (m Money) scale(factor Money) Money {
+// Scale returns m × factor, rounded half to even. Neither may be negative.
+func (m Money) Scale(factor Money) Money {
 	product := m.units()
 	product.Mul(product, factor.units())
 	_, rest := product.QuoRem(product, big.NewInt(unitsPerDollar), new(big.Int))

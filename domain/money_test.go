@@ -41,7 +41,7 @@ func TestMoneyAgreesWithAGeneralDecimal(t *testing.T) {
 	})
 	rapid.Check(t, func(t *rapid.T) {
 		x, y := amounts.Draw(t, "x"), amounts.Draw(t, "y")
-		count, places := rapid.Int64Range(0, maxTokens).Draw(t, "count"), rapid.IntRange(0, 12).Draw(t, "places")
+		count, places := rapid.Int64Range(0, 100_000_000_000).Draw(t, "count"), rapid.IntRange(0, 12).Draw(t, "places")
 		a, b := *inDollars(x.String()), *inDollars(y.String())
 		assert.Equal(t, x.Add(y).String(), a.Add(b).String())
 		assert.Equal(t, x.Sub(y).String(), a.Sub(b).String())
@@ -74,6 +74,14 @@ func TestAProductIsRoundedHalfToEven(t *testing.T) {
 		{"0.000000000001", "0.5", "0"}, {"0.000000000003", "0.5", "0.000000000002"}, {"0.000000000001", "0.51", "0.000000000001"},
 		{"1000000000000", "1000", "1000000000000000"}, {"14.28444999", "1.1", "15.712894989"},
 	} {
-		require.Equal(t, c[2], inDollars(c[0]).scale(*inDollars(c[1])).String(), c)
+		require.Equal(t, c[2], inDollars(c[0]).Scale(*inDollars(c[1])).String(), c)
 	}
+}
+
+func inDollars(text string) *Money {
+	amount, err := ParseMoney(text)
+	if err != nil {
+		panic(err)
+	}
+	return &amount
 }

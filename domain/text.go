@@ -51,7 +51,8 @@ func CheckName(field, text string) error {
 	return CheckLabel(field, text)
 }
 
-func checkCount(field string, count *int64) error {
+// CheckCount accepts a count from 0 to [MaxCount], or none.
+func CheckCount(field string, count *int64) error {
 	switch {
 	case count == nil:
 		return nil
@@ -63,8 +64,8 @@ func checkCount(field string, count *int64) error {
 	return nil
 }
 
-// parseHTTPURL reports false unless the text is an http or https URL with a host.
-func parseHTTPURL(text string) (*url.URL, bool) {
+// ParseHTTPURL reports false unless the text is an http or https URL with a host.
+func ParseHTTPURL(text string) (*url.URL, bool) {
 	target, err := url.Parse(text)
 	return target, err == nil && target.Hostname() != "" && (target.Scheme == "http" || target.Scheme == "https")
 }

@@ -5,43 +5,44 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
 // AccountAt replays an account from the log, up to and including an instant. It takes time in
 // proportion to the account's history.
-func (m *Models) AccountAt(ctx context.Context, id domain.AccountID, at time.Time) (view domain.AccountView, err error) {
+func (m *Models) AccountAt(ctx context.Context, id domain.AccountID, at time.Time) (view account.View, err error) {
 	if !id.Valid() {
 		return view, domain.ErrAccountNotFound
 	}
-	account, err := m.replayUntil(ctx, id, at)
+	state, err := m.replayUntil(ctx, id, at)
 	switch {
 	case err != nil:
 		return view, err
-	case !account.Opened():
+	case !state.Opened():
 		return view, &domain.Error{Kind: domain.NotFound, Code: domain.ErrAccountNotFound.Code, Problem: "no account had this id at that time"}
 	}
 	calendar, err := m.catalog.Calendar(ctx)
 	if err != nil {
 		return view, err
 	}
-	account.Advance(at)
-	view = account.View(calendar.At(at).Day)
+	state.Advance(at)
+	view = state.View(calendar.At(at).Day)
 	// The past name goes with an erasure, even while this node still has the data key in memory.
-	if today, err := m.Account(ctx, id); err != nil || today.Status == domain.Erased {
+	if today, err := m.Account(ctx, id); err != nil || today.Status == account.Erased {
 		return view, err
 	}
 	dataKey, err := m.vault.DataKey(ctx, id)
 	if err == nil {
-		err = view.Unseal(account.Person, dataKey.Open)
+		err = view.Unseal(state.Person, dataKey.Open)
 	}
 	return view, err
 }
 
 // replayUntil ends with the last event that is dated at or before an instant. Some before it may be dated
 // later, if a clock was wrong and has been corrected, and those take a second pass.
-func (m *Models) replayUntil(ctx context.Context, id domain.AccountID, at time.Time) (*domain.Account, error) {
-	account, stream := &domain.Account{ID: id}, history.AccountStream(id)
+func (m *Models) replayUntil(ctx context.Context, id domain.AccountID, at time.Time) (*account.Account, error) {
+	account, stream := &account.Account{ID: id}, history.AccountStream(id)
 	var tip, applied history.Tip
 	last := int64(-1)
 	err := tip.Replay(ctx, m.log, stream, func(event *history.Event) error {

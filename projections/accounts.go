@@ -8,6 +8,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -24,23 +25,23 @@ var (
 func projectAccounts(b *batch) error {
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
-		case *domain.AccountOpened:
+		case *account.AccountOpened:
 			name := b.open(e.Account, data.Name)
-			b.insert(insertAccount, e.Account, e.Position, data.Kind, domain.Active, name, fold(name),
+			b.insert(insertAccount, e.Account, e.Position, data.Kind, account.Active, name, fold(name),
 				b.open(e.Account, data.Email), b.encode(data.Terms), e.At.UnixMicro())
-		case *domain.AccountChanged:
+		case *account.AccountChanged:
 			name := b.open(e.Account, data.Name)
 			b.change(changeAccount, name, fold(name), b.encode(data.Terms), e.Account)
-		case *domain.ContactSet:
+		case *account.ContactSet:
 			b.change(setContact, b.open(e.Account, data.Email), b.open(e.Account, data.ExternalID), e.Account)
-		case *domain.AccountDisabled:
-			b.change(setAccountStatus, domain.Disabled, e.Account)
-		case *domain.AccountEnabled:
-			b.change(setAccountStatus, domain.Active, e.Account)
+		case *account.AccountDisabled:
+			b.change(setAccountStatus, account.Disabled, e.Account)
+		case *account.AccountEnabled:
+			b.change(setAccountStatus, account.Active, e.Account)
 		}
 	}
-	for _, account := range b.erased() {
-		b.change(eraseAccount, domain.Erased, "", "", "", "", account)
+	for _, accountID := range b.erased() {
+		b.change(eraseAccount, account.Erased, "", "", "", "", accountID)
 	}
 	return nil
 }
@@ -55,8 +56,8 @@ const selectAccounts = `SELECT a.id, a.seq, a.kind, a.status, a.name, a.terms, a
 type accountRow struct {
 	ID          domain.AccountID
 	Seq         int64
-	Kind        domain.AccountKind
-	Status      domain.Status
+	Kind        account.Kind
+	Status      account.Status
 	Name        string
 	Terms       []byte
 	CreatedAt   int64 `db:"created_at"`
@@ -69,7 +70,7 @@ type accountRow struct {
 }
 
 // accounts selects the accounts, called a, that the rest of a query picks.
-func (r reader) accounts(limit int, rest string, args ...any) (page Page[domain.AccountView], err error) {
+func (r reader) accounts(limit int, rest string, args ...any) (page Page[account.View], err error) {
 	var rows []accountRow
 	if err := r.Select(&rows, selectAccounts+rest, args...); err != nil {
 		return page, err
@@ -82,8 +83,8 @@ func (r reader) accounts(limit int, rest string, args ...any) (page Page[domain.
 	if err != nil {
 		return page, err
 	}
-	return pageOf(rows, limit, func(row accountRow) string { return strconv.FormatInt(row.Seq, 10) }, func(row accountRow) (domain.AccountView, error) {
-		view := domain.AccountView{
+	return pageOf(rows, limit, func(row accountRow) string { return strconv.FormatInt(row.Seq, 10) }, func(row accountRow) (account.View, error) {
+		view := account.View{
 			ID: row.ID, Name: row.Name, Kind: row.Kind, Status: row.Status, Credit: row.Credit, TotalCredit: row.TotalCredit,
 			KeyCount: row.KeyCount, CreatedAt: time.UnixMicro(row.CreatedAt).UTC(), Funds: row.Funds, Email: row.Email, ExternalID: row.ExternalID,
 		}
@@ -93,16 +94,16 @@ func (r reader) accounts(limit int, rest string, args ...any) (page Page[domain.
 	})
 }
 
-func (r reader) account(id domain.AccountID) (domain.AccountView, error) {
+func (r reader) account(id domain.AccountID) (account.View, error) {
 	if !id.Valid() {
-		return domain.AccountView{}, domain.ErrAccountNotFound
+		return account.View{}, domain.ErrAccountNotFound
 	}
 	page, err := r.accounts(1, ` WHERE a.id = ?`, id)
 	return only(page, err, domain.ErrAccountNotFound)
 }
 
 // Account returns one account.
-func (m *Models) Account(ctx context.Context, id domain.AccountID) (view domain.AccountView, err error) {
+func (m *Models) Account(ctx context.Context, id domain.AccountID) (view account.View, err error) {
 	err = m.read(ctx, func(r reader) error {
 		view, err = r.account(id)
 		return err
@@ -112,15 +113,15 @@ func (m *Models) Account(ctx context.Context, id domain.AccountID) (view domain.
 
 // AccountFilter narrows a list of accounts. An empty field lets all through.
 type AccountFilter struct {
-	Kind   domain.AccountKind
-	Status domain.Status
+	Kind   account.Kind
+	Status account.Status
 	// Name is part of the name, in any letter case.
 	Name       string
 	ExternalID string
 }
 
 // Accounts lists accounts, oldest first.
-func (m *Models) Accounts(ctx context.Context, filter AccountFilter, paging Paging) (page Page[domain.AccountView], err error) {
+func (m *Models) Accounts(ctx context.Context, filter AccountFilter, paging Paging) (page Page[account.View], err error) {
 	after, err := paging.number()
 	if err != nil {
 		return page, err

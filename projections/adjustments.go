@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -47,7 +48,7 @@ func adjustments[Amount int64 | domain.Money, Item any](
 		return page, err
 	}
 	var rows []Adjustment[Amount]
-	var account domain.AccountView
+	var account account.View
 	err = m.read(ctx, func(r reader) error {
 		if account, err = r.account(id); err != nil {
 			return err
@@ -66,12 +67,12 @@ func adjustments[Amount int64 | domain.Money, Item any](
 }
 
 // addCause adds what only the log has, since analysts read the table and a reason may be personal.
-func (a *Adjustment[Amount]) addCause(ctx context.Context, m *Models, account domain.AccountView) error {
-	stored, err := m.log.Read(ctx, history.AccountStream(account.ID), a.Revision, 1)
+func (a *Adjustment[Amount]) addCause(ctx context.Context, m *Models, owner account.View) error {
+	stored, err := m.log.Read(ctx, history.AccountStream(owner.ID), a.Revision, 1)
 	if err != nil {
 		return err
 	} else if len(stored) == 0 {
-		return fmt.Errorf("the log lacks revision %d of %s", a.Revision, account.ID)
+		return fmt.Errorf("the log lacks revision %d of %s", a.Revision, owner.ID)
 	}
 	event, err := history.Decode(&stored[0])
 	if err != nil {
@@ -80,20 +81,20 @@ func (a *Adjustment[Amount]) addCause(ctx context.Context, m *Models, account do
 	a.At, a.Actor = event.At, event.Actor
 	var reason domain.Sealed
 	switch data := event.Data.(type) {
-	case *domain.CreditGranted:
+	case *account.CreditGranted:
 		reason = data.Reason
-	case *domain.CreditDeducted:
+	case *account.CreditDeducted:
 		reason = data.Reason
-	case *domain.FundsAdded:
+	case *account.FundsAdded:
 		reason = data.Reason
-	case *domain.FundsWithdrawn:
+	case *account.FundsWithdrawn:
 		reason = data.Reason
 	}
 	// A reason goes with an erasure, even while this node still has the data key in memory.
-	if reason == "" || account.Status == domain.Erased {
+	if reason == "" || owner.Status == account.Erased {
 		return nil
 	}
-	dataKey, err := m.vault.DataKey(ctx, account.ID)
+	dataKey, err := m.vault.DataKey(ctx, owner.ID)
 	if err == nil {
 		a.Reason, err = dataKey.Open(reason)
 	}

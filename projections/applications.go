@@ -7,6 +7,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 const (
@@ -17,24 +18,24 @@ const (
 )
 
 // applications selects those that the rest of a query picks.
-func (r reader) applications(rest string, args ...any) ([]domain.ApplicationView, error) {
+func (r reader) applications(rest string, args ...any) ([]account.ApplicationView, error) {
 	var rows []struct {
 		AccessKey   string `db:"access_key"`
 		Name, Email string
 		Terms       []byte
 		CreatedAt   int64 `db:"created_at"`
-		Status      domain.Status
+		Status      account.Status
 	}
 	if err := r.Select(&rows, selectApplications+fromApplications+rest, args...); err != nil {
 		return nil, err
 	}
-	views := make([]domain.ApplicationView, len(rows))
+	views := make([]account.ApplicationView, len(rows))
 	for i, row := range rows {
-		var terms domain.KeyTerms
+		var terms account.KeyTerms
 		if err := json.Unmarshal(row.Terms, &terms); err != nil {
 			return nil, err
 		}
-		views[i] = domain.ApplicationView{
+		views[i] = account.ApplicationView{
 			AccessKey: row.AccessKey, Name: row.Name, Email: row.Email, Permission: terms.Permissions.Mask(),
 			Status: row.Status, CreatedAt: time.UnixMicro(row.CreatedAt).UTC(),
 		}
@@ -43,8 +44,8 @@ func (r reader) applications(rest string, args ...any) ([]domain.ApplicationView
 }
 
 // Application returns the application that was given this access key, or [domain.ErrKeyNotFound].
-func (m *Models) Application(ctx context.Context, accessKey string) (domain.ApplicationView, error) {
-	var page Page[domain.ApplicationView]
+func (m *Models) Application(ctx context.Context, accessKey string) (account.ApplicationView, error) {
+	var page Page[account.ApplicationView]
 	err := m.read(ctx, func(r reader) (err error) {
 		page.Items, err = r.applications(` WHERE `+isApplication+
 			` AND a.id = (SELECT account_id FROM key_secrets WHERE access_key = ? LIMIT 1)`, accessKey)
@@ -57,12 +58,12 @@ func (m *Models) Application(ctx context.Context, accessKey string) (domain.Appl
 type ApplicationFilter struct {
 	From, Before time.Time
 	// Status is empty for any.
-	Status        domain.Status
+	Status        account.Status
 	Offset, Limit int64
 }
 
 // Applications lists applications, newest first, and counts all that the filter's times and status pick.
-func (m *Models) Applications(ctx context.Context, filter ApplicationFilter) (views []domain.ApplicationView, total int64, err error) {
+func (m *Models) Applications(ctx context.Context, filter ApplicationFilter) (views []account.ApplicationView, total int64, err error) {
 	var c conditions
 	c.add(isApplication+` AND a.created_at >= ? AND a.created_at < ?`, filter.From.UnixMicro(), filter.Before.UnixMicro())
 	c.addIf(applicationStatus+` = ?`, string(filter.Status))
@@ -78,18 +79,18 @@ func (m *Models) Applications(ctx context.Context, filter ApplicationFilter) (vi
 // Applicant is an applicant's key, with who asked for it.
 type Applicant struct {
 	Name, Email string
-	Key         domain.KeyView
+	Key         account.KeyView
 }
 
 // Applicants lists those whose key has a status, or all if it is empty, newest first.
-func (m *Models) Applicants(ctx context.Context, status domain.Status, paging Paging) (page Page[Applicant], err error) {
+func (m *Models) Applicants(ctx context.Context, status account.Status, paging Paging) (page Page[Applicant], err error) {
 	before, err := paging.below()
 	if err != nil {
 		return page, err
 	}
 	err = m.read(ctx, func(r reader) error {
 		var c conditions
-		c.add(liveKey+" AND k.kind = 'pair' AND a.kind = ? AND k.seq < ?", domain.Applicant, before)
+		c.add(liveKey+" AND k.kind = 'pair' AND a.kind = ? AND k.seq < ?", account.Applicant, before)
 		c.addIf("k.status = ?", string(status))
 		keys, err := r.keys(paging.Limit, ` JOIN accounts a ON a.id = k.account_id`+c.where()+` ORDER BY k.seq DESC LIMIT ?`, append(c.args, paging.Limit+1)...)
 		if err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -35,15 +36,15 @@ func (t digestTable) project(b *batch) error {
 	merchants := map[domain.AccountID]bool{}
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
-		case *domain.AccountOpened:
-			merchants[e.Account] = data.Kind == domain.Merchant
-		case *domain.KeyIssued:
+		case *account.AccountOpened:
+			merchants[e.Account] = data.Kind == account.Merchant
+		case *account.KeyIssued:
 			if data.Credential.Digest != "" && (merchants[e.Account] || !t.onlyMerchants) {
 				keys.issue(e, data.KeyID, data.Credential)
 			}
-		case *domain.AccountClockCorrected:
+		case *account.AccountClockCorrected:
 			keys.endGraces(e, data)
-		case *domain.KeyRotated:
+		case *account.KeyRotated:
 			if len(keys.live[data.KeyID]) > 0 {
 				keys.retire(e, data.KeyID, data.GraceUntil.UnixMicro())
 				keys.issue(e, data.KeyID, data.Credential)
@@ -81,9 +82,9 @@ func (r reader) keyWith(table, column string, texts []string) (id domain.KeyID, 
 }
 
 func (m *Models) digestsOf(bearer string) []string {
-	digests := domain.KeySpellings(bearer)
+	digests := account.KeySpellings(bearer)
 	for i, spelling := range digests {
-		digests[i] = m.vault.Digest(string(domain.BearerKeyName), spelling)
+		digests[i] = m.vault.Digest(string(account.BearerKeyName), spelling)
 	}
 	return digests
 }
@@ -103,12 +104,12 @@ func (m *Models) Bearer(ctx context.Context, sent string) (id domain.KeyID, err 
 }
 
 // FindKey is [Models.Bearer] for a bearer key or an access key, and returns the whole key.
-func (m *Models) FindKey(ctx context.Context, pasted string) (view domain.KeyView, err error) {
+func (m *Models) FindKey(ctx context.Context, pasted string) (view account.KeyView, err error) {
 	digests := m.digestsOf(pasted)
 	err = m.read(ctx, func(r reader) error {
 		id, err := r.keyWith("bearer_keys", "digest", digests)
 		if errors.Is(err, domain.ErrKeyNotFound) {
-			id, err = r.keyWith("key_secrets", "access_key", domain.KeySpellings(pasted))
+			id, err = r.keyWith("key_secrets", "access_key", account.KeySpellings(pasted))
 		}
 		if err == nil {
 			view, err = r.key(`k.id = ?`, id)

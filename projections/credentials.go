@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 	"keyledger/projections/internal/engine"
 )
@@ -16,7 +17,7 @@ const never = int64(math.MaxInt64)
 type credentialRow struct {
 	KeyID    domain.KeyID `db:"key_id"`
 	Revision int64
-	domain.Credential
+	account.Credential
 	EndsAt int64 `db:"ends_at"`
 
 	// issuedAt is zero for a row that was there before the batch.
@@ -38,11 +39,11 @@ func loadCredentials(b *batch, table, columns string) (c credentials, err error)
 	keys, corrected := map[domain.KeyID]bool{}, map[string]bool{}
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
-		case *domain.KeyRotated:
+		case *account.KeyRotated:
 			keys[data.KeyID] = true
-		case *domain.KeyDeleted:
+		case *account.KeyDeleted:
 			keys[data.KeyID] = true
-		case *domain.AccountClockCorrected:
+		case *account.AccountClockCorrected:
 			corrected[e.Account.KeyPrefix()] = true
 		}
 	}
@@ -67,7 +68,7 @@ func loadCredentials(b *batch, table, columns string) (c credentials, err error)
 	return c, err
 }
 
-func (c *credentials) issue(e engine.Event, key domain.KeyID, credential domain.Credential) {
+func (c *credentials) issue(e engine.Event, key domain.KeyID, credential account.Credential) {
 	row := &credentialRow{KeyID: key, Revision: e.Revision, Credential: credential, EndsAt: never, issuedAt: e.At.UnixMicro()}
 	c.all, c.live[key] = append(c.all, row), append(c.live[key], row)
 }
@@ -87,7 +88,7 @@ func (c *credentials) retire(e engine.Event, key domain.KeyID, end int64) {
 }
 
 // endGraces ends an account's old credentials, if a correction has turned its clock back.
-func (c *credentials) endGraces(e engine.Event, corrected *domain.AccountClockCorrected) {
+func (c *credentials) endGraces(e engine.Event, corrected *account.AccountClockCorrected) {
 	if !corrected.From.After(e.At) {
 		return
 	}

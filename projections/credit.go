@@ -2,6 +2,7 @@ package projections
 
 import (
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -32,20 +33,20 @@ type creditEntry struct {
 	Balance     int64
 	TotalCredit int64 `db:"total_credit"`
 
-	order domain.OrderNumber
+	order account.OrderNumber
 	dirty bool
 }
 
 // creditMove returns how an event moves credit. The amount is zero if it does not.
-func creditMove(data domain.Event) (kind string, amount int64, order domain.OrderNumber) {
+func creditMove(data domain.Event) (kind string, amount int64, order account.OrderNumber) {
 	switch data := data.(type) {
-	case *domain.RequestAdmitted:
+	case *account.RequestAdmitted:
 		return entryRequests, -data.Credits, 0
-	case *domain.CreditGranted:
+	case *account.CreditGranted:
 		return entryGrant, data.Amount, 0
-	case *domain.CreditRefunded:
+	case *account.CreditRefunded:
 		return entryRefund, data.Amount, data.Order
-	case *domain.CreditDeducted:
+	case *account.CreditDeducted:
 		if data.Order != 0 {
 			return entryOrder, -data.Amount, data.Order
 		}
@@ -102,7 +103,7 @@ func (e *creditEntry) write(b *batch) {
 	if !e.dirty {
 		return
 	}
-	var order *domain.OrderNumber
+	var order *account.OrderNumber
 	if e.order != 0 {
 		order = new(e.order)
 	}

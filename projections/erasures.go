@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/sqldb"
 )
@@ -16,7 +17,7 @@ var (
 
 func projectErasures(b *batch) error {
 	for _, e := range b.events {
-		if _, erased := e.Data.(*domain.AccountErased); erased {
+		if _, erased := e.Data.(*account.AccountErased); erased {
 			b.insert(insertErasure, e.Position, e.Account)
 		}
 	}
@@ -25,7 +26,7 @@ func projectErasures(b *batch) error {
 
 func (b *batch) erased() (accounts []domain.AccountID) {
 	for _, e := range b.events {
-		if _, erased := e.Data.(*domain.AccountErased); erased {
+		if _, erased := e.Data.(*account.AccountErased); erased {
 			accounts = append(accounts, e.Account)
 		}
 	}

@@ -6,12 +6,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 func TestALargeAccountIsErasedAPartAtATime(t *testing.T) {
 	eachLedger(t, func(l *ledger) {
-		large, other := l.account(domain.Distributor).ID, l.account(domain.Distributor).ID
+		large, other := l.account(account.Distributor).ID, l.account(account.Distributor).ID
 		l.project()
 		const numbers = `WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i <= 2 * ?) `
 		l.exec(numbers+`INSERT INTO keys SELECT 'key' || i, ?, 1000 + i, 'sub', 'active', 'a name', '', '', '', '', '', '', '{}', 0 FROM n`, erasedRows, large)

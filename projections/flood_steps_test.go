@@ -10,6 +10,10 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
+	"keyledger/domain/settings"
+	"keyledger/domain/upstream"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
@@ -34,7 +38,7 @@ func onEach[T any](subjects func(l *ledger, n int) []T, steps ...func(*ledger, T
 }
 
 func (l *ledger) accounts(n int) []domain.AccountID {
-	return many(l, n, func(int) (domain.AccountID, error) { return l.account(domain.Standard).ID, nil })
+	return many(l, n, func(int) (domain.AccountID, error) { return l.account(account.Standard).ID, nil })
 }
 
 func onAccounts(steps ...func(*ledger, domain.AccountID) error) flood {
@@ -67,7 +71,7 @@ func (l *ledger) key() domain.KeyID { return l.keys(l.accounts(1)[0], 1)[0].ID }
 
 func onKeys(steps ...func(*ledger, domain.KeyID) error) flood {
 	return onEach(func(l *ledger, n int) (ids []domain.KeyID) {
-		for _, key := range l.keys(l.account(domain.Distributor).ID, n) {
+		for _, key := range l.keys(l.account(account.Distributor).ID, n) {
 			ids = append(ids, key.ID)
 		}
 		return ids
@@ -84,7 +88,7 @@ func inOrder(requests []func()) func() {
 
 // switching has a distributor with some sub keys send each action, for all of them, in the largest batches.
 func (l *ledger) switching(keys int, actions ...string) func() {
-	distributor := l.account(domain.Distributor)
+	distributor := l.account(account.Distributor)
 	var accessKeys []string
 	for _, key := range l.keys(distributor.ID, keys) {
 		accessKeys = append(accessKeys, key.AccessKey)
@@ -105,11 +109,11 @@ func switchKey(enabled bool) func(*ledger, domain.KeyID) error {
 
 func (l *ledger) applicants(n int) []commands.OpenedAccount {
 	return many(l, n, func(int) (commands.OpenedAccount, error) {
-		return l.RequestKey(l.ctx, operator, domain.Application{Name: "Example", Email: "someone@example.com"})
+		return l.RequestKey(l.ctx, operator, account.Application{Name: "Example", Email: "someone@example.com"})
 	})
 }
 
-func onApplicants(statuses ...domain.Status) flood {
+func onApplicants(statuses ...account.Status) flood {
 	var steps []func(*ledger, commands.OpenedAccount) error
 	for _, status := range statuses {
 		steps = append(steps, func(l *ledger, a commands.OpenedAccount) error {
@@ -120,7 +124,7 @@ func onApplicants(statuses ...domain.Status) flood {
 }
 
 func setLevel(l *ledger, master domain.KeyID, name string) error {
-	return l.SetLevel(l.ctx, operator, master, name, domain.Level{RatePerMinute: new(int64(60))})
+	return l.SetLevel(l.ctx, operator, master, name, account.Level{RatePerMinute: new(int64(60))})
 }
 
 // onLevels gives each distributor 50 levels, since it may not have many more.
@@ -135,7 +139,7 @@ func onLevels(steps ...func(l *ledger, master domain.KeyID, name string) error) 
 	}
 	return onEach(func(l *ledger, n int) (levels []level) {
 		for len(levels) < n {
-			master := l.account(domain.Distributor).KeyID
+			master := l.account(account.Distributor).KeyID
 			for i := range 50 {
 				levels = append(levels, level{master, fmt.Sprint("level-", i)})
 			}
@@ -194,18 +198,18 @@ func (l *ledger) merchant() domain.KeyID {
 	return must(l.Verify(l.ctx, operator, commands.Request{Bearer: merchantKey})).KeyID
 }
 
-func (l *ledger) orders(n int) []domain.OrderNumber {
+func (l *ledger) orders(n int) []account.OrderNumber {
 	desk := commands.NewOrderDesk(l.Ledger)
-	return many(l, n, func(int) (domain.OrderNumber, error) {
-		return desk.PlaceOrder(l.ctx, operator, commands.NewOrder{Key: merchantKey, OrderInput: domain.OrderInput{Link: "https://example.com/video/123456", Quantity: 100}})
+	return many(l, n, func(int) (account.OrderNumber, error) {
+		return desk.PlaceOrder(l.ctx, operator, commands.NewOrder{Key: merchantKey, OrderInput: account.OrderInput{Link: "https://example.com/video/123456", Quantity: 100}})
 	})
 }
 
-func onOrders(status domain.OrderStatus) flood {
-	return onEach(func(l *ledger, n int) []domain.OrderNumber {
+func onOrders(status account.OrderStatus) flood {
+	return onEach(func(l *ledger, n int) []account.OrderNumber {
 		l.merchant()
 		return l.orders(n)
-	}, func(l *ledger, number domain.OrderNumber) error {
+	}, func(l *ledger, number account.OrderNumber) error {
 		return errOf(l.ReportProgress(l.ctx, operator, number, commands.Progress{Status: status}))
 	})
 }
@@ -227,7 +231,7 @@ func copied(call func(l *ledger, i int) error) flood {
 
 func (l *ledger) importPrice(model string, units int) error {
 	rate := must(domain.ParseMoney(fmt.Sprint(units+1, "e-9")))
-	return l.ImportPrices(l.ctx, operator, map[string]domain.Price{model: {{Rates: domain.Rates{Input: &rate, Output: &rate}}}})
+	return l.ImportPrices(l.ctx, operator, map[string]price.Price{model: {{Rates: price.Rates{Input: &rate, Output: &rate}}}})
 }
 
 var (
@@ -239,11 +243,11 @@ var (
 )
 
 func setEndpoint(l *ledger, i int) error {
-	return errOf(l.SetEndpoint(l.ctx, operator, domain.Endpoint{ID: "chat", Path: "/chat", Credits: int64(i)}))
+	return errOf(l.SetEndpoint(l.ctx, operator, settings.Endpoint{ID: "chat", Path: "/chat", Credits: int64(i)}))
 }
 
 func setUpstream(l *ledger, _ int) error {
-	return errOf(l.SetUpstream(l.ctx, operator, domain.ProxyUpstream{ID: "llm", API: domain.OpenAIAPI, URL: "http://127.0.0.1:1"}, new("sk-1")))
+	return errOf(l.SetUpstream(l.ctx, operator, upstream.Upstream{ID: "llm", API: upstream.OpenAIAPI, URL: "http://127.0.0.1:1"}, new("sk-1")))
 }
 
 // direct appends ten commands at a time. A caller could append only one, since the stream takes them in turn.

@@ -9,6 +9,9 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
 )
@@ -24,7 +27,7 @@ var yearAhead = testrig.NewClock().Now().AddDate(1, 0, 0)
 var floods = map[string]flood{
 	"AccountOpened": func(l *ledger, n int) func() { return func() { l.accounts(n) } },
 	"AccountChanged": onAccounts(func(l *ledger, id domain.AccountID) error {
-		return errOf(l.ChangeAccount(l.ctx, operator, id, domain.To("Renamed"), domain.AccountPatch{}))
+		return errOf(l.ChangeAccount(l.ctx, operator, id, domain.To("Renamed"), account.Patch{}))
 	}),
 	"AccountDisabled": onAccounts(switchAccount(false)),
 	"AccountEnabled":  onAccounts(switchAccount(false), switchAccount(true)),
@@ -39,7 +42,7 @@ var floods = map[string]flood{
 	}),
 
 	"KeyIssued": func(l *ledger, n int) func() {
-		distributor := l.account(domain.Distributor).ID
+		distributor := l.account(account.Distributor).ID
 		return func() { l.keys(distributor, n) }
 	},
 	"KeyChanged": onKeys(func(l *ledger, id domain.KeyID) error {
@@ -57,8 +60,8 @@ var floods = map[string]flood{
 	"KeyDeleted":                   onKeys(func(l *ledger, id domain.KeyID) error { return l.DeleteKey(l.ctx, operator, id) }),
 	"KeyDisabled":                  onKeys(switchKey(false)),
 	"KeyEnabled":                   onKeys(switchKey(false), switchKey(true)),
-	"KeyApproved":                  onApplicants(domain.Active),
-	"KeyReturnedToPending":         onApplicants(domain.Active, domain.Pending),
+	"KeyApproved":                  onApplicants(account.Active),
+	"KeyReturnedToPending":         onApplicants(account.Active, account.Pending),
 	"KeyDisabled, by the thousand": func(l *ledger, n int) func() { return l.switching(n, "disable") },
 	"KeyEnabled, the same ones again and again": func(l *ledger, n int) func() {
 		return l.switching(n/10, slices.Repeat([]string{"disable", "enable"}, 10)...)
@@ -69,7 +72,7 @@ var floods = map[string]flood{
 	}),
 
 	"RequestAdmitted": onKeys(func(l *ledger, id domain.KeyID) error {
-		return errOf(l.Verify(l.ctx, operator, commands.Request{KeyID: id, Ask: domain.Ask{Credits: 1}}))
+		return errOf(l.Verify(l.ctx, operator, commands.Request{KeyID: id, Ask: account.Ask{Credits: 1}}))
 	}),
 	"RequestAdmitted, with holds": func(l *ledger, n int) func() {
 		key := l.key()
@@ -112,14 +115,14 @@ var floods = map[string]flood{
 		l.merchant()
 		return func() { l.orders(n) }
 	},
-	"OrderProgressed": onOrders(domain.OrderInProgress),
-	"OrderClosed":     onOrders(domain.OrderCompleted),
-	"CreditRefunded":  onOrders(domain.OrderCanceled),
+	"OrderProgressed": onOrders(account.OrderInProgress),
+	"OrderClosed":     onOrders(account.OrderCompleted),
+	"CreditRefunded":  onOrders(account.OrderCanceled),
 
 	"PricesStaged":    importPrices,
 	"PricesPublished": importPrices,
 	"OwnPricesSet": copied(func(l *ledger, i int) error {
-		return l.SetOwnPrices(l.ctx, operator, map[string]*domain.OwnPrice{"house": {SameAs: []string{"gpt-5", "gpt-4o"}[i%2]}})
+		return l.SetOwnPrices(l.ctx, operator, map[string]*price.OwnPrice{"house": {SameAs: []string{"gpt-5", "gpt-4o"}[i%2]}})
 	}),
 	"EndpointSet": copied(setEndpoint),
 	"EndpointDeleted": copied(func(l *ledger, i int) error {
@@ -133,28 +136,28 @@ var floods = map[string]flood{
 	"TokenRevoked": issueTokens,
 
 	"ThresholdCrossed": onAccounts(func(l *ledger, id domain.AccountID) error {
-		closed := domain.LimitsPatch{MonthlyQuota: domain.To(new(int64))}
-		return errOf(l.ChangeAccount(l.ctx, operator, id, domain.Change[string]{}, domain.AccountPatch{LimitsPatch: closed}))
+		closed := account.LimitsPatch{MonthlyQuota: domain.To(new(int64))}
+		return errOf(l.ChangeAccount(l.ctx, operator, id, domain.Change[string]{}, account.Patch{LimitsPatch: closed}))
 	}),
 
 	// No projector reads these.
-	"WebhookSet":             direct(history.WebhooksStream, &domain.WebhookSet{ID: "chat"}),
-	"WebhookRotated":         direct(history.WebhooksStream, &domain.WebhookRotated{ID: "chat"}),
-	"WebhookDisabled":        direct(history.WebhooksStream, &domain.WebhookDisabled{ID: "chat"}),
-	"WebhookReplayRequested": direct(history.WebhooksStream, &domain.WebhookReplayRequested{ID: "chat"}),
-	"WebhookDeleted":         direct(history.WebhooksStream, &domain.WebhookDeleted{ID: "chat"}),
-	"WebhookProgressNoted":   direct(history.WebhookProgressStream(0), &domain.WebhookProgressNoted{ID: "chat"}),
+	"WebhookSet":             direct(history.WebhooksStream, &settings.WebhookSet{ID: "chat"}),
+	"WebhookRotated":         direct(history.WebhooksStream, &settings.WebhookRotated{ID: "chat"}),
+	"WebhookDisabled":        direct(history.WebhooksStream, &settings.WebhookDisabled{ID: "chat"}),
+	"WebhookReplayRequested": direct(history.WebhooksStream, &settings.WebhookReplayRequested{ID: "chat"}),
+	"WebhookDeleted":         direct(history.WebhooksStream, &settings.WebhookDeleted{ID: "chat"}),
+	"WebhookProgressNoted":   direct(history.WebhookProgressStream(0), &settings.WebhookProgressNoted{ID: "chat"}),
 
 	// No caller can ask for these, so they go straight into the log.
-	"ClaimsFenced":          direct(history.AccountStream("acct_000000000000001"), &domain.ClaimsFenced{}),
+	"ClaimsFenced":          direct(history.AccountStream("acct_000000000000001"), &account.ClaimsFenced{}),
 	"CatalogClockCorrected": direct(history.TokensStream, &domain.CatalogClockCorrected{From: yearAhead}),
 	"AccountClockCorrected": func(l *ledger, n int) func() {
 		key := l.key()
 		l.holds(key, 10)
-		return direct(history.AccountStream(key.Account()), &domain.AccountClockCorrected{From: yearAhead, HoldsAfter: yearAhead})(l, n)
+		return direct(history.AccountStream(key.Account()), &account.AccountClockCorrected{From: yearAhead, HoldsAfter: yearAhead})(l, n)
 	},
 	// The real command first hashes a password, which would make this far too easy.
-	"PasswordReset":      direct(history.AccountStream("acct_000000000000001"), &domain.PasswordReset{}),
-	"OrderNumbersLeased": direct(history.OrderNumbersStream, &domain.OrderNumbersLeased{First: 1, Last: 1000}),
+	"PasswordReset":      direct(history.AccountStream("acct_000000000000001"), &account.PasswordReset{}),
+	"OrderNumbersLeased": direct(history.OrderNumbersStream, &account.OrderNumbersLeased{First: 1, Last: 1000}),
 	"TimezoneSet":        direct(history.CalendarStream, &domain.TimezoneSet{Zone: "UTC", From: time.Unix(0, 0).UTC()}),
 }

@@ -2,6 +2,7 @@ package projections
 
 import (
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -32,12 +33,12 @@ type fundsEntry struct {
 // fundsMove returns how an event moves funds. The kind is empty if it does not.
 func fundsMove(data domain.Event) (kind string, amount domain.Money) {
 	switch data := data.(type) {
-	case *domain.FundsAdded:
+	case *account.FundsAdded:
 		return fundsAdded, data.Amount
-	case *domain.FundsWithdrawn:
+	case *account.FundsWithdrawn:
 		return fundsWithdrawn, data.Amount.Negated()
-	case domain.UsageEvent:
-		if amount = domain.FundsDrawn(data).Negated(); amount.Sign() < 0 {
+	case account.UsageEvent:
+		if amount = account.FundsDrawn(data).Negated(); amount.Sign() < 0 {
 			return fundsCharged, amount
 		} else if amount.Sign() > 0 {
 			return fundsReturned, amount

@@ -7,6 +7,7 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -53,17 +54,17 @@ func projectHolds(b *batch) error {
 	ended, fates, sums := map[domain.HoldID]bool{}, map[domain.AccountID]fate{}, holdSums{}
 	for _, e := range slices.Backward(b.events) {
 		switch data := e.Data.(type) {
-		case *domain.HoldReleased:
+		case *account.HoldReleased:
 			ended[data.HoldID] = true
-		case *domain.UsageRecorded:
+		case *account.UsageRecorded:
 			if data.HoldID != "" {
 				ended[data.HoldID] = true
 			}
-		case *domain.AccountClockCorrected:
+		case *account.AccountClockCorrected:
 			if from := data.From.UnixMicro(); data.From.After(e.At) {
 				fates[e.Account] = fate{from: from, holdsAfter: data.HoldsAfter.UnixMicro(), lead: from - e.At.UnixMicro(), then: new(fates[e.Account])}
 			}
-		case *domain.RequestAdmitted:
+		case *account.RequestAdmitted:
 			if data.Hold == nil {
 				continue
 			}

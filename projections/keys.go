@@ -9,6 +9,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -26,30 +27,30 @@ func projectKeys(b *batch) error {
 	var deleted []domain.KeyID
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
-		case *domain.KeyIssued:
+		case *account.KeyIssued:
 			name := b.open(e.Account, data.Name)
 			b.insert(insertKey, data.KeyID, e.Account, e.Position, data.Kind, data.Status, name, fold(name), b.open(e.Account, data.Metadata),
 				data.Credential.Hint, data.Credential.AccessKey, data.Labels.Tag, data.Labels.BoundTo, b.encode(data.Terms), e.At.UnixMicro())
-		case *domain.KeyChanged:
+		case *account.KeyChanged:
 			name := b.open(e.Account, data.Name)
 			b.change(changeKey, name, fold(name), b.open(e.Account, data.Metadata), b.encode(data.Terms), data.KeyID)
-		case *domain.KeyRotated:
+		case *account.KeyRotated:
 			b.change(rotateKey, data.Credential.Hint, data.Credential.AccessKey, data.KeyID)
-		case *domain.KeyApproved:
-			b.change(setKeyStatus, domain.Active, data.KeyID)
-		case *domain.KeyEnabled:
-			b.change(setKeyStatus, domain.Active, data.KeyID)
-		case *domain.KeyDisabled:
-			b.change(setKeyStatus, domain.Disabled, data.KeyID)
-		case *domain.KeyReturnedToPending:
-			b.change(setKeyStatus, domain.Pending, data.KeyID)
-		case *domain.KeyDeleted:
+		case *account.KeyApproved:
+			b.change(setKeyStatus, account.Active, data.KeyID)
+		case *account.KeyEnabled:
+			b.change(setKeyStatus, account.Active, data.KeyID)
+		case *account.KeyDisabled:
+			b.change(setKeyStatus, account.Disabled, data.KeyID)
+		case *account.KeyReturnedToPending:
+			b.change(setKeyStatus, account.Pending, data.KeyID)
+		case *account.KeyDeleted:
 			deleted = append(deleted, data.KeyID)
 		}
 	}
 	// Nothing changes a key after its deletion or its account's erasure, so those come last.
 	for _, key := range deleted {
-		b.change(deleteKey, domain.Deleted, "", "", "", key)
+		b.change(deleteKey, account.Deleted, "", "", "", key)
 	}
 	return erase[int64](b, "keys", "seq",
 		`UPDATE keys SET status = CASE status WHEN 'deleted' THEN status ELSE 'erased' END, name = '', search = '', metadata = ''`)
@@ -63,8 +64,8 @@ const liveKey = "k.status <> 'deleted'"
 type keyRow struct {
 	ID                        domain.KeyID
 	Seq                       int64
-	Kind                      domain.KeyKind
-	Status                    domain.Status
+	Kind                      account.KeyKind
+	Status                    account.Status
 	Name, Metadata, Hint, Tag string
 	AccessKey                 string `db:"access_key"`
 	BoundTo                   string `db:"bound_to"`
@@ -73,7 +74,7 @@ type keyRow struct {
 }
 
 // keys selects the keys, called k, that the rest of a query picks.
-func (r reader) keys(limit int, rest string, args ...any) (page Page[domain.KeyView], err error) {
+func (r reader) keys(limit int, rest string, args ...any) (page Page[account.KeyView], err error) {
 	var rows []keyRow
 	if err := r.Select(&rows, selectKeys+rest, args...); err != nil {
 		return page, err
@@ -86,10 +87,10 @@ func (r reader) keys(limit int, rest string, args ...any) (page Page[domain.KeyV
 	if err != nil {
 		return page, err
 	}
-	return pageOf(rows, limit, func(row keyRow) string { return strconv.FormatInt(row.Seq, 10) }, func(row keyRow) (domain.KeyView, error) {
-		view := domain.KeyView{
+	return pageOf(rows, limit, func(row keyRow) string { return strconv.FormatInt(row.Seq, 10) }, func(row keyRow) (account.KeyView, error) {
+		view := account.KeyView{
 			ID: row.ID, Name: row.Name, Metadata: row.Metadata, Kind: row.Kind, Status: row.Status, Hint: row.Hint, AccessKey: row.AccessKey,
-			Labels: domain.Labels{Tag: row.Tag, BoundTo: row.BoundTo}, CreatedAt: time.UnixMicro(row.CreatedAt).UTC(),
+			Labels: account.Labels{Tag: row.Tag, BoundTo: row.BoundTo}, CreatedAt: time.UnixMicro(row.CreatedAt).UTC(),
 		}
 		err := json.Unmarshal(row.Terms, &view.Terms)
 		view.Spent = spending[string(row.ID)].in(view.Terms.CostPeriod)
@@ -98,13 +99,13 @@ func (r reader) keys(limit int, rest string, args ...any) (page Page[domain.KeyV
 }
 
 // key selects the one live key, called k, that meets a condition.
-func (r reader) key(condition string, args ...any) (domain.KeyView, error) {
+func (r reader) key(condition string, args ...any) (account.KeyView, error) {
 	page, err := r.keys(1, ` WHERE `+liveKey+` AND `+condition, args...)
 	return only(page, err, domain.ErrKeyNotFound)
 }
 
 // Key returns one key.
-func (m *Models) Key(ctx context.Context, id domain.KeyID) (view domain.KeyView, err error) {
+func (m *Models) Key(ctx context.Context, id domain.KeyID) (view account.KeyView, err error) {
 	err = m.read(ctx, func(r reader) error {
 		view, err = r.key(`k.id = ?`, id)
 		return err
@@ -115,13 +116,13 @@ func (m *Models) Key(ctx context.Context, id domain.KeyID) (view domain.KeyView,
 // KeyFilter narrows a list of keys. An empty field lets all through.
 type KeyFilter struct {
 	Account domain.AccountID
-	Status  domain.Status
+	Status  account.Status
 	// Name is part of the name, in any letter case; or the key's hint, or the hint's last four characters.
 	Name string
 }
 
 // Keys lists keys, oldest first.
-func (m *Models) Keys(ctx context.Context, filter KeyFilter, paging Paging) (page Page[domain.KeyView], err error) {
+func (m *Models) Keys(ctx context.Context, filter KeyFilter, paging Paging) (page Page[account.KeyView], err error) {
 	after, err := paging.number()
 	if err != nil {
 		return page, err

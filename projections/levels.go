@@ -6,6 +6,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -24,12 +25,12 @@ func projectLevels(b *batch) error {
 		account domain.AccountID
 		name    string
 	}
-	latest := map[levelID]*domain.LevelSet{}
+	latest := map[levelID]*account.LevelSet{}
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
-		case *domain.LevelSet:
+		case *account.LevelSet:
 			latest[levelID{e.Account, data.Name}] = data
-		case *domain.LevelDeleted:
+		case *account.LevelDeleted:
 			latest[levelID{e.Account, data.Name}] = nil
 		}
 	}
@@ -55,8 +56,8 @@ type levelRow struct {
 	Permissions   []byte
 }
 
-func (row levelRow) limits() domain.Level {
-	return domain.Level{MonthlyQuota: row.MonthlyQuota, RatePerMinute: row.RatePerMinute, MaxTimeRange: row.MaxTimeRange}
+func (row levelRow) limits() account.Level {
+	return account.Level{MonthlyQuota: row.MonthlyQuota, RatePerMinute: row.RatePerMinute, MaxTimeRange: row.MaxTimeRange}
 }
 
 // LevelNames returns the names of a distributor's levels, in the order of their bytes.
@@ -68,7 +69,7 @@ func (m *Models) LevelNames(ctx context.Context, account domain.AccountID) (name
 }
 
 // Level returns one of a distributor's levels.
-func (m *Models) Level(ctx context.Context, account domain.AccountID, name string) (level domain.Level, err error) {
+func (m *Models) Level(ctx context.Context, account domain.AccountID, name string) (level account.Level, err error) {
 	err = m.read(ctx, func(r reader) error {
 		var row levelRow
 		found, err := r.Get(&row, `SELECT monthly_quota, rate_per_minute, max_time_range, permissions FROM levels WHERE account_id = ? AND name = ?`, account, name)
@@ -84,12 +85,12 @@ func (m *Models) Level(ctx context.Context, account domain.AccountID, name strin
 }
 
 // fillFromLevels gives a distributor's keys the rate and time range that hold for them now.
-func (r reader) fillFromLevels(account domain.AccountID, keys []domain.KeyView) error {
+func (r reader) fillFromLevels(accountID domain.AccountID, keys []account.KeyView) error {
 	var rows []levelRow
-	if err := r.Select(&rows, `SELECT name, rate_per_minute, max_time_range FROM levels WHERE account_id = ?`, account); err != nil {
+	if err := r.Select(&rows, `SELECT name, rate_per_minute, max_time_range FROM levels WHERE account_id = ?`, accountID); err != nil {
 		return err
 	}
-	levels := make(map[string]domain.Level, len(rows))
+	levels := make(map[string]account.Level, len(rows))
 	for _, row := range rows {
 		levels[row.Name] = row.limits()
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 	"keyledger/projections/internal/engine"
 )
@@ -43,11 +44,11 @@ func (s meterSums) add(id meterID, more metered) {
 func projectMeters(b *batch) error {
 	byKey := meterSums{}
 	for _, e := range b.events {
-		if admitted, ok := e.Data.(*domain.RequestAdmitted); ok {
+		if admitted, ok := e.Data.(*account.RequestAdmitted); ok {
 			byKey.add(meterID{string(admitted.KeyID), e.Day}, metered{requests: 1})
 		}
 	}
-	b.eachLine(func(_ engine.Event, line domain.UsageLine) {
+	b.eachLine(func(_ engine.Event, line account.UsageLine) {
 		// What waits for a price has cost nothing yet, and makes no row.
 		if line.Unpriced <= 0 {
 			byKey.add(meterID{string(line.KeyID), line.Day}, metered{cost: line.Cost})
@@ -76,12 +77,12 @@ type spending struct {
 	Total, Month, Day, Held domain.Money
 }
 
-func (s spending) in(period domain.Period) domain.Spent {
-	spent := domain.Spent{UsedQuota: s.Requests, Cost: s.Total, HeldCost: s.Held}
+func (s spending) in(period account.Period) account.Spent {
+	spent := account.Spent{UsedQuota: s.Requests, Cost: s.Total, HeldCost: s.Held}
 	switch period {
-	case domain.PeriodMonth:
+	case account.PeriodMonth:
 		spent.Cost = s.Month
-	case domain.PeriodDay:
+	case account.PeriodDay:
 		spent.Cost = s.Day
 	default:
 	}

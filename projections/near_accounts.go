@@ -9,6 +9,7 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -16,29 +17,29 @@ import (
 type NearAccount struct {
 	ID   domain.AccountID
 	Name string
-	domain.Reading
+	account.Reading
 }
 
 // accountRoom is what an account has to spend. fullFunds and fullCredit are the earlier balances that count as 100%.
 type accountRoom struct {
 	id                 domain.AccountID
 	name               string
-	terms              *domain.AccountTerms
+	terms              *account.Terms
 	funds, fullFunds   domain.Money
 	credit, fullCredit int64
 	// spendsCredit keeps an account whose requests cost no credit from looking short of it.
 	spendsCredit bool
 }
 
-func (a accountRoom) fullest(spent domain.Spent) domain.Reading {
+func (a accountRoom) fullest(spent account.Spent) account.Reading {
 	readings := a.terms.Readings(spent)
 	if a.terms.Prepaid {
-		readings = append(readings, domain.FundsReading(a.funds.Sub(spent.HeldCost), a.fullFunds))
+		readings = append(readings, account.FundsReading(a.funds.Sub(spent.HeldCost), a.fullFunds))
 	}
 	if a.spendsCredit {
-		readings = append(readings, domain.CreditReading(a.credit, a.fullCredit))
+		readings = append(readings, account.CreditReading(a.credit, a.fullCredit))
 	}
-	return domain.Fullest(readings)
+	return account.Fullest(readings)
 }
 
 // accountsNearLimits estimates from recent activity which accounts are nearest their limits, and works out
@@ -48,10 +49,10 @@ func (r reader) accountsNearLimits(busy map[domain.AccountID]RankedAccount, sinc
 	if err != nil {
 		return nil, 0, err
 	}
-	guesses := make(map[domain.AccountID]domain.Share, len(rooms))
+	guesses := make(map[domain.AccountID]account.Share, len(rooms))
 	for id, room := range rooms {
 		room.fullFunds = room.funds.Add(busy[id].Cost)
-		guesses[id] = room.fullest(domain.Spent{UsedQuota: busy[id].Requests, Cost: busy[id].Cost}).Share
+		guesses[id] = room.fullest(account.Spent{UsedQuota: busy[id].Requests, Cost: busy[id].Cost}).Share
 	}
 	var likely []string
 	for _, id := range top(maps.Keys(guesses), maxCheckedKeys, func(a, b domain.AccountID) int {
@@ -84,13 +85,13 @@ func (r reader) accountsNearLimits(busy map[domain.AccountID]RankedAccount, sinc
 // rooms returns the room of each of these accounts that is active and has a limit or a balance. It reads only an
 // account's last entries, so fullCredit is the balance before the last entry.
 func (r reader) rooms(ids []domain.AccountID, since domain.Day) (map[domain.AccountID]accountRoom, error) {
-	rooms, parsed := map[domain.AccountID]accountRoom{}, map[string]*domain.AccountTerms{}
+	rooms, parsed := map[domain.AccountID]accountRoom{}, map[string]*account.Terms{}
 	err := r.Each(func(rows *sqlx.Rows) error {
 		var room accountRoom
 		var terms, lastMove string
 		err := rows.Scan(&room.id, &room.name, &terms, &room.funds, &room.credit, &room.fullCredit, &lastMove)
 		if err == nil && parsed[terms] == nil {
-			parsed[terms] = new(domain.AccountTerms)
+			parsed[terms] = new(account.Terms)
 			err = json.Unmarshal([]byte(terms), parsed[terms])
 		}
 		room.terms, room.spendsCredit = parsed[terms], lastMove == entryRequests

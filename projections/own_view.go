@@ -6,22 +6,23 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
 // OwnView returns a key as its holder may see it.
-func (m *Models) OwnView(ctx context.Context, id domain.KeyID) (view domain.OwnView, err error) {
-	var account domain.AccountView
+func (m *Models) OwnView(ctx context.Context, id domain.KeyID) (view account.OwnView, err error) {
+	var owner account.View
 	err = m.read(ctx, func(r reader) error {
 		key, err := r.key(keptKey+` AND k.id = ?`, id)
 		if err != nil {
 			return err
 		}
-		account, err = r.balances(id.Account())
-		view = domain.OwnViewOf(key, account, r.now)
+		owner, err = r.balances(id.Account())
+		view = account.OwnViewOf(key, owner, r.now)
 		return err
 	})
-	if err != nil || !account.StopsOnlyPaidRequests(view.Refusal) {
+	if err != nil || !owner.StopsOnlyPaidRequests(view.Refusal) {
 		return view, err
 	}
 	pays, err := history.LastRequestCostCredit(ctx, m.log, id)
@@ -33,13 +34,13 @@ func (m *Models) OwnView(ctx context.Context, id domain.KeyID) (view domain.OwnV
 
 // balances returns what admission looks at in an account. Unlike [reader.account] it counts no keys, so it
 // takes the same time however many there are.
-func (r reader) balances(id domain.AccountID) (domain.AccountView, error) {
+func (r reader) balances(id domain.AccountID) (account.View, error) {
 	const last = ` WHERE account_id = a.id ORDER BY revision DESC LIMIT 1`
 	var row accountRow
 	_, err := r.Get(&row, `SELECT kind, status, terms, (SELECT balance FROM funds_entries`+last+`) AS funds,
 		coalesce((SELECT balance FROM credit_entries`+last+`), 0) AS credit,
 		coalesce((SELECT total_credit FROM credit_entries`+last+`), 0) AS total_credit FROM accounts a WHERE id = ?`, id)
-	view := domain.AccountView{ID: id, Kind: row.Kind, Status: row.Status, Credit: row.Credit, TotalCredit: row.TotalCredit, Funds: row.Funds}
+	view := account.View{ID: id, Kind: row.Kind, Status: row.Status, Credit: row.Credit, TotalCredit: row.TotalCredit, Funds: row.Funds}
 	if err == nil {
 		err = json.Unmarshal(row.Terms, &view.Terms)
 	}

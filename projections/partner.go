@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // partnerDays is today and the 29 days before it.
@@ -11,7 +12,7 @@ const partnerDays = 30
 
 // PartnerUsage is what the partner API reports of a key.
 type PartnerUsage struct {
-	Key domain.KeyView
+	Key account.KeyView
 	// TotalCost is for all time, whatever period the key's limit counts over.
 	TotalCost domain.Money
 	// Recent is the last 30 days, newest first.
@@ -23,7 +24,7 @@ func (m *Models) PartnerUsage(ctx context.Context, id domain.KeyID, name string)
 	condition, wanted := `k.id = ?`, string(id)
 	if id == "" {
 		condition = `k.name = ?`
-		if wanted, err = domain.CleanPartnerKeyName(name); err != nil {
+		if wanted, err = account.CleanPartnerKeyName(name); err != nil {
 			return usage, domain.ErrKeyNotFound
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 	"keyledger/projections/internal/engine"
 )
@@ -42,22 +43,22 @@ func projectQuotas(b *batch) error {
 	}
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
-		case *domain.AccountOpened:
-			if data.Kind == domain.Distributor {
+		case *account.AccountOpened:
+			if data.Kind == account.Distributor {
 				books.latest[e.Account] = &allocation{Account: e.Account, Month: e.Day.Month(), Total: data.Terms.MonthlyQuota}
 			}
-		case *domain.AccountChanged:
+		case *account.AccountChanged:
 			if books.latest[e.Account] != nil {
 				books.rowFor(e).Total = data.Terms.MonthlyQuota
 			}
-		case *domain.KeyIssued:
-			if data.Kind == domain.SubKey {
+		case *account.KeyIssued:
+			if data.Kind == account.SubKey {
 				books.shares[data.KeyID] = 0
 				books.setShare(e, data.KeyID, data.Terms.MonthlyQuota)
 			}
-		case *domain.KeyChanged:
+		case *account.KeyChanged:
 			books.setShare(e, data.KeyID, data.Terms.MonthlyQuota)
-		case *domain.KeyDeleted:
+		case *account.KeyDeleted:
 			books.setShare(e, data.KeyID, nil)
 		}
 	}
@@ -75,11 +76,11 @@ func openQuotaBooks(b *batch) (quotaBooks, error) {
 	accounts, keys := map[domain.AccountID]bool{}, []domain.KeyID{}
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
-		case *domain.AccountChanged, *domain.KeyIssued:
+		case *account.AccountChanged, *account.KeyIssued:
 			accounts[e.Account] = true
-		case *domain.KeyChanged:
+		case *account.KeyChanged:
 			accounts[e.Account], keys = true, append(keys, data.KeyID)
-		case *domain.KeyDeleted:
+		case *account.KeyDeleted:
 			accounts[e.Account], keys = true, append(keys, data.KeyID)
 		}
 	}
@@ -134,7 +135,7 @@ func (q quotaBooks) write(row *allocation) {
 }
 
 // Reconciliation returns a distributor's quota in the current month.
-func (m *Models) Reconciliation(ctx context.Context, account domain.AccountID) (quota domain.Reconciliation, err error) {
+func (m *Models) Reconciliation(ctx context.Context, account domain.AccountID) (quota account.Reconciliation, err error) {
 	err = m.read(ctx, func(r reader) error {
 		quota, err = r.reconciliation(account)
 		return err
@@ -142,13 +143,13 @@ func (m *Models) Reconciliation(ctx context.Context, account domain.AccountID) (
 	return quota, err
 }
 
-func (r reader) reconciliation(account domain.AccountID) (domain.Reconciliation, error) {
-	quota := domain.Reconciliation{Month: r.now.Day.Month()}
+func (r reader) reconciliation(accountID domain.AccountID) (account.Reconciliation, error) {
+	quota := account.Reconciliation{Month: r.now.Day.Month()}
 	found, err := r.Get(&quota, `SELECT total, allocated,
 		(SELECT coalesce(sum(requests), 0) FROM meters WHERE owner_id = account_id AND day BETWEEN ? AND ?) AS used
-		FROM allocations WHERE account_id = ? ORDER BY month DESC LIMIT 1`, quota.Month+"-01", quota.Month+"-31", account)
+		FROM allocations WHERE account_id = ? ORDER BY month DESC LIMIT 1`, quota.Month+"-01", quota.Month+"-31", accountID)
 	if err == nil && !found {
-		if _, err = r.account(account); err == nil {
+		if _, err = r.account(accountID); err == nil {
 			err = errNoQuota
 		}
 	}

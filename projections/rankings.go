@@ -10,6 +10,7 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -19,7 +20,7 @@ const (
 	maxRankedRows = 30_000
 	// maxCheckedKeys bounds the keys, and the accounts, whose whole period is added up and compared with their limits.
 	maxCheckedKeys = 500
-	nearLimit      = domain.Whole * 8 / 10
+	nearLimit      = account.Whole * 8 / 10
 )
 
 // RankedModel is a model's usage. Its Requests are usage records, and its Cost leaves out the unpriced ones.
@@ -42,7 +43,7 @@ type Rankings struct {
 	TopModels   []RankedModel
 	TopAccounts []RankedAccount
 	// NearLimits are active keys, used in those days, with four fifths of a limit gone; the fullest first.
-	NearLimits []domain.KeyView
+	NearLimits []account.KeyView
 	// UncheckedKeys counts those that were left out of NearLimits unseen, as the least likely.
 	UncheckedKeys int
 	// AccountsNearLimits and UncheckedAccounts are the same for accounts, whose funds and credit count too.
@@ -130,7 +131,7 @@ func (r reader) topAccounts(busy map[domain.AccountID]RankedAccount) (accounts [
 	return accounts, err
 }
 
-func (r reader) keysNearLimits(since domain.Day) (near []domain.KeyView, unchecked int, err error) {
+func (r reader) keysNearLimits(since domain.Day) (near []account.KeyView, unchecked int, err error) {
 	lately, err := r.sharesUsed(since)
 	if err != nil {
 		return nil, 0, err
@@ -139,30 +140,30 @@ func (r reader) keysNearLimits(since domain.Day) (near []domain.KeyView, uncheck
 		return cmp.Or(cmp.Compare(lately[b], lately[a]), cmp.Compare(a, b))
 	})
 	page, err := r.keys(maxCheckedKeys, ` WHERE k.id IN (SELECT value FROM `+r.ListTable()+`)`, sqldb.List(likely))
-	share := func(key domain.KeyView) domain.Share { return key.Terms.ShareUsed(key.Spent) }
-	near = slices.DeleteFunc(page.Items, func(key domain.KeyView) bool { return share(key) < nearLimit })
-	return top(slices.Values(near), rankingLength, func(a, b domain.KeyView) int {
+	share := func(key account.KeyView) account.Share { return key.Terms.ShareUsed(key.Spent) }
+	near = slices.DeleteFunc(page.Items, func(key account.KeyView) bool { return share(key) < nearLimit })
+	return top(slices.Values(near), rankingLength, func(a, b account.KeyView) int {
 		return cmp.Or(cmp.Compare(share(b), share(a)), cmp.Compare(a.ID, b.ID))
 	}), len(lately) - len(likely), err
 }
 
 // sharesUsed returns how much of its limit each active key with one has used since a day.
-func (r reader) sharesUsed(since domain.Day) (map[domain.KeyID]domain.Share, error) {
-	sums, shares := map[domain.KeyID]Activity{}, map[domain.KeyID]domain.Share{}
+func (r reader) sharesUsed(since domain.Day) (map[domain.KeyID]account.Share, error) {
+	sums, shares := map[domain.KeyID]Activity{}, map[domain.KeyID]account.Share{}
 	// Most keys have the same terms as many others.
-	parsed := map[string]*domain.Limits{}
+	parsed := map[string]*account.Limits{}
 	err := r.Each(func(rows *sqlx.Rows) error {
 		var id domain.KeyID
 		var terms string
 		var day Activity
 		err := rows.Scan(&id, &terms, &day.Requests, &day.Cost)
 		if err == nil && parsed[terms] == nil {
-			parsed[terms] = new(domain.Limits)
+			parsed[terms] = new(account.Limits)
 			err = json.Unmarshal([]byte(terms), parsed[terms])
 		}
 		if limits := parsed[terms]; err == nil && (limits.MonthlyQuota != nil || limits.CostLimit != nil) {
 			sum := day.add(sums[id])
-			sums[id], shares[id] = sum, limits.ShareUsed(domain.Spent{UsedQuota: sum.Requests, Cost: sum.Cost})
+			sums[id], shares[id] = sum, limits.ShareUsed(account.Spent{UsedQuota: sum.Requests, Cost: sum.Cost})
 		}
 		return err
 	}, `SELECT k.id, k.terms, m.requests, m.cost FROM meters m CROSS JOIN keys k

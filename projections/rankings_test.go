@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 )
@@ -24,15 +25,15 @@ func fillBusyLedger(t testing.TB, db *sqldb.DB, accounts, active, days int) {
 	require.NoError(t, db.Write(t.Context(), func(tx *sqldb.Tx) error {
 		b := &batch{tx: tx}
 		for n := range accounts {
-			account := domain.AccountID(fmt.Sprintf("acct_%015x", n))
-			key := account.NewKeyID(domain.Entropy{})
-			b.insert(insertAccount, account, n, domain.Standard, domain.Active, "", "", "", fmt.Sprintf(`{"monthlyQuota":%d}`, n+9), 0)
-			b.insert(insertKey, key, account, n, domain.BearerKey, domain.Active, "", "", "", "", "", "", "", fmt.Sprintf(`{"monthlyQuota":%d}`, n+10), 0)
+			accountID := domain.AccountID(fmt.Sprintf("acct_%015x", n))
+			key := accountID.NewKeyID(domain.Entropy{})
+			b.insert(insertAccount, accountID, n, account.Standard, account.Active, "", "", "", fmt.Sprintf(`{"monthlyQuota":%d}`, n+9), 0)
+			b.insert(insertKey, key, accountID, n, account.BearerKey, account.Active, "", "", "", "", "", "", "", fmt.Sprintf(`{"monthlyQuota":%d}`, n+10), 0)
 			for ago := 0; ago < days && n < active; ago++ {
 				day := rankedNow.Day.AddDays(-ago)
 				b.insert(addRequestsAndCost, key, day, 2, "1")
-				b.insert(addRequestsAndCost, account, day, 2, "1")
-				b.insert(addUsage, key, day, "model", account, 0, 2, 0, 0, 0, 0, 0, "1", nil)
+				b.insert(addRequestsAndCost, accountID, day, 2, "1")
+				b.insert(addUsage, key, day, "model", accountID, 0, 2, 0, 0, 0, 0, 0, "1", nil)
 			}
 			if n%256 == 0 && b.flush() != nil {
 				break

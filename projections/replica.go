@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
@@ -63,12 +64,12 @@ func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) 
 }
 
 // Views shows every account and live key of the replica, as the API's queries would at a moment.
-func (r *Replica) Views(ctx context.Context, now domain.Moment, account func(domain.AccountView), key func(domain.KeyView)) error {
+func (r *Replica) Views(ctx context.Context, now domain.Moment, owner func(account.View), key func(account.KeyView)) error {
 	const limit = 1000
 	return r.engine.Read(ctx, func(tx *sqldb.Tx) error {
-		return errors.Join(eachItem(ctx, account, func(after int64) (Page[domain.AccountView], error) {
+		return errors.Join(eachItem(ctx, owner, func(after int64) (Page[account.View], error) {
 			return reader{tx, now}.accounts(limit, ` WHERE a.seq > ? ORDER BY a.seq LIMIT ?`, after, limit+1)
-		}), eachItem(ctx, key, func(after int64) (Page[domain.KeyView], error) {
+		}), eachItem(ctx, key, func(after int64) (Page[account.KeyView], error) {
 			return reader{tx, now}.keys(limit, ` WHERE `+liveKey+` AND k.seq > ? ORDER BY k.seq LIMIT ?`, after, limit+1)
 		}))
 	})

@@ -15,6 +15,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/eventlog/sqllog"
@@ -136,19 +137,19 @@ func (l *ledger) matchesReplay() {
 	require.Zero(l, compared.Unfilled)
 }
 
-func (l *ledger) account(kind domain.AccountKind) commands.OpenedAccount {
+func (l *ledger) account(kind account.Kind) commands.OpenedAccount {
 	return must(l.OpenAccount(l.ctx, operator, commands.NewAccount{Name: "Example", Kind: kind, Credit: 1 << 40}))
 }
 
-func (l *ledger) keys(account domain.AccountID, n int) []commands.IssuedKey {
+func (l *ledger) keys(accountID domain.AccountID, n int) []commands.IssuedKey {
 	return many(l, n, func(int) (commands.IssuedKey, error) {
-		return l.IssueKey(l.ctx, operator, account, commands.NewKey{Name: "Example", Terms: domain.KeyTerms{Limits: domain.Limits{MonthlyQuota: new(int64(1 << 20))}}})
+		return l.IssueKey(l.ctx, operator, accountID, commands.NewKey{Name: "Example", Terms: account.KeyTerms{Limits: account.Limits{MonthlyQuota: new(int64(1 << 20))}}})
 	})
 }
 
 func (l *ledger) hold(key domain.KeyID, amount string, seconds int64) (domain.HoldID, error) {
 	verdict, err := l.Verify(l.ctx, operator, commands.Request{
-		KeyID: key, Ask: domain.Ask{Credits: 1}, Hold: &domain.HoldRequest{Amount: must(domain.ParseMoney(amount)), TTLSeconds: seconds},
+		KeyID: key, Ask: account.Ask{Credits: 1}, Hold: &account.HoldRequest{Amount: must(domain.ParseMoney(amount)), TTLSeconds: seconds},
 	})
 	return verdict.HoldID, err
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -23,18 +24,18 @@ func projectSecrets(b *batch) error {
 	}
 	for _, e := range b.events {
 		switch data := e.Data.(type) {
-		case *domain.KeyIssued:
+		case *account.KeyIssued:
 			if data.Credential.AccessKey != "" {
 				secrets.issue(e, data.KeyID, data.Credential)
 			}
-		case *domain.KeyRotated:
+		case *account.KeyRotated:
 			secrets.retire(e, data.KeyID, data.GraceUntil.UnixMicro())
 			if data.Credential.AccessKey != "" {
 				secrets.issue(e, data.KeyID, data.Credential)
 			}
-		case *domain.AccountClockCorrected:
+		case *account.AccountClockCorrected:
 			secrets.endGraces(e, data)
-		case *domain.KeyDeleted:
+		case *account.KeyDeleted:
 			secrets.retire(e, data.KeyID, 0)
 		}
 	}
@@ -53,17 +54,17 @@ func projectSecrets(b *batch) error {
 }
 
 // Signer returns the holder of an access key, or [domain.ErrKeyNotFound].
-func (m *Models) Signer(ctx context.Context, accessKey string) (signer domain.Signer, err error) {
+func (m *Models) Signer(ctx context.Context, accessKey string) (signer account.Signer, err error) {
 	if domain.CheckName("accessKey", accessKey) != nil {
 		return signer, domain.ErrKeyNotFound
 	}
 	var rows []struct {
 		ID            domain.KeyID
-		Kind          domain.KeyKind
-		Status        domain.Status
+		Kind          account.KeyKind
+		Status        account.Status
 		Terms         []byte
-		AccountKind   domain.AccountKind `db:"account_kind"`
-		AccountStatus domain.Status      `db:"account_status"`
+		AccountKind   account.Kind   `db:"account_kind"`
+		AccountStatus account.Status `db:"account_status"`
 		Secret        domain.Sealed
 	}
 	err = m.read(ctx, func(r reader) error {
@@ -77,11 +78,11 @@ func (m *Models) Signer(ctx context.Context, accessKey string) (signer domain.Si
 		return signer, domain.ErrKeyNotFound
 	}
 	key := rows[0]
-	var terms domain.KeyTerms
+	var terms account.KeyTerms
 	if err := json.Unmarshal(key.Terms, &terms); err != nil {
 		return signer, err
 	}
-	signer = domain.Signer{
+	signer = account.Signer{
 		KeyID: key.ID, KeyKind: key.Kind, KeyStatus: key.Status, ExpiresAt: terms.ExpiresAt, AccountKind: key.AccountKind, AccountStatus: key.AccountStatus,
 	}
 	for _, row := range rows {

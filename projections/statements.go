@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
 	"keyledger/projections/internal/engine"
@@ -97,7 +98,7 @@ func (m *monthSums) book(e *history.Event) {
 	if fundsKind == fundsAdded || fundsKind == fundsWithdrawn {
 		m.fundsAdded.add(funds)
 	}
-	if _, usage := e.Data.(domain.UsageEvent); usage || creditKind != "" || fundsKind != "" {
+	if _, usage := e.Data.(account.UsageEvent); usage || creditKind != "" || fundsKind != "" {
 		m.bookings++
 	}
 }
@@ -121,13 +122,13 @@ func projectStatements(b *batch) error {
 			months[month] = sums
 		}
 		sums.book(e.Event)
-		if admitted, ok := e.Data.(*domain.RequestAdmitted); ok {
+		if admitted, ok := e.Data.(*account.RequestAdmitted); ok {
 			id := keyID{month, admitted.KeyID}
 			before := keys[id]
 			keys[id] = admissions{before.requests + 1, addCounts(before.credits, admitted.Credits)}
 		}
 	}
-	b.eachLine(func(e engine.Event, line domain.UsageLine) {
+	b.eachLine(func(e engine.Event, line account.UsageLine) {
 		id := lineID{keyID{monthID{e.Account, e.Day.Month()}, line.KeyID}, line.Model, line.Day.Month()}
 		lines[id] = lines[id].Add(sumOf(line))
 		months[id.monthID].cost.add(line.Cost)

@@ -8,13 +8,14 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 func TestCreditSpentPastTheLargestCountStopsNoProjectorAndBendsNoBalance(t *testing.T) {
 	eachLedger(t, func(l *ledger) {
 		key := l.key()
 		spend := func() Statement {
-			must(l.Verify(l.ctx, operator, commands.Request{KeyID: key, Ask: domain.Ask{Credits: 10}}))
+			must(l.Verify(l.ctx, operator, commands.Request{KeyID: key, Ask: account.Ask{Credits: 10}}))
 			l.project()
 			return must(l.models.Statement(l.ctx, key.Account(), "2026-07"))
 		}

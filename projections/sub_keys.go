@@ -5,12 +5,13 @@ import (
 	"math"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // SubKeyFilter picks among one distributor's sub keys. Any other field that is empty lets all through.
 type SubKeyFilter struct {
 	Account domain.AccountID
-	Status  domain.Status
+	Status  account.Status
 	// Keyword is part of the name or of the access key, in any letter case.
 	Keyword string
 }
@@ -25,7 +26,7 @@ func (r reader) subKeysWhere(filter SubKeyFilter) (c conditions) {
 }
 
 // subKeys selects sub keys of one account, newest first, each with the rate and time range that hold for it.
-func (r reader) subKeys(account domain.AccountID, c conditions, offset int64, limit int) (Page[domain.KeyView], error) {
+func (r reader) subKeys(account domain.AccountID, c conditions, offset int64, limit int) (Page[account.KeyView], error) {
 	page, err := r.keys(limit, c.where()+` ORDER BY k.seq DESC LIMIT ? OFFSET ?`, append(c.args, limit+1, offset)...)
 	if err != nil {
 		return page, err
@@ -34,19 +35,19 @@ func (r reader) subKeys(account domain.AccountID, c conditions, offset int64, li
 }
 
 // SubKey returns the distributor's own sub key with this access key.
-func (m *Models) SubKey(ctx context.Context, account domain.AccountID, accessKey string) (view domain.KeyView, err error) {
+func (m *Models) SubKey(ctx context.Context, accountID domain.AccountID, accessKey string) (view account.KeyView, err error) {
 	err = m.read(ctx, func(r reader) error {
-		c := r.subKeysWhere(SubKeyFilter{Account: account})
+		c := r.subKeysWhere(SubKeyFilter{Account: accountID})
 		c.add("k.id = (SELECT key_id FROM key_secrets WHERE access_key = ? LIMIT 1)", accessKey)
-		page, err := r.subKeys(account, c, 0, 1)
-		view, err = only(page, err, domain.ErrSubKeyNotFound)
+		page, err := r.subKeys(accountID, c, 0, 1)
+		view, err = only(page, err, account.ErrSubKeyNotFound)
 		return err
 	})
 	return view, err
 }
 
 // SubKeys returns some of the sub keys that pass a filter, newest first, and how many pass in all.
-func (m *Models) SubKeys(ctx context.Context, filter SubKeyFilter, offset int64, limit int) (keys []domain.KeyView, total int64, err error) {
+func (m *Models) SubKeys(ctx context.Context, filter SubKeyFilter, offset int64, limit int) (keys []account.KeyView, total int64, err error) {
 	err = m.read(ctx, func(r reader) error {
 		c := r.subKeysWhere(filter)
 		if _, err := r.Get(&total, `SELECT count(*) FROM keys k`+c.where(), c.args...); err != nil {
@@ -61,9 +62,9 @@ func (m *Models) SubKeys(ctx context.Context, filter SubKeyFilter, offset int64,
 
 // WalkSubKeys passes every sub key that passes a filter to visit, newest first and a page at a time. No
 // transaction is open meanwhile, so a slow reader holds nothing up. A key that is there throughout comes once.
-func (m *Models) WalkSubKeys(ctx context.Context, filter SubKeyFilter, visit func([]domain.KeyView) error) error {
+func (m *Models) WalkSubKeys(ctx context.Context, filter SubKeyFilter, visit func([]account.KeyView) error) error {
 	for before := int64(math.MaxInt64); ; {
-		var page Page[domain.KeyView]
+		var page Page[account.KeyView]
 		err := m.read(ctx, func(r reader) (err error) {
 			c := r.subKeysWhere(filter)
 			c.add("k.seq < ?", before)
@@ -85,7 +86,7 @@ func (m *Models) WalkSubKeys(ctx context.Context, filter SubKeyFilter, visit fun
 // SubKeyStats counts a distributor's sub keys, beside its quota.
 type SubKeyStats struct {
 	Active, Disabled int64
-	Quota            domain.Reconciliation
+	Quota            account.Reconciliation
 }
 
 // SubKeyStats returns a distributor's figures, all from one snapshot.

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
 	"keyledger/projections/internal/engine"
@@ -24,16 +25,16 @@ type unpricedRow struct {
 }
 
 func projectUnpriced(b *batch) error {
-	b.eachLine(func(e engine.Event, line domain.UsageLine) {
+	b.eachLine(func(e engine.Event, line account.UsageLine) {
 		if line.Unpriced == 0 {
 			return
 		}
 		switch data := e.Data.(type) {
-		case *domain.UsageRecorded:
+		case *account.UsageRecorded:
 			b.insert(insertUnpriced, line.Model, e.Account, strings.TrimPrefix(e.Idempotency.Key, history.UsageScope), data.AdmittedModel)
-		case *domain.UsagePriced:
+		case *account.UsagePriced:
 			b.change(deleteUnpriced, line.Model, e.Account, data.UsageID)
-		case *domain.UsageVoided:
+		case *account.UsageVoided:
 			b.change(deleteUnpriced, line.Model, e.Account, data.UsageID)
 		}
 	})

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 	"keyledger/projections/internal/engine"
 )
@@ -39,7 +40,7 @@ func projectUsage(b *batch) error {
 		warned int64
 	}
 	rows := map[rowID]row{}
-	b.eachLine(func(_ engine.Event, line domain.UsageLine) {
+	b.eachLine(func(_ engine.Event, line account.UsageLine) {
 		id := rowID{line.KeyID, line.Day, line.Model}
 		rows[id] = row{rows[id].Add(sumOf(line)), rows[id].warned + line.Warned}
 	})

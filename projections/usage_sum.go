@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/projections/internal/engine"
 )
 
@@ -32,7 +33,7 @@ type UsageSum struct {
 	ListCost         domain.Money `db:"list_cost"`
 }
 
-func sumOf(line domain.UsageLine) UsageSum {
+func sumOf(line account.UsageLine) UsageSum {
 	t := line.Tokens
 	return UsageSum{line.Requests, t.Input, t.Output, t.CacheWrite + t.CacheWriteHour, t.CacheRead, line.Cost, line.Unpriced, line.ListCost}
 }
@@ -86,10 +87,10 @@ func noUsage(table string) string {
 }
 
 // eachLine visits what the batch's events add to usage.
-func (b *batch) eachLine(visit func(engine.Event, domain.UsageLine)) {
-	var lines []domain.UsageLine
+func (b *batch) eachLine(visit func(engine.Event, account.UsageLine)) {
+	var lines []account.UsageLine
 	for _, e := range b.events {
-		if usage, ok := e.Data.(domain.UsageEvent); ok {
+		if usage, ok := e.Data.(account.UsageEvent); ok {
 			lines = usage.AppendLines(lines[:0])
 			for _, line := range lines {
 				visit(e, line)

@@ -7,10 +7,12 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 )
 
 func (l *ledger) use(id string, key domain.KeyID) {
-	record := commands.Usage{ID: id, KeyID: key, Model: "gpt-4o", Tokens: domain.Tokens{Input: 1_000_000, Output: 100_000}}
+	record := commands.Usage{ID: id, KeyID: key, Model: "gpt-4o", Tokens: price.Tokens{Input: 1_000_000, Output: 100_000}}
 	require.NoError(l, must(l.RecordUsage(l.ctx, operator, []commands.Usage{record}))[0].Rejected)
 }
 
@@ -43,7 +45,7 @@ func TestListCostsAndVoidsComeOutTheSameInAnyBatches(t *testing.T) {
 		}
 		void := func(id string) { must(l.VoidUsage(l.ctx, operator, commands.Void{KeyID: key, IDs: []string{id}})) }
 		step(func() { l.use("plain", key) }, "3.5", "3.5")
-		must(l.ChangeAccount(l.ctx, operator, key.Account(), domain.Change[string]{}, domain.AccountPatch{PriceMultiplier: domain.To(new(must(domain.ParseMoney("2"))))}))
+		must(l.ChangeAccount(l.ctx, operator, key.Account(), domain.Change[string]{}, account.Patch{PriceMultiplier: domain.To(new(must(domain.ParseMoney("2"))))}))
 		step(func() { l.use("marked up", key) }, "10.5", "7")
 		step(func() { void("marked up") }, "3.5", "3.5")
 		void("plain")

@@ -6,19 +6,20 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // user returns the account of a signed-in user, if it may still act.
-func (r reader) user(id domain.AccountID) (domain.AccountView, error) {
+func (r reader) user(id domain.AccountID) (account.View, error) {
 	view, err := r.account(id)
 	if err != nil && !errors.Is(err, domain.ErrAccountNotFound) {
 		return view, err
 	}
-	return view, domain.CheckUser(view.Kind, view.Status)
+	return view, account.CheckUser(view.Kind, view.Status)
 }
 
 // User returns the account of a signed-in user, if it may still act.
-func (m *Models) User(ctx context.Context, id domain.AccountID) (view domain.AccountView, err error) {
+func (m *Models) User(ctx context.Context, id domain.AccountID) (view account.View, err error) {
 	err = m.read(ctx, func(r reader) error {
 		view, err = r.user(id)
 		return err
@@ -27,7 +28,7 @@ func (m *Models) User(ctx context.Context, id domain.AccountID) (view domain.Acc
 }
 
 // UserPair returns a signed-in user's newest pair, with its secret masked.
-func (m *Models) UserPair(ctx context.Context, id domain.AccountID) (domain.UserPair, error) {
+func (m *Models) UserPair(ctx context.Context, id domain.AccountID) (account.UserPair, error) {
 	var row struct {
 		KeyID     domain.KeyID `db:"key_id"`
 		AccessKey string       `db:"access_key"`
@@ -42,11 +43,11 @@ func (m *Models) UserPair(ctx context.Context, id domain.AccountID) (domain.User
 		return err
 	})
 	if err != nil || !found {
-		return domain.UserPair{}, err
+		return account.UserPair{}, err
 	}
 	secret, err := m.openSecret(ctx, row.KeyID, row.Secret)
 	if err != nil {
-		return domain.UserPair{}, err
+		return account.UserPair{}, err
 	}
-	return domain.UserPair{AccessKey: row.AccessKey, SecretKey: domain.MaskSecret(secret), MadeAt: time.UnixMicro(row.IssuedAt)}, nil
+	return account.UserPair{AccessKey: row.AccessKey, SecretKey: account.MaskSecret(secret), MadeAt: time.UnixMicro(row.IssuedAt)}, nil
 }

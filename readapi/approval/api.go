@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/approval"
 	"keyledger/internal/web/httpio"
@@ -28,13 +29,13 @@ func (a API) gate() approval.Gate {
 }
 
 type keyInfo struct {
-	Status     approval.Status       `json:"status"`
-	Name       string                `json:"name"`
-	Email      string                `json:"email"`
-	Permission domain.PermissionMask `json:"permission"`
+	Status     approval.Status        `json:"status"`
+	Name       string                 `json:"name"`
+	Email      string                 `json:"email"`
+	Permission account.PermissionMask `json:"permission"`
 }
 
-func infoOf(view domain.ApplicationView) keyInfo {
+func infoOf(view account.ApplicationView) keyInfo {
 	return keyInfo{approval.StatusOf(view.Status), view.Name, view.Email, view.Permission}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/web/dialect/distributor"
 	"keyledger/internal/web/httpio"
 	"keyledger/projections"
@@ -24,7 +25,7 @@ type keyForm struct {
 	MonthlyQuota int64  `json:"monthly_quota"`
 }
 
-func keyOf(key domain.KeyView) keyForm {
+func keyOf(key account.KeyView) keyForm {
 	return keyForm{key.AccessKey, key.Name, distributor.StatusOf(key.Status), distributor.OrZero(key.Terms.MonthlyQuota)}
 }
 
@@ -34,7 +35,7 @@ type termsForm struct {
 	MaxTimeRange int64 `json:"max_time_range"`
 }
 
-func termsOf(key domain.KeyView) termsForm {
+func termsOf(key account.KeyView) termsForm {
 	return termsForm{keyOf(key), distributor.OrZero(key.Terms.RatePerMinute), distributor.OrZero(key.Terms.MaxTimeRange)}
 }
 
@@ -101,7 +102,7 @@ func (a API) export(w http.ResponseWriter, call distributor.Call) error {
 		return err
 	}
 	var out *jsontext.Encoder
-	err = a.Models.WalkSubKeys(call.Context(), filter, func(keys []domain.KeyView) (err error) {
+	err = a.Models.WalkSubKeys(call.Context(), filter, func(keys []account.KeyView) (err error) {
 		if out == nil {
 			out, err = beginExport(w)
 		}

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -13,8 +14,8 @@ import (
 
 func (a API) listAccounts(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
 	query, paging, queryErr := listQuery(r, "kind", "status", "name", "externalId")
-	kind, kindErr := native.OneOf(query, "kind", domain.Standard, domain.Distributor, domain.Partner, domain.Applicant, domain.User, domain.Merchant)
-	status, statusErr := native.OneOf(query, "status", domain.Active, domain.Disabled, domain.Erased)
+	kind, kindErr := native.OneOf(query, "kind", account.Standard, account.Distributor, account.Partner, account.Applicant, account.User, account.Merchant)
+	status, statusErr := native.OneOf(query, "status", account.Active, account.Disabled, account.Erased)
 	if err := cmp.Or(queryErr, kindErr, statusErr); err != nil {
 		return err
 	}
@@ -34,7 +35,7 @@ func (a API) getAccount(w http.ResponseWriter, r *http.Request, _ access.Operato
 	if err != nil {
 		return err
 	}
-	var account domain.AccountView
+	var account account.View
 	id := domain.AccountID(httpio.Var(r, "id"))
 	switch at, valid := parseTime(query.Get("at")); {
 	case valid:

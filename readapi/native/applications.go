@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"net/http"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/projections"
@@ -19,7 +19,7 @@ type applicationForm struct {
 // listApplications is for auditors too, whom the approval API's own list does not admit.
 func (a API) listApplications(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
 	query, paging, queryErr := listQuery(r, "status")
-	status, statusErr := native.OneOf(query, "status", domain.Pending, domain.Active, domain.Disabled, domain.Erased)
+	status, statusErr := native.OneOf(query, "status", account.Pending, account.Active, account.Disabled, account.Erased)
 	if err := cmp.Or(queryErr, statusErr); err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/dialect/native"
@@ -16,7 +17,7 @@ import (
 // listKeys lists the keys of the account in the path, or of all accounts if the route has none.
 func (a API) listKeys(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
 	query, paging, queryErr := listQuery(r, "status", "name")
-	status, statusErr := native.OneOf(query, "status", domain.Pending, domain.Active, domain.Disabled, domain.Erased)
+	status, statusErr := native.OneOf(query, "status", account.Pending, account.Active, account.Disabled, account.Erased)
 	if err := cmp.Or(queryErr, statusErr); err != nil {
 		return err
 	}

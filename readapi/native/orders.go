@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -14,7 +15,7 @@ import (
 func (a API) listOrders(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
 	query, paging, queryErr := listQuery(r, "status", "account", "order")
 	status, statusErr := native.OneOf(query, "status",
-		domain.OrderPending, domain.OrderInProgress, domain.OrderCompleted, domain.OrderPartial, domain.OrderCanceled)
+		account.OrderPending, account.OrderInProgress, account.OrderCompleted, account.OrderPartial, account.OrderCanceled)
 	order, orderErr := native.OneOf(query, "order", "oldest", "newest")
 	if err := cmp.Or(queryErr, statusErr, orderErr); err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -61,11 +62,11 @@ type (
 		Cost *domain.Money `json:"cost"`
 	}
 	nearAccountForm struct {
-		ID    domain.AccountID `json:"id"`
-		Name  string           `json:"name"`
-		Meter domain.MeterKind `json:"meter"`
-		Used  domain.Money     `json:"used"`
-		Limit domain.Money     `json:"limit"`
+		ID    domain.AccountID  `json:"id"`
+		Name  string            `json:"name"`
+		Meter account.MeterKind `json:"meter"`
+		Used  domain.Money      `json:"used"`
+		Limit domain.Money      `json:"limit"`
 	}
 	overviewForm struct {
 		Timezone            string              `json:"timezone"`

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/projections"
@@ -18,7 +19,7 @@ type priceForm struct {
 	PricedAs    string                  `json:"pricedAs,omitzero"`
 	Own         bool                    `json:"own,omitzero"`
 	SameAs      string                  `json:"sameAs,omitzero"`
-	Media       []domain.MediaBand      `json:"media,omitzero"`
+	Media       []price.MediaBand       `json:"media,omitzero"`
 	Search      *domain.Money           `json:"search,omitzero"`
 	Multipliers map[string]domain.Money `json:"multipliers,omitzero"`
 	MaxInput    int64                   `json:"maxInputTokens,omitzero"`
@@ -26,13 +27,13 @@ type priceForm struct {
 }
 
 type bandForm struct {
-	Tier  domain.ServiceTier `json:"serviceTier"`
-	Above int64              `json:"above"`
-	domain.Rates
+	Tier  price.ServiceTier `json:"serviceTier"`
+	Above int64             `json:"above"`
+	price.Rates
 }
 
 // priceOf shows what a name is charged, which may be another entry's price.
-func priceOf(prices domain.PriceList, model string) priceForm {
+func priceOf(prices price.List, model string) priceForm {
 	own, isOwn := prices.Own(model)
 	form := priceForm{Model: model, Own: isOwn, SameAs: own.SameAs}
 	quote := prices.Quote(model)
@@ -55,18 +56,18 @@ func priceOf(prices domain.PriceList, model string) priceForm {
 }
 
 func (a API) listPrices(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
-	return a.writePrices(w, r, domain.PriceList.Models, func(prices domain.PriceList, model string) bool { return prices.Quote(model) != nil })
+	return a.writePrices(w, r, price.List.Models, func(prices price.List, model string) bool { return prices.Quote(model) != nil })
 }
 
 func (a API) listOwnPrices(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
-	return a.writePrices(w, r, domain.PriceList.OwnModels, func(prices domain.PriceList, model string) bool {
+	return a.writePrices(w, r, price.List.OwnModels, func(prices price.List, model string) bool {
 		_, own := prices.Own(model)
 		return own
 	})
 }
 
 // writePrices lists all of some models or, if the query names a model, that one if it is wanted.
-func (a API) writePrices(w http.ResponseWriter, r *http.Request, all func(domain.PriceList) []string, wanted func(domain.PriceList, string) bool) error {
+func (a API) writePrices(w http.ResponseWriter, r *http.Request, all func(price.List) []string, wanted func(price.List, string) bool) error {
 	query, paging, err := listQuery(r, "model")
 	if err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -56,26 +57,26 @@ func failCustomer(w http.ResponseWriter, err error) {
 
 // selfForm embeds none of the operator's forms, so that a field added to those cannot reach a customer.
 type selfForm struct {
-	KeyID         domain.KeyID        `json:"keyId"`
-	Name          string              `json:"name"`
-	Hint          string              `json:"hint"`
-	Status        domain.Status       `json:"status"`
-	Refusal       *refusalForm        `json:"refusal"`
-	MonthlyQuota  *int64              `json:"monthlyQuota"`
-	CostLimit     *domain.Money       `json:"costLimit"`
-	CostPeriod    domain.Period       `json:"costPeriod"`
-	Permissions   *domain.Permissions `json:"permissions"`
-	RatePerMinute *int64              `json:"ratePerMinute"`
-	MaxTimeRange  *int64              `json:"maxTimeRange"`
-	ExpiresAt     *time.Time          `json:"expiresAt"`
-	UsedQuota     int64               `json:"usedQuota"`
-	Cost          domain.Money        `json:"cost"`
-	HeldCost      domain.Money        `json:"heldCost"`
-	Remaining     remainingForm       `json:"remaining"`
-	Funds         *domain.Money       `json:"funds"`
-	Prepaid       bool                `json:"prepaid"`
-	Today         domain.Day          `json:"today"`
-	Timezone      string              `json:"timezone"`
+	KeyID         domain.KeyID         `json:"keyId"`
+	Name          string               `json:"name"`
+	Hint          string               `json:"hint"`
+	Status        account.Status       `json:"status"`
+	Refusal       *refusalForm         `json:"refusal"`
+	MonthlyQuota  *int64               `json:"monthlyQuota"`
+	CostLimit     *domain.Money        `json:"costLimit"`
+	CostPeriod    account.Period       `json:"costPeriod"`
+	Permissions   *account.Permissions `json:"permissions"`
+	RatePerMinute *int64               `json:"ratePerMinute"`
+	MaxTimeRange  *int64               `json:"maxTimeRange"`
+	ExpiresAt     *time.Time           `json:"expiresAt"`
+	UsedQuota     int64                `json:"usedQuota"`
+	Cost          domain.Money         `json:"cost"`
+	HeldCost      domain.Money         `json:"heldCost"`
+	Remaining     remainingForm        `json:"remaining"`
+	Funds         *domain.Money        `json:"funds"`
+	Prepaid       bool                 `json:"prepaid"`
+	Today         domain.Day           `json:"today"`
+	Timezone      string               `json:"timezone"`
 }
 
 type remainingForm struct {
@@ -85,17 +86,17 @@ type remainingForm struct {
 }
 
 type refusalForm struct {
-	Code       domain.Code   `json:"code"`
-	Detail     string        `json:"detail"`
-	LimitedBy  *domain.Scope `json:"limitedBy"`
-	RetryAfter *int64        `json:"retryAfter"`
+	Code       account.Code   `json:"code"`
+	Detail     string         `json:"detail"`
+	LimitedBy  *account.Scope `json:"limitedBy"`
+	RetryAfter *int64         `json:"retryAfter"`
 }
 
-func selfOf(own domain.OwnView) selfForm {
+func selfOf(own account.OwnView) selfForm {
 	key, terms := own.Key, own.Key.Terms
 	form := selfForm{
 		KeyID: key.ID, Name: key.Name, Hint: key.Hint, Status: key.Status,
-		MonthlyQuota: terms.MonthlyQuota, CostLimit: terms.CostLimit, CostPeriod: cmp.Or(terms.CostPeriod, domain.PeriodTotal),
+		MonthlyQuota: terms.MonthlyQuota, CostLimit: terms.CostLimit, CostPeriod: cmp.Or(terms.CostPeriod, account.PeriodTotal),
 		RatePerMinute: terms.RatePerMinute, MaxTimeRange: terms.MaxTimeRange, ExpiresAt: terms.ExpiresAt,
 		UsedQuota: key.UsedQuota, Cost: key.Cost, HeldCost: key.HeldCost, Remaining: remainingForm(own.Remaining),
 		Funds: own.Funds, Prepaid: own.Prepaid, Today: own.Now.Day, Timezone: own.Now.Time.Location().String(),
@@ -113,7 +114,7 @@ func (s selfAPI) ownKey(w http.ResponseWriter, r *http.Request, own share) error
 	if _, err := native.Query(r); err != nil {
 		return err
 	}
-	view, err := inTurn(r.Context(), own, func() (domain.OwnView, error) { return s.Models.OwnView(r.Context(), own.key) })
+	view, err := inTurn(r.Context(), own, func() (account.OwnView, error) { return s.Models.OwnView(r.Context(), own.key) })
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 )
@@ -19,6 +19,6 @@ func (a API) listTokens(w http.ResponseWriter, r *http.Request, _ access.Operato
 	if err != nil {
 		return err
 	}
-	sorted := slices.SortedFunc(slices.Values(tokens), func(a, b domain.Token) int { return strings.Compare(a.ID, b.ID) })
-	return writeSorted(w, paging, sorted, func(t domain.Token) string { return t.ID }, native.TokenOf)
+	sorted := slices.SortedFunc(slices.Values(tokens), func(a, b settings.Token) int { return strings.Compare(a.ID, b.ID) })
+	return writeSorted(w, paging, sorted, func(t settings.Token) string { return t.ID }, native.TokenOf)
 }

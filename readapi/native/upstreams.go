@@ -3,7 +3,7 @@ package native
 import (
 	"net/http"
 
-	"keyledger/domain"
+	"keyledger/domain/upstream"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -27,9 +27,9 @@ func (a API) getUpstream(w http.ResponseWriter, r *http.Request, _ access.Operat
 	if err != nil {
 		return err
 	}
-	upstream := upstreams.Get(httpio.Var(r, "id"))
-	if upstream == nil {
-		return domain.ErrUpstreamNotFound
+	target := upstreams.Get(httpio.Var(r, "id"))
+	if target == nil {
+		return upstream.ErrUpstreamNotFound
 	}
-	return httpio.WriteJSON(w, http.StatusOK, native.ProxyUpstreamOf(upstream))
+	return httpio.WriteJSON(w, http.StatusOK, native.ProxyUpstreamOf(target))
 }

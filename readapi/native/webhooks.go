@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -50,5 +50,5 @@ func (a API) getWebhook(w http.ResponseWriter, r *http.Request, by access.Operat
 			return httpio.WriteJSON(w, http.StatusOK, hook)
 		}
 	}
-	return domain.ErrWebhookNotFound
+	return settings.ErrWebhookNotFound
 }

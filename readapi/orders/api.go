@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/web/dialect/orders"
 	"keyledger/internal/web/httpio"
 	"keyledger/projections"
@@ -38,15 +39,15 @@ type balanceForm struct {
 
 // statusForm has either a problem or all the other fields.
 type statusForm struct {
-	Charge     string             `json:"charge,omitzero"`
-	StartCount string             `json:"start_count,omitzero"`
-	Status     domain.OrderStatus `json:"status,omitzero"`
-	Remains    string             `json:"remains,omitzero"`
+	Charge     string              `json:"charge,omitzero"`
+	StartCount string              `json:"start_count,omitzero"`
+	Status     account.OrderStatus `json:"status,omitzero"`
+	Remains    string              `json:"remains,omitzero"`
 	*orders.Problem
 }
 
 // statusOf shows no charge, since an order is paid for in credit and not in money.
-func statusOf(o domain.OrderView) statusForm {
+func statusOf(o account.OrderView) statusForm {
 	return statusForm{Charge: "0.00000", StartCount: strconv.FormatInt(o.StartCount, 10), Status: o.Status, Remains: strconv.FormatInt(o.Remains(), 10)}
 }
 
@@ -70,11 +71,11 @@ func (a API) serve(w http.ResponseWriter, r *http.Request, key string, fields or
 }
 
 func (a API) status(ctx context.Context, w http.ResponseWriter, merchant domain.AccountID, text string) error {
-	number, valid := domain.ParseOrderNumber(text)
+	number, valid := account.ParseOrderNumber(text)
 	if !valid {
 		return errOrder
 	}
-	found, err := a.Models.OrdersOf(ctx, merchant, []domain.OrderNumber{number})
+	found, err := a.Models.OrdersOf(ctx, merchant, []account.OrderNumber{number})
 	if err != nil {
 		return err
 	} else if len(found) == 0 {
@@ -85,10 +86,10 @@ func (a API) status(ctx context.Context, w http.ResponseWriter, merchant domain.
 
 func (a API) statuses(ctx context.Context, w http.ResponseWriter, merchant domain.AccountID, list string) error {
 	_, notFound := orders.Describe(domain.ErrOrderNotFound)
-	var numbers []domain.OrderNumber
-	reply := map[domain.OrderNumber]statusForm{}
+	var numbers []account.OrderNumber
+	reply := map[account.OrderNumber]statusForm{}
 	for item := range strings.SplitSeq(list, ",") {
-		number, valid := domain.ParseOrderNumber(strings.TrimSpace(item))
+		number, valid := account.ParseOrderNumber(strings.TrimSpace(item))
 		if _, listed := reply[number]; valid && !listed {
 			numbers, reply[number] = append(numbers, number), statusForm{Problem: &notFound}
 		}

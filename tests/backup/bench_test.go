@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/app/backup"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
@@ -28,15 +29,15 @@ func fill(b *testing.B, log eventlog.Log, vault *seal.Vault) {
 	for range *benchEvents / len(tips) {
 		runs := make([]eventlog.Run, len(tips))
 		for i := range tips {
-			account, length := domain.NewAccountID(domain.Entropy{byte(i >> 8), byte(i)}), tips[i].Length
-			var event domain.Event = &domain.CreditGranted{Amount: 1, Balance: length, TotalCredit: length}
+			accountID, length := domain.NewAccountID(domain.Entropy{byte(i >> 8), byte(i)}), tips[i].Length
+			var event domain.Event = &account.CreditGranted{Amount: 1, Balance: length, TotalCredit: length}
 			if length == 0 {
-				event = &domain.AccountOpened{Kind: domain.Standard}
-				require.NoError(b, vault.Store(b.Context(), seal.NewDataKey(account)))
+				event = &account.AccountOpened{Kind: account.Standard}
+				require.NoError(b, vault.Store(b.Context(), seal.NewDataKey(accountID)))
 			}
-			records, err := tips[i].Encode(nil, history.AccountStream(account), cause, []domain.Event{event})
+			records, err := tips[i].Encode(nil, history.AccountStream(accountID), cause, []domain.Event{event})
 			require.NoError(b, err)
-			runs[i] = eventlog.Run{Stream: history.AccountStream(account), Revision: length, Records: records}
+			runs[i] = eventlog.Run{Stream: history.AccountStream(accountID), Revision: length, Records: records}
 		}
 		require.NoError(b, eventlog.AppendInOrder(b.Context(), log, runs))
 	}

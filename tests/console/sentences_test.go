@@ -7,7 +7,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig/server"
 )
@@ -22,7 +22,7 @@ func tellingEvents(t *testing.T, s scene) {
 		setFields(reflect.ValueOf(bare).Elem(), false)
 		setFields(reflect.ValueOf(full).Elem(), true)
 		events = append(events, JSON{"type": name, "at": "2026-07-15T12:00:00Z", "data": bare}, JSON{"type": name, "at": "0000-01-01T00:00:00Z", "data": full})
-		if _, ok := bare.(domain.AccountEvent); ok && name != "ClaimsFenced" {
+		if _, ok := bare.(account.Event); ok && name != "ClaimsFenced" {
 			ofAccounts = append(ofAccounts, name)
 		}
 	}
@@ -60,14 +60,14 @@ func tellingEvents(t *testing.T, s scene) {
 // setFields gives a value to the fields that an event always has or, with optional, to all of them.
 func setFields(v reflect.Value, optional bool) {
 	switch v.Interface().(type) {
-	case domain.AccountKind:
-		v.SetString(string(domain.Standard))
-	case domain.OrderStatus:
-		v.SetString(string(domain.OrderPartial))
-	case domain.Status:
-		v.SetString(string(map[bool]domain.Status{false: domain.Active, true: domain.Pending}[optional]))
-	case domain.Period:
-		v.SetString(string(domain.PeriodMonth))
+	case account.Kind:
+		v.SetString(string(account.Standard))
+	case account.OrderStatus:
+		v.SetString(string(account.OrderPartial))
+	case account.Status:
+		v.SetString(string(map[bool]account.Status{false: account.Active, true: account.Pending}[optional]))
+	case account.Period:
+		v.SetString(string(account.PeriodMonth))
 	default:
 		switch kind := v.Kind(); {
 		case kind == reflect.Struct:

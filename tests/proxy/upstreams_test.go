@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/upstream"
 	"keyledger/internal/app/node"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/eventlog"
@@ -76,7 +77,7 @@ func TestACredentialIsDestroyedWhenItIsRetiredAndCarriedUntilThen(t *testing.T) 
 		require.Equal(t, []bool{false, true, false, false, true}, s.kept(t, log))
 
 		// A node that died just after this event would have left the credential behind.
-		require.NoError(t, catalog.New(log, s.Clock.Now).Upstreams.Update(t.Context(), "admin", func(all domain.ProxyUpstreams, _ time.Time) ([]domain.Event, error) {
+		require.NoError(t, catalog.New(log, s.Clock.Now).Upstreams.Update(t.Context(), "admin", func(all upstream.Upstreams, _ time.Time) ([]domain.Event, error) {
 			return all.Delete("anthropic")
 		}))
 		s.Another(t)

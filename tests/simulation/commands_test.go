@@ -9,6 +9,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/signature"
 )
 
@@ -59,9 +60,9 @@ func (w *world) adjustCredit() command {
 func (w *world) verify() command {
 	slot, key := pickFrom(w, w.keys)
 	serial, credits, hold, ttl := w.next(), pick(w, int64(0), 1, 1, 4), pick(w, int64(0), 0, 40, 150), pick(w, int64(20), 600)
-	request := commands.Request{Bearer: key.Secret.Bearer, Ask: domain.Ask{Credits: credits, Resource: "interfaces"}}
+	request := commands.Request{Bearer: key.Secret.Bearer, Ask: account.Ask{Credits: credits, Resource: "interfaces"}}
 	if hold > 0 {
-		request.Hold = &domain.HoldRequest{Amount: dollars(hold), TTLSeconds: ttl}
+		request.Hold = &account.HoldRequest{Amount: dollars(hold), TTLSeconds: ttl}
 	}
 	signedAt, nonce := w.now.Truncate(10*time.Second), fmt.Sprint(w.random.IntN(6))
 	if key.Secret.Bearer == "" {
@@ -105,7 +106,7 @@ func (w *world) verify() command {
 	})
 }
 
-func describe(v domain.Verdict) string {
+func describe(v account.Verdict) string {
 	text, quota, cost := string(v.Code), int64(none), int64(none)
 	if v.KeyID == "" {
 		return text

@@ -13,6 +13,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/projections"
 )
@@ -29,17 +30,17 @@ type loggedRecords map[string]record
 
 func (l loggedRecords) note(event *history.Event) {
 	switch e := event.Data.(type) {
-	case *domain.UsageRecorded:
+	case *account.UsageRecorded:
 		r := record{fact: fact{at: e.At}, priced: e.Cost != nil, drawn: e.Prepaid}
 		if r.cents = cents(*cmp.Or(e.Multiplier, new(dollars(100)))) * e.Tokens.Input / 100; r.priced {
 			r.cents = cents(*e.Cost)
 		}
 		l[strings.TrimPrefix(event.Idempotency.Key, history.UsageScope)] = r
-	case *domain.UsagePriced:
+	case *account.UsagePriced:
 		r := l[e.UsageID]
 		r.priced, r.drawn, r.cents = true, e.Prepaid, cents(e.Cost)
 		l[e.UsageID] = r
-	case *domain.UsageVoided:
+	case *account.UsageVoided:
 		r := l[e.UsageID]
 		r.voided = true
 		l[e.UsageID] = r
@@ -101,7 +102,7 @@ func (w *world) adjustFunds() command {
 func (w *world) changeSelling() command {
 	next := selling{pick(w, int64(0), 1, 2, 2, 3, 3), pick(w, true, false, false)}
 	return single(fmt.Sprint("sell at ", next), func(ctx context.Context, n *node) string {
-		patch := domain.AccountPatch{PriceMultiplier: domain.To(new(dollars(50 * next.halves))), Prepaid: domain.To(next.prepaid)}
+		patch := account.Patch{PriceMultiplier: domain.To(new(dollars(50 * next.halves))), Prepaid: domain.To(next.prepaid)}
 		_, err := n.ChangeAccount(ctx, "test", w.account, domain.Change[string]{}, patch)
 		return outcome(err, "done")
 	}, func(m *model, now time.Time) string {
@@ -155,7 +156,7 @@ func (w *world) checkOwnViews(ctx context.Context, models *projections.Models, p
 		}
 		if !possible[0].keys[slot].deleted {
 			require.NoError(w.t, err)
-			require.Contains(w.t, expected, describe(domain.Verdict{KeyID: key.ID, Remaining: own.Remaining}))
+			require.Contains(w.t, expected, describe(account.Verdict{KeyID: key.ID, Remaining: own.Remaining}))
 		}
 	}
 }

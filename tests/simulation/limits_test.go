@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 func (w *world) randomLimits(quotas ...int64) limits {
@@ -20,8 +21,8 @@ func limitOf(n int64) *int64 {
 	return &n
 }
 
-func (l limits) patch() domain.LimitsPatch {
-	patch := domain.LimitsPatch{MonthlyQuota: domain.To(limitOf(l.quota)), CostLimit: domain.To[*domain.Money](nil), CostPeriod: domain.To(domain.Period(l.period))}
+func (l limits) patch() account.LimitsPatch {
+	patch := account.LimitsPatch{MonthlyQuota: domain.To(limitOf(l.quota)), CostLimit: domain.To[*domain.Money](nil), CostPeriod: domain.To(account.Period(l.period))}
 	if l.period == "total" { // It is the default, and saying so would be a change.
 		patch.CostPeriod.Value = ""
 	}
@@ -39,7 +40,7 @@ func (m *model) overallocates(raise int64) bool {
 func (w *world) limitAccount() command {
 	next := w.randomLimits(none, 25, 60)
 	return single(fmt.Sprint("limit the account to ", next), func(ctx context.Context, n *node) string {
-		_, err := n.ChangeAccount(ctx, "test", w.account, domain.Change[string]{}, domain.AccountPatch{LimitsPatch: next.patch()})
+		_, err := n.ChangeAccount(ctx, "test", w.account, domain.Change[string]{}, account.Patch{LimitsPatch: next.patch()})
 		return outcome(err, "done")
 	}, func(m *model, now time.Time) string {
 		if m.limits != next {
@@ -51,12 +52,12 @@ func (w *world) limitAccount() command {
 
 func (w *world) changeKey() command {
 	slot, key := pickFrom(w, w.keys)
-	next, status := modelKey{limits: w.randomLimits(4, 12, 30), disabled: pick(w, true, false, false, false, false)}, domain.Active
+	next, status := modelKey{limits: w.randomLimits(4, 12, 30), disabled: pick(w, true, false, false, false, false)}, account.Active
 	if next.rate = pick(w, int64(none), 2, 5); next.disabled {
-		status = domain.Disabled
+		status = account.Disabled
 	}
 	return single(fmt.Sprint("change key ", slot, " to ", next), func(ctx context.Context, n *node) string {
-		patch := domain.KeyPatch{LimitsPatch: next.patch(), RatePerMinute: domain.To(limitOf(next.rate))}
+		patch := account.KeyPatch{LimitsPatch: next.patch(), RatePerMinute: domain.To(limitOf(next.rate))}
 		_, err := n.ChangeKey(ctx, "test", key.ID, commands.KeyChange{Terms: patch, Status: domain.To(status)})
 		return outcome(err, "done")
 	}, func(m *model, now time.Time) string {
@@ -75,7 +76,7 @@ func (w *world) changeKey() command {
 func (w *world) issueKey() command {
 	slot, quota := w.next(), pick(w, int64(5), 20)
 	return single(fmt.Sprint("issue key ", slot, " with ", quota), func(ctx context.Context, n *node) string {
-		wanted := commands.NewKey{Name: "key", Terms: domain.KeyTerms{Limits: domain.Limits{MonthlyQuota: &quota}}}
+		wanted := commands.NewKey{Name: "key", Terms: account.KeyTerms{Limits: account.Limits{MonthlyQuota: &quota}}}
 		issue := func() (commands.IssuedKey, error) { return n.IssueKey(ctx, "test", w.account, wanted) }
 		if w.master != "" {
 			issue = func() (commands.IssuedKey, error) {

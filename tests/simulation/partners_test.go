@@ -9,7 +9,8 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
-	"keyledger/internal/web/upstream"
+	"keyledger/domain/account"
+	"keyledger/internal/web/outcall"
 )
 
 const merchantKey = "a merchant's key"
@@ -31,7 +32,7 @@ func (w *world) placeOrder() command {
 	serial, quantity := w.recentOrNew(), pick(w, int64(4), 10)
 	once := fmt.Sprint("order ", serial)
 	return single(fmt.Sprint(once, " of ", quantity), func(ctx context.Context, n *node) string {
-		number, err := n.desk.PlaceOrder(ctx, "test", commands.NewOrder{Key: merchantKey, OrderInput: domain.OrderInput{Quantity: quantity, Link: "123"}, IdempotencyKey: once})
+		number, err := n.desk.PlaceOrder(ctx, "test", commands.NewOrder{Key: merchantKey, OrderInput: account.OrderInput{Quantity: quantity, Link: "123"}, IdempotencyKey: once})
 		if err == nil {
 			w.learn(func() { w.orders[serial] = number })
 		}
@@ -57,7 +58,7 @@ func (w *world) reportProgress() command {
 	}
 	delivered, status := pick(w, int64(1), 3, 4, 10), pick(w, "", "", "Partial", "Canceled")
 	return single(fmt.Sprint("report ", delivered, " ", status, " on order ", serial), func(ctx context.Context, n *node) string {
-		view, err := n.ReportProgress(ctx, "test", number, commands.Progress{Delivered: &delivered, Status: domain.OrderStatus(status)})
+		view, err := n.ReportProgress(ctx, "test", number, commands.Progress{Delivered: &delivered, Status: account.OrderStatus(status)})
 		return outcome(err, string(view.Status))
 	}, func(m *model, now time.Time) string {
 		was := m.orders[serial]
@@ -88,9 +89,9 @@ const endpointCredits = 2
 // brokenUpstream fails every call, and notes that it was reached.
 type brokenUpstream struct{ reached bool }
 
-func (u *brokenUpstream) Send(context.Context, upstream.Call) (upstream.Reply, error) {
+func (u *brokenUpstream) Send(context.Context, outcall.Call) (outcall.Reply, error) {
 	u.reached = true
-	return upstream.Reply{}, errors.New("the upstream is down")
+	return outcall.Reply{}, errors.New("the upstream is down")
 }
 
 // invoke is two steps, between which other commands may come: an admission, and its refund.

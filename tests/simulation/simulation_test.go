@@ -21,6 +21,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/app/audit"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
@@ -75,7 +76,7 @@ func TestSimulation(t *testing.T) {
 					corrected++
 				}
 				next := explain(possible, steps, w.replayed, w.logged)
-				require.NotEmpty(t, next, "no order of round %d explains its answers:\n%s", round, account(possible[0], steps))
+				require.NotEmpty(t, next, "no order of round %d explains its answers:\n%s", round, owner(possible[0], steps))
 				require.Less(t, len(next), 2000, "too many states are possible: hold more of the model against the log")
 				possible = next
 			}
@@ -145,9 +146,9 @@ func (w *world) injectFaults(n *node, chance float64) {
 	})
 }
 
-func (w *world) replay() *domain.Account {
+func (w *world) replay() *account.Account {
 	if w.replayed == nil {
-		w.replayed, w.logged = &domain.Account{ID: w.account}, loggedRecords{}
+		w.replayed, w.logged = &account.Account{ID: w.account}, loggedRecords{}
 	}
 	require.NoError(w.t, w.tip.Replay(w.t.Context(), w.store.Log, history.AccountStream(w.account), func(event *history.Event) error {
 		event.Evolve(w.replayed)
@@ -171,7 +172,7 @@ func (s timedStep) on(m *model) (*model, string) {
 
 // explain returns every state that some order of the steps leads to, with the answers that were given,
 // and that agrees with the log. A step with no answer may be left out.
-func explain(from []*model, steps []timedStep, logged *domain.Account, records loggedRecords) []*model {
+func explain(from []*model, steps []timedStep, logged *account.Account, records loggedRecords) []*model {
 	found := map[string]*model{}
 	var search func(m *model, rest []timedStep)
 	search = func(m *model, rest []timedStep) {
@@ -191,7 +192,7 @@ func explain(from []*model, steps []timedStep, logged *domain.Account, records l
 	return slices.Collect(maps.Values(found))
 }
 
-func (m *model) agreesWith(logged *domain.Account) bool {
+func (m *model) agreesWith(logged *account.Account) bool {
 	requests, cost, held := m.used(none, "total", m.last)
 	today := domain.Day(m.last.In(tokyo).Format(time.DateOnly))
 	return m.last.Equal(logged.Clock) && m.credit == logged.Credit && m.funds() == cents(logged.Funds) &&
@@ -218,7 +219,7 @@ func (m *model) fingerprint() string {
 	return fmt.Sprint(m.limits, m.granted, m.keys, m.selling, m.added, m.orders, m.once, m.marks, m.distrusted.Unix(), facts)
 }
 
-func account(m *model, steps []timedStep) string {
+func owner(m *model, steps []timedStep) string {
 	var text strings.Builder
 	for _, s := range steps {
 		_, alone := s.on(m)

@@ -10,15 +10,16 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
 // alertOften gives the account and its first key thresholds that a short run will cross.
 func (w *world) alertOften() {
-	often := domain.LimitsPatch{AlertAt: domain.To(domain.AlertAt{1, 5, 10, 25, 33, 50, 80, 100})}
-	_, err := w.nodes[0].ChangeAccount(w.t.Context(), "test", w.account, domain.Change[string]{}, domain.AccountPatch{LimitsPatch: often})
+	often := account.LimitsPatch{AlertAt: domain.To(account.AlertAt{1, 5, 10, 25, 33, 50, 80, 100})}
+	_, err := w.nodes[0].ChangeAccount(w.t.Context(), "test", w.account, domain.Change[string]{}, account.Patch{LimitsPatch: often})
 	require.NoError(w.t, err)
-	_, err = w.nodes[0].ChangeKey(w.t.Context(), "test", w.keys[0].ID, commands.KeyChange{Terms: domain.KeyPatch{LimitsPatch: often}})
+	_, err = w.nodes[0].ChangeKey(w.t.Context(), "test", w.keys[0].ID, commands.KeyChange{Terms: account.KeyPatch{LimitsPatch: often}})
 	require.NoError(w.t, err)
 }
 
@@ -38,7 +39,7 @@ func (w *world) refuseHold() command {
 // meter is a key's, or with no key the account's. Its period is empty for a balance.
 type meter struct {
 	key    domain.KeyID
-	kind   domain.MeterKind
+	kind   account.MeterKind
 	period string
 }
 
@@ -50,24 +51,24 @@ func (r reading) reaches(percent int) bool {
 
 // watcher adds the history up in fractions, with none of the product's arithmetic.
 type watcher struct {
-	limits map[domain.KeyID]domain.Limits
+	limits map[domain.KeyID]account.Limits
 	// used has every period of every meter. Of a balance it is what has gone since topped.
 	used   map[meter]*big.Rat
-	topped map[domain.MeterKind]*big.Rat
+	topped map[account.MeterKind]*big.Rat
 	// mostCredit is the most that has been gone since the top-up, and full the meters whose 100% is told.
 	mostCredit *big.Rat
 	full       map[meter]bool
 }
 
-var creditMeter, fundsMeter = meter{kind: domain.CreditMeter}, meter{kind: domain.FundsMeter}
+var creditMeter, fundsMeter = meter{kind: account.CreditMeter}, meter{kind: account.FundsMeter}
 
 func fraction(amount domain.Money) *big.Rat {
 	value, _ := new(big.Rat).SetString(amount.String())
 	return value
 }
 
-func periodOf(period domain.Period, day domain.Day) string {
-	return map[domain.Period]string{"": "total", "total": "total", "month": string(day[:7]), "day": string(day)}[period]
+func periodOf(period account.Period, day domain.Day) string {
+	return map[account.Period]string{"": "total", "total": "total", "month": string(day[:7]), "day": string(day)}[period]
 }
 
 func (w *watcher) sum(m meter) *big.Rat {
@@ -91,56 +92,56 @@ func (w *watcher) topUp(m meter, balance *big.Rat) {
 func (w *watcher) readings(day domain.Day) (all map[meter]reading, periods map[meter]string) {
 	all, periods = map[meter]reading{}, map[meter]string{}
 	for key, l := range w.limits {
-		if m := (meter{key: key, kind: domain.QuotaMeter}); l.MonthlyQuota != nil {
+		if m := (meter{key: key, kind: account.QuotaMeter}); l.MonthlyQuota != nil {
 			periods[m] = string(day[:7])
 			all[m] = reading{w.sum(meter{key, m.kind, periods[m]}), big.NewRat(*l.MonthlyQuota, 1)}
 		}
-		if m := (meter{key: key, kind: domain.CostMeter}); l.CostLimit != nil {
+		if m := (meter{key: key, kind: account.CostMeter}); l.CostLimit != nil {
 			periods[m] = periodOf(l.CostPeriod, day)
 			all[m] = reading{w.sum(meter{key, m.kind, periods[m]}), fraction(*l.CostLimit)}
 		}
 	}
-	all[creditMeter], all[fundsMeter] = reading{w.mostCredit, w.topped[domain.CreditMeter]}, reading{w.sum(fundsMeter), w.topped[domain.FundsMeter]}
+	all[creditMeter], all[fundsMeter] = reading{w.mostCredit, w.topped[account.CreditMeter]}, reading{w.sum(fundsMeter), w.topped[account.FundsMeter]}
 	return all, periods
 }
 
 func (w *watcher) apply(e *history.Event) {
 	switch data := e.Data.(type) {
-	case *domain.AccountOpened:
+	case *account.AccountOpened:
 		w.limits[""] = data.Terms.Limits
-	case *domain.AccountChanged:
+	case *account.AccountChanged:
 		w.limits[""] = data.Terms.Limits
-	case *domain.KeyIssued:
+	case *account.KeyIssued:
 		w.limits[data.KeyID] = data.Terms.Limits
-	case *domain.KeyChanged:
+	case *account.KeyChanged:
 		w.limits[data.KeyID] = data.Terms.Limits
-	case *domain.KeyDeleted:
+	case *account.KeyDeleted:
 		delete(w.limits, data.KeyID)
-	case *domain.CreditGranted:
+	case *account.CreditGranted:
 		w.topUp(creditMeter, big.NewRat(data.Balance, 1))
 		w.mostCredit = new(big.Rat)
-	case *domain.CreditDeducted:
+	case *account.CreditDeducted:
 		w.add(creditMeter, big.NewRat(data.Amount, 1))
-	case *domain.CreditRefunded:
+	case *account.CreditRefunded:
 		w.add(creditMeter, big.NewRat(-data.Amount, 1))
-	case *domain.FundsAdded:
+	case *account.FundsAdded:
 		w.topUp(fundsMeter, fraction(data.Balance))
-	case *domain.FundsWithdrawn:
+	case *account.FundsWithdrawn:
 		w.add(fundsMeter, fraction(data.Amount))
-	case *domain.RequestAdmitted:
+	case *account.RequestAdmitted:
 		w.add(creditMeter, big.NewRat(data.Credits, 1))
 		for _, key := range []domain.KeyID{data.KeyID, ""} {
-			w.add(meter{key, domain.QuotaMeter, string(e.Day[:7])}, big.NewRat(1, 1))
+			w.add(meter{key, account.QuotaMeter, string(e.Day[:7])}, big.NewRat(1, 1))
 		}
-	case domain.UsageEvent:
-		w.add(fundsMeter, fraction(domain.FundsDrawn(data)))
+	case account.UsageEvent:
+		w.add(fundsMeter, fraction(account.FundsDrawn(data)))
 		if gone := w.sum(fundsMeter); gone.Sign() < 0 {
-			w.topUp(fundsMeter, new(big.Rat).Sub(w.topped[domain.FundsMeter], gone))
+			w.topUp(fundsMeter, new(big.Rat).Sub(w.topped[account.FundsMeter], gone))
 		}
 		for _, line := range data.AppendLines(nil) {
-			for _, period := range []domain.Period{"total", "month", "day"} {
-				w.add(meter{line.KeyID, domain.CostMeter, periodOf(period, line.Day)}, fraction(line.Cost))
-				w.add(meter{"", domain.CostMeter, periodOf(period, line.Day)}, fraction(line.Cost))
+			for _, period := range []account.Period{"total", "month", "day"} {
+				w.add(meter{line.KeyID, account.CostMeter, periodOf(period, line.Day)}, fraction(line.Cost))
+				w.add(meter{"", account.CostMeter, periodOf(period, line.Day)}, fraction(line.Cost))
 			}
 		}
 	}
@@ -152,7 +153,7 @@ func (w *watcher) apply(e *history.Event) {
 // step applies an event, and returns what it should cross.
 func (w *watcher) step(e *history.Event) (crossed []string) {
 	day := e.Day
-	if usage, ok := e.Data.(domain.UsageEvent); ok {
+	if usage, ok := e.Data.(account.UsageEvent); ok {
 		day = usage.AppendLines(nil)[0].Day
 	}
 	before, periodsBefore := w.readings(day)
@@ -166,7 +167,7 @@ func (w *watcher) step(e *history.Event) (crossed []string) {
 	}
 	// These start a meter, and so cross nothing.
 	switch e.Data.(type) {
-	case *domain.AccountOpened, *domain.KeyIssued, *domain.FundsAdded:
+	case *account.AccountOpened, *account.KeyIssued, *account.FundsAdded:
 		return nil
 	}
 	_, current := w.readings(e.Day)
@@ -186,14 +187,14 @@ func (w *watcher) step(e *history.Event) (crossed []string) {
 // checkThresholds holds each command's crossings against those that the sums call for: no more, and no fewer.
 func (w *world) checkThresholds() {
 	watch := &watcher{
-		limits: map[domain.KeyID]domain.Limits{}, used: map[meter]*big.Rat{}, topped: map[domain.MeterKind]*big.Rat{},
+		limits: map[domain.KeyID]account.Limits{}, used: map[meter]*big.Rat{}, topped: map[account.MeterKind]*big.Rat{},
 		mostCredit: new(big.Rat), full: map[meter]bool{},
 	}
 	var want, got []string
 	var tip history.Tip
 	crossed := false
 	require.NoError(w.t, tip.Replay(w.t.Context(), w.store.Log, history.AccountStream(w.account), func(e *history.Event) error {
-		if data, ok := e.Data.(*domain.ThresholdCrossed); !ok {
+		if data, ok := e.Data.(*account.ThresholdCrossed); !ok {
 			want = append(want, watch.step(e)...)
 		} else {
 			m := meter{data.KeyID, data.Meter, data.Period}
@@ -204,7 +205,7 @@ func (w *world) checkThresholds() {
 				require.Positive(w.t, fraction(*data.RefusedHold).Cmp(unspent), "at revision %d, only open holds were in the way", e.Revision)
 				want = append(want, fmt.Sprint(meter{m.key, m.kind, periods[whose]}, 100, all[whose].used, all[whose].limit))
 			}
-			if crossed = true; m.kind == domain.CostMeter || m.kind == domain.FundsMeter {
+			if crossed = true; m.kind == account.CostMeter || m.kind == account.FundsMeter {
 				watch.full[m] = data.Percent == 100
 			}
 		}

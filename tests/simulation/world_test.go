@@ -14,6 +14,9 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/history"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/faulty"
@@ -49,20 +52,20 @@ type world struct {
 	latePriced bool
 	sent       []func(more int64) command
 	usageIDs   []string
-	replayed   *domain.Account
+	replayed   *account.Account
 	logged     loggedRecords
 	tip        history.Tip
 
 	mu     sync.Mutex
 	keys   map[int]commands.IssuedKey
 	holds  map[int]knownHold
-	orders map[int]domain.OrderNumber
+	orders map[int]account.OrderNumber
 }
 
 func newWorld(t *testing.T, seed uint64) (*world, *model) {
 	w := &world{
 		t: t, random: rand.New(rand.NewPCG(seed, 0)), store: faulty.NewStore(t), now: testrig.NewClock().Now(),
-		keys: map[int]commands.IssuedKey{}, holds: map[int]knownHold{}, orders: map[int]domain.OrderNumber{},
+		keys: map[int]commands.IssuedKey{}, holds: map[int]knownHold{}, orders: map[int]account.OrderNumber{},
 	}
 	w.restart(0)
 	require.NoError(t, w.nodes[0].Catalog.AgreeOnZone(t.Context(), "test", "Asia/Tokyo"))
@@ -77,33 +80,33 @@ func newWorld(t *testing.T, seed uint64) (*world, *model) {
 		w.recordUsage, w.recordUsage, w.recordUsage, w.releaseHold, w.applyPrices, w.limitAccount, w.changeKey,
 		w.recordUsage, w.voidUsage, w.adjustFunds, w.changeSelling, w.refuseHold,
 	}
-	w.open(m, []domain.AccountKind{domain.Standard, domain.Distributor, domain.Merchant, domain.User}[seed%4])
+	w.open(m, []account.Kind{account.Standard, account.Distributor, account.Merchant, account.User}[seed%4])
 	w.alertOften()
 	return w, m
 }
 
 // open makes the account, with a key in slot 0, and adds its kind's own commands to the menu.
-func (w *world) open(m *model, kind domain.AccountKind) {
+func (w *world) open(m *model, kind account.Kind) {
 	ctx, n := w.t.Context(), w.nodes[0]
 	var key commands.IssuedKey
 	switch kind {
-	case domain.Merchant:
+	case account.Merchant:
 		view, err := n.TopUpMerchant(ctx, "test", commands.TopUp{Key: merchantKey, Amount: 1})
 		require.NoError(w.t, err)
-		everything := domain.LimitsPatch{Permissions: domain.To[domain.Permissions](nil)}
-		_, err = n.ChangeAccount(ctx, "test", view.ID, domain.Change[string]{}, domain.AccountPatch{LimitsPatch: everything})
+		everything := account.LimitsPatch{Permissions: domain.To[account.Permissions](nil)}
+		_, err = n.ChangeAccount(ctx, "test", view.ID, domain.Change[string]{}, account.Patch{LimitsPatch: everything})
 		require.NoError(w.t, err)
-		verdict, err := n.Verify(ctx, "test", commands.Request{Bearer: merchantKey, Ask: domain.Ask{Credits: 2}})
+		verdict, err := n.Verify(ctx, "test", commands.Request{Bearer: merchantKey, Ask: account.Ask{Credits: 2}})
 		require.NoError(w.t, err)
 		w.account, key.ID, key.Secret.Bearer, m.credit, m.granted = view.ID, verdict.KeyID, merchantKey, 1, 1
 		w.menu = append(w.menu, w.topUp, w.topUp, w.placeOrder, w.placeOrder, w.reportProgress, w.reportProgress, w.reportProgress, w.reportProgress)
-	case domain.User:
-		registration := domain.Registration{PasswordAgain: "long enough"}
+	case account.User:
+		registration := account.Registration{PasswordAgain: "long enough"}
 		registration.Login, registration.Password = "example", "long enough"
 		var err error
 		w.account, err = n.RegisterUser(ctx, registration)
 		require.NoError(w.t, err)
-		_, err = n.SetEndpoint(ctx, "test", domain.Endpoint{ID: "1", Resource: "interfaces", Credits: endpointCredits, Upstream: &domain.Upstream{URL: "http://127.0.0.1/"}})
+		_, err = n.SetEndpoint(ctx, "test", settings.Endpoint{ID: "1", Resource: "interfaces", Credits: endpointCredits, Upstream: &settings.Upstream{URL: "http://127.0.0.1/"}})
 		require.NoError(w.t, err)
 		key, err = n.RotateKey(ctx, "test", w.replay().OwnKey, 0)
 		require.NoError(w.t, err)
@@ -111,9 +114,9 @@ func (w *world) open(m *model, kind domain.AccountKind) {
 	default:
 		opened, err := n.OpenAccount(ctx, "test", commands.NewAccount{Name: "Example", Kind: kind})
 		require.NoError(w.t, err)
-		key, err = n.IssueKey(ctx, "test", opened.ID, commands.NewKey{Terms: domain.KeyTerms{Limits: domain.Limits{MonthlyQuota: limitOf(10)}}})
+		key, err = n.IssueKey(ctx, "test", opened.ID, commands.NewKey{Terms: account.KeyTerms{Limits: account.Limits{MonthlyQuota: limitOf(10)}}})
 		require.NoError(w.t, err)
-		w.account, w.master, m.distributor, m.keys[0] = opened.ID, opened.KeyID, kind == domain.Distributor, modelKey{limits: limits{10, none, none, "total"}}
+		w.account, w.master, m.distributor, m.keys[0] = opened.ID, opened.KeyID, kind == account.Distributor, modelKey{limits: limits{10, none, none, "total"}}
 		w.menu = append(w.menu, w.deleteKey, w.changeKey)
 	}
 	w.keys[0] = key
@@ -129,8 +132,8 @@ func (w *world) restart(i int) {
 }
 
 func (w *world) price(model string) {
-	price := domain.Price{{Rates: domain.Rates{Input: new(dollars(1))}}}
-	require.NoError(w.t, w.nodes[0].ImportPrices(w.t.Context(), "test", map[string]domain.Price{model: price}))
+	listed := price.Price{{Rates: price.Rates{Input: new(dollars(1))}}}
+	require.NoError(w.t, w.nodes[0].ImportPrices(w.t.Context(), "test", map[string]price.Price{model: listed}))
 }
 
 func (w *world) next() int {

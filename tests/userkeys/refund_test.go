@@ -17,7 +17,7 @@ import (
 	"keyledger/internal/store/sqldb"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
-	"keyledger/internal/web/upstream"
+	"keyledger/internal/web/outcall"
 )
 
 var errLost = errors.New("connection lost")
@@ -41,8 +41,8 @@ func (l *lossyLog) Append(ctx context.Context, stream string, revision int64, re
 
 type upstreamFunc func(context.Context) error
 
-func (f upstreamFunc) Send(ctx context.Context, _ upstream.Call) (upstream.Reply, error) {
-	return upstream.Reply{}, f(ctx)
+func (f upstreamFunc) Send(ctx context.Context, _ outcall.Call) (outcall.Reply, error) {
+	return outcall.Reply{}, f(ctx)
 }
 
 // lossyWriter returns another write side on a server's stores.

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/app/node"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/testrig/faulty"
@@ -73,8 +74,8 @@ func TestASignInThatAResetOvertakesKeepsNoSession(t *testing.T) {
 	one, other := store.Node(t, time.Now).Ledger, store.Node(t, time.Now).Ledger
 	shared, err := access.Open(ctx, store.Views, time.Now)
 	require.NoError(t, err)
-	credentials := domain.UserCredentials{Login: "someone", Password: password}
-	id, err := one.RegisterUser(ctx, domain.Registration{UserCredentials: credentials, PasswordAgain: password})
+	credentials := account.UserCredentials{Login: "someone", Password: password}
+	id, err := one.RegisterUser(ctx, account.Registration{UserCredentials: credentials, PasswordAgain: password})
 	require.NoError(t, err)
 
 	sessions := &overtaken{Store: shared, by: func() {
@@ -82,7 +83,7 @@ func TestASignInThatAResetOvertakesKeepsNoSession(t *testing.T) {
 		require.NoError(t, err)
 	}}
 	_, _, err = one.StartSession(ctx, shared, sessions, netip.IPv6Loopback(), credentials)
-	require.ErrorIs(t, err, domain.ErrWrongLogin)
+	require.ErrorIs(t, err, account.ErrWrongLogin)
 	_, err = shared.Session(ctx, sessions.token)
-	require.ErrorIs(t, err, domain.ErrNotSignedIn)
+	require.ErrorIs(t, err, account.ErrNotSignedIn)
 }

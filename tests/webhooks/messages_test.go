@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/app/node"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
@@ -128,10 +128,10 @@ func TestTypesApplyFromWhenTheyAreSet(t *testing.T) {
 func TestABatchOfUsageThatCrossesEverywhereIsRecordedWhole(t *testing.T) {
 	long(t)
 	s := server.Start(t, server.SQLite(t))
-	r, account := listen(t, s.Client, http.StatusServiceUnavailable), s.Account(t, nil)
+	r, owner := listen(t, s.Client, http.StatusServiceUnavailable), s.Account(t, nil)
 	const keys = 250
 	records := testrig.Parallel(keys, func(int) JSON {
-		key := s.Key(t, account, JSON{"costLimit": "1", "alertAt": []int{10, 20, 30, 40, 50, 60, 70, 80, 90, 100}})
+		key := s.Key(t, owner, JSON{"costLimit": "1", "alertAt": []int{10, 20, 30, 40, 50, 60, 70, 80, 90, 100}})
 		return JSON{"id": server.Unique(), "keyId": key["id"], "cost": "1"}
 	})
 	for _, status := range []string{"recorded", "duplicate"} {
@@ -140,5 +140,5 @@ func TestABatchOfUsageThatCrossesEverywhereIsRecordedWhole(t *testing.T) {
 			result.Has(t, JSON{"status": status, "cost": "1"})
 		}
 	}
-	r.shows(s.Client, "waiting", fmt.Sprint(keys*domain.MaxAlerts))
+	r.shows(s.Client, "waiting", fmt.Sprint(keys*account.MaxAlerts))
 }

@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/approval"
 	"keyledger/internal/web/httpio"
@@ -41,23 +42,23 @@ func (a API) gate() approval.Gate {
 }
 
 type requestedKey struct {
-	APIKey       string                `json:"apiKey"`
-	APISecret    string                `json:"apiSecret"`
-	Restrictions domain.PermissionMask `json:"restrictions"`
-	Status       approval.Status       `json:"status"`
+	APIKey       string                 `json:"apiKey"`
+	APISecret    string                 `json:"apiSecret"`
+	Restrictions account.PermissionMask `json:"restrictions"`
+	Status       approval.Status        `json:"status"`
 }
 
 func (a API) request(_ http.Header, r *http.Request) (requestedKey, error) {
 	var body struct {
-		Name         string                `json:"name"`
-		Email        string                `json:"email"`
-		Restrictions domain.PermissionMask `json:"restrictions"`
+		Name         string                 `json:"name"`
+		Email        string                 `json:"email"`
+		Restrictions account.PermissionMask `json:"restrictions"`
 	}
 	by, err := a.gate().Operator(r, &body, domain.Gateway)
 	if err != nil {
 		return requestedKey{}, err
 	}
-	opened, err := a.Ledger.RequestKey(r.Context(), by, domain.Application(body))
+	opened, err := a.Ledger.RequestKey(r.Context(), by, account.Application(body))
 	return requestedKey{opened.Secret.AccessKey, opened.Secret.SecretKey, body.Restrictions, approval.Applied}, err
 }
 
@@ -65,8 +66,8 @@ func (a API) approve(_ http.Header, r *http.Request) (string, error) {
 	var body struct {
 		approval.Target
 		// Neither has a default: a missing permission must not mean all of them.
-		Permission *domain.PermissionMask `json:"permission"`
-		Status     *approval.Status       `json:"status"`
+		Permission *account.PermissionMask `json:"permission"`
+		Status     *approval.Status        `json:"status"`
 	}
 	by, err := a.gate().Operator(r, &body)
 	if err == nil {

@@ -3,6 +3,7 @@ package distributor
 import (
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/web/dialect/distributor"
 )
 
@@ -66,7 +67,7 @@ func (a API) create(call distributor.Call) (createdForm, error) {
 		return createdForm{}, err
 	}
 	key, err := a.Ledger.AllocateSubKeyQuota(call.Context(), distributor.Actor, call.Master, commands.NewSubKey{
-		NewKey:          commands.NewKey{Name: wanted.Name.Value, Metadata: wanted.Metadata.Value, Terms: wanted.Terms.Apply(domain.KeyTerms{})},
+		NewKey:          commands.NewKey{Name: wanted.Name.Value, Metadata: wanted.Metadata.Value, Terms: wanted.Terms.Apply(account.KeyTerms{})},
 		LifetimeSeconds: wanted.LifetimeSeconds.Value,
 	})
 	pair := pairForm{key.Secret.AccessKey, key.Secret.SecretKey}

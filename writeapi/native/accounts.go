@@ -5,6 +5,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -23,12 +24,12 @@ type accountBody struct {
 	ExternalID      httpio.Optional[string]        `json:"externalId"`
 }
 
-func (b accountBody) patch() (domain.AccountPatch, error) {
+func (b accountBody) patch() (account.Patch, error) {
 	// A null is refused. Read as false, it would silently stop the funds from limiting the account.
 	if b.Prepaid.Set && b.Prepaid.Value == nil {
-		return domain.AccountPatch{}, domain.InvalidField("prepaid", "must be true or false")
+		return account.Patch{}, domain.InvalidField("prepaid", "must be true or false")
 	}
-	return domain.AccountPatch{
+	return account.Patch{
 		LimitsPatch: b.limitsBody.patch(), MaxKeys: b.MaxKeys.Change(), Level: b.Level.Change(), Oversell: b.Oversell.Change(),
 		PriceMultiplier: b.PriceMultiplier.Change(), Prepaid: domain.Change[bool]{Set: b.Prepaid.Set, Value: b.Prepaid.Set && *b.Prepaid.Value},
 	}, nil
@@ -37,9 +38,9 @@ func (b accountBody) patch() (domain.AccountPatch, error) {
 func (a API) openAccount(w http.ResponseWriter, r *http.Request, by access.Operator) error {
 	var body struct {
 		accountBody
-		Kind   domain.AccountKind `json:"kind"`
-		Credit int64              `json:"credit"`
-		Funds  *domain.Money      `json:"funds"`
+		Kind   account.Kind  `json:"kind"`
+		Credit int64         `json:"credit"`
+		Funds  *domain.Money `json:"funds"`
 	}
 	if err := readBody(r, &body); err != nil {
 		return err
@@ -55,13 +56,13 @@ func (a API) openAccount(w http.ResponseWriter, r *http.Request, by access.Opera
 	if err != nil {
 		return err
 	}
-	form := native.AccountOf(opened.AccountView)
+	form := native.AccountOf(opened.View)
 	form.AccessKey, form.SecretKey = opened.Secret.AccessKey, opened.Secret.SecretKey
 	return httpio.WriteJSON(w, http.StatusCreated, form)
 }
 
 // accountAction does something to the account in the path, which is then the reply.
-type accountAction func(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error)
+type accountAction func(r *http.Request, by domain.Actor, id domain.AccountID) (account.View, error)
 
 func onAccount(action accountAction) native.Handler {
 	return func(w http.ResponseWriter, r *http.Request, by access.Operator) error {
@@ -73,54 +74,54 @@ func onAccount(action accountAction) native.Handler {
 	}
 }
 
-func (a API) changeAccount(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+func (a API) changeAccount(r *http.Request, by domain.Actor, id domain.AccountID) (account.View, error) {
 	var body accountBody
 	if err := readBody(r, &body); err != nil {
-		return domain.AccountView{}, err
+		return account.View{}, err
 	}
 	patch, err := body.patch()
 	if err != nil {
-		return domain.AccountView{}, err
+		return account.View{}, err
 	}
 	return a.Ledger.EditAccount(r.Context(), by, id, commands.AccountChange{
 		Name: body.Name.Change(), Email: body.Email.Change(), ExternalID: body.ExternalID.Change(), Terms: patch,
 	})
 }
 
-func (a API) adjustCredit(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+func (a API) adjustCredit(r *http.Request, by domain.Actor, id domain.AccountID) (account.View, error) {
 	var body struct {
 		Amount int64  `json:"amount"`
 		Reason string `json:"reason"`
 	}
 	if err := readBody(r, &body); err != nil {
-		return domain.AccountView{}, err
+		return account.View{}, err
 	}
 	return a.Ledger.AdjustCredit(r.Context(), by, id, commands.CreditChange{Amount: body.Amount, Reason: body.Reason, IdempotencyKey: r.Header.Get("Idempotency-Key")})
 }
 
-func (a API) adjustFunds(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+func (a API) adjustFunds(r *http.Request, by domain.Actor, id domain.AccountID) (account.View, error) {
 	var body struct {
 		Amount domain.Money `json:"amount"`
 		Reason string       `json:"reason"`
 	}
 	if err := readBody(r, &body); err != nil {
-		return domain.AccountView{}, err
+		return account.View{}, err
 	}
 	return a.Ledger.AdjustFunds(r.Context(), by, id, commands.FundsChange{Amount: body.Amount, Reason: body.Reason, IdempotencyKey: r.Header.Get("Idempotency-Key")})
 }
 
 func (a API) switchAccount(enabled bool) accountAction {
-	return func(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+	return func(r *http.Request, by domain.Actor, id domain.AccountID) (account.View, error) {
 		if err := readNothing(r); err != nil {
-			return domain.AccountView{}, err
+			return account.View{}, err
 		}
 		return a.Ledger.SwitchAccount(r.Context(), by, id, enabled)
 	}
 }
 
-func (a API) eraseAccount(r *http.Request, by domain.Actor, id domain.AccountID) (domain.AccountView, error) {
+func (a API) eraseAccount(r *http.Request, by domain.Actor, id domain.AccountID) (account.View, error) {
 	if err := readNothing(r); err != nil {
-		return domain.AccountView{}, err
+		return account.View{}, err
 	}
 	return a.Ledger.EraseAccount(r.Context(), by, id)
 }

@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/dialect/native"
@@ -89,15 +90,15 @@ func noContent(w http.ResponseWriter, err error) error {
 }
 
 type limitsBody struct {
-	MonthlyQuota httpio.Optional[*int64]             `json:"monthlyQuota"`
-	CostLimit    httpio.Optional[*domain.Money]      `json:"costLimit"`
-	CostPeriod   httpio.Optional[domain.Period]      `json:"costPeriod"`
-	Permissions  httpio.Optional[domain.Permissions] `json:"permissions"`
-	AlertAt      httpio.Optional[domain.AlertAt]     `json:"alertAt"`
+	MonthlyQuota httpio.Optional[*int64]              `json:"monthlyQuota"`
+	CostLimit    httpio.Optional[*domain.Money]       `json:"costLimit"`
+	CostPeriod   httpio.Optional[account.Period]      `json:"costPeriod"`
+	Permissions  httpio.Optional[account.Permissions] `json:"permissions"`
+	AlertAt      httpio.Optional[account.AlertAt]     `json:"alertAt"`
 }
 
-func (b limitsBody) patch() domain.LimitsPatch {
-	return domain.LimitsPatch{
+func (b limitsBody) patch() account.LimitsPatch {
+	return account.LimitsPatch{
 		MonthlyQuota: b.MonthlyQuota.Change(), CostLimit: b.CostLimit.Change(), CostPeriod: b.CostPeriod.Change(), Permissions: b.Permissions.Change(),
 		AlertAt: b.AlertAt.Change(),
 	}

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -12,7 +13,7 @@ import (
 func (a API) setEndpoint(w http.ResponseWriter, r *http.Request, by access.Operator) error {
 	// The body may repeat the id, so that what was read can be put back.
 	id := httpio.Var(r, "id")
-	endpoint := domain.Endpoint{ID: id}
+	endpoint := settings.Endpoint{ID: id}
 	if err := readBody(r, &endpoint); err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/web/dialect/distributor"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/forwarded"
@@ -37,7 +38,7 @@ func (a API) forwardAuth(w http.ResponseWriter, r *http.Request) error {
 		header.Set("Keyledger-Account-Id", string(verdict.KeyID.Account()))
 	}
 	tellHeadroom(header, verdict.Headroom)
-	if verdict.Code != domain.CodeValid {
+	if verdict.Code != account.CodeValid {
 		return refuseCall(w, verdict.Refusal, call.Signed, r.Header.Get("Keyledger-Style") == "nginx")
 	}
 	header.Set("Cache-Control", "no-store")
@@ -45,7 +46,7 @@ func (a API) forwardAuth(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
-func refuseCall(w http.ResponseWriter, refusal domain.Refusal, signed, forNginx bool) error {
+func refuseCall(w http.ResponseWriter, refusal account.Refusal, signed, forNginx bool) error {
 	problem, header := native.RefusalOf(refusal.Code), w.Header()
 	status := problem.Status
 	var body any = problem

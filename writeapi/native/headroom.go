@@ -4,12 +4,12 @@ import (
 	"net/http"
 	"strconv"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // tellHeadroom uses the three separate RateLimit fields of the IETF draft's versions up to 06. The later,
 // single field has had two grammars, and a client that finds it reads it in place of these.
-func tellHeadroom(header http.Header, room *domain.Headroom) {
+func tellHeadroom(header http.Header, room *account.Headroom) {
 	if room == nil {
 		return
 	}

@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -21,8 +22,8 @@ type keyBody struct {
 	Level         httpio.Optional[string]     `json:"level"`
 }
 
-func (b keyBody) patch() domain.KeyPatch {
-	return domain.KeyPatch{
+func (b keyBody) patch() account.KeyPatch {
+	return account.KeyPatch{
 		LimitsPatch: b.limitsBody.patch(), RatePerMinute: b.RatePerMinute.Change(), MaxTimeRange: b.MaxTimeRange.Change(),
 		ExpiresAt: b.ExpiresAt.Change(), Level: b.Level.Change(),
 	}
@@ -45,7 +46,7 @@ func (a API) issueKey(w http.ResponseWriter, r *http.Request, by access.Operator
 		return err
 	}
 	issued, err := a.Ledger.IssueKey(r.Context(), by.Actor, domain.AccountID(httpio.Var(r, "id")), commands.NewKey{
-		Name: body.Name.Value, Metadata: body.Metadata.Value, Terms: body.patch().Apply(domain.KeyTerms{}),
+		Name: body.Name.Value, Metadata: body.Metadata.Value, Terms: body.patch().Apply(account.KeyTerms{}),
 	})
 	return writeKey(w, http.StatusCreated, issued, err)
 }

@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"keyledger/commands"
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -13,9 +13,9 @@ import (
 
 func (a API) reportProgress(w http.ResponseWriter, r *http.Request, by access.Operator) error {
 	var body struct {
-		Delivered  *int64             `json:"delivered"`
-		StartCount *int64             `json:"startCount"`
-		Status     domain.OrderStatus `json:"status"`
+		Delivered  *int64              `json:"delivered"`
+		StartCount *int64              `json:"startCount"`
+		Status     account.OrderStatus `json:"status"`
 	}
 	number, err := native.OrderNumber(r)
 	if err := cmp.Or(err, readBody(r, &body)); err != nil {

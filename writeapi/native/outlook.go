@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 )
@@ -15,8 +16,8 @@ const maxOutlookIDs = 100
 type outlookForm struct {
 	KeyID       domain.KeyID     `json:"keyId,omitzero"`
 	AccountID   domain.AccountID `json:"accountId,omitzero"`
-	Code        domain.Code      `json:"code"`
-	LimitedBy   *domain.Scope    `json:"limitedBy"`
+	Code        account.Code     `json:"code"`
+	LimitedBy   *account.Scope   `json:"limitedBy"`
 	RetryAfter  *int64           `json:"retryAfter"`
 	OutOfCredit bool             `json:"outOfCredit"`
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/upstream"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -23,9 +24,9 @@ func (a API) setUpstream(w http.ResponseWriter, r *http.Request, by access.Opera
 	case body.ID != "" && body.ID != id:
 		return domain.InvalidField("id", "must be the one in the path")
 	case body.TimeoutSeconds != nil && *body.TimeoutSeconds == 0:
-		return domain.InvalidField("timeoutSeconds", "must be from 1 to %d", domain.MaxCallSeconds)
+		return domain.InvalidField("timeoutSeconds", "must be from 1 to %d", upstream.MaxCallSeconds)
 	}
-	set, err := a.Ledger.SetUpstream(r.Context(), by.Actor, domain.ProxyUpstream{
+	set, err := a.Ledger.SetUpstream(r.Context(), by.Actor, upstream.Upstream{
 		ID: id, API: body.API, URL: body.URL, Resource: body.Resource, PricePrefix: *cmp.Or(body.PricePrefix, new("")),
 		MaxHold: body.MaxHold, TimeoutSeconds: *cmp.Or(body.TimeoutSeconds, new(int64)),
 		AllowStoredObjects: body.AllowStoredObjects, AllowHostedTools: body.AllowHostedTools, OmitStreamOptions: body.OmitStreamOptions,

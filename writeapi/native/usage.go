@@ -10,6 +10,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/formats/usageformat"
@@ -18,20 +19,20 @@ import (
 )
 
 type usageRecord struct {
-	ID          string             `json:"id"`
-	Key         string             `json:"key"`
-	KeyID       domain.KeyID       `json:"keyId"`
-	Model       string             `json:"model"`
-	Format      string             `json:"format"`
-	Usage       jsontext.Value     `json:"usage"`
-	At          *time.Time         `json:"at"`
-	ServiceTier domain.ServiceTier `json:"serviceTier"`
-	HoldID      domain.HoldID      `json:"holdId"`
-	Cost        *domain.Money      `json:"cost"`
-	ListCost    *domain.Money      `json:"listCost"`
-	Requests    *int64             `json:"requests"`
-	Context     *int64             `json:"contextTokens"`
-	Searches    *int64             `json:"searches"`
+	ID          string            `json:"id"`
+	Key         string            `json:"key"`
+	KeyID       domain.KeyID      `json:"keyId"`
+	Model       string            `json:"model"`
+	Format      string            `json:"format"`
+	Usage       jsontext.Value    `json:"usage"`
+	At          *time.Time        `json:"at"`
+	ServiceTier price.ServiceTier `json:"serviceTier"`
+	HoldID      domain.HoldID     `json:"holdId"`
+	Cost        *domain.Money     `json:"cost"`
+	ListCost    *domain.Money     `json:"listCost"`
+	Requests    *int64            `json:"requests"`
+	Context     *int64            `json:"contextTokens"`
+	Searches    *int64            `json:"searches"`
 }
 
 type usageResult struct {

@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/web/httpio"
@@ -20,7 +21,7 @@ type verifyBody struct {
 		Timestamp   string `json:"timestamp"`
 		Signature   string `json:"signature"`
 	} `json:"signed"`
-	domain.Ask
+	account.Ask
 	Hold *struct {
 		Amount     domain.Money `json:"amount"`
 		TTLSeconds *int64       `json:"ttlSeconds"`
@@ -40,7 +41,7 @@ func (b *verifyBody) request() (commands.Request, error) {
 		request.Proof = signature.ForQuery(s.AccessKeyID, s.Nonce, s.Timestamp, s.Signature)
 	}
 	if b.Hold != nil {
-		request.Hold = &domain.HoldRequest{Amount: b.Hold.Amount, TTLSeconds: *cmp.Or(b.Hold.TTLSeconds, new(int64(domain.DefaultHoldSeconds)))}
+		request.Hold = &account.HoldRequest{Amount: b.Hold.Amount, TTLSeconds: *cmp.Or(b.Hold.TTLSeconds, new(int64(account.DefaultHoldSeconds)))}
 	}
 	return request, nil
 }
@@ -65,7 +66,7 @@ func (a API) verify(w http.ResponseWriter, r *http.Request, by access.Operator) 
 
 // appendVerdict spells the reply out, since every customer's request waits on it. Its strings are codes
 // and ids of our own making, which need no escapes.
-func appendVerdict(reply []byte, v *domain.Verdict) []byte {
+func appendVerdict(reply []byte, v *account.Verdict) []byte {
 	text := func(name, value string) {
 		if reply = append(reply, name...); value == "" {
 			reply = append(reply, "null"...)
@@ -84,7 +85,7 @@ func appendVerdict(reply []byte, v *domain.Verdict) []byte {
 	if v.Remaining.Cost != nil {
 		cost = v.Remaining.Cost.String()
 	}
-	reply = strconv.AppendBool(append(reply, `{"valid":`...), v.Code == domain.CodeValid)
+	reply = strconv.AppendBool(append(reply, `{"valid":`...), v.Code == account.CodeValid)
 	text(`,"code":`, string(v.Code))
 	text(`,"keyId":`, string(v.KeyID))
 	text(`,"accountId":`, string(v.KeyID.Account()))

@@ -6,6 +6,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -33,9 +34,9 @@ func (a API) onWebhook(action webhookAction) native.Handler {
 
 func (a API) setWebhook(r *http.Request, by domain.Actor, id string) (none commands.IssuedWebhook, err error) {
 	var body struct {
-		URL     httpio.Optional[string]               `json:"url"`
-		Types   httpio.Optional[[]domain.MessageType] `json:"types"`
-		Enabled *bool                                 `json:"enabled"`
+		URL     httpio.Optional[string]                 `json:"url"`
+		Types   httpio.Optional[[]settings.MessageType] `json:"types"`
+		Enabled *bool                                   `json:"enabled"`
 	}
 	if err := readBody(r, &body); err != nil {
 		return none, err

@@ -14,6 +14,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/orders"
 	"keyledger/internal/web/httpio"
@@ -73,7 +74,7 @@ func failAsText(w http.ResponseWriter, err error) {
 	switch {
 	case errors.Is(err, errNoPassword):
 		status, text = http.StatusInternalServerError, errNoPassword.Error()
-	case errors.Is(err, domain.ErrKeyUnusable):
+	case errors.Is(err, account.ErrKeyUnusable):
 		status = http.StatusBadRequest
 	case errors.Is(err, access.ErrThrottled):
 		w.Header().Set("Retry-After", fmt.Sprint(guesses.Span.Seconds()))

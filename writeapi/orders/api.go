@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"keyledger/commands"
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/dialect/orders"
 	"keyledger/internal/web/httpio"
@@ -33,7 +33,7 @@ func add(desk *commands.OrderDesk) orders.Handler {
 	return func(w http.ResponseWriter, r *http.Request, key string, fields orders.Fields) error {
 		number, err := desk.PlaceOrder(r.Context(), orders.Actor, commands.NewOrder{
 			Key: key, IdempotencyKey: r.Header.Get("Idempotency-Key"),
-			OrderInput: domain.OrderInput{Quantity: wholeOrZero(fields.Get("quantity")), Link: fields.Get("link")},
+			OrderInput: account.OrderInput{Quantity: wholeOrZero(fields.Get("quantity")), Link: fields.Get("link")},
 		})
 		if errors.Is(err, commands.ErrKeyUnchecked) {
 			return fmt.Errorf("%w: %w", orders.ErrAuth, err)

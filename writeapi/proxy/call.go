@@ -122,7 +122,7 @@ func (c *call) read() error {
 		return domain.InvalidField("the body", "must not be compressed")
 	}
 	return c.turns.Read(c.r, c.caller.Account, c.caller.KeyID, func(body []byte) (err error) {
-		c.asked, err = c.endpoint.Read(body, c.route.ProxyUpstream)
+		c.asked, err = c.endpoint.Read(body, c.route.Upstream)
 		c.asked.Size.LongContext = llm.AsksForLongContext(c.r.Header["Anthropic-Beta"])
 		return err
 	})

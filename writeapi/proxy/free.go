@@ -9,7 +9,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/formats/llm"
 	"keyledger/internal/web/httpio"
 )
@@ -31,7 +31,7 @@ func (c *call) serveFree(ctx context.Context) error {
 	case c.endpoint.Kind == llm.Spending:
 		return httpio.WriteJSON(c.w, http.StatusOK, spending{"list", jsontext.Value(allowance.Spent.Times(100).String())})
 	case !c.free.Take(string(c.caller.KeyID), 1, time.Now()):
-		return &domain.Refusal{Code: domain.CodeRateLimited, LimitedBy: domain.ByKey, RetryAfter: time.Second}
+		return &account.Refusal{Code: account.CodeRateLimited, LimitedBy: account.ByKey, RetryAfter: time.Second}
 	}
 	if c.credential, err = c.books.Credential(ctx, c.route); err != nil {
 		return err
@@ -41,7 +41,7 @@ func (c *call) serveFree(ctx context.Context) error {
 		if err := c.read(); err != nil {
 			return err
 		} else if !permitted(c.asked.Model) {
-			return &domain.Refusal{Code: domain.CodeForbidden}
+			return &account.Refusal{Code: account.CodeForbidden}
 		}
 	}
 	// There is nothing to book, so this call ends with its client.
@@ -94,7 +94,7 @@ type (
 	}
 )
 
-func (c *call) showSubscription(allowance domain.KeyAllowance) error {
+func (c *call) showSubscription(allowance account.KeyAllowance) error {
 	limit, until := jsontext.Value(unlimited), int64(0)
 	if allowance.Left != nil {
 		limit = jsontext.Value(allowance.Spent.Add(*allowance.Left).String())

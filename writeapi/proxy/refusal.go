@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"keyledger/commands"
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/formats/llm"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
@@ -41,7 +41,7 @@ func refusalOf(err error) *refusal {
 	if own, ok := errors.AsType[*refusal](err); ok {
 		return own
 	}
-	refused, ok := errors.AsType[*domain.Refusal](err)
+	refused, ok := errors.AsType[*account.Refusal](err)
 	if !ok {
 		r := &refusal{status: httpio.Status(err), code: native.CodeOf(err), message: httpio.Explain(err, nil)}
 		if r.status == http.StatusTooManyRequests || r.status == http.StatusServiceUnavailable {
@@ -52,7 +52,7 @@ func refusalOf(err error) *refusal {
 	problem := native.RefusalOf(refused.Code)
 	r := &refusal{problem.Status, problem.Code, problem.Detail, refused.RetryAfterSeconds()}
 	switch short, forMoney := errors.AsType[*commands.Shortfall](err); {
-	case refused.Code == domain.CodeForbidden:
+	case refused.Code == account.CodeForbidden:
 		r.message = "the key may not use this model, or this upstream"
 	case !forMoney:
 	case short.Crowded:

@@ -10,7 +10,7 @@ import (
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/web/dialect/userkeys"
 	"keyledger/internal/web/httpio"
-	"keyledger/internal/web/upstream"
+	"keyledger/internal/web/outcall"
 )
 
 // API is what the routes work with.
@@ -32,7 +32,7 @@ func (a API) Routes() []httpio.Route {
 		userkeys.Routes(http.MethodPost, "/user/logout", a.signOut),
 		userkeys.Routes(http.MethodPost, "/user/generate/keys", a.generate),
 		userkeys.Routes(http.MethodPost, "/user/regenerate/keys", a.generate),
-		userkeys.Routes(http.MethodPost, "/interfaceInfo/invoke", invoker{a, upstream.NewClient()}.invoke),
+		userkeys.Routes(http.MethodPost, "/interfaceInfo/invoke", invoker{a, outcall.NewClient()}.invoke),
 	)
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/dialect/userkeys"
@@ -98,5 +99,5 @@ func spells(header, params string) bool {
 }
 
 func unsigned(problem string) error {
-	return &domain.Error{Kind: domain.Unauthenticated, Code: string(domain.CodeBadSignature), Problem: problem}
+	return &domain.Error{Kind: domain.Unauthenticated, Code: string(account.CodeBadSignature), Problem: problem}
 }

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/password"
 	"keyledger/internal/formats/strictjson"
@@ -30,7 +31,7 @@ func (a API) register(_ http.Header, r *http.Request) (domain.AccountID, error) 
 	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return "", err
 	}
-	registration, from := domain.Registration{UserCredentials: domain.UserCredentials(body.credentials), PasswordAgain: body.PasswordAgain}, a.Proxies.Client(r)
+	registration, from := account.Registration{UserCredentials: account.UserCredentials(body.credentials), PasswordAgain: body.PasswordAgain}, a.Proxies.Client(r)
 	if err := a.Ledger.CheckRegistration(r.Context(), registration); err != nil {
 		return "", err
 	}
@@ -45,7 +46,7 @@ func (a API) signIn(header http.Header, r *http.Request) (none userkeys.User, er
 	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return none, err
 	}
-	account, token, err := a.Ledger.StartSession(r.Context(), a.Access, a.Access, a.Proxies.Client(r), domain.UserCredentials(body))
+	account, token, err := a.Ledger.StartSession(r.Context(), a.Access, a.Access, a.Proxies.Client(r), account.UserCredentials(body))
 	if err != nil {
 		return none, err
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -13,12 +14,12 @@ import (
 const indexedKeyBytes = 128
 
 // account is what a runner keeps of one stream. Only the goroutine that serves its queue touches it.
-type account struct {
+type resident struct {
 	runner *Runner
 	id     domain.AccountID
 	stream string
 
-	state *domain.Account
+	state *account.Account
 	tip   history.Tip
 	index index
 	// behind means that the stream may have events that the state does not.
@@ -31,21 +32,21 @@ type account struct {
 	conflictAt, settledAt, quietUntil time.Time
 }
 
-func newAccount(r *Runner, id domain.AccountID) *account {
-	a := &account{runner: r, id: id, stream: history.AccountStream(id)}
+func newAccount(r *Runner, id domain.AccountID) *resident {
+	a := &resident{runner: r, id: id, stream: history.AccountStream(id)}
 	a.reset()
 	return a
 }
 
-func (a *account) reset() {
-	a.state, a.tip, a.behind, a.tentative = &domain.Account{ID: a.id}, history.Tip{}, true, false
+func (a *resident) reset() {
+	a.state, a.tip, a.behind, a.tentative = &account.Account{ID: a.id}, history.Tip{}, true, false
 	a.index = index{dueAt: a.runner.SnapshotEvery}
 }
 
-func (a *account) bytes() int64 { return int64(a.state.Bytes() + indexedKeyBytes*len(a.index.recent)) }
+func (a *resident) bytes() int64 { return int64(a.state.Bytes() + indexedKeyBytes*len(a.index.recent)) }
 
 // streamTime returns the time of the stream's last event.
-func (a *account) streamTime() time.Time {
+func (a *resident) streamTime() time.Time {
 	if a.tentative {
 		return a.lastEventAt
 	}
@@ -53,7 +54,7 @@ func (a *account) streamTime() time.Time {
 }
 
 // advance moves the state to a time, for as long as nothing says otherwise.
-func (a *account) advance(now time.Time) {
+func (a *resident) advance(now time.Time) {
 	if now.Before(a.state.Clock) {
 		a.rollBack()
 	}
@@ -65,7 +66,7 @@ func (a *account) advance(now time.Time) {
 }
 
 // rollBack returns the state to what the stream's events make it.
-func (a *account) rollBack() {
+func (a *resident) rollBack() {
 	if a.tentative {
 		a.state.Rollback()
 		a.tentative = false
@@ -74,7 +75,7 @@ func (a *account) rollBack() {
 
 // catchUp reads the stream to its end. If the log does not bear the state out, as after an older
 // backup has been restored, it starts again from what the log does hold.
-func (a *account) catchUp(ctx context.Context) error {
+func (a *resident) catchUp(ctx context.Context) error {
 	if known := a.tip; known.Length > 0 {
 		err := a.replay(ctx)
 		sound := err == nil
@@ -92,13 +93,13 @@ func (a *account) catchUp(ctx context.Context) error {
 	return a.replay(ctx)
 }
 
-func (a *account) replay(ctx context.Context) error {
+func (a *resident) replay(ctx context.Context) error {
 	err := a.tip.Replay(ctx, a.runner.Log, a.stream, func(event *history.Event) error {
 		a.rollBack()
 		if key := event.Idempotency.Key; key != "" {
 			a.index.note(key, event.Revision)
 		}
-		evolve(a.state, domain.MarkBlock(event.Data.(domain.AccountEvent), event.Actor), event.Moment(), func(key string) { a.index.note(key, event.Revision) })
+		evolve(a.state, account.MarkBlock(event.Data.(account.Event), event.Actor), event.Moment(), func(key string) { a.index.note(key, event.Revision) })
 		if !event.End {
 			return nil
 		}

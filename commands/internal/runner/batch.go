@@ -26,7 +26,7 @@ const (
 )
 
 // settle decides the first jobs of a batch against the stream as it is, and returns how many.
-func (a *account) settle(batch []*waiter) (settled int, err error) {
+func (a *resident) settle(batch []*waiter) (settled int, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			a.reset()
@@ -59,7 +59,7 @@ func (a *account) settle(batch []*waiter) (settled int, err error) {
 	}
 }
 
-func (a *account) yield(began time.Time) {
+func (a *resident) yield(began time.Time) {
 	now := time.Now()
 	pause := min(2*now.Sub(began), maxPause)
 	if began.Sub(a.settledAt) > pause { // The account was idle for as long as a pause would have been.
@@ -72,7 +72,7 @@ func (a *account) yield(began time.Time) {
 	a.behind, a.settledAt = contended, now
 }
 
-func (a *account) attempt(ctx context.Context, batch []*waiter) (int, error) {
+func (a *resident) attempt(ctx context.Context, batch []*waiter) (int, error) {
 	// A read that begins after every job was queued is as good as a confirmation.
 	confirmed := a.behind
 	turn, err := a.begin(ctx, batch)
@@ -121,7 +121,7 @@ func (a *account) attempt(ctx context.Context, batch []*waiter) (int, error) {
 }
 
 // begin brings the account up to date and opens the turn in which a batch is decided.
-func (a *account) begin(ctx context.Context, batch []*waiter) (*Turn, error) {
+func (a *resident) begin(ctx context.Context, batch []*waiter) (*Turn, error) {
 	if err := a.collectSave(ctx); err != nil {
 		return nil, err
 	}
@@ -149,7 +149,7 @@ func (a *account) begin(ctx context.Context, batch []*waiter) (*Turn, error) {
 	return &Turn{Account: a.state, Now: now, ctx: ctx, owner: a, tip: a.tip, recalled: recalled}, nil
 }
 
-func (a *account) confirm(ctx context.Context) error {
+func (a *resident) confirm(ctx context.Context) error {
 	current, err := a.tip.IsLast(ctx, a.runner.Log, a.stream)
 	if err == nil && !current {
 		return eventlog.ErrConflict

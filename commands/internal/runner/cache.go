@@ -30,7 +30,7 @@ type cache struct {
 }
 
 type cached struct {
-	*account
+	*resident
 	size   int64
 	usedAt time.Time
 }
@@ -39,17 +39,17 @@ func newCache(budget int64) *cache {
 	return &cache{budget: budget, entries: map[domain.AccountID]*list.Element{}}
 }
 
-func (c *cache) get(id domain.AccountID) *account {
+func (c *cache) get(id domain.AccountID) *resident {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if entry := c.entries[id]; entry != nil {
-		return entry.Value.(*cached).account
+		return entry.Value.(*cached).resident
 	}
 	return nil
 }
 
 // put keeps an account that has just been used.
-func (c *cache) put(a *account, size int64, now time.Time) {
+func (c *cache) put(a *resident, size int64, now time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	entry := c.entries[a.id]

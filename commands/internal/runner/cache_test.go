@@ -12,7 +12,7 @@ import (
 func TestTheCacheKeepsToItsBudgetAndABusyAccountStays(t *testing.T) {
 	c, now := newCache(100), time.Now()
 	use := func(id domain.AccountID, size int64) (kept string) {
-		c.put(&account{id: id}, size, now)
+		c.put(&resident{id: id}, size, now)
 		for _, name := range "abcde" {
 			if c.get(domain.AccountID(name)) != nil {
 				kept += string(name)

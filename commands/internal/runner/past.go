@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -19,21 +20,21 @@ const (
 func keyNameFact(number int64) string { return keyNameScope + strconv.FormatInt(number, 10) }
 
 // evolve folds an event into an account, and files it under each fact that will outlast the state.
-func evolve(state *domain.Account, event domain.AccountEvent, at domain.Moment, file func(fact string)) {
+func evolve(state *account.Account, event account.Event, at domain.Moment, file func(fact string)) {
 	// A pair keeps its access key through a rotation, and a fact stays with the first event that has it.
 	names, known := state.KeyNameCount, false
-	if rotated, ok := event.(*domain.KeyRotated); ok {
+	if rotated, ok := event.(*account.KeyRotated); ok {
 		_, known = state.Lookups.Get(rotated.Credential.Lookup())
 	}
-	domain.Evolve(state, event, at)
+	account.Evolve(state, event, at)
 	if state.KeyNameCount > names {
 		file(keyNameFact(state.KeyNameCount))
 	}
 	switch e := event.(type) {
-	case *domain.KeyIssued:
+	case *account.KeyIssued:
 		file(keyScope + string(e.KeyID))
 		file(lookupScope + e.Credential.Lookup())
-	case *domain.KeyRotated:
+	case *account.KeyRotated:
 		if !known {
 			file(lookupScope + e.Credential.Lookup())
 		}
@@ -73,7 +74,7 @@ func (t *Turn) LookUpKeys(ids []domain.KeyID) {
 		t.issued[id], facts = false, append(facts, keyScope+string(id))
 	}
 	_ = t.past(facts, func(event domain.Event) {
-		if issued, ok := event.(*domain.KeyIssued); ok {
+		if issued, ok := event.(*account.KeyIssued); ok {
 			t.issued[issued.KeyID] = true
 		}
 	})
@@ -86,9 +87,9 @@ func (t *Turn) KeyOf(lookup string) (domain.KeyID, error) {
 		return id, nil
 	}
 	err := t.past([]string{lookupScope + lookup}, func(event domain.Event) {
-		if e, ok := event.(*domain.KeyIssued); ok && e.Credential.Lookup() == lookup {
+		if e, ok := event.(*account.KeyIssued); ok && e.Credential.Lookup() == lookup {
 			id = e.KeyID
-		} else if e, ok := event.(*domain.KeyRotated); ok && e.Credential.Lookup() == lookup {
+		} else if e, ok := event.(*account.KeyRotated); ok && e.Credential.Lookup() == lookup {
 			id = e.KeyID
 		}
 	})
@@ -106,9 +107,9 @@ func (t *Turn) PastKeyNames() (names []domain.Sealed, err error) {
 	}
 	err = t.past(facts, func(event domain.Event) {
 		switch e := event.(type) {
-		case *domain.KeyIssued:
+		case *account.KeyIssued:
 			names = append(names, e.Name)
-		case *domain.KeyChanged:
+		case *account.KeyChanged:
 			names = append(names, e.Name)
 		}
 	})

@@ -12,7 +12,7 @@ import (
 const recallPage = 1000
 
 // recall returns the events that carry any of these idempotency keys.
-func (a *account) recall(ctx context.Context, keys []string) (map[string]*history.Envelope, error) {
+func (a *resident) recall(ctx context.Context, keys []string) (map[string]*history.Envelope, error) {
 	if len(keys) == 0 {
 		return nil, nil
 	}
@@ -26,7 +26,7 @@ func (a *account) recall(ctx context.Context, keys []string) (map[string]*histor
 
 // readFiled calls visit, in the stream's order, for the events that the index has under these keys. The
 // index may have rows from before a restore, so the caller must see that each is what it wants.
-func (a *account) readFiled(ctx context.Context, keys []string, visit func(*history.Event)) error {
+func (a *resident) readFiled(ctx context.Context, keys []string, visit func(*history.Event)) error {
 	revisions, err := a.findRevisions(ctx, keys)
 	if err != nil {
 		return err
@@ -56,7 +56,7 @@ func (a *account) readFiled(ctx context.Context, keys []string, visit func(*hist
 	return nil
 }
 
-func (a *account) findRevisions(ctx context.Context, keys []string) ([]int64, error) {
+func (a *resident) findRevisions(ctx context.Context, keys []string) ([]int64, error) {
 	var revisions []int64
 	var older []string
 	for _, key := range keys {

@@ -10,13 +10,13 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/snapshot"
 )
 
 const (
-	// snapshotFormat changes with the shape of [domain.Account], which discards every older snapshot.
+	// snapshotFormat changes with the shape of [account.Account], which discards every older snapshot.
 	snapshotFormat = "snapshot/2"
 	releasedFormat = "snapshot/1"
 	maxSaves       = 64
@@ -58,11 +58,11 @@ func (r *Runner) proof(format string, s snapshot.Snapshot) string {
 	return r.Vault.Digest(format, string(s.Account), strconv.FormatInt(s.Tip.Length, 10), s.Tip.Hash.String(), s.State)
 }
 
-func (a *account) scheduleSave(savedLength int64, stateBytes int) {
+func (a *resident) scheduleSave(savedLength int64, stateBytes int) {
 	a.index.dueAt = savedLength + a.runner.SnapshotEvery*int64(1+stateBytes/stateStep)
 }
 
-func (a *account) loadSnapshot(ctx context.Context) error {
+func (a *resident) loadSnapshot(ctx context.Context) error {
 	a.rollBack()
 	saved, found, err := a.runner.Snapshots.Load(ctx, a.id)
 	if err != nil || !found {
@@ -77,7 +77,7 @@ func (a *account) loadSnapshot(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	state := &domain.Account{}
+	state := &account.Account{}
 	if sound && saved.Proof == a.runner.proof(releasedFormat, saved) {
 		a.runner.Logger.InfoContext(ctx, "replacing a snapshot of an earlier release", "account", a.id)
 		return a.runner.Snapshots.Drop(ctx, a.id)
@@ -92,7 +92,7 @@ func (a *account) loadSnapshot(ctx context.Context) error {
 }
 
 // saveIfDue encodes and writes a snapshot in the background, so that no request waits for either.
-func (a *account) saveIfDue() {
+func (a *resident) saveIfDue() {
 	if a.index.saving != nil || (a.tip.Length < a.index.dueAt && len(a.index.recent) < maxUnindexedKeys) {
 		return
 	}
@@ -104,7 +104,7 @@ func (a *account) saveIfDue() {
 	a.rollBack()
 	saved, covered := snapshot.Snapshot{Account: a.id, Tip: a.tip}, a.index.covered
 	s := &save{length: a.tip.Length, keys: a.index.recent, withState: a.tip.Length >= a.index.dueAt, done: make(chan error, 1)}
-	var frozen *domain.Account
+	var frozen *account.Account
 	if s.withState {
 		frozen = a.state.Freeze()
 	}
@@ -127,7 +127,7 @@ func (a *account) saveIfDue() {
 }
 
 // collectSave takes note of a save that has ended. It waits for one only when memory is full.
-func (a *account) collectSave(ctx context.Context) error {
+func (a *resident) collectSave(ctx context.Context) error {
 	full := len(a.index.recent) >= maxUnindexedKeys
 	if full && !a.behind {
 		a.saveIfDue()

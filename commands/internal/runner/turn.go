@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
@@ -15,11 +16,11 @@ import (
 // Turn is a job's time with its account. Nothing in it may be kept, or changed but through Do.
 type Turn struct {
 	// Account includes the effects of the commands before this one in the batch.
-	Account *domain.Account
+	Account *account.Account
 	Now     domain.Moment
 
 	ctx      context.Context
-	owner    *account
+	owner    *resident
 	actor    domain.Actor
 	tip      history.Tip
 	records  []eventlog.Record
@@ -37,20 +38,20 @@ type Turn struct {
 }
 
 // Try returns the error that a command would give, and changes nothing.
-func (t *Turn) Try(command domain.Command) error {
-	_, err := domain.Decide(t.Account, command, t.Now)
+func (t *Turn) Try(command account.Command) error {
+	_, err := account.Decide(t.Account, command, t.Now)
 	return err
 }
 
 // Do decides a command, and adds its events to the batch and to the account.
-func (t *Turn) Do(command domain.Command) error {
+func (t *Turn) Do(command account.Command) error {
 	_, err := t.DoOnce(history.Idempotency{}, command)
 	return err
 }
 
 // Note is Do for a command that no caller waits to hear of. If it has nothing to do, it costs the batch
 // nothing, where Do would have the log's leader confirmed.
-func (t *Turn) Note(command domain.Command) error {
+func (t *Turn) Note(command account.Command) error {
 	defer func(was bool) { t.doneAlready = was }(t.doneAlready)
 	return t.Do(command)
 }
@@ -60,13 +61,13 @@ func (t *Turn) Size() int { return t.size }
 
 // DoOnce is Do, and files the first event under an idempotency key, if there is one, for
 // [Turn.Earlier]. It returns that event, or nil if the command had nothing to do.
-func (t *Turn) DoOnce(once history.Idempotency, command domain.Command) (domain.Event, error) {
-	events, err := domain.Decide(t.Account, command, t.Now)
+func (t *Turn) DoOnce(once history.Idempotency, command account.Command) (domain.Event, error) {
+	events, err := account.Decide(t.Account, command, t.Now)
 	if err != nil || len(events) == 0 {
 		t.doneAlready = t.doneAlready || err == nil
 		return nil, err
 	}
-	if usage, ok := events[0].(*domain.UsageRecorded); ok && !t.HasIssued(usage.KeyID) {
+	if usage, ok := events[0].(*account.UsageRecorded); ok && !t.HasIssued(usage.KeyID) {
 		return nil, cmp.Or[error](t.failure, domain.ErrKeyNotFound)
 	}
 	revision, before := t.tip.Length, len(t.records)
@@ -75,7 +76,7 @@ func (t *Turn) DoOnce(once history.Idempotency, command domain.Command) (domain.
 	}
 	t.size += eventlog.Size(t.records[before:])
 	for i, event := range events {
-		evolve(t.Account, event.(domain.AccountEvent), t.Now, func(key string) {
+		evolve(t.Account, event.(account.Event), t.Now, func(key string) {
 			if t.facts == nil {
 				t.facts = snapshot.Revisions{}
 			}
@@ -126,7 +127,7 @@ func (t *Turn) DataKey() (*seal.DataKey, error) {
 	switch {
 	case !t.Account.Opened():
 		return nil, domain.ErrAccountNotFound
-	case t.Account.Status == domain.Erased:
+	case t.Account.Status == account.Erased:
 		return nil, domain.ErrAccountErased
 	}
 	key, err := t.owner.runner.Vault.DataKey(t.ctx, t.Account.ID)
@@ -138,7 +139,7 @@ func (t *Turn) DataKey() (*seal.DataKey, error) {
 
 // Open unseals some of the account's text. An erased account's reads as empty.
 func (t *Turn) Open(sealed domain.Sealed) (string, error) {
-	if sealed == "" || t.Account.Status == domain.Erased {
+	if sealed == "" || t.Account.Status == account.Erased {
 		return "", nil
 	}
 	key, err := t.DataKey()

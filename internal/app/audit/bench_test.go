@@ -13,6 +13,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 	"keyledger/internal/app/audit"
 	"keyledger/internal/app/node"
 	"keyledger/internal/store/catalog"
@@ -32,7 +34,7 @@ var (
 func fill(b *testing.B, log eventlog.Log) {
 	f := newForge(b)
 	type customer struct {
-		account *domain.Account
+		account *account.Account
 		key     domain.KeyID
 	}
 	flush := func() {
@@ -53,13 +55,13 @@ func fill(b *testing.B, log eventlog.Log) {
 	for i := 0; i < *benchEvents; i += 2 {
 		c := &customers[i/2%len(customers)]
 		if c.account == nil {
-			f.open(domain.Standard, domain.AccountTerms{}, domain.KeyTerms{RatePerMinute: new(int64(1e6))}).do(domain.AdjustCredit{Amount: 1e9})
+			f.open(account.Standard, account.Terms{}, account.KeyTerms{RatePerMinute: new(int64(1e6))}).do(account.AdjustCredit{Amount: 1e9})
 			*c = customer{f.account, f.key}
 		}
 		f.account, f.now = c.account, f.now.Add(100*time.Millisecond)
-		f.do(domain.Admit{KeyID: c.key, Ask: domain.Ask{Credits: 1}})
-		f.doOnce(history.UsageScope+strconv.Itoa(i), domain.RecordUsage{
-			KeyID: c.key, Model: "claude-sonnet-4-5", Tokens: domain.Tokens{Input: 1200, Output: 300}, At: f.moment(), Cost: new(dollars("0.0081")),
+		f.do(account.Admit{KeyID: c.key, Ask: account.Ask{Credits: 1}})
+		f.doOnce(history.UsageScope+strconv.Itoa(i), account.RecordUsage{
+			KeyID: c.key, Model: "claude-sonnet-4-5", Tokens: price.Tokens{Input: 1200, Output: 300}, At: f.moment(), Cost: new(dollars("0.0081")),
 		})
 		if len(f.events) >= 1000 {
 			flush()

@@ -8,12 +8,13 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
 // books is one account, replayed, beside the auditor's own sums.
 type books struct {
-	account    domain.Account
+	account    account.Account
 	credit     credit
 	crossings  crossings
 	admissions int64
@@ -44,7 +45,7 @@ func (b *books) check(e *history.Event, c *charges) error {
 	}
 	allocated := a.Allocated
 	e.Evolve(a)
-	if deleted, ok := e.Data.(*domain.KeyDeleted); ok {
+	if deleted, ok := e.Data.(*account.KeyDeleted); ok {
 		if b.deleted == nil {
 			b.deleted = map[domain.KeyID]bool{}
 		}
@@ -66,75 +67,75 @@ func (b *books) check(e *history.Event, c *charges) error {
 func (b *books) checkEvent(e *history.Event) error {
 	a := &b.account
 	switch data := e.Data.(type) {
-	case *domain.ClaimsFenced:
+	case *account.ClaimsFenced:
 		return nil
-	case *domain.AccountClockCorrected:
+	case *account.AccountClockCorrected:
 		return data.Check(a)
-	case *domain.AccountOpened:
+	case *account.AccountOpened:
 		return unless(!a.Opened(), "the account was already open")
 	}
 	if !a.Opened() {
 		return errors.New("the account was never opened")
 	}
 	switch data := e.Data.(type) {
-	case *domain.RequestAdmitted:
+	case *account.RequestAdmitted:
 		b.admissions++
 		return b.checkAdmission(data, e.Moment())
-	case *domain.HoldReleased:
+	case *account.HoldReleased:
 		_, open := a.Holds.Get(data.HoldID)
 		return unless(open, "it releases a hold that was not open")
-	case *domain.UsageRecorded:
+	case *account.UsageRecorded:
 		hold, open := a.Holds.Get(data.HoldID)
 		return unless(data.HoldID == "" || (open && hold.KeyID == data.KeyID), "it settles a hold that was not open on its key")
-	case *domain.KeyIssued:
+	case *account.KeyIssued:
 		return b.checkIssue(data, e.Moment())
-	case *domain.OrderPlaced, *domain.OrderProgressed, *domain.OrderClosed:
+	case *account.OrderPlaced, *account.OrderProgressed, *account.OrderClosed:
 		return b.checkOrder(e)
-	case *domain.PasswordReset:
-		return unless(a.Kind == domain.User && a.Status != domain.Erased, "the account was not a user's, or had been erased")
-	case *domain.AccountChanged, *domain.AccountEnabled, *domain.AccountDisabled, *domain.AccountErased,
-		*domain.ContactSet, *domain.FundsAdded, *domain.FundsWithdrawn:
-		return unless(a.Status != domain.Erased, "the account had been erased")
+	case *account.PasswordReset:
+		return unless(a.Kind == account.User && a.Status != account.Erased, "the account was not a user's, or had been erased")
+	case *account.AccountChanged, *account.AccountEnabled, *account.AccountDisabled, *account.AccountErased,
+		*account.ContactSet, *account.FundsAdded, *account.FundsWithdrawn:
+		return unless(a.Status != account.Erased, "the account had been erased")
 	}
 	if id, ok := changedKey(e.Data); ok {
 		key, live := a.LiveKey(id)
-		return cmp.Or(unless(live && key.Status != domain.Erased, "its key did not exist, or had been deleted or erased"), checkBlock(e, &key))
+		return cmp.Or(unless(live && key.Status != account.Erased, "its key did not exist, or had been deleted or erased"), checkBlock(e, &key))
 	}
 	return nil
 }
 
 // checkAdmission decides the request again, by the rule that admitted it.
-func (b *books) checkAdmission(admitted *domain.RequestAdmitted, at domain.Moment) error {
-	request := domain.Admit{KeyID: admitted.KeyID, Ask: admitted.Ask, Pricing: admitted.Pricing, Nonce: admitted.Nonce, Repeatable: admitted.Remaining != nil}
+func (b *books) checkAdmission(admitted *account.RequestAdmitted, at domain.Moment) error {
+	request := account.Admit{KeyID: admitted.KeyID, Ask: admitted.Ask, Pricing: admitted.Pricing, Nonce: admitted.Nonce, Repeatable: admitted.Remaining != nil}
 	if hold := admitted.Hold; hold != nil {
-		request.Hold = &domain.HoldRequest{ID: hold.ID, Amount: hold.Amount, TTLSeconds: int64(hold.ExpiresAt.Sub(at.Time) / time.Second)}
+		request.Hold = &account.HoldRequest{ID: hold.ID, Amount: hold.Amount, TTLSeconds: int64(hold.ExpiresAt.Sub(at.Time) / time.Second)}
 	}
-	events, err := domain.Decide(&b.account, &request, at)
-	if refusal, refused := errors.AsType[*domain.Refusal](err); refused {
+	events, err := account.Decide(&b.account, &request, at)
+	if refusal, refused := errors.AsType[*account.Refusal](err); refused {
 		return fmt.Errorf("the request was admitted, and should have been refused with %s", refusal.Code)
 	} else if err != nil {
 		return fmt.Errorf("the request was admitted, and is not valid: %w", err)
 	}
-	decided := events[0].(*domain.RequestAdmitted)
+	decided := events[0].(*account.RequestAdmitted)
 	if hold := admitted.Hold; hold != nil && (decided.Hold == nil || hold.KeyID != admitted.KeyID || hold.ID.Account() != b.account.ID) {
 		return errors.New("it has a hold that the request could not have placed")
 	}
 	return unless(admitted.Remaining == nil || reflect.DeepEqual(admitted.Remaining, decided.Remaining), "it misstates what was remaining")
 }
 
-func (b *books) checkIssue(issued *domain.KeyIssued, at domain.Moment) error {
+func (b *books) checkIssue(issued *account.KeyIssued, at domain.Moment) error {
 	if b.hasIssued(issued.KeyID) || issued.KeyID.Account() != b.account.ID {
 		return errors.New("its key's id is taken, or is another account's")
 	}
-	events, err := domain.Decide(&b.account, domain.IssueKey{ID: issued.KeyID, Kind: issued.Kind, Terms: issued.Terms}, at)
+	events, err := account.Decide(&b.account, account.IssueKey{ID: issued.KeyID, Kind: issued.Kind, Terms: issued.Terms}, at)
 	if err != nil {
 		return fmt.Errorf("the key should have been refused: %w", err)
 	}
-	return unless(events[0].(*domain.KeyIssued).Status == issued.Status, "the key starts with the wrong status")
+	return unless(events[0].(*account.KeyIssued).Status == issued.Status, "the key starts with the wrong status")
 }
 
 func (b *books) checkOrder(e *history.Event) error {
-	progress := func(number domain.OrderNumber, delivered int64) (domain.Order, error) {
+	progress := func(number account.OrderNumber, delivered int64) (account.Order, error) {
 		order, open := b.account.Orders.Get(number)
 		switch {
 		case !open:
@@ -145,18 +146,18 @@ func (b *books) checkOrder(e *history.Event) error {
 		return order, nil
 	}
 	switch data := e.Data.(type) {
-	case *domain.OrderPlaced:
-		if _, err := domain.Decide(&b.account, domain.PlaceOrder{Number: data.Number, KeyID: data.KeyID, Quantity: data.Quantity}, e.Moment()); err != nil {
+	case *account.OrderPlaced:
+		if _, err := account.Decide(&b.account, account.PlaceOrder{Number: data.Number, KeyID: data.KeyID, Quantity: data.Quantity}, e.Moment()); err != nil {
 			return fmt.Errorf("the order should have been refused: %w", err)
 		}
-		return unless(data.Number > 0 && data.Delivered == 0 && data.Status == domain.OrderPending, "the order does not start as a new one")
-	case *domain.OrderProgressed:
+		return unless(data.Number > 0 && data.Delivered == 0 && data.Status == account.OrderPending, "the order does not start as a new one")
+	case *account.OrderProgressed:
 		_, err := progress(data.Number, data.Delivered)
 		return cmp.Or(err, unless(!data.Status.Closed(), "it gives an open order the status of a closed one"))
-	case *domain.OrderClosed:
+	case *account.OrderClosed:
 		order, err := progress(data.Number, data.Delivered)
 		return cmp.Or(err, unless(data.Quantity == order.Quantity, "it changes the order's quantity"),
-			unless(data.Status.Closed() && (data.Status != domain.OrderCompleted || data.Delivered == data.Quantity), "its status does not fit what was delivered"))
+			unless(data.Status.Closed() && (data.Status != account.OrderCompleted || data.Delivered == data.Quantity), "its status does not fit what was delivered"))
 	}
 	return nil
 }

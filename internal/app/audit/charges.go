@@ -5,6 +5,8 @@ import (
 	"errors"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 )
 
 // charges is the audit's own reading of an event of usage. Its figures are as the event has them, so a
@@ -22,7 +24,7 @@ type charges struct {
 type part struct {
 	model    string
 	requests int64
-	tokens   domain.Tokens
+	tokens   price.Tokens
 	// priced means that it has a cost and a listCost.
 	priced         bool
 	cost, listCost Dollars
@@ -47,19 +49,19 @@ func (p part) costing(cost, listCost *domain.Money) part {
 func chargesOf(event domain.Event) (c *charges) {
 	prepaid := false
 	switch e := event.(type) {
-	case *domain.UsageRecorded:
+	case *account.UsageRecorded:
 		c, prepaid = &charges{key: e.KeyID, day: e.Day, warned: len(e.Warnings) > 0}, e.Prepaid
 		c.parts = []part{part{model: e.Model, requests: max(e.Requests, 1), tokens: e.Tokens}.costing(e.Cost, e.ListCost)}
 		for _, other := range e.OtherModels {
 			c.parts = append(c.parts, part{model: other.Model, tokens: other.Tokens}.costing(other.Cost, other.ListCost))
 		}
-	case *domain.UsagePriced:
+	case *account.UsagePriced:
 		c, prepaid = &charges{key: e.KeyID, day: e.Day, warned: e.FirstWarned}, e.Prepaid
 		c.parts = []part{part{model: e.Model, waiting: max(e.Requests, 1)}.costing(&e.Cost, e.ListCost)}
 		for _, other := range e.OtherModels {
 			c.parts = append(c.parts, part{model: other.Model, waiting: 1}.costing(other.Cost, other.ListCost))
 		}
-	case *domain.UsageVoided:
+	case *account.UsageVoided:
 		c = &charges{key: e.KeyID, day: e.Day, drawn: dollarsOf(e.Funds), warned: e.Warned, void: true}
 		for _, m := range e.Models {
 			p := part{m.Model, m.Requests, m.Tokens, !m.Unpriced, dollarsOf(m.Cost), dollarsOf(m.ListCost), 0}
@@ -111,7 +113,7 @@ type usage struct {
 }
 
 // book adds an event to the sums, and returns the rule that it breaks under the account's terms.
-func (u *usage) book(event domain.Event, c *charges, terms domain.AccountTerms) error {
+func (u *usage) book(event domain.Event, c *charges, terms account.Terms) error {
 	for _, p := range c.parts {
 		t := p.tokens
 		switch {
@@ -124,9 +126,9 @@ func (u *usage) book(event domain.Event, c *charges, terms domain.AccountTerms) 
 	}
 	const drawing = "it draws on funds while the account is not prepaid, or does not while it is"
 	switch e := event.(type) {
-	case *domain.UsageRecorded:
+	case *account.UsageRecorded:
 		return cmp.Or(unless(e.Prepaid == terms.Prepaid, drawing), checkMultiplier(e, c.parts, exactly(terms.PriceMultiplier)))
-	case *domain.UsagePriced:
+	case *account.UsagePriced:
 		for _, p := range c.parts {
 			if !p.priced {
 				return errors.New("it is a late price with no cost")
@@ -138,7 +140,7 @@ func (u *usage) book(event domain.Event, c *charges, terms domain.AccountTerms) 
 	return nil
 }
 
-func checkMultiplier(e *domain.UsageRecorded, parts []part, inForce multipliers) error {
+func checkMultiplier(e *account.UsageRecorded, parts []part, inForce multipliers) error {
 	// A cost that the reporter states is not multiplied, and is the whole call's.
 	stated, waits := e.Cost != nil && e.ListCost == nil && e.PricedAs == "", e.Cost == nil
 	for _, other := range parts[1:] {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -15,7 +16,7 @@ import (
 func (s *stream) checkTime(e *history.Event) error {
 	var from time.Time
 	switch data := e.Data.(type) {
-	case *domain.AccountClockCorrected:
+	case *account.AccountClockCorrected:
 		from = data.From
 	case *domain.CatalogClockCorrected:
 		from = data.From

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -20,7 +21,7 @@ type credit struct {
 
 // orderMove is credit taken for an order, which is negative, or given back.
 type orderMove struct {
-	order  domain.OrderNumber
+	order  account.OrderNumber
 	amount int64
 }
 
@@ -30,28 +31,28 @@ func (c *credit) balance() int64 { return c.granted - c.spent + c.refunded }
 func (c *credit) book(e *history.Event) (err error) {
 	var moved, due orderMove
 	switch data := e.Data.(type) {
-	case *domain.CreditGranted:
+	case *account.CreditGranted:
 		c.granted += data.Amount
 		err = cmp.Or(checkAmount(data.Amount), c.checkStated(data.Balance, data.TotalCredit))
-	case *domain.CreditDeducted:
+	case *account.CreditDeducted:
 		if c.spent += data.Amount; data.Order != 0 {
 			moved = orderMove{data.Order, -data.Amount}
 		}
 		err = cmp.Or(checkAmount(data.Amount), c.checkStated(data.Balance, data.TotalCredit))
-	case *domain.CreditRefunded:
+	case *account.CreditRefunded:
 		if c.refunded += data.Amount; data.Order != 0 {
 			moved = orderMove{data.Order, data.Amount}
 		} else {
 			err = c.spendOn(data.KeyID, -data.Amount)
 		}
 		err = cmp.Or(checkAmount(data.Amount), err)
-	case *domain.RequestAdmitted:
+	case *account.RequestAdmitted:
 		if c.spent += data.Credits; data.Credits != 0 {
 			err = c.spendOn(data.KeyID, data.Credits)
 		}
-	case *domain.OrderPlaced:
+	case *account.OrderPlaced:
 		due = orderMove{data.Number, -data.Quantity}
-	case *domain.OrderClosed:
+	case *account.OrderClosed:
 		if rest := data.Quantity - data.Delivered; rest > 0 {
 			due = orderMove{data.Number, rest}
 		}

@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -20,17 +21,17 @@ type crossings struct {
 }
 
 // check takes an event before it is applied to the account.
-func (c *crossings) check(a *domain.Account, e *history.Event) error {
+func (c *crossings) check(a *account.Account, e *history.Event) error {
 	if !c.midCommand {
 		*c = crossings{required: c.required}
 	}
-	crossed, isCrossing := e.Data.(*domain.ThresholdCrossed)
+	crossed, isCrossing := e.Data.(*account.ThresholdCrossed)
 	c.required = c.required || isCrossing || e.Version > 1
 	switch {
 	case !isCrossing && c.crossed:
 		return errors.New("it comes after its command's crossings")
 	case !isCrossing:
-		c.due = domain.Crossings(c.due, a, e.Data, e.Moment())
+		c.due = account.Crossings(c.due, a, e.Data, e.Moment())
 	case crossed.RefusedHold != nil && (c.midCommand || !refusalCrosses(a, crossed, e.Moment())):
 		return fmt.Errorf("it says that a refused hold used up the %s, and there was room, or that had been recorded", crossed.Meter)
 	case crossed.RefusedHold != nil:
@@ -45,9 +46,9 @@ func (c *crossings) check(a *domain.Account, e *history.Event) error {
 
 // refusalCrosses decides a refusal again. A crossing of the account's limit does not name the key that was
 // refused, so each key is tried.
-func refusalCrosses(a *domain.Account, crossed *domain.ThresholdCrossed, at domain.Moment) bool {
+func refusalCrosses(a *account.Account, crossed *account.ThresholdCrossed, at domain.Moment) bool {
 	crosses := func(id domain.KeyID) bool {
-		events, err := domain.Decide(a, domain.NoteRefusedHold{KeyID: id, Amount: *crossed.RefusedHold}, at)
+		events, err := account.Decide(a, account.NoteRefusedHold{KeyID: id, Amount: *crossed.RefusedHold}, at)
 		return err == nil && len(events) == 1 && reflect.DeepEqual(events[0], crossed)
 	}
 	if crossed.KeyID != "" {

@@ -6,18 +6,19 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 func TestCrossingsMustBeThoseOfTheirCommand(t *testing.T) {
 	type events = []domain.Event
 	open := func(t *testing.T) *forge {
-		return newForge(t).open(domain.Standard, domain.AccountTerms{Limits: domain.Limits{CostLimit: new(dollars("10"))}}, domain.KeyTerms{})
+		return newForge(t).open(account.Standard, account.Terms{Limits: account.Limits{CostLimit: new(dollars("10"))}}, account.KeyTerms{})
 	}
 	usage := func(f *forge, cost string) domain.Event {
-		return &domain.UsageRecorded{KeyID: f.key, At: f.now, Day: f.moment().Day, Cost: new(dollars(cost))}
+		return &account.UsageRecorded{KeyID: f.key, At: f.now, Day: f.moment().Day, Cost: new(dollars(cost))}
 	}
-	crossed := func(percent int, used string) *domain.ThresholdCrossed {
-		return &domain.ThresholdCrossed{Meter: domain.CostMeter, Percent: percent, Used: dollars(used), Limit: dollars("10"), Period: "total"}
+	crossed := func(percent int, used string) *account.ThresholdCrossed {
+		return &account.ThresholdCrossed{Meter: account.CostMeter, Percent: percent, Used: dollars(used), Limit: dollars("10"), Period: "total"}
 	}
 	refused := func(hold string) domain.Event {
 		e := crossed(100, "0")
@@ -43,7 +44,7 @@ func TestCrossingsMustBeThoseOfTheirCommand(t *testing.T) {
 			return []events{{usage(f, "8"), crossed(80, "8")}, {usage(f, "2")}}
 		}, "leaves out"},
 		"none, after an event that the first release cannot read": {func(f *forge) []events {
-			f.do(domain.ChangeAccount{Patch: domain.AccountPatch{LimitsPatch: domain.LimitsPatch{AlertAt: domain.To(domain.AlertAt{50})}}})
+			f.do(account.ChangeAccount{Patch: account.Patch{LimitsPatch: account.LimitsPatch{AlertAt: domain.To(account.AlertAt{50})}}})
 			return []events{{usage(f, "5")}}
 		}, "leaves out"},
 		"one of two":            {func(f *forge) []events { return []events{{usage(f, "10"), crossed(80, "10")}} }, "leaves out"},

@@ -12,18 +12,18 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/app/audit"
 	"keyledger/internal/store/eventlog"
 )
 
 // sample has two accounts. The second's stream is the last six lines, of which three are admissions.
 func sample(t testing.TB) *forge {
-	f := newForge(t).open(domain.Merchant, domain.AccountTerms{}, domain.KeyTerms{})
-	f.do(domain.PlaceOrder{Number: 1, KeyID: f.key, Quantity: 4})
-	f.open(domain.Standard, domain.AccountTerms{}, domain.KeyTerms{})
+	f := newForge(t).open(account.Merchant, account.Terms{}, account.KeyTerms{})
+	f.do(account.PlaceOrder{Number: 1, KeyID: f.key, Quantity: 4})
+	f.open(account.Standard, account.Terms{}, account.KeyTerms{})
 	for _, model := range []string{"first", `modèle 模型 🙂 "quoted" \`, "line\u2028separator"} {
-		f.do(domain.Admit{KeyID: f.key, Ask: domain.Ask{Credits: 1, Model: model}})
+		f.do(account.Admit{KeyID: f.key, Ask: account.Ask{Credits: 1, Model: model}})
 	}
 	return f
 }
@@ -59,7 +59,7 @@ func TestOnlyACheckpointShowsACutOrRehashedHistory(t *testing.T) {
 		"rewritten": {func(f *forge) {
 			f.cut(3)
 			for range 4 {
-				f.slip(&domain.RequestAdmitted{KeyID: f.key})
+				f.slip(&account.RequestAdmitted{KeyID: f.key})
 			}
 		}, 5},
 	} {
@@ -78,8 +78,8 @@ func TestACheckpointHoldsAsTheHistoryGrowsAndInAnyOrderOfStreams(t *testing.T) {
 	checkpoint := f.checkpoint()
 	f.events = slices.Concat(f.events[5:], f.events[:5])
 	require.Equal(t, checkpoint.Summary().Digest, verify(t, f.export(), checkpoint).Digest)
-	f.do(domain.Admit{KeyID: f.key})
-	f.open(domain.Standard, domain.AccountTerms{}, domain.KeyTerms{})
+	f.do(account.Admit{KeyID: f.key})
+	f.open(account.Standard, account.Terms{}, account.KeyTerms{})
 	require.NoError(t, verify(t, f.export(), checkpoint).Err())
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/app/audit"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
@@ -21,7 +22,7 @@ type forge struct {
 	events []eventlog.Stored
 	tips   history.Tips
 	// account is the one that commands go to, and key is its first.
-	account *domain.Account
+	account *account.Account
 	key     domain.KeyID
 }
 
@@ -46,25 +47,25 @@ func (f *forge) moment() domain.Moment { return domain.Calendar{}.At(f.now) }
 func (f *forge) stream() string        { return history.AccountStream(f.account.ID) }
 
 // open starts an account with 10 credit and one key.
-func (f *forge) open(kind domain.AccountKind, terms domain.AccountTerms, keyTerms domain.KeyTerms) *forge {
-	f.account = &domain.Account{ID: domain.NewAccountID(entropy())}
+func (f *forge) open(kind account.Kind, terms account.Terms, keyTerms account.KeyTerms) *forge {
+	f.account = &account.Account{ID: domain.NewAccountID(entropy())}
 	f.key = f.account.ID.NewKeyID(entropy())
-	f.do(domain.OpenAccount{Kind: kind, Terms: terms, Credit: 10, Key: &domain.IssueKey{
-		ID: f.key, Kind: kind.KeyKind(), Terms: keyTerms, Credential: domain.Credential{Digest: string(f.key)},
+	f.do(account.OpenAccount{Kind: kind, Terms: terms, Credit: 10, Key: &account.IssueKey{
+		ID: f.key, Kind: kind.KeyKind(), Terms: keyTerms, Credential: account.Credential{Digest: string(f.key)},
 	}})
 	return f
 }
 
 // do appends what the domain decides.
-func (f *forge) do(command domain.Command) { f.doOnce("", command) }
+func (f *forge) do(command account.Command) { f.doOnce("", command) }
 
-func (f *forge) doOnce(key string, command domain.Command) {
+func (f *forge) doOnce(key string, command account.Command) {
 	f.account.Advance(f.now)
-	events, err := domain.Decide(f.account, command, f.moment())
+	events, err := account.Decide(f.account, command, f.moment())
 	require.NoError(f.t, err)
 	f.append(f.stream(), history.Cause{At: f.moment(), Actor: "admin", Idempotency: history.Idempotency{Key: key}}, events...)
 	for _, event := range events {
-		domain.Evolve(f.account, event.(domain.AccountEvent), f.moment())
+		account.Evolve(f.account, event.(account.Event), f.moment())
 	}
 }
 

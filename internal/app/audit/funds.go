@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // funds is an account's prepaid dollars, added up with none of the domain's code.
@@ -15,11 +16,11 @@ func (f *funds) balance() Dollars { return f.added.minus(f.withdrawn).minus(f.ch
 // book adds an event to the sums, and returns whether it bears on them and the rule that it breaks.
 func (f *funds) book(event domain.Event, c *charges) (bears bool, err error) {
 	switch e := event.(type) {
-	case *domain.FundsAdded:
+	case *account.FundsAdded:
 		amount := dollarsOf(e.Amount)
 		f.added = f.added.plus(amount)
 		return true, cmp.Or(unless(amount.sign() >= 0, "it adds a negative amount"), f.check("it states", e.Balance))
-	case *domain.FundsWithdrawn:
+	case *account.FundsWithdrawn:
 		amount := dollarsOf(e.Amount)
 		f.withdrawn = f.withdrawn.plus(amount)
 		return true, cmp.Or(unless(amount.sign() > 0, "it withdraws nothing, or less"), f.check("it states", e.Balance),

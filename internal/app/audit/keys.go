@@ -2,6 +2,7 @@ package audit
 
 import (
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -12,12 +13,12 @@ func (b *books) hasIssued(id domain.KeyID) bool {
 
 // checkBlock enforces only the blocks whose event says blocked. In the first release, which did not write
 // that, a distributor could enable any of its sub keys.
-func checkBlock(e *history.Event, key *domain.Key) error {
-	byDistributor := e.Actor == domain.ByDistributor
+func checkBlock(e *history.Event, key *account.Key) error {
+	byDistributor := e.Actor == account.ByDistributor
 	switch data := e.Data.(type) {
-	case *domain.KeyDisabled:
-		return unless(!data.Blocked || (key.Kind == domain.SubKey && !byDistributor), "it is a block, and not an operator's of a sub key")
-	case *domain.KeyEnabled, *domain.KeyApproved, *domain.KeyReturnedToPending:
+	case *account.KeyDisabled:
+		return unless(!data.Blocked || (key.Kind == account.SubKey && !byDistributor), "it is a block, and not an operator's of a sub key")
+	case *account.KeyEnabled, *account.KeyApproved, *account.KeyReturnedToPending:
 		return unless(!key.Blocked || !byDistributor, "the distributor lifts the operator's block")
 	}
 	return nil
@@ -26,19 +27,19 @@ func checkBlock(e *history.Event, key *domain.Key) error {
 // changedKey returns the existing key that an event changes.
 func changedKey(event domain.Event) (domain.KeyID, bool) {
 	switch data := event.(type) {
-	case *domain.KeyChanged:
+	case *account.KeyChanged:
 		return data.KeyID, true
-	case *domain.KeyApproved:
+	case *account.KeyApproved:
 		return data.KeyID, true
-	case *domain.KeyDisabled:
+	case *account.KeyDisabled:
 		return data.KeyID, true
-	case *domain.KeyEnabled:
+	case *account.KeyEnabled:
 		return data.KeyID, true
-	case *domain.KeyReturnedToPending:
+	case *account.KeyReturnedToPending:
 		return data.KeyID, true
-	case *domain.KeyRotated:
+	case *account.KeyRotated:
 		return data.KeyID, true
-	case *domain.KeyDeleted:
+	case *account.KeyDeleted:
 		return data.KeyID, true
 	}
 	return "", false

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/projections"
 )
@@ -51,11 +52,11 @@ func (r *replay) compareFigures(ctx context.Context, replica *projections.Replic
 			unseen += 1 + s.books.account.Keys.Len()
 		}
 	}
-	accountOf := func(id domain.AccountID) *domain.Account {
+	accountOf := func(id domain.AccountID) *account.Account {
 		if s := r.streams[history.AccountStream(id)]; s != nil && s.books != nil {
 			return &s.books.account
 		}
-		return &domain.Account{}
+		return &account.Account{}
 	}
 	judge := func(table, id string, projected, replayed any) {
 		unseen--
@@ -70,12 +71,12 @@ func (r *replay) compareFigures(ctx context.Context, replica *projections.Replic
 			addLapsed(lapsed, &s.books.account, now.Time)
 		}
 	}
-	err := replica.Views(ctx, now, func(projected domain.AccountView) {
+	err := replica.Views(ctx, now, func(projected account.View) {
 		replayed := accountOf(projected.ID).View(now.Day)
 		replayed.Email, replayed.ExternalID = projected.Email, projected.ExternalID
 		replayed.Name, replayed.HeldCost = projected.Name, replayed.HeldCost.Sub(lapsed[string(projected.ID)])
 		judge("accounts", string(projected.ID), projected, replayed)
-	}, func(projected domain.KeyView) {
+	}, func(projected account.KeyView) {
 		key, _ := accountOf(projected.ID.Account()).LiveKey(projected.ID)
 		replayed := key.View(now.Day)
 		replayed.Name, replayed.Metadata, replayed.HeldCost = projected.Name, projected.Metadata, replayed.HeldCost.Sub(lapsed[string(projected.ID)])
@@ -87,7 +88,7 @@ func (r *replay) compareFigures(ctx context.Context, replica *projections.Replic
 	return err
 }
 
-func addLapsed(byOwner map[string]domain.Money, account *domain.Account, now time.Time) {
+func addLapsed(byOwner map[string]domain.Money, account *account.Account, now time.Time) {
 	for _, hold := range account.Holds.All() {
 		if !hold.ExpiresAt.After(now) {
 			for _, owner := range [...]string{string(account.ID), string(hold.KeyID)} {

@@ -7,58 +7,60 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 	"keyledger/internal/store/history"
 )
 
 // selling opens an account that has $10 and pays one and a half times the list.
 func selling(t *testing.T) *forge {
-	f := newForge(t).open(domain.Standard, domain.AccountTerms{PriceMultiplier: new(dollars("1.5"))}, domain.KeyTerms{})
-	f.do(domain.AdjustFunds{Amount: dollars("10")})
+	f := newForge(t).open(account.Standard, account.Terms{PriceMultiplier: new(dollars("1.5"))}, account.KeyTerms{})
+	f.do(account.AdjustFunds{Amount: dollars("10")})
 	return f
 }
 
-func (f *forge) decided(command domain.Command) domain.Event {
-	events, err := domain.Decide(f.account, command, f.moment())
+func (f *forge) decided(command account.Command) domain.Event {
+	events, err := account.Decide(f.account, command, f.moment())
 	require.NoError(f.t, err)
 	return events[0]
 }
 
 // call has $2 at list prices on its own model, and tokens with no price on a second.
-func (f *forge) call() *domain.UsageRecorded {
-	return &domain.UsageRecorded{
-		KeyID: f.key, Model: "first", Tokens: domain.Tokens{Input: 7}, At: f.now, Day: f.moment().Day,
+func (f *forge) call() *account.UsageRecorded {
+	return &account.UsageRecorded{
+		KeyID: f.key, Model: "first", Tokens: price.Tokens{Input: 7}, At: f.now, Day: f.moment().Day,
 		Cost: new(dollars("3")), ListCost: new(dollars("2")), Multiplier: new(dollars("1.5")), Prepaid: true,
-		OtherModels: []domain.ModelUsage{{Model: "second", Tokens: domain.Tokens{Output: 5}}},
+		OtherModels: []price.ModelUsage{{Model: "second", Tokens: price.Tokens{Output: 5}}},
 	}
 }
 
-func (f *forge) record(id string, usage *domain.UsageRecorded) *domain.UsageRecorded {
+func (f *forge) record(id string, usage *account.UsageRecorded) *account.UsageRecorded {
 	f.append(f.stream(), history.Cause{At: f.moment(), Actor: "admin", Idempotency: history.Idempotency{Key: history.UsageScope + id}}, usage)
 	return usage
 }
 
-func (f *forge) latePrice(id string) *domain.UsagePriced {
-	return &domain.UsagePriced{UsageID: id, KeyID: f.key, Model: "second", Day: "2026-07-15", Cost: dollars("0.75"), ListCost: new(dollars("0.5")), Prepaid: true}
+func (f *forge) latePrice(id string) *account.UsagePriced {
+	return &account.UsagePriced{UsageID: id, KeyID: f.key, Model: "second", Day: "2026-07-15", Cost: dollars("0.75"), ListCost: new(dollars("0.5")), Prepaid: true}
 }
 
-func (f *forge) void(id string, usage *domain.UsageRecorded, priced *domain.UsagePriced) *domain.UsageVoided {
-	return f.decided(domain.VoidUsage{UsageID: id, Usage: usage, Priced: priced}).(*domain.UsageVoided)
+func (f *forge) void(id string, usage *account.UsageRecorded, priced *account.UsagePriced) *account.UsageVoided {
+	return f.decided(account.VoidUsage{UsageID: id, Usage: usage, Priced: priced}).(*account.UsageVoided)
 }
 
-func (f *forge) changeTerms(patch domain.AccountPatch) { f.do(domain.ChangeAccount{Patch: patch}) }
+func (f *forge) changeTerms(patch account.Patch) { f.do(account.ChangeAccount{Patch: patch}) }
 
 func TestFundsLatePricesAndVoidsAddUp(t *testing.T) {
 	f := selling(t)
 	// The forged records come with no crossings, so none may be due.
-	f.changeTerms(domain.AccountPatch{LimitsPatch: domain.LimitsPatch{AlertAt: domain.To(domain.AlertAt{})}})
-	f.do(domain.AdjustFunds{Amount: dollars("-0.000000000001")})
+	f.changeTerms(account.Patch{LimitsPatch: account.LimitsPatch{AlertAt: domain.To(account.AlertAt{})}})
+	f.do(account.AdjustFunds{Amount: dollars("-0.000000000001")})
 	first, second, late := f.record("a", f.call()), f.record("b", f.call()), f.latePrice("a")
 	f.record("c", f.call())
 	f.record("d", f.call())
-	f.changeTerms(domain.AccountPatch{PriceMultiplier: domain.To(new(dollars("4")))})
+	f.changeTerms(account.Patch{PriceMultiplier: domain.To(new(dollars("4")))})
 	f.slip(f.latePrice("c"))
-	f.do(domain.RecordUsage{KeyID: f.key, At: f.moment(), Cost: new(dollars("1"))})
-	f.changeTerms(domain.AccountPatch{Prepaid: domain.To(false)})
+	f.do(account.RecordUsage{KeyID: f.key, At: f.moment(), Cost: new(dollars("1"))})
+	f.changeTerms(account.Patch{Prepaid: domain.To(false)})
 	late.Prepaid = false
 	f.slip(late)
 	f.slip(f.void("a", first, late))
@@ -86,14 +88,14 @@ func TestACostIsRoundedHalfToEvenAndNoOtherWay(t *testing.T) {
 }
 
 func TestMoneyThatDoesNotAddUpIsFound(t *testing.T) {
-	recording := func(change func(*domain.UsageRecorded)) func(*forge) {
+	recording := func(change func(*account.UsageRecorded)) func(*forge) {
 		return func(f *forge) {
 			usage := f.call()
 			change(usage)
 			f.record("a", usage)
 		}
 	}
-	pricing := func(change func(*domain.UsagePriced)) func(*forge) {
+	pricing := func(change func(*account.UsagePriced)) func(*forge) {
 		return func(f *forge) {
 			f.record("a", f.call())
 			f.record("b", f.call())
@@ -102,7 +104,7 @@ func TestMoneyThatDoesNotAddUpIsFound(t *testing.T) {
 			f.slip(late)
 		}
 	}
-	voiding := func(change func(*domain.UsageVoided)) func(*forge) {
+	voiding := func(change func(*account.UsageVoided)) func(*forge) {
 		return func(f *forge) {
 			usage, late := f.record("a", f.call()), f.latePrice("a")
 			f.slip(late)
@@ -114,56 +116,56 @@ func TestMoneyThatDoesNotAddUpIsFound(t *testing.T) {
 	// The last event of each is the one at fault.
 	for problem, writes := range map[string][]func(f *forge){
 		"it states funds of": {
-			func(f *forge) { f.slip(&domain.FundsAdded{Amount: dollars("1"), Balance: dollars("11.000000000001")}) },
+			func(f *forge) { f.slip(&account.FundsAdded{Amount: dollars("1"), Balance: dollars("11.000000000001")}) },
 			func(f *forge) {
 				f.record("a", f.call())
-				f.slip(&domain.FundsWithdrawn{Amount: dollars("1"), Balance: dollars("9")})
+				f.slip(&account.FundsWithdrawn{Amount: dollars("1"), Balance: dollars("9")})
 			},
 		},
-		"adds a negative amount": {func(f *forge) { f.slip(&domain.FundsAdded{Amount: dollars("-1"), Balance: dollars("9")}) }},
-		"withdraws nothing":      {func(f *forge) { f.slip(&domain.FundsWithdrawn{Amount: dollars("-1"), Balance: dollars("11")}) }},
-		"withdraws more than":    {func(f *forge) { f.slip(&domain.FundsWithdrawn{Amount: dollars("11"), Balance: dollars("-1")}) }},
+		"adds a negative amount": {func(f *forge) { f.slip(&account.FundsAdded{Amount: dollars("-1"), Balance: dollars("9")}) }},
+		"withdraws nothing":      {func(f *forge) { f.slip(&account.FundsWithdrawn{Amount: dollars("-1"), Balance: dollars("11")}) }},
+		"withdraws more than":    {func(f *forge) { f.slip(&account.FundsWithdrawn{Amount: dollars("11"), Balance: dollars("-1")}) }},
 		"had been erased": {
-			func(f *forge) { f.do(domain.EraseAccount{}); f.slip(&domain.FundsAdded{Balance: dollars("10")}) },
-			func(f *forge) { f.do(domain.EraseAccount{}); f.slip(&domain.ContactSet{}) },
+			func(f *forge) { f.do(account.EraseAccount{}); f.slip(&account.FundsAdded{Balance: dollars("10")}) },
+			func(f *forge) { f.do(account.EraseAccount{}); f.slip(&account.ContactSet{}) },
 		},
 		"refused with INSUFFICIENT_FUNDS": {func(f *forge) {
-			f.do(domain.AdjustFunds{Amount: dollars("-10")})
-			f.slip(&domain.RequestAdmitted{KeyID: f.key})
+			f.do(account.AdjustFunds{Amount: dollars("-10")})
+			f.slip(&account.RequestAdmitted{KeyID: f.key})
 		}},
 		"while the account is not prepaid": {
-			recording(func(e *domain.UsageRecorded) { e.Prepaid = false }),
-			pricing(func(e *domain.UsagePriced) { e.Prepaid = false }),
-			func(f *forge) { f.changeTerms(domain.AccountPatch{Prepaid: domain.To(false)}); f.record("a", f.call()) },
+			recording(func(e *account.UsageRecorded) { e.Prepaid = false }),
+			pricing(func(e *account.UsagePriced) { e.Prepaid = false }),
+			func(f *forge) { f.changeTerms(account.Patch{Prepaid: domain.To(false)}); f.record("a", f.call()) },
 		},
 		"times the account's multiplier": {
-			recording(func(e *domain.UsageRecorded) { e.Cost = new(dollars("3.000000000001")) }),
-			recording(func(e *domain.UsageRecorded) { e.ListCost = nil }),
-			recording(func(e *domain.UsageRecorded) { e.ListCost = new(dollars("0")) }),
-			recording(func(e *domain.UsageRecorded) { e.ListCost, e.OtherModels, e.PricedAs = nil, nil, "listed" }),
-			recording(func(e *domain.UsageRecorded) { e.OtherModels[0].Cost = new(dollars("1")) }),
+			recording(func(e *account.UsageRecorded) { e.Cost = new(dollars("3.000000000001")) }),
+			recording(func(e *account.UsageRecorded) { e.ListCost = nil }),
+			recording(func(e *account.UsageRecorded) { e.ListCost = new(dollars("0")) }),
+			recording(func(e *account.UsageRecorded) { e.ListCost, e.OtherModels, e.PricedAs = nil, nil, "listed" }),
+			recording(func(e *account.UsageRecorded) { e.OtherModels[0].Cost = new(dollars("1")) }),
 		},
 		"keeps for a late price": {
-			recording(func(e *domain.UsageRecorded) { e.Multiplier = nil }),
-			recording(func(e *domain.UsageRecorded) { e.Multiplier = new(dollars("2")) }),
+			recording(func(e *account.UsageRecorded) { e.Multiplier = nil }),
+			recording(func(e *account.UsageRecorded) { e.Multiplier = new(dollars("2")) }),
 		},
-		"its cost is negative": {recording(func(e *domain.UsageRecorded) { e.OtherModels[0].Cost = new(dollars("-1")) })},
-		"a negative count":     {recording(func(e *domain.UsageRecorded) { e.Tokens.Input = -1 })},
+		"its cost is negative": {recording(func(e *account.UsageRecorded) { e.OtherModels[0].Cost = new(dollars("-1")) })},
+		"a negative count":     {recording(func(e *account.UsageRecorded) { e.Tokens.Input = -1 })},
 		"times its record's multiplier": {
-			pricing(func(e *domain.UsagePriced) { e.ListCost = nil }),
-			pricing(func(e *domain.UsagePriced) { e.Cost = dollars("0.750000000001") }),
+			pricing(func(e *account.UsagePriced) { e.ListCost = nil }),
+			pricing(func(e *account.UsagePriced) { e.Cost = dollars("0.750000000001") }),
 		},
 		"just what its record left unpriced": {
-			pricing(func(e *domain.UsagePriced) { e.Model = "first" }),
-			pricing(func(e *domain.UsagePriced) { e.Day = "2026-07-14" }),
-			pricing(func(e *domain.UsagePriced) { e.Requests = 2 }),
+			pricing(func(e *account.UsagePriced) { e.Model = "first" }),
+			pricing(func(e *account.UsagePriced) { e.Day = "2026-07-14" }),
+			pricing(func(e *account.UsagePriced) { e.Requests = 2 }),
 		},
-		"late price with no cost": {pricing(func(e *domain.UsagePriced) { e.OtherModels = []domain.ModelCharge{{Model: "third"}} })},
+		"late price with no cost": {pricing(func(e *account.UsagePriced) { e.OtherModels = []account.ModelCharge{{Model: "third"}} })},
 		"no earlier record": {
-			pricing(func(e *domain.UsagePriced) { e.UsageID = "c" }),
-			voiding(func(e *domain.UsageVoided) { e.UsageID = "c" }),
+			pricing(func(e *account.UsagePriced) { e.UsageID = "c" }),
+			voiding(func(e *account.UsageVoided) { e.UsageID = "c" }),
 		},
-		"had already been priced": {func(f *forge) { pricing(func(*domain.UsagePriced) {})(f); f.slip(f.latePrice("a")) }},
+		"had already been priced": {func(f *forge) { pricing(func(*account.UsagePriced) {})(f); f.slip(f.latePrice("a")) }},
 		"had already been voided": {func(f *forge) {
 			void := f.void("a", f.record("a", f.call()), nil)
 			f.slip(void)
@@ -175,19 +177,19 @@ func TestMoneyThatDoesNotAddUpIsFound(t *testing.T) {
 			f.slip(f.latePrice("a"))
 		}},
 		"not the exact reverse": {
-			voiding(func(e *domain.UsageVoided) { e.Models[0].Cost = dollars("3.000000000001") }),
-			voiding(func(e *domain.UsageVoided) { e.Models[1].ListCost = dollars("0.75") }),
-			voiding(func(e *domain.UsageVoided) { e.Models[0].Requests++ }),
-			voiding(func(e *domain.UsageVoided) { e.Models[1].Tokens = domain.Tokens{Input: 5} }),
-			voiding(func(e *domain.UsageVoided) { e.Models[0].Model = "other" }),
-			voiding(func(e *domain.UsageVoided) { e.Models[1].Unpriced = true }),
-			voiding(func(e *domain.UsageVoided) { e.Models = e.Models[:1] }),
-			voiding(func(e *domain.UsageVoided) { e.Day = "2026-07-14" }),
-			voiding(func(e *domain.UsageVoided) { e.Warned = true }),
+			voiding(func(e *account.UsageVoided) { e.Models[0].Cost = dollars("3.000000000001") }),
+			voiding(func(e *account.UsageVoided) { e.Models[1].ListCost = dollars("0.75") }),
+			voiding(func(e *account.UsageVoided) { e.Models[0].Requests++ }),
+			voiding(func(e *account.UsageVoided) { e.Models[1].Tokens = price.Tokens{Input: 5} }),
+			voiding(func(e *account.UsageVoided) { e.Models[0].Model = "other" }),
+			voiding(func(e *account.UsageVoided) { e.Models[1].Unpriced = true }),
+			voiding(func(e *account.UsageVoided) { e.Models = e.Models[:1] }),
+			voiding(func(e *account.UsageVoided) { e.Day = "2026-07-14" }),
+			voiding(func(e *account.UsageVoided) { e.Warned = true }),
 		},
 		"just the funds that its record drew": {
-			voiding(func(e *domain.UsageVoided) { e.Funds = dollars("3") }),
-			voiding(func(e *domain.UsageVoided) { e.Funds = e.Funds.Add(dollars("18446744.073709551616")) }), // 2^64 units
+			voiding(func(e *account.UsageVoided) { e.Funds = dollars("3") }),
+			voiding(func(e *account.UsageVoided) { e.Funds = e.Funds.Add(dollars("18446744.073709551616")) }), // 2^64 units
 		},
 	} {
 		for _, write := range writes {

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 	"keyledger/internal/store/history"
 )
 
@@ -52,15 +54,15 @@ func (r *records) add(e *history.Event, c *charges, stream uint32) {
 		id string
 	)
 	switch data := e.Data.(type) {
-	case *domain.UsageRecorded:
+	case *account.UsageRecorded:
 		var named bool
 		if id, named = strings.CutPrefix(e.Idempotency.Key, history.UsageScope); !named {
 			return // Nothing can refer to it.
 		}
 		s.multipliers = exactly(data.Multiplier)
-	case *domain.UsagePriced:
+	case *account.UsagePriced:
 		s.kind, id, s.multipliers = priced, data.UsageID, multipliersOf(c.parts)
-	case *domain.UsageVoided:
+	case *account.UsageVoided:
 		s.kind, id = voided, data.UsageID
 	}
 	r.sumUp(&s, c)
@@ -80,7 +82,7 @@ func (r *records) sumUp(s *step, c *charges) {
 	type work struct {
 		place
 		requests int64
-		tokens   domain.Tokens
+		tokens   price.Tokens
 	}
 	type charge struct {
 		place

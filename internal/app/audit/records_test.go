@@ -7,6 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 	"keyledger/internal/store/history"
 )
 
@@ -20,10 +22,10 @@ func TestAVoidIsHeldAgainstARecordThatHasLongLeftMemory(t *testing.T) {
 		r.add(e, chargesOf(data), 0)
 	}
 	for i := range count {
-		add(i, &domain.UsageRecorded{Tokens: domain.Tokens{Input: int64(i)}})
+		add(i, &account.UsageRecorded{Tokens: price.Tokens{Input: int64(i)}})
 	}
 	for _, id := range []string{"5", "6"} {
-		add(0, &domain.UsageVoided{UsageID: id, Models: []domain.VoidedModel{{Requests: 1, Tokens: domain.Tokens{Input: 5}, Unpriced: true}}})
+		add(0, &account.UsageVoided{UsageID: id, Models: []account.VoidedModel{{Requests: 1, Tokens: price.Tokens{Input: 5}, Unpriced: true}}})
 	}
 	require.Greater(t, r.size, int64(count*r.words*wordBytes/2), "most records are on disk")
 	var found []int64

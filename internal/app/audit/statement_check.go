@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 )
 
@@ -51,17 +52,17 @@ func (s *statementCheck) book(event domain.Event, inMonth bool) {
 	raise := func(balance, field string, amount Dollars) { move(balance, field, amount, amount) }
 	lower := func(balance, field string, amount Dollars) { move(balance, field, amount, amount.negated()) }
 	switch e := event.(type) {
-	case *domain.CreditGranted:
+	case *account.CreditGranted:
 		raise("credit", "granted", wholeNumber(e.Amount))
-	case *domain.CreditRefunded:
+	case *account.CreditRefunded:
 		raise("credit", "refunded", wholeNumber(e.Amount))
-	case *domain.CreditDeducted:
+	case *account.CreditDeducted:
 		lower("credit", "spent", wholeNumber(e.Amount))
-	case *domain.FundsAdded:
+	case *account.FundsAdded:
 		raise("funds", "added", dollarsOf(e.Amount))
-	case *domain.FundsWithdrawn:
+	case *account.FundsWithdrawn:
 		raise("funds", "added", dollarsOf(e.Amount).negated())
-	case *domain.RequestAdmitted:
+	case *account.RequestAdmitted:
 		lower("credit", "spent", wholeNumber(e.Credits))
 		if inMonth {
 			s.figures.add("", "admittedRequests", wholeNumber(1))

@@ -7,6 +7,10 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
+	"keyledger/domain/settings"
+	"keyledger/domain/upstream"
 	"keyledger/internal/store/history"
 )
 
@@ -30,13 +34,13 @@ type stream struct {
 
 	// books are an account's, and leased is the last of the order numbers.
 	books  *books
-	leased domain.OrderNumber
+	leased account.OrderNumber
 }
 
 func newStream(name string, number uint32, once *onceSet, records *records) *stream {
 	s := &stream{number: number, once: once, records: records}
 	if id, ok := history.AccountOf(name); ok && id.Valid() {
-		s.books = &books{account: domain.Account{ID: id}}
+		s.books = &books{account: account.Account{ID: id}}
 	}
 	return s
 }
@@ -59,7 +63,7 @@ func (s *stream) check(e *history.Event) error {
 	if _, anywhere := e.Data.(*domain.CatalogClockCorrected); !anywhere && homeOf(e.Data) != e.Stream {
 		return fmt.Errorf("%s does not belong in this stream", e.Type)
 	}
-	if lease, ok := e.Data.(*domain.OrderNumbersLeased); ok {
+	if lease, ok := e.Data.(*account.OrderNumbersLeased); ok {
 		if lease.First <= s.leased || lease.Last < lease.First {
 			return fmt.Errorf("it leases the order numbers %d to %d, and those up to %d were taken", lease.First, lease.Last, s.leased)
 		}
@@ -94,9 +98,9 @@ func (s *stream) noteUnique(e *history.Event) {
 		note(idempotencyKey, e.Stream, e.Idempotency.Key)
 	}
 	switch data := e.Data.(type) {
-	case *domain.OrderPlaced:
+	case *account.OrderPlaced:
 		note(orderNumber, "", fmt.Sprint(data.Number))
-	case *domain.RequestAdmitted:
+	case *account.RequestAdmitted:
 		if data.Hold != nil {
 			note(holdID, "", string(data.Hold.ID))
 		}
@@ -106,21 +110,21 @@ func (s *stream) noteUnique(e *history.Event) {
 // homeOf returns the stream of an event that is not an account's.
 func homeOf(event domain.Event) string {
 	switch data := event.(type) {
-	case *domain.WebhookSet, *domain.WebhookRotated, *domain.WebhookDisabled, *domain.WebhookReplayRequested, *domain.WebhookDeleted:
+	case *settings.WebhookSet, *settings.WebhookRotated, *settings.WebhookDisabled, *settings.WebhookReplayRequested, *settings.WebhookDeleted:
 		return history.WebhooksStream
-	case *domain.WebhookProgressNoted:
+	case *settings.WebhookProgressNoted:
 		return history.WebhookProgressStream(data.Serial)
-	case *domain.PricesStaged, *domain.PricesPublished, *domain.OwnPricesSet:
+	case *price.PricesStaged, *price.PricesPublished, *price.OwnPricesSet:
 		return history.PricesStream
-	case *domain.EndpointSet, *domain.EndpointDeleted:
+	case *settings.EndpointSet, *settings.EndpointDeleted:
 		return history.EndpointsStream
-	case *domain.UpstreamSet, *domain.UpstreamDeleted:
+	case *upstream.UpstreamSet, *upstream.UpstreamDeleted:
 		return history.UpstreamsStream
-	case *domain.TokenIssued, *domain.TokenRevoked:
+	case *settings.TokenIssued, *settings.TokenRevoked:
 		return history.TokensStream
 	case *domain.TimezoneSet:
 		return history.CalendarStream
-	case *domain.OrderNumbersLeased:
+	case *account.OrderNumbersLeased:
 		return history.OrderNumbersStream
 	}
 	return ""

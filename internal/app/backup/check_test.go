@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/eventlog/sqllog"
 	"keyledger/internal/store/history"
@@ -40,14 +41,14 @@ func sample(t testing.TB) (string, seal.MasterKey) {
 	require.NoError(t, err)
 	vault, err := seal.OpenOrCreate(ctx, log, master)
 	require.NoError(t, err)
-	account := domain.NewAccountID(domain.Entropy{})
-	require.NoError(t, vault.Store(ctx, seal.NewDataKey(account)))
+	accountID := domain.NewAccountID(domain.Entropy{})
+	require.NoError(t, vault.Store(ctx, seal.NewDataKey(accountID)))
 
 	var tip history.Tip
 	var records []eventlog.Record
-	stream, cause := history.AccountStream(account), history.Cause{At: domain.Moment{Time: time.Unix(0, 0), Day: "1970-01-01"}}
+	stream, cause := history.AccountStream(accountID), history.Cause{At: domain.Moment{Time: time.Unix(0, 0), Day: "1970-01-01"}}
 	for _, command := range [][]domain.Event{
-		{&domain.AccountOpened{Kind: domain.Standard}, &domain.CreditGranted{Amount: 918273}}, {&domain.AccountDisabled{}},
+		{&account.AccountOpened{Kind: account.Standard}, &account.CreditGranted{Amount: 918273}}, {&account.AccountDisabled{}},
 	} {
 		records, err = tip.Encode(records, stream, cause, command)
 		require.NoError(t, err)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/upstream"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )
@@ -29,7 +31,7 @@ type contents struct {
 	// live has each account that has been opened, and is false once it has been erased.
 	live map[domain.AccountID]bool
 	// upstreams say which credentials are in use.
-	upstreams domain.ProxyUpstreams
+	upstreams upstream.Upstreams
 	// unfinished is the stream whose command has more events to come, and commandBytes its size so far.
 	unfinished   string
 	commandBytes int
@@ -57,13 +59,13 @@ func (c *contents) follow(stored *eventlog.Stored) (*history.Event, error) {
 		c.unfinished, c.commandBytes = "", 0
 	}
 	c.Events++
-	switch account, _ := history.AccountOf(stored.Stream); event.Data.(type) {
-	case *domain.AccountOpened:
-		c.live[account] = true
+	switch accountID, _ := history.AccountOf(stored.Stream); event.Data.(type) {
+	case *account.AccountOpened:
+		c.live[accountID] = true
 		c.Accounts++
-	case *domain.AccountErased:
-		c.live[account] = false
-	case *domain.UpstreamSet, *domain.UpstreamDeleted:
+	case *account.AccountErased:
+		c.live[accountID] = false
+	case *upstream.UpstreamSet, *upstream.UpstreamDeleted:
 		c.upstreams = c.upstreams.Evolve([]domain.Event{event.Data})
 	}
 	return event, nil

@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
@@ -38,14 +39,14 @@ type copier struct {
 	// lateClaims are those made since firstHead, which alone can replace one that has been set aside.
 	lateClaims map[string]uuid.UUID
 	// erasedNames are those in the AccountErased events.
-	erasedNames map[domain.AccountID][]domain.Name
+	erasedNames map[domain.AccountID][]account.Name
 }
 
 func newCopier(log eventlog.Log, vault *seal.Vault, out io.Writer, scratch io.ReadWriteSeeker, progress Progress) *copier {
 	return &copier{
 		contents: newContents(), log: log, vault: vault, out: newWriter(out), progress: progress,
 		wraps: map[string]eventlog.Stored{}, claims: newWriter(scratch), claimsFile: scratch,
-		lateClaims: map[string]uuid.UUID{}, erasedNames: map[domain.AccountID][]domain.Name{},
+		lateClaims: map[string]uuid.UUID{}, erasedNames: map[domain.AccountID][]account.Name{},
 	}
 }
 
@@ -135,7 +136,7 @@ func (c *copier) copyPage(ctx context.Context, page []eventlog.Stored) error {
 		if err != nil {
 			return err
 		}
-		if erased, ok := event.Data.(*domain.AccountErased); ok {
+		if erased, ok := event.Data.(*account.AccountErased); ok {
 			account, _ := history.AccountOf(stored.Stream)
 			c.erasedNames[account] = erased.Names
 		}
@@ -153,7 +154,7 @@ func (c *copier) lastDestruction(ctx context.Context) (last eventlog.Position, e
 	if err != nil {
 		return 0, err
 	}
-	erased, fenced := new(domain.AccountErased).EventType(), new(domain.ClaimsFenced).EventType()
+	erased, fenced := new(account.AccountErased).EventType(), new(account.ClaimsFenced).EventType()
 	for at := c.at; at < head; {
 		page, err := c.readAfter(ctx, at, pageSize)
 		if err != nil {

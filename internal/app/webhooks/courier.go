@@ -10,7 +10,7 @@ import (
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/eventlog"
 )
 
@@ -23,7 +23,7 @@ var errChanged = errors.New("the webhook has been changed")
 // store, it ends, and the next one starts from what is stored.
 type courier struct {
 	*Service
-	hook   domain.Webhook
+	hook   settings.Webhook
 	outbox *outbox
 	// scanned is how far the log has been read, and replayUntil where what is sent again ends.
 	scanned, replayUntil eventlog.Position
@@ -32,7 +32,7 @@ type courier struct {
 	notes                notes
 }
 
-func runCourier(ctx context.Context, s *Service, feed *feed, hook domain.Webhook) error {
+func runCourier(ctx context.Context, s *Service, feed *feed, hook settings.Webhook) error {
 	c := &courier{Service: s, hook: hook}
 	if err := c.resume(ctx); err != nil {
 		return err

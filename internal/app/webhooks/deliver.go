@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 )
 
 const (
@@ -85,7 +85,7 @@ type term struct {
 }
 
 type running struct {
-	hook  domain.Webhook
+	hook  settings.Webhook
 	stop  context.CancelFunc
 	ended atomic.Bool
 }
@@ -122,7 +122,7 @@ func (t *term) reconcile(ctx context.Context) (needed bool, err error) {
 	return len(t.couriers) > 0 || !t.swept, err
 }
 
-func (t *term) start(ctx context.Context, hook domain.Webhook) {
+func (t *term) start(ctx context.Context, hook settings.Webhook) {
 	ctx, stop := context.WithCancel(ctx)
 	r := &running{hook: hook, stop: stop}
 	t.couriers[hook.Serial] = r

@@ -7,7 +7,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 )
 
 // The causes of a failure.
@@ -73,7 +73,7 @@ func (s *Service) Collect(out chan<- prometheus.Metric) {
 }
 
 // measure returns nil if the database fails.
-func (s *Service) measure(ctx context.Context, hooks domain.Webhooks) (metrics []prometheus.Metric) {
+func (s *Service) measure(ctx context.Context, hooks settings.Webhooks) (metrics []prometheus.Metric) {
 	rows, err := loadProgress(ctx, s.config.DB)
 	if err != nil {
 		return nil
@@ -94,6 +94,6 @@ func (s *Service) measure(ctx context.Context, hooks domain.Webhooks) (metrics [
 	return metrics
 }
 
-func gauge(metric *prometheus.Desc, value float64, hook domain.Webhook) prometheus.Metric {
+func gauge(metric *prometheus.Desc, value float64, hook settings.Webhook) prometheus.Metric {
 	return prometheus.MustNewConstMetric(metric, prometheus.GaugeValue, value, hook.ID)
 }

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )
@@ -20,7 +20,7 @@ const (
 
 // note is a webhook's progress as the log has it.
 type note struct {
-	domain.WebhookProgress
+	settings.WebhookProgress
 	at time.Time
 }
 
@@ -45,7 +45,7 @@ func (c *courier) noteIfDue(ctx context.Context, now time.Time) error {
 		return nil
 	}
 	c.notes.last = note{p, now}
-	return c.config.Catalog.Webhooks.NoteProgress(ctx, system, &domain.WebhookProgressNoted{ID: c.hook.ID, Serial: c.hook.Serial, WebhookProgress: p})
+	return c.config.Catalog.Webhooks.NoteProgress(ctx, system, &settings.WebhookProgressNoted{ID: c.hook.ID, Serial: c.hook.Serial, WebhookProgress: p})
 }
 
 // noteBook reads one webhook's notes.
@@ -57,14 +57,14 @@ type noteBook struct {
 	origin note
 }
 
-func openNoteBook(ctx context.Context, log eventlog.Log, hook domain.Webhook) (*noteBook, error) {
+func openNoteBook(ctx context.Context, log eventlog.Log, hook settings.Webhook) (*noteBook, error) {
 	made, err := log.Read(ctx, history.WebhooksStream, hook.Serial, 1)
 	if err != nil {
 		return nil, err
 	} else if len(made) == 0 {
 		return nil, errLogShrank
 	}
-	b := &noteBook{log: log, stream: history.WebhookProgressStream(hook.Serial), origin: note{domain.WebhookProgress{Done: placeOf(&made[0]).ref}, hook.CreatedAt}}
+	b := &noteBook{log: log, stream: history.WebhookProgressStream(hook.Serial), origin: note{settings.WebhookProgress{Done: placeOf(&made[0]).ref}, hook.CreatedAt}}
 	last, found, err := log.Last(ctx, b.stream)
 	if found {
 		b.length = last.Revision + 1
@@ -84,7 +84,7 @@ func (b *noteBook) at(ctx context.Context, revision int64) (note, error) {
 			return note{}, err
 		}
 		for _, event := range events {
-			if noted, ok := event.Data.(*domain.WebhookProgressNoted); ok {
+			if noted, ok := event.Data.(*settings.WebhookProgressNoted); ok {
 				return note{noted.WebhookProgress, event.At}, nil
 			}
 		}

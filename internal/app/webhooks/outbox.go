@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -82,7 +82,7 @@ func (o *outbox) change(ctx context.Context, work func(*sqldb.Tx, *progress) err
 }
 
 // pass moves over events that cause no message. The next write records it.
-func (o *outbox) pass(scanned domain.EventRef) {
+func (o *outbox) pass(scanned settings.EventRef) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.now.Scanned = scanned
@@ -117,7 +117,7 @@ func (o *outbox) first(ctx context.Context) (queued, error) {
 		return queued{}, err
 	case len(rows) == 0:
 		return queued{}, errors.Join(errQueueDamaged, o.change(ctx, func(_ *sqldb.Tx, p *progress) error {
-			p.Scanned = domain.EventRef{}
+			p.Scanned = settings.EventRef{}
 			return nil
 		}))
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -17,7 +18,7 @@ var (
 )
 
 // add queues notices, and records how far the log has been scanned.
-func (o *outbox) add(ctx context.Context, notices []notice, scanned domain.EventRef, now time.Time) error {
+func (o *outbox) add(ctx context.Context, notices []notice, scanned settings.EventRef, now time.Time) error {
 	if len(notices) == 0 {
 		o.pass(scanned)
 		return nil

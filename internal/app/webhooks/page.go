@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
@@ -16,33 +18,33 @@ const idPrefix = "msg_"
 // causesMessage has the types of event that can cause a message, each with text that the event must contain.
 // Nothing else is decoded, so admissions and priced usage cost next to nothing.
 var causesMessage = map[string][]byte{
-	new(domain.ThresholdCrossed).EventType():     nil,
-	new(domain.KeyIssued).EventType():            nil,
-	new(domain.KeyApproved).EventType():          nil,
-	new(domain.KeyEnabled).EventType():           nil,
-	new(domain.KeyDisabled).EventType():          nil,
-	new(domain.KeyReturnedToPending).EventType(): nil,
-	new(domain.KeyRotated).EventType():           nil,
-	new(domain.KeyDeleted).EventType():           nil,
-	new(domain.OrderPlaced).EventType():          nil,
-	new(domain.OrderClosed).EventType():          nil,
-	new(domain.UsageRecorded).EventType():        []byte(`"cost":null`),
+	new(account.ThresholdCrossed).EventType():     nil,
+	new(account.KeyIssued).EventType():            nil,
+	new(account.KeyApproved).EventType():          nil,
+	new(account.KeyEnabled).EventType():           nil,
+	new(account.KeyDisabled).EventType():          nil,
+	new(account.KeyReturnedToPending).EventType(): nil,
+	new(account.KeyRotated).EventType():           nil,
+	new(account.KeyDeleted).EventType():           nil,
+	new(account.OrderPlaced).EventType():          nil,
+	new(account.OrderClosed).EventType():          nil,
+	new(account.UsageRecorded).EventType():        []byte(`"cost":null`),
 }
 
 // place is an event, with its position in this log.
 type place struct {
-	ref      domain.EventRef
+	ref      settings.EventRef
 	position eventlog.Position
 }
 
 func placeOf(stored *eventlog.Stored) place {
-	return place{domain.EventRef{Stream: stored.Stream, Revision: stored.Revision, ID: stored.ID.String()}, stored.Position}
+	return place{settings.EventRef{Stream: stored.Stream, Revision: stored.Revision, ID: stored.ID.String()}, stored.Position}
 }
 
 // notice is a message, ready for any webhook that wants it.
 type notice struct {
 	place
-	kind domain.MessageType
+	kind settings.MessageType
 	id   string
 	body []byte
 	at   time.Time
@@ -92,7 +94,7 @@ func (p *page) add(vault *seal.Vault, stored *eventlog.Stored) error {
 	for _, c := range contentsOf(account, event.Data) {
 		// An id follows from the history alone, so it is the same on every try, node and replay.
 		n := notice{place: placeOf(stored), kind: c.kind, id: idPrefix + hex.EncodeToString(event.ID[:]), at: event.At}
-		if c.kind == domain.UnpricedMessage {
+		if c.kind == settings.UnpricedMessage {
 			n.id, n.day = idPrefix+vault.Digest("unpriced message", string(account), c.model, string(event.Day)), event.Day
 		}
 		if n.body, err = c.encode(event.At); err != nil {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -16,9 +16,9 @@ const rowsAtOnce = 500
 
 // progress is a webhook's row. It is written in the transaction that changes its queue.
 type progress struct {
-	domain.WebhookProgress
+	settings.WebhookProgress
 	// Scanned is an event up to which every message has been queued.
-	Scanned domain.EventRef `json:"scanned"`
+	Scanned settings.EventRef `json:"scanned"`
 	// The queue has the numbers from First to just before Next.
 	First       int64     `json:"first"`
 	Next        int64     `json:"next"`

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/sqldb"
 )
@@ -21,7 +22,7 @@ type finder struct {
 }
 
 // position returns zero for an event that the log does not have.
-func (f *finder) position(ref domain.EventRef) eventlog.Position {
+func (f *finder) position(ref settings.EventRef) eventlog.Position {
 	if f.err != nil || ref.Stream == "" {
 		return 0
 	}
@@ -53,7 +54,7 @@ func (c *courier) resume(ctx context.Context) error {
 		p = progress{WebhookProgress: noted, Scanned: noted.Done}
 	}
 	c.notes.owed.Store(p.Next > 0 && p.WebhookProgress != noted)
-	if asked := slices.DeleteFunc(slices.Clone(c.hook.Replays), func(r domain.WebhookReplay) bool { return r.Revision <= p.Replay }); len(asked) > 0 {
+	if asked := slices.DeleteFunc(slices.Clone(c.hook.Replays), func(r settings.WebhookReplay) bool { return r.Revision <= p.Replay }); len(asked) > 0 {
 		if err := c.rewind(ctx, &p, asked, book, find); err != nil {
 			return err
 		}
@@ -81,18 +82,18 @@ func (c *courier) resume(ctx context.Context) error {
 
 // rewind moves progress back to where the replays that were asked for begin. The messages that were waiting
 // are queued again after the replayed ones, in the log's order. An unfinished replay is merged with the new ones.
-func (c *courier) rewind(ctx context.Context, p *progress, asked []domain.WebhookReplay, book *noteBook, find *finder) error {
+func (c *courier) rewind(ctx context.Context, p *progress, asked []settings.WebhookReplay, book *noteBook, find *finder) error {
 	p.Replay = asked[len(asked)-1].Revision
 	done := find.position(p.Done)
 	if done < find.position(p.ReplayUntil) {
-		asked = append(asked, domain.WebhookReplay{Since: p.ReplaySince})
+		asked = append(asked, settings.WebhookReplay{Since: p.ReplaySince})
 	} else {
 		p.ReplayUntil = p.Done
 	}
-	p.ReplaySince = slices.MinFunc(asked, func(a, b domain.WebhookReplay) int { return a.Since.Compare(b.Since) }).Since
+	p.ReplaySince = slices.MinFunc(asked, func(a, b settings.WebhookReplay) int { return a.Since.Compare(b.Since) }).Since
 	// An event before a note may be dated after it, by as much as two nodes' clocks differ.
 	from := p.ReplaySince.Add(-2 * domain.MaxClockSkew)
-	if c.hook.Wants(domain.UnpricedMessage) {
+	if c.hook.Wants(settings.UnpricedMessage) {
 		from = from.Add(-longestDay) // The daily ids are cleared, and must be found again.
 	}
 	start, err := book.before(ctx, from)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/settings"
 )
 
 const (
@@ -78,7 +79,7 @@ func (c *courier) try(ctx, sending context.Context, m queued) error {
 }
 
 func (c *courier) disable(ctx context.Context) error {
-	_, err := c.config.Catalog.Webhooks.Update(ctx, system, func(hooks domain.Webhooks, _ time.Time) ([]domain.Event, error) {
+	_, err := c.config.Catalog.Webhooks.Update(ctx, system, func(hooks settings.Webhooks, _ time.Time) ([]domain.Event, error) {
 		return hooks.Disable(c.hook), nil
 	})
 	if err != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/seal"
@@ -56,12 +57,12 @@ func Open(ctx context.Context, config Config) (*Service, error) {
 }
 
 // List returns the webhooks, oldest first.
-func (s *Service) List(ctx context.Context) ([]domain.WebhookView, error) {
+func (s *Service) List(ctx context.Context) ([]settings.WebhookView, error) {
 	hooks, err := s.config.Catalog.Webhooks.Current(ctx)
 	if err != nil {
 		return nil, err
 	}
-	views := make([]domain.WebhookView, len(hooks))
+	views := make([]settings.WebhookView, len(hooks))
 	for i, hook := range hooks {
 		url, err := s.config.Vault.WebhookKey(hook.ID).Open(hook.URL)
 		if err != nil {
@@ -73,11 +74,11 @@ func (s *Service) List(ctx context.Context) ([]domain.WebhookView, error) {
 }
 
 // Deliveries returns how each webhook is getting on, by its serial. It reads one row for each.
-func (s *Service) Deliveries(ctx context.Context) (map[int64]domain.Delivery, error) {
+func (s *Service) Deliveries(ctx context.Context) (map[int64]settings.Delivery, error) {
 	all, err := loadProgress(ctx, s.config.DB)
-	deliveries := make(map[int64]domain.Delivery, len(all))
+	deliveries := make(map[int64]settings.Delivery, len(all))
 	for serial, p := range all {
-		deliveries[serial] = domain.Delivery{Waiting: p.waiting(), GivenUp: p.GivenUp, LastError: p.LastError, LastErrorAt: p.LastErrorAt}
+		deliveries[serial] = settings.Delivery{Waiting: p.waiting(), GivenUp: p.GivenUp, LastError: p.LastError, LastErrorAt: p.LastErrorAt}
 	}
 	return deliveries, err
 }
@@ -101,7 +102,7 @@ func (s *Service) Test(ctx context.Context, id string) (none webhook.Answer, err
 	return s.send(ctx, hook, idPrefix+rand.Text(), body)
 }
 
-func (s *Service) send(ctx context.Context, hook domain.Webhook, id string, body []byte) (none webhook.Answer, err error) {
+func (s *Service) send(ctx context.Context, hook settings.Webhook, id string, body []byte) (none webhook.Answer, err error) {
 	key, now := s.config.Vault.WebhookKey(hook.ID), s.config.Clock()
 	var to webhook.Receiver
 	if to.URL, err = key.Open(hook.URL); err != nil {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -22,7 +23,7 @@ func (s *Store) StartSession(ctx context.Context, user domain.AccountID) (token 
 	})
 }
 
-// Session returns whose session a token stands for, or [domain.ErrNotSignedIn]. Whether that account
+// Session returns whose session a token stands for, or [account.ErrNotSignedIn]. Whether that account
 // may still act is for the caller to check.
 func (s *Store) Session(ctx context.Context, token string) (domain.AccountID, error) {
 	var user []byte
@@ -32,7 +33,7 @@ func (s *Store) Session(ctx context.Context, token string) (domain.AccountID, er
 		return err
 	})
 	if err == nil && !found {
-		err = domain.ErrNotSignedIn
+		err = account.ErrNotSignedIn
 	}
 	return domain.AccountID(user), err
 }

@@ -13,7 +13,7 @@ import (
 	"strconv"
 	"time"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // queryNames are the four parameters of a signed query, in the order that [ForQuery] takes them.
@@ -80,23 +80,23 @@ func SignQuery(accessKey, secret, nonce string, at time.Time) url.Values {
 
 // Check tries the proof against a key's secrets. If it holds, the caller must still see to it that
 // the nonce is used only once.
-func (p *Proof) Check(secrets []string, now time.Time) (*domain.Nonce, *domain.Refusal) {
+func (p *Proof) Check(secrets []string, now time.Time) (*account.Nonce, *account.Refusal) {
 	if len(secrets) == 0 {
-		return nil, &domain.Refusal{Code: domain.CodeNotFound}
+		return nil, &account.Refusal{Code: account.CodeNotFound}
 	}
 	signed := false
 	for _, secret := range secrets {
 		signed = hmac.Equal([]byte(p.sign(p.text, secret)), []byte(p.signature)) || signed
 	}
 	if !signed {
-		return nil, &domain.Refusal{Code: domain.CodeBadSignature}
+		return nil, &account.Refusal{Code: account.CodeBadSignature}
 	}
 	seconds, err := strconv.ParseUint(p.timestamp, 10, 40)
 	at := time.Unix(int64(seconds), 0)
 	if err != nil || now.Truncate(time.Second).Sub(at).Abs() > p.window {
-		return nil, &domain.Refusal{Code: domain.CodeStaleTimestamp}
+		return nil, &account.Refusal{Code: account.CodeStaleTimestamp}
 	}
 	// The id stands for all the signed text: short nonces do recur, with other timestamps.
 	id := sha256.Sum256([]byte(p.text))
-	return &domain.Nonce{ID: base64.RawURLEncoding.EncodeToString(id[:15]), Until: at.Add(p.window + time.Second).UTC()}, nil
+	return &account.Nonce{ID: base64.RawURLEncoding.EncodeToString(id[:15]), Until: at.Add(p.window + time.Second).UTC()}, nil
 }

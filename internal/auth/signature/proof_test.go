@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // The distributor scheme's published demonstration values.
@@ -39,15 +39,15 @@ func TestThePublishedVectorHolds(t *testing.T) {
 func TestAProofNeedsOneOfTheKeysSecrets(t *testing.T) {
 	require.Empty(t, refusalOf(vectorProof(), vectorTime, vectorSecret, "newer"))
 	require.Empty(t, refusalOf(vectorProof(), vectorTime, "newer", vectorSecret))
-	require.EqualValues(t, domain.CodeNotFound, refusalOf(vectorProof(), vectorTime))
-	require.EqualValues(t, domain.CodeBadSignature, refusalOf(vectorProof(), vectorTime.Add(time.Hour), "newer"))
+	require.EqualValues(t, account.CodeNotFound, refusalOf(vectorProof(), vectorTime))
+	require.EqualValues(t, account.CodeBadSignature, refusalOf(vectorProof(), vectorTime.Add(time.Hour), "newer"))
 	for _, changed := range []*Proof{
 		ForQuery("another", "2", "1612149637", vectorSignature),
 		ForQuery(vectorKey, "3", "1612149637", vectorSignature),
 		ForQuery(vectorKey, "2", "1612149638", vectorSignature),
 		ForQuery(vectorKey, "2", "1612149637", ""),
 	} {
-		require.EqualValues(t, domain.CodeBadSignature, refusalOf(changed, vectorTime, vectorSecret))
+		require.EqualValues(t, account.CodeBadSignature, refusalOf(changed, vectorTime, vectorSecret))
 	}
 }
 
@@ -58,18 +58,18 @@ func TestAProofIsGoodOnlyWhileItsNonceIsRemembered(t *testing.T) {
 		nonce, refusal := proof.Check([]string{vectorSecret}, vectorTime.Add(-window))
 		require.Nil(t, refusal)
 		require.Empty(t, refusalOf(proof, vectorTime.Add(window), vectorSecret))
-		require.EqualValues(t, domain.CodeStaleTimestamp, refusalOf(proof, vectorTime.Add(-window-time.Millisecond), vectorSecret))
-		require.EqualValues(t, domain.CodeStaleTimestamp, refusalOf(proof, vectorTime.Add(window+time.Second), vectorSecret))
-		require.EqualValues(t, domain.CodeStaleTimestamp, refusalOf(proof, nonce.Until, vectorSecret))
+		require.EqualValues(t, account.CodeStaleTimestamp, refusalOf(proof, vectorTime.Add(-window-time.Millisecond), vectorSecret))
+		require.EqualValues(t, account.CodeStaleTimestamp, refusalOf(proof, vectorTime.Add(window+time.Second), vectorSecret))
+		require.EqualValues(t, account.CodeStaleTimestamp, refusalOf(proof, nonce.Until, vectorSecret))
 	}
-	require.EqualValues(t, domain.CodeBadSignature, refusalOf(ForInvoke("A", "N", "1612149637", "other", fmt.Sprintf("%x", sum)), vectorTime, vectorSecret))
+	require.EqualValues(t, account.CodeBadSignature, refusalOf(ForInvoke("A", "N", "1612149637", "other", fmt.Sprintf("%x", sum)), vectorTime, vectorSecret))
 }
 
 func TestATimestampIsPlainSeconds(t *testing.T) {
 	for _, timestamp := range []string{"1612149637000", "+1612149637", "1612149637.0", "-1", "now", "99999999999999999999"} {
 		p := ForQuery(vectorKey, "2", timestamp, "")
 		p.signature = p.sign(p.text, vectorSecret)
-		require.EqualValues(t, domain.CodeStaleTimestamp, refusalOf(p, vectorTime, vectorSecret), timestamp)
+		require.EqualValues(t, account.CodeStaleTimestamp, refusalOf(p, vectorTime, vectorSecret), timestamp)
 	}
 }
 

@@ -11,29 +11,30 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // rateName matches a token price's name: its class, its threshold in thousands, and its service tier.
 var rateName = regexp.MustCompile(`^(input_cost_per_token(?:_cache_hit)?|output_cost_per_token|cache_read_input_token_cost|` +
 	`cache_creation_input_token_cost(?:_above_1hr)?)(?:_above_(0|[1-9]\d{0,8})k_tokens)?(?:_(batches|priority|flex))?$`)
 
-var tiers = map[string]domain.ServiceTier{"batches": domain.TierBatch, "priority": domain.TierPriority, "flex": domain.TierFlex}
+var tiers = map[string]price.ServiceTier{"batches": price.TierBatch, "priority": price.TierPriority, "flex": price.TierFlex}
 
 type fields map[string]jsontext.Value
 
 // bands gathers an entry's rates. Its keys are bands with no rates.
-type bands map[domain.Band]domain.Rates
+type bands map[price.Band]price.Rates
 
 // readEntry reads one model's object, which where names in an error. The price is empty if the entry has
 // none for tokens, and notFree reports one whose token prices are all zero beside some other price.
-func readEntry(where string, entry fields) (read domain.PriceEntry, notFree bool, err error) {
+func readEntry(where string, entry fields) (read price.Entry, notFree bool, err error) {
 	if read.Price, err = readPrice(where, entry); err != nil || len(read.Price) == 0 {
 		return read, false, err
 	}
-	if read.Price.Pricing() != domain.Charged && hasOtherPrice(entry) {
-		return domain.PriceEntry{}, true, nil
+	if read.Price.Pricing() != price.Charged && hasOtherPrice(entry) {
+		return price.Entry{}, true, nil
 	}
-	read.PriceTerms, err = readTerms(where, entry)
+	read.Terms, err = readTerms(where, entry)
 	return read, false, err
 }
 
@@ -44,7 +45,7 @@ func readFields(where string, object jsontext.Value) (entry fields, err error) {
 	return entry, nil
 }
 
-func readPrice(where string, entry fields) (domain.Price, error) {
+func readPrice(where string, entry fields) (price.Price, error) {
 	found := bands{}
 	if err := found.add(where, entry, 0); err != nil {
 		return nil, err
@@ -52,7 +53,7 @@ func readPrice(where string, entry fields) (domain.Price, error) {
 	if err := found.addRanges(where+".tiered_pricing", entry["tiered_pricing"]); err != nil {
 		return nil, err
 	}
-	price := domain.Price(slices.SortedFunc(maps.Keys(found), domain.Band.Compare))
+	price := price.Price(slices.SortedFunc(maps.Keys(found), price.Band.Compare))
 	for i, band := range price {
 		price[i].Rates = found[band]
 	}
@@ -72,13 +73,13 @@ func (b bands) add(where string, object fields, above int64) error {
 			return err
 		}
 		thousands, _ := strconv.ParseInt(parts[2], 10, 64) // It is 0 where there is no threshold.
-		band := domain.Band{Tier: tiers[parts[3]], Above: max(above, thousands*1000)}
+		band := price.Band{Tier: tiers[parts[3]], Above: max(above, thousands*1000)}
 		b[band] = withRate(b[band], parts[1], &rate)
 	}
 	return nil
 }
 
-func withRate(rates domain.Rates, class string, rate *domain.Money) domain.Rates {
+func withRate(rates price.Rates, class string, rate *domain.Money) price.Rates {
 	switch class {
 	case "input_cost_per_token":
 		rates.Input = rate

@@ -9,6 +9,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/strictjson"
 )
 
@@ -21,7 +22,7 @@ var notModels = []string{"sample_spec", "fallback_generalizations", "last_update
 // List is what a price list says.
 type List struct {
 	// Entries has an empty entry for a model that only looks free, whose price an import clears.
-	Entries map[string]domain.PriceEntry
+	Entries map[string]price.Entry
 	// Models counts the entries with a token price, and Skipped all the others.
 	Models, Skipped int
 }
@@ -33,7 +34,7 @@ func Read(text []byte) (List, error) {
 	if err != nil {
 		return List{}, err
 	}
-	list := List{Entries: map[string]domain.PriceEntry{}}
+	list := List{Entries: map[string]price.Entry{}}
 	for _, model := range slices.Sorted(maps.Keys(objects)) {
 		if objects[model].Kind() != '{' || slices.Contains(notModels, model) {
 			continue
@@ -56,7 +57,7 @@ func (l *List) add(model string, object jsontext.Value) error {
 	case err != nil, len(entry.Price) == 0 && !notFree:
 		return err
 	case notFree, entry.Price.IsPlaceholder(model):
-		l.Entries[model] = domain.PriceEntry{}
+		l.Entries[model] = price.Entry{}
 	default:
 		l.Entries[model] = entry
 		l.Models++

@@ -10,6 +10,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/strictjson"
 )
 
@@ -18,12 +19,12 @@ var otherUnit = regexp.MustCompile(`_per_(image$|image_above|second|character|pi
 
 // ReadOwn reads the operator's own prices: entries as in a list, {"sameAs": MODEL}, or null, which gives
 // nil. Each was written on purpose, so one that gives no price is an error, where a list's is skipped.
-func ReadOwn(text []byte) (map[string]*domain.OwnPrice, error) {
+func ReadOwn(text []byte) (map[string]*price.OwnPrice, error) {
 	objects, err := readObjects(text)
 	if err != nil {
 		return nil, err
 	}
-	changes := make(map[string]*domain.OwnPrice, len(objects))
+	changes := make(map[string]*price.OwnPrice, len(objects))
 	for _, model := range slices.Sorted(maps.Keys(objects)) {
 		where := strictjson.Shorten(model)
 		if err := domain.CheckName("the model name "+where, model); err != nil {
@@ -36,13 +37,13 @@ func ReadOwn(text []byte) (map[string]*domain.OwnPrice, error) {
 	return changes, nil
 }
 
-func readOwn(where string, object jsontext.Value) (*domain.OwnPrice, error) {
+func readOwn(where string, object jsontext.Value) (*price.OwnPrice, error) {
 	entry, err := readFields(where, object)
 	if err != nil || entry == nil {
 		return nil, err
 	}
 	if target, alias := entry["sameAs"]; alias {
-		var own domain.OwnPrice
+		var own price.OwnPrice
 		if json.Unmarshal(target, &own.SameAs) != nil || own.SameAs == "" || len(entry) > 1 {
 			return nil, domain.InvalidField(where+".sameAs", "must be a model's name, and the only field")
 		}
@@ -61,7 +62,7 @@ func readOwn(where string, object jsontext.Value) (*domain.OwnPrice, error) {
 	case len(read.Price) == 0:
 		return nil, domain.InvalidField(where, "must have sameAs, or a token price such as input_cost_per_token")
 	default:
-		return &domain.OwnPrice{PriceEntry: read}, nil
+		return &price.OwnPrice{Entry: read}, nil
 	}
 }
 

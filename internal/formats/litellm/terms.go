@@ -11,6 +11,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/strictjson"
 )
 
@@ -22,7 +23,7 @@ const (
 // mediaName matches the name of a price for audio or image tokens: its class and its service tier.
 var mediaName = regexp.MustCompile(`^((?:in|out)put_cost_per_(?:audio|image)_token|cache_(?:read|creation)_input_audio_token_cost)(?:_(batches|priority|flex))?$`)
 
-func readTerms(where string, entry fields) (terms domain.PriceTerms, err error) {
+func readTerms(where string, entry fields) (terms price.Terms, err error) {
 	if json.Unmarshal(entry["litellm_provider"], &terms.Provider) != nil || domain.CheckLabel("", terms.Provider) != nil {
 		terms.Provider = ""
 	}
@@ -41,14 +42,14 @@ func readTerms(where string, entry fields) (terms domain.PriceTerms, err error) 
 // readSize returns 0 for what is not a count of tokens. A size is no price, so a bad one fails nothing.
 func readSize(value jsontext.Value) int64 {
 	size := numberOrZero(value) // The list writes counts such as 32000.0.
-	if size != float64(int64(size)) || domain.CheckTokens("", int64(size)) != nil {
+	if size != float64(int64(size)) || price.CheckTokens("", int64(size)) != nil {
 		return 0
 	}
 	return int64(size)
 }
 
-func readMedia(where string, entry fields) (bands []domain.MediaBand, err error) {
-	byTier := map[domain.ServiceTier]domain.MediaBand{}
+func readMedia(where string, entry fields) (bands []price.MediaBand, err error) {
+	byTier := map[price.ServiceTier]price.MediaBand{}
 	for _, name := range slices.Sorted(maps.Keys(entry)) {
 		parts := mediaName.FindStringSubmatch(name)
 		if parts == nil || entry[name].Kind() == 'n' {

@@ -6,7 +6,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/litellm"
 )
 
@@ -20,12 +20,12 @@ func TestAnEntryKeepsWhatItSaysBesideText(t *testing.T) {
 		"provider_specific_entry": {"us": 1.1, "fast": 6.0, "schema": "v2", "budget": 4096, "off": 0}},
 		"odd": {"input_cost_per_token": 1, "max_output_tokens": "plenty", "max_input_tokens": -1, "litellm_provider": 7}}`))
 	require.NoError(t, err)
-	got, err := json.Marshal(list.Entries["m"].PriceTerms)
+	got, err := json.Marshal(list.Entries["m"].Terms)
 	require.NoError(t, err)
 	require.JSONEq(t, `{"provider": "acme", "maxInputTokens": 200000, "maxOutputTokens": 8192, "search": "0.02", "reasoningApart": true,
 		"multipliers": {"us": "1.1", "fast": "6"}, "media": [
 		{"audioInput": "4", "audioOutput": "6", "audioCacheRead": "8", "imageInput": "9", "imageOutput": "10"}, {"serviceTier": "priority", "audioInput": "5"}]}`, string(got))
-	require.Zero(t, list.Entries["odd"].PriceTerms)
+	require.Zero(t, list.Entries["odd"].Terms)
 }
 
 func TestZeroBesideAnotherPriceIsNoPrice(t *testing.T) {
@@ -36,9 +36,9 @@ func TestZeroBesideAnotherPriceIsNoPrice(t *testing.T) {
 		"local": {"input_cost_per_token": 0, "output_cost_per_image": 0, "max_tokens": 5}}`))
 	require.NoError(t, err)
 	require.Equal(t, []int{1, 3}, []int{list.Models, list.Skipped})
-	require.Equal(t, domain.Free, list.Entries["local"].Price.Pricing())
+	require.Equal(t, price.Free, list.Entries["local"].Price.Pricing())
 	delete(list.Entries, "local")
-	require.Equal(t, map[string]domain.PriceEntry{"reranker": {}, "searcher": {}, "openrouter/openrouter/auto": {}}, list.Entries)
+	require.Equal(t, map[string]price.Entry{"reranker": {}, "searcher": {}, "openrouter/openrouter/auto": {}}, list.Entries)
 }
 
 func TestAnOwnPriceThatWouldNotBeChargedIsRefused(t *testing.T) {

@@ -11,6 +11,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
+	"keyledger/domain/upstream"
 	"keyledger/internal/formats/strictjson"
 )
 
@@ -18,7 +20,7 @@ import (
 type Call struct {
 	Model  string
 	Stream bool
-	Size   domain.CallSize
+	Size   price.CallSize
 	// Body is what to send on.
 	Body []byte
 	// HideUsage means that the stream has been made to report a usage that its caller did not ask for.
@@ -32,7 +34,7 @@ type reader struct {
 	Call
 	decoder  jsontext.Decoder
 	source   bytes.Buffer
-	upstream *domain.ProxyUpstream
+	upstream *upstream.Upstream
 	err      error
 
 	// part is what the object that is being read has said so far.
@@ -54,7 +56,7 @@ const maxPooledNames = 64
 var readers = sync.Pool{New: func() any { return &reader{unread: map[uint64]struct{}{}} }}
 
 // Read reads a call's body, and refuses one that the upstream could read differently or that cannot be metered.
-func (e *Endpoint) Read(body []byte, upstream *domain.ProxyUpstream) (Call, error) {
+func (e *Endpoint) Read(body []byte, upstream *upstream.Upstream) (Call, error) {
 	r := readers.Get().(*reader)
 	defer r.recycle()
 	r.Call, r.upstream, r.source = Call{Model: e.model, Stream: e.stream, Size: e.base, Body: body}, upstream, *bytes.NewBuffer(body)

@@ -9,7 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
+	"keyledger/domain/upstream"
 	"keyledger/internal/formats/llm"
 )
 
@@ -21,13 +22,13 @@ const (
 
 func endpoint(t testing.TB, route string) *llm.Endpoint {
 	api, path, _ := strings.Cut(route, " ")
-	found, ok := llm.ProtocolOf(domain.ProviderAPI(api)).Find("POST", path)
+	found, ok := llm.ProtocolOf(upstream.API(api)).Find("POST", path)
 	require.True(t, ok, route)
 	return &found
 }
 
 func read(t testing.TB, route, members string) (llm.Call, error) {
-	return endpoint(t, route).Read([]byte(`{"model":"m",`+members+`}`), &domain.ProxyUpstream{})
+	return endpoint(t, route).Read([]byte(`{"model":"m",`+members+`}`), &upstream.Upstream{})
 }
 
 func TestWhatCannotBeMeteredIsRefusedByName(t *testing.T) {
@@ -101,25 +102,25 @@ func TestACallsSizeIsReadFromItsBody(t *testing.T) {
 	for _, c := range []struct {
 		route, members string
 		// want has, in TextBytes, the bytes that are not text.
-		want domain.CallSize
+		want price.CallSize
 	}{
-		{chat, `"max_tokens":5,"max_completion_tokens":9.0,"n":3,"service_tier":"priority"`, domain.CallSize{OutputCap: 9, Choices: 3, Tier: "priority", CacheWrite: true}},
-		{chat, `"max_tokens":-1,"max_completion_tokens":9`, domain.CallSize{CacheWrite: true}},
-		{chat, `"messages":[{"content":[{"image_url":{"url":"12345678"}}]}]`, domain.CallSize{TextBytes: 18, Files: 1, CacheWrite: true}},
-		{chat, `"messages":[{"content":[{"file":{"file_data":"data:application/pdf;base64,1234"}}]}]`, domain.CallSize{TextBytes: 34, Files: 1, CacheWrite: true}},
-		{chat, `"messages":[{"content":[{"file":{"file_data":"data:text/csv;base64,1234"}}]}]`, domain.CallSize{Files: 1, CacheWrite: true}},
-		{responses, `"input":[{"role":"user","content":[{"file_data":"DATA:Text\/plain;base64,1234"}]}]`, domain.CallSize{Files: 1, CacheWrite: true}},
-		{generate, `"contents":{"parts":[{"inlineData":{"data":"1234","mimeType":"text/plain"}},{"inlineData":{"data":"12"}}]}`, domain.CallSize{TextBytes: 4, Files: 2}},
-		{generate, `"contents":{"parts":{"inline_data":{"mime_type":"application/x-yaml","data":"1234"}}}`, domain.CallSize{Files: 1}},
-		{generate, `"contents":{"parts":{"inlineData":{"mimeType":"audio/wav","data":"1234"}}}`, domain.CallSize{TextBytes: 6, Files: 1, AudioIn: true}},
-		{responses, `"input":[{"role":"user","content":[{"image_url":"data:Image\/png;base64,1234"}]}]`, domain.CallSize{TextBytes: 29, Files: 1, CacheWrite: true}},
-		{messages, `"messages":[{"content":[{"source":{"type":"base64","data":"1234","media_type":"text/plain"}}]}]`, domain.CallSize{Files: 1}},
-		{embeddings, `"input":["a",[1,2],"c"]`, domain.CallSize{Prompts: 3, NoOutput: true}},
-		{messages, `"speed":"fast","inference_geo":"us","system":[{"cache_control":{"ttl":"1h"}}]`, domain.CallSize{Fast: true, Region: "us", CacheWrite: true, CacheWriteHour: true}},
-		{messages, `"messages":[{"content":[{"source":{"data":"1234","type":"base64"}},{"source":{"data":"1234","type":"text"}}]}]`, domain.CallSize{TextBytes: 6, Files: 1}},
-		{messages, `"fallbacks":[{"model":"a"}],"tools":[{"type":"advisor_20260301","model":"b"},{"max_uses":4,"type":"web_search_20250305"}]`, domain.CallSize{OtherModels: []string{"a", "b"}, Searches: 4}},
-		{messages, `"fallbacks":"default"`, domain.CallSize{OtherModels: []string{""}}},
-		{generate, `"generation_config":{"max_output_tokens":7,"candidateCount":2},"tools":{"google_search":{}}`, domain.CallSize{OutputCap: 7, Choices: 2, Searches: 1}},
+		{chat, `"max_tokens":5,"max_completion_tokens":9.0,"n":3,"service_tier":"priority"`, price.CallSize{OutputCap: 9, Choices: 3, Tier: "priority", CacheWrite: true}},
+		{chat, `"max_tokens":-1,"max_completion_tokens":9`, price.CallSize{CacheWrite: true}},
+		{chat, `"messages":[{"content":[{"image_url":{"url":"12345678"}}]}]`, price.CallSize{TextBytes: 18, Files: 1, CacheWrite: true}},
+		{chat, `"messages":[{"content":[{"file":{"file_data":"data:application/pdf;base64,1234"}}]}]`, price.CallSize{TextBytes: 34, Files: 1, CacheWrite: true}},
+		{chat, `"messages":[{"content":[{"file":{"file_data":"data:text/csv;base64,1234"}}]}]`, price.CallSize{Files: 1, CacheWrite: true}},
+		{responses, `"input":[{"role":"user","content":[{"file_data":"DATA:Text\/plain;base64,1234"}]}]`, price.CallSize{Files: 1, CacheWrite: true}},
+		{generate, `"contents":{"parts":[{"inlineData":{"data":"1234","mimeType":"text/plain"}},{"inlineData":{"data":"12"}}]}`, price.CallSize{TextBytes: 4, Files: 2}},
+		{generate, `"contents":{"parts":{"inline_data":{"mime_type":"application/x-yaml","data":"1234"}}}`, price.CallSize{Files: 1}},
+		{generate, `"contents":{"parts":{"inlineData":{"mimeType":"audio/wav","data":"1234"}}}`, price.CallSize{TextBytes: 6, Files: 1, AudioIn: true}},
+		{responses, `"input":[{"role":"user","content":[{"image_url":"data:Image\/png;base64,1234"}]}]`, price.CallSize{TextBytes: 29, Files: 1, CacheWrite: true}},
+		{messages, `"messages":[{"content":[{"source":{"type":"base64","data":"1234","media_type":"text/plain"}}]}]`, price.CallSize{Files: 1}},
+		{embeddings, `"input":["a",[1,2],"c"]`, price.CallSize{Prompts: 3, NoOutput: true}},
+		{messages, `"speed":"fast","inference_geo":"us","system":[{"cache_control":{"ttl":"1h"}}]`, price.CallSize{Fast: true, Region: "us", CacheWrite: true, CacheWriteHour: true}},
+		{messages, `"messages":[{"content":[{"source":{"data":"1234","type":"base64"}},{"source":{"data":"1234","type":"text"}}]}]`, price.CallSize{TextBytes: 6, Files: 1}},
+		{messages, `"fallbacks":[{"model":"a"}],"tools":[{"type":"advisor_20260301","model":"b"},{"max_uses":4,"type":"web_search_20250305"}]`, price.CallSize{OtherModels: []string{"a", "b"}, Searches: 4}},
+		{messages, `"fallbacks":"default"`, price.CallSize{OtherModels: []string{""}}},
+		{generate, `"generation_config":{"max_output_tokens":7,"candidateCount":2},"tools":{"google_search":{}}`, price.CallSize{OutputCap: 7, Choices: 2, Searches: 1}},
 	} {
 		call, err := read(t, c.route, c.members)
 		require.NoError(t, err)
@@ -149,7 +150,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(`{"model":"m","stream":true,"stream_options":{"a":[{}]},"messages":[{"content":[{"image_url":"u"}]}]}`)
 	e := endpoint(f, chat)
 	f.Fuzz(func(t *testing.T, body string) {
-		call, err := e.Read([]byte(body), &domain.ProxyUpstream{})
+		call, err := e.Read([]byte(body), &upstream.Upstream{})
 		var upstream struct {
 			Model   string `json:"model"`
 			Stream  bool   `json:"stream"`

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 var gemini = Protocol{AuthHeader: "X-Goog-Api-Key", refusal: geminiRefusal, find: findGemini, allowsParameter: plainGeminiParameter}
@@ -15,8 +15,8 @@ var geminiRoutes = routes{
 	"":                       {Kind: ModelList},
 	":generateContent":       {body: generateBody, reply: geminiReply},
 	":streamGenerateContent": {body: generateBody, reply: geminiReply, stream: true},
-	":embedContent":          {body: embedBody, reply: geminiReply, base: domain.CallSize{NoOutput: true}},
-	":batchEmbedContents":    {body: batchEmbedBody, reply: geminiReply, base: domain.CallSize{NoOutput: true}},
+	":embedContent":          {body: embedBody, reply: geminiReply, base: price.CallSize{NoOutput: true}},
+	":batchEmbedContents":    {body: batchEmbedBody, reply: geminiReply, base: price.CallSize{NoOutput: true}},
 	":countTokens":           {Kind: Counting, body: countBody},
 }
 

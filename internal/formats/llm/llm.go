@@ -5,7 +5,8 @@ package llm
 import (
 	"strings"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
+	"keyledger/domain/upstream"
 )
 
 // Kind is what the proxy does with a route.
@@ -36,7 +37,7 @@ type Endpoint struct {
 	// usageOnRequest means that a stream reports its usage only if it is asked to.
 	usageOnRequest bool
 	// base is what every call to the route is, before its body is read.
-	base domain.CallSize
+	base price.CallSize
 }
 
 // Protocol is one provider's API.
@@ -50,10 +51,10 @@ type Protocol struct {
 	refusal         func(status int, code, message string) []byte
 }
 
-var protocols = map[domain.ProviderAPI]*Protocol{domain.OpenAIAPI: &openAI, domain.AnthropicAPI: &anthropic, domain.GeminiAPI: &gemini}
+var protocols = map[upstream.API]*Protocol{upstream.OpenAIAPI: &openAI, upstream.AnthropicAPI: &anthropic, upstream.GeminiAPI: &gemini}
 
 // ProtocolOf returns an API's protocol.
-func ProtocolOf(api domain.ProviderAPI) *Protocol { return protocols[api] }
+func ProtocolOf(api upstream.API) *Protocol { return protocols[api] }
 
 // Find returns the endpoint for a method and a decoded path, if the proxy serves it.
 func (p *Protocol) Find(method, path string) (Endpoint, bool) { return p.find(method, path) }

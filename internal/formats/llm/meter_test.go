@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/llm"
 )
 
@@ -26,7 +26,7 @@ const (
 	ending = `{"candidates":[{"finishReason":"STOP","groundingMetadata":{"webSearchQueries":["a","b"]}}],"usageMetadata":{"promptTokenCount":7,"candidatesTokenCount":3}}`
 )
 
-var used = domain.Tokens{Input: 7, Output: 3}
+var used = price.Tokens{Input: 7, Output: 3}
 
 // samples are model-written, after the providers' documented shapes.
 var samples = map[string]struct {
@@ -34,7 +34,7 @@ var samples = map[string]struct {
 	hide         bool
 	// shown is what the client gets, if that is not the reply, and held is how much of it waits for the books.
 	shown, held string
-	tokens      domain.Tokens
+	tokens      price.Tokens
 	searches    int64
 	estimated   bool
 }{
@@ -49,12 +49,12 @@ var samples = map[string]struct {
 	"responses": {route: responses, held: "\n\n", tokens: used, searches: 1, reply: data(`{"type":"response.created","response":{"model":"m","usage":null}}`) +
 		`data: {"response":{"output":[{"type":"web_search_call"},{"action":{"type":"open_page"},"type":"web_search_call"}],` + "\n" +
 		`data: "usage":{"input_tokens":7,"output_tokens":3}},"type":"response.completed"}` + "\nid: 4\n\n"},
-	"messages": {route: messages, held: "\n\n", tokens: domain.Tokens{Input: 7, Output: 3, CacheWriteHour: 2}, reply: data(start,
+	"messages": {route: messages, held: "\n\n", tokens: price.Tokens{Input: 7, Output: 3, CacheWriteHour: 2}, reply: data(start,
 		`{"type":"message_delta","delta":{"stop_reason":"end_turn"},"usage":{"input_tokens":7,"output_tokens":3,"cache_creation":null}}`, `{"type":"message_stop"}`)},
-	"messages, cut": {route: messages, reply: data(start), tokens: domain.Tokens{Input: 9, Output: 1, CacheWriteHour: 2}, estimated: true},
+	"messages, cut": {route: messages, reply: data(start), tokens: price.Tokens{Input: 9, Output: 1, CacheWriteHour: 2}, estimated: true},
 	"gemini events": {route: generate, reply: data(spoken, ending), held: "\n\n", tokens: used, searches: 2},
 	"gemini array":  {route: generate, reply: "[" + spoken + "\n,\n" + ending + "]", held: "]", tokens: used, searches: 2},
-	"gemini, cut":   {route: generate, reply: "[" + spoken + ",", tokens: domain.Tokens{Input: 7, Output: 1}, estimated: true},
+	"gemini, cut":   {route: generate, reply: "[" + spoken + ",", tokens: price.Tokens{Input: 7, Output: 1}, estimated: true},
 }
 
 type metered struct {

@@ -3,7 +3,7 @@ package llm
 import (
 	"strings"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 var openAI = Protocol{
@@ -14,12 +14,12 @@ var openAI = Protocol{
 }
 
 // OpenAI writes to its cache without being asked, which on some models costs more than plain input.
-var caching = domain.CallSize{CacheWrite: true}
+var caching = price.CallSize{CacheWrite: true}
 
 var openAIRoutes = routes{
 	"/chat/completions":               {body: chatBody, reply: chatReply, usageOnRequest: true, base: caching},
 	"/completions":                    {body: chatBody, reply: chatReply, usageOnRequest: true, base: caching},
-	"/embeddings":                     {body: embeddingsBody, reply: chatReply, base: domain.CallSize{NoOutput: true}},
+	"/embeddings":                     {body: embeddingsBody, reply: chatReply, base: price.CallSize{NoOutput: true}},
 	"/responses":                      {body: responsesBody, reply: responsesReply, base: caching},
 	"/responses/compact":              {body: responsesBody, reply: responsesReply, base: caching},
 	"/responses/input_tokens":         {Kind: Counting, body: responsesBody},

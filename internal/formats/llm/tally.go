@@ -10,6 +10,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/usageformat"
 )
 
@@ -152,10 +153,10 @@ func (t *tally) report() Report {
 		read, err := usageformat.Read(t.format.usage, t.usage)
 		r.Usage, r.Final, r.Served = read, t.final && err == nil, r.Served || err == nil
 		// A server that counts nothing may still write zeros.
-		r.Final = r.Final && (r.Tokens != domain.Tokens{} || r.ListCost != nil || t.outputBytes == 0)
+		r.Final = r.Final && (r.Tokens != price.Tokens{} || r.ListCost != nil || t.outputBytes == 0)
 	}
 	if domain.CheckLabel("", string(t.tier)) == nil {
-		r.Tier = cmp.Or(r.Tier, domain.ServiceTier(t.tier))
+		r.Tier = cmp.Or(r.Tier, price.ServiceTier(t.tier))
 	}
 	searches := max(t.searches, t.event.searches, t.streamedSearches)
 	// A chat reply shows only that it searched, and Gemini charged by the prompt until its third generation.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // The rules that the protocols share: each notes one thing that bears on a call's cost, or refuses it.
@@ -25,12 +26,12 @@ func outputCap(r *reader) {
 func choices(r *reader) { r.Size.Choices = max(r.Size.Choices, r.count()) }
 
 func tier(r *reader) {
-	if asked := domain.ServiceTier(r.text()).Canonical(); asked != "standard_only" {
+	if asked := price.ServiceTier(r.text()).Canonical(); asked != "standard_only" {
 		r.Size.Tier = asked
 	}
 }
 
-func speed(r *reader) { r.Size.Fast = strings.EqualFold(r.text(), domain.FastMode) || r.Size.Fast }
+func speed(r *reader) { r.Size.Fast = strings.EqualFold(r.text(), price.FastMode) || r.Size.Fast }
 
 func region(r *reader) {
 	if name := strings.ToLower(r.text()); name != "global" {

@@ -10,6 +10,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // The values of [Options.Cache].
@@ -42,7 +43,7 @@ func (f *File) readCharge(ctx context.Context, r *row, record *Record) (err erro
 		return r.wrong(fieldBatch, err)
 	}
 	if batch {
-		record.Tier = domain.TierBatch
+		record.Tier = price.TierBatch
 	}
 	return nil
 }
@@ -56,7 +57,7 @@ func several(requests int64) int64 {
 }
 
 // counts reads a row's counts as they are written.
-func (f *File) counts(ctx context.Context, r *row) (tokens domain.Tokens, err error) {
+func (f *File) counts(ctx context.Context, r *row) (tokens price.Tokens, err error) {
 	for i, count := range [...]*int64{&tokens.Input, &tokens.Output, &tokens.CacheWrite, &tokens.CacheRead} {
 		if *count, err = f.count(ctx, r.cells[countFields[i]]); err != nil {
 			return tokens, r.wrong(countFields[i], err)
@@ -66,7 +67,7 @@ func (f *File) counts(ctx context.Context, r *row) (tokens domain.Tokens, err er
 }
 
 // tokens reads a row's counts into classes that do not overlap.
-func (f *File) tokens(ctx context.Context, r *row) (domain.Tokens, error) {
+func (f *File) tokens(ctx context.Context, r *row) (price.Tokens, error) {
 	tokens, err := f.counts(ctx, r)
 	if err != nil {
 		return tokens, err
@@ -84,14 +85,14 @@ func (f *File) tokens(ctx context.Context, r *row) (domain.Tokens, error) {
 	return tokens, checkTokens(tokens)
 }
 
-func checkTokens(t domain.Tokens) (err error) {
+func checkTokens(t price.Tokens) (err error) {
 	for _, count := range [...]int64{t.Input, t.Output, t.CacheWrite, t.CacheWriteHour, t.CacheRead} {
-		err = cmp.Or(err, domain.CheckTokens("each count in usage", count))
+		err = cmp.Or(err, price.CheckTokens("each count in usage", count))
 	}
 	return err
 }
 
-func nativeUsage(t domain.Tokens) jsontext.Value {
+func nativeUsage(t price.Tokens) jsontext.Value {
 	object, _ := json.Marshal(struct { // Numbers always encode.
 		Input       int64 `json:"inputTokens"`
 		Output      int64 `json:"outputTokens,omitzero"`

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/textfile"
 	"keyledger/internal/formats/usagefile"
 )
@@ -142,7 +143,7 @@ func TestOptionalFieldsAreSentAsGiven(t *testing.T) {
 	records, _, err := read(t, `{"id":1,"usage":`+usage+`}`, Options{KeyID: "k", Model: "m", UsageFormat: "openai-chat"})
 	require.NoError(t, err)
 	require.Equal(t, []usagefile.Record{{
-		Line: 1, ID: "1", KeyID: "k", Model: "m", Tokens: domain.Tokens{Input: 40, Output: 5, CacheRead: 60}, Format: "openai-chat", Usage: []byte(usage),
+		Line: 1, ID: "1", KeyID: "k", Model: "m", Tokens: price.Tokens{Input: 40, Output: 5, CacheRead: 60}, Format: "openai-chat", Usage: []byte(usage),
 	}}, records)
 }
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 var (
@@ -174,7 +174,7 @@ func addsSurcharge(r *row, s suspect, value string) bool {
 	case s.field == fieldRegion:
 		return !slices.Contains(noRegion, value)
 	}
-	return value == domain.FastMode || slices.Contains(trueWords, value) && strings.Contains(fold(r.columns.headers[s.place]), domain.FastMode)
+	return value == price.FastMode || slices.Contains(trueWords, value) && strings.Contains(fold(r.columns.headers[s.place]), price.FastMode)
 }
 
 // hearTotal reports whether a total is some sum of the row's counts.

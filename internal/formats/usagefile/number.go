@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/width"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 const digits = "0123456789"
@@ -111,7 +112,7 @@ func (f *File) count(ctx context.Context, text string) (int64, error) {
 	case text == "":
 		return 0, nil
 	case err == nil:
-		return count, domain.CheckTokens("", count)
+		return count, price.CheckTokens("", count)
 	case strings.Contains(text, "$"):
 		return 0, errors.New("is money, not a number of tokens")
 	}
@@ -137,7 +138,7 @@ func (f *File) count(ctx context.Context, text string) (int64, error) {
 	if err != nil {
 		return 0, fmt.Errorf("reads as %.40s, which is not a whole number of tokens", plain)
 	}
-	return count, domain.CheckTokens("", count)
+	return count, price.CheckTokens("", count)
 }
 
 // dollars reads an amount. Places past the twelfth are what a spreadsheet's arithmetic leaves, and are rounded off.

@@ -12,6 +12,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/formats/usageformat"
 )
@@ -30,18 +32,18 @@ type Record struct {
 	// Alias is the same row under the id that another download gives it. Only one of the two may be sent.
 	Alias *Record `json:"-"`
 
-	ID       string             `json:"id"`
-	KeyID    domain.KeyID       `json:"keyId"`
-	Model    string             `json:"model,omitzero"`
-	At       *time.Time         `json:"at,omitzero"`
-	Tier     domain.ServiceTier `json:"serviceTier,omitzero"`
-	Cost     *domain.Money      `json:"cost,omitzero"`
-	ListCost *domain.Money      `json:"listCost,omitzero"`
+	ID       string            `json:"id"`
+	KeyID    domain.KeyID      `json:"keyId"`
+	Model    string            `json:"model,omitzero"`
+	At       *time.Time        `json:"at,omitzero"`
+	Tier     price.ServiceTier `json:"serviceTier,omitzero"`
+	Cost     *domain.Money     `json:"cost,omitzero"`
+	ListCost *domain.Money     `json:"listCost,omitzero"`
 	// Requests is 0 for one call.
-	Requests      int64         `json:"requests,omitzero"`
-	ContextTokens int64         `json:"contextTokens,omitzero"`
-	Searches      int64         `json:"searches,omitzero"`
-	Tokens        domain.Tokens `json:"-"`
+	Requests      int64        `json:"requests,omitzero"`
+	ContextTokens int64        `json:"contextTokens,omitzero"`
+	Searches      int64        `json:"searches,omitzero"`
+	Tokens        price.Tokens `json:"-"`
 	// Usage is the file's own object, in its Format, or else Tokens in the native one.
 	Format string         `json:"format,omitzero"`
 	Usage  jsontext.Value `json:"usage"`
@@ -106,7 +108,7 @@ func (r Record) check() error {
 	case strings.Contains(r.ID, "E+") && roundedID.MatchString(r.ID):
 		return errRoundedID(r.ID)
 	}
-	return domain.CheckUsageCharge(r.Tier.Canonical(), cmp.Or(r.Cost, r.ListCost))
+	return account.CheckUsageCharge(r.Tier.Canonical(), cmp.Or(r.Cost, r.ListCost))
 }
 
 func errRoundedID(id string) error {

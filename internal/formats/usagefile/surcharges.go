@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/usageformat"
 )
 
@@ -18,16 +18,16 @@ var (
 )
 
 // readTier also knows a tier as a report for people names it, such as "Batch API".
-func readTier(text string) domain.ServiceTier {
+func readTier(text string) price.ServiceTier {
 	text = strings.ToLower(text)
 	if named := tierInWords.FindStringSubmatch(text); named != nil {
 		text = named[1]
 	}
-	return domain.ServiceTier(text)
+	return price.ServiceTier(text)
 }
 
-func hasOwnRates(tier domain.ServiceTier) bool {
-	return slices.Contains([]domain.ServiceTier{domain.TierBatch, domain.TierFlex, domain.TierPriority}, tier.Canonical())
+func hasOwnRates(tier price.ServiceTier) bool {
+	return slices.Contains([]price.ServiceTier{price.TierBatch, price.TierFlex, price.TierPriority}, tier.Canonical())
 }
 
 // surcharges are what multiplies a call's price, as Anthropic's object names it.
@@ -38,8 +38,8 @@ type surcharges struct {
 
 func readSurcharges(r *row) (s surcharges, err error) {
 	switch speed := strings.ToLower(r.cells[fieldSpeed]); {
-	case speed == domain.FastMode, slices.Contains(trueWords, speed):
-		s.Speed = domain.FastMode
+	case speed == price.FastMode, slices.Contains(trueWords, speed):
+		s.Speed = price.FastMode
 	case speed != "standard" && speed != "--" && !slices.Contains(falseWords, speed):
 		return s, r.wrong(fieldSpeed, errors.New("is neither fast nor standard"))
 	}

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 var (
@@ -45,7 +45,7 @@ func (f *File) time(ctx context.Context, cell string) (time.Time, error) {
 	if err != nil {
 		return at, err
 	}
-	return at.Truncate(time.Microsecond).UTC(), domain.CheckUsageTime(at, f.options.Now)
+	return at.Truncate(time.Microsecond).UTC(), account.CheckUsageTime(at, f.options.Now)
 }
 
 func (f *File) instant(ctx context.Context, cell string) (time.Time, error) {

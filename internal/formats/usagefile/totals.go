@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // Totals sums a file's records.
@@ -49,6 +50,6 @@ func plus(sum, amount *domain.Money) *domain.Money {
 	return new(sum.Add(*amount))
 }
 
-func (t *Totals) tokens() domain.Tokens {
-	return domain.Tokens{Input: t.InputTokens, Output: t.OutputTokens, CacheWrite: t.CacheCreateTokens, CacheRead: t.CacheReadTokens}
+func (t *Totals) tokens() price.Tokens {
+	return price.Tokens{Input: t.InputTokens, Output: t.OutputTokens, CacheWrite: t.CacheCreateTokens, CacheRead: t.CacheReadTokens}
 }

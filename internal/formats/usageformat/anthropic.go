@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // iteration is one run of a model inside a call to Anthropic.
@@ -25,16 +26,16 @@ func (o basicAnthropic) bestReading(c *counter) Usage {
 // or, if a fallback model answered, of that model's runs.
 func addIterations(u *Usage, iterations []iteration, c *counter) {
 	fellBack := slices.ContainsFunc(iterations, func(run iteration) bool { return run.Type == "fallback_message" })
-	var counted, extra []domain.Pass
-	var sum domain.Tokens
+	var counted, extra []price.Pass
+	var sum price.Tokens
 	for _, run := range iterations {
-		pass := domain.Pass{Model: run.Model, Tokens: run.bestReading(c).Tokens}
+		pass := price.Pass{Model: run.Model, Tokens: run.bestReading(c).Tokens}
 		c.err = cmp.Or(c.err, domain.CheckLabel("iterations.model", run.Model))
 		switch message := run.Type == "message" || run.Type == ""; {
-		case pass.Tokens == domain.Tokens{}:
+		case pass.Tokens == price.Tokens{}:
 			continue
 		case run.Type == "fallback_message", message && !fellBack:
-			counted, sum = append(counted, domain.Pass{Tokens: pass.Tokens}), sum.Add(pass.Tokens)
+			counted, sum = append(counted, price.Pass{Tokens: pass.Tokens}), sum.Add(pass.Tokens)
 			continue
 		case message:
 			c.warnf("A model declined the call before a fallback answered. Its tokens were charged, though Anthropic may waive them.")

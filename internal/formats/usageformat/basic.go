@@ -3,7 +3,7 @@ package usageformat
 import (
 	"cmp"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // The objects in this file give [ReadBasic] its counts. Stored idempotency hashes were made from those, so
@@ -17,7 +17,7 @@ type native struct {
 }
 
 func (o *native) usage(c *counter) Usage {
-	return Usage{Tokens: domain.Tokens{
+	return Usage{Tokens: price.Tokens{
 		Input: c.count("inputTokens", o.Input), Output: c.count("outputTokens", o.Output),
 		CacheWrite: c.count("cacheCreateTokens", o.CacheCreate), CacheRead: c.count("cacheReadTokens", o.CacheRead),
 	}}
@@ -33,11 +33,11 @@ type basicAnthropic struct {
 		FiveMinutes *int64 `json:"ephemeral_5m_input_tokens"`
 		Hour        *int64 `json:"ephemeral_1h_input_tokens"`
 	} `json:"cache_creation"`
-	Tier domain.ServiceTier `json:"service_tier"`
+	Tier price.ServiceTier `json:"service_tier"`
 }
 
 func (o *basicAnthropic) usage(c *counter) Usage {
-	t := domain.Tokens{
+	t := price.Tokens{
 		Input: c.count("input_tokens", o.Input), Output: c.count("output_tokens", o.Output),
 		CacheRead:      c.count("cache_read_input_tokens", o.CacheRead),
 		CacheWrite:     c.count("cache_creation.ephemeral_5m_input_tokens", o.Split.FiveMinutes),
@@ -58,7 +58,7 @@ type basicCache struct {
 
 func (cache basicCache) usage(c *counter, inputField string, input *int64, output int64) Usage {
 	read, written := c.count(inputField+"_details.cached_tokens", cache.Read), c.count(inputField+"_details.cache_write_tokens", cache.Write)
-	return Usage{Tokens: domain.Tokens{Input: c.without(inputField, input, read+written), Output: output, CacheRead: read, CacheWrite: written}}
+	return Usage{Tokens: price.Tokens{Input: c.without(inputField, input, read+written), Output: output, CacheRead: read, CacheWrite: written}}
 }
 
 type basicChat struct {
@@ -95,7 +95,7 @@ type basicGemini struct {
 func (o *basicGemini) usage(c *counter) Usage {
 	cached := c.count("cachedContentTokenCount", o.Cached)
 	answer := cmp.Or(c.count("candidatesTokenCount", o.Candidates), c.count("responseTokenCount", o.Response))
-	return Usage{Tokens: domain.Tokens{
+	return Usage{Tokens: price.Tokens{
 		Input:  c.without("promptTokenCount", o.Prompt, cached) + c.count("toolUsePromptTokenCount", o.ToolPrompt),
 		Output: answer + c.count("thoughtsTokenCount", o.Thoughts), CacheRead: cached,
 	}}
@@ -110,7 +110,7 @@ type basicBedrock struct {
 }
 
 func (o *basicBedrock) usage(c *counter) Usage {
-	return Usage{Tokens: domain.Tokens{
+	return Usage{Tokens: price.Tokens{
 		Input: c.count("inputTokens", o.Input), Output: c.count("outputTokens", o.Output),
 		CacheRead: c.count("cacheReadInputTokens", o.CacheRead), CacheWrite: c.count("cacheWriteInputTokens", o.CacheWrite),
 	}}

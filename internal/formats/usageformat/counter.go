@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // counter checks each count under its own name, before a sum can hide it, and keeps the first fault.
@@ -28,7 +29,7 @@ func (c *counter) detail(field string, tokens *int64) int64 {
 	if tokens == nil {
 		return 0
 	}
-	c.err = cmp.Or(c.err, domain.CheckTokens(field, *tokens))
+	c.err = cmp.Or(c.err, price.CheckTokens(field, *tokens))
 	return *tokens
 }
 
@@ -70,7 +71,7 @@ func (c *counter) same(what string, names ...*int64) (most int64) {
 
 // reconcile holds what was read to the object's own total. Tokens that only the total has are taken for
 // reasoning, which is what providers leave out of their other counts.
-func (c *counter) reconcile(field string, total *int64, t *domain.Tokens) {
+func (c *counter) reconcile(field string, total *int64, t *price.Tokens) {
 	switch stated, read := c.detail(field, total), t.Total(); {
 	case total == nil:
 	case !c.found: // As from embeddings and rerankers, which have no output.
@@ -87,13 +88,13 @@ func (c *counter) reconcile(field string, total *int64, t *domain.Tokens) {
 
 // fit keeps audio and image tokens inside the counts that include them. Its input may still include the
 // cache, of which most objects do not say how much was audio or images.
-func (c *counter) fit(m domain.Media, t domain.Tokens) domain.Media {
+func (c *counter) fit(m price.Media, t price.Tokens) price.Media {
 	if m.AudioInput+m.ImageInput > t.Total()-t.Output || m.AudioOutput+m.ImageOutput > t.Output || m.AudioCacheRead > t.CacheRead {
 		c.warnf("The object has more audio and image tokens than the counts that include them, and those counts were charged.")
 	}
 	cached := min(max(m.AudioCacheRead, m.AudioInput-t.Input), t.CacheRead)
 	audioIn, audioOut := min(max(m.AudioInput-cached, 0), t.Input), min(m.AudioOutput, t.Output)
-	return domain.Media{
+	return price.Media{
 		AudioInput: audioIn, AudioCacheRead: cached, AudioOutput: audioOut,
 		ImageInput: min(max(m.ImageInput, 0), t.Input-audioIn), ImageOutput: min(m.ImageOutput, t.Output-audioOut),
 	}

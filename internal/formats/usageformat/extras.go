@@ -9,6 +9,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 )
 
 var regionName = regexp.MustCompile(`^[a-z][a-z0-9-]{1,31}$`)
@@ -50,7 +52,7 @@ func (o *extras) addTo(u *Usage, c *counter) {
 	}
 	switch strings.ToLower(o.Speed) {
 	case "", "standard":
-	case domain.FastMode:
+	case price.FastMode:
 		u.Details.Fast = true
 	default:
 		c.warnf("The object names a speed that is not known, and was charged at the standard one.")
@@ -94,7 +96,7 @@ func (o *extras) listCost(c *counter) *domain.Money {
 // dollars reads a number, less its float noise, or returns nil if that is not an amount.
 func dollars(number jsontext.Value, exponent string) *domain.Money {
 	amount, err := domain.ParseMoneyRounded(strings.Trim(string(number), `"`) + exponent)
-	if cmp.Or(err, domain.CheckUsageCharge(domain.TierStandard, &amount)) != nil {
+	if cmp.Or(err, account.CheckUsageCharge(price.TierStandard, &amount)) != nil {
 		return nil
 	}
 	return &amount

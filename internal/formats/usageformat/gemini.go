@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 type gemini struct {
@@ -43,7 +43,7 @@ func (o *gemini) usage(c *counter) Usage {
 	output := func(modality string) int64 {
 		return cmp.Or(o.CandidateDetails.of(modality, c), o.ResponseDetails.of(modality, c))
 	}
-	u.Details.Media = c.fit(domain.Media{
+	u.Details.Media = c.fit(price.Media{
 		AudioInput: input("AUDIO"), AudioCacheRead: o.CacheDetails.of("AUDIO", c), AudioOutput: output("AUDIO"),
 		ImageInput: input("IMAGE") - o.CacheDetails.of("IMAGE", c), ImageOutput: output("IMAGE"),
 	}, u.Tokens)
@@ -51,6 +51,6 @@ func (o *gemini) usage(c *counter) Usage {
 		c.warnf("%d tokens of video output were charged as text.", video)
 	}
 	u.Details.Reasoned = c.detail("thoughtsTokenCount", o.Thoughts) > 0
-	u.Tier = cmp.Or(domain.ServiceTier(o.Tier).Canonical(), domain.ServiceTier(o.Traffic).Canonical())
+	u.Tier = cmp.Or(price.ServiceTier(o.Tier).Canonical(), price.ServiceTier(o.Traffic).Canonical())
 	return u
 }

@@ -3,7 +3,7 @@ package usageformat
 import (
 	"cmp"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // inputDetails are parts of the input, under the names that each provider gives them.
@@ -53,7 +53,7 @@ func (o openAIShaped) usage(c *counter) Usage {
 	writes := c.same("cache writes", in.Write, in.Creation, in.CreationInput, &o.writes)
 	hour := c.same("one-hour cache writes", in.Split.Hour, in.SplitDetails.Hour, o.hourWrites)
 	writes = max(writes, hour)
-	t := domain.Tokens{Input: c.count(o.inputField, o.input), Output: o.output, CacheRead: reads, CacheWrite: writes - hour, CacheWriteHour: hour}
+	t := price.Tokens{Input: c.count(o.inputField, o.input), Output: o.output, CacheRead: reads, CacheWrite: writes - hour, CacheWriteHour: hour}
 
 	reasoning, beyond := c.detail("reasoning_tokens", out.Reasoning), c.detail("total_tokens", o.total)-t.Input-t.Output
 	if reasoning > 0 && beyond == reasoning {
@@ -75,20 +75,20 @@ func (o openAIShaped) usage(c *counter) Usage {
 	}
 	c.reconcile("total_tokens", total, &t)
 
-	media := domain.Media{
+	media := price.Media{
 		AudioInput: c.detail("audio_tokens", in.Audio), AudioCacheRead: c.detail("audio_tokens", in.Cached.Audio), AudioOutput: c.detail("audio_tokens", out.Audio),
 		ImageInput: c.detail("image_tokens", in.Image) - c.detail("image_tokens", in.Cached.Image), ImageOutput: c.detail("image_tokens", out.Image),
 	}
-	return Usage{Tokens: t, Details: domain.Details{Media: c.fit(media, t), Reasoned: reasoning > 0}}
+	return Usage{Tokens: t, Details: price.Details{Media: c.fit(media, t), Reasoned: reasoning > 0}}
 }
 
 type openAIChat struct {
-	Input         *int64             `json:"prompt_tokens"`
-	Output        *int64             `json:"completion_tokens"`
-	Total         *int64             `json:"total_tokens"`
-	InputDetails  inputDetails       `json:"prompt_tokens_details"`
-	OutputDetails outputDetails      `json:"completion_tokens_details"`
-	Tier          domain.ServiceTier `json:"service_tier"`
+	Input         *int64            `json:"prompt_tokens"`
+	Output        *int64            `json:"completion_tokens"`
+	Total         *int64            `json:"total_tokens"`
+	InputDetails  inputDetails      `json:"prompt_tokens_details"`
+	OutputDetails outputDetails     `json:"completion_tokens_details"`
+	Tier          price.ServiceTier `json:"service_tier"`
 	extras
 
 	// Cache reads as DeepSeek, Kimi and LiteLLM name them, and cache writes as LiteLLM and Qwen do.

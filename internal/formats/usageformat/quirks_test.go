@@ -7,12 +7,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 type (
-	tokens  = domain.Tokens
-	details = domain.Details
-	media   = domain.Media
+	tokens  = price.Tokens
+	details = price.Details
+	media   = price.Media
 )
 
 func usd(text string) *domain.Money {
@@ -31,21 +32,21 @@ var quirks = []struct {
 }{
 	{"compaction is outside the top-level counts", "anthropic",
 		`{"input_tokens": 10, "output_tokens": 1, "iterations": [{"type": "compaction", "input_tokens": 900, "output_tokens": 30}, {"type": "message", "input_tokens": 10, "output_tokens": 1}]}`,
-		Usage{Tokens: tokens{Input: 910, Output: 31}, Details: details{Passes: []domain.Pass{{Tokens: tokens{Input: 900, Output: 30}}}}}, ""},
+		Usage{Tokens: tokens{Input: 910, Output: 31}, Details: details{Passes: []price.Pass{{Tokens: tokens{Input: 900, Output: 30}}}}}, ""},
 	{"an advisor runs on its own model, between two messages", "anthropic",
 		`{"input_tokens": 7, "cache_creation_input_tokens": 5, "iterations": [{"type": "message", "input_tokens": 3, "cache_creation": {"ephemeral_1h_input_tokens": 5}},
 		  {"type": "advisor_message", "model": "big", "input_tokens": 20}, {"type": "message", "model": "small", "input_tokens": 4}]}`,
-		Usage{Tokens: tokens{Input: 7, CacheWriteHour: 5}, Details: details{Passes: []domain.Pass{
+		Usage{Tokens: tokens{Input: 7, CacheWriteHour: 5}, Details: details{Passes: []price.Pass{
 			{Tokens: tokens{Input: 3, CacheWriteHour: 5}}, {Tokens: tokens{Input: 4}}, {Model: "big", Tokens: tokens{Input: 20}},
 		}}}, ""},
 	{"a model that declined", "anthropic",
 		`{"input_tokens": 9, "iterations": [{"type": "message", "model": "first", "input_tokens": 8}, {"type": "fallback_message", "model": "second", "input_tokens": 9}]}`,
-		Usage{Tokens: tokens{Input: 9}, Details: details{Passes: []domain.Pass{{Model: "first", Tokens: tokens{Input: 8}}}}}, "declined"},
+		Usage{Tokens: tokens{Input: 9}, Details: details{Passes: []price.Pass{{Model: "first", Tokens: tokens{Input: 8}}}}}, "declined"},
 	{"an iteration of a new type", "anthropic", `{"input_tokens": 9, "iterations": [{"type": "dream", "output_tokens": 2}]}`,
-		Usage{Tokens: tokens{Input: 9, Output: 2}, Details: details{Passes: []domain.Pass{{Tokens: tokens{Output: 2}}}}}, "type that is not known"},
+		Usage{Tokens: tokens{Input: 9, Output: 2}, Details: details{Passes: []price.Pass{{Tokens: tokens{Output: 2}}}}}, "type that is not known"},
 	{"messages that are not the top-level counts", "anthropic", `{"input_tokens": 9, "iterations": [{"type": "message", "input_tokens": 20}]}`,
 		Usage{Tokens: tokens{Input: 9}}, "add up to 20"},
-	{"too many iterations", "anthropic", `{"input_tokens": 9, "iterations": [{}` + strings.Repeat(",{}", domain.MaxPasses) + `]}`,
+	{"too many iterations", "anthropic", `{"input_tokens": 9, "iterations": [{}` + strings.Repeat(",{}", price.MaxPasses) + `]}`,
 		Usage{Tokens: tokens{Input: 9}}, "usage.iterations must have at most 200"},
 	{"fast mode, a region and searches", "anthropic",
 		`{"input_tokens": 1, "speed": "fast", "inference_geo": "US", "service_tier": "batch", "server_tool_use": {"web_search_requests": 2, "web_fetch_requests": 5}}`,

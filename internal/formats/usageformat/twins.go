@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // twins holds an object of Anthropic's or of OpenAI's Responses API. The two name their counts alike, and
@@ -71,8 +72,8 @@ func (o *twins) asAnthropic(c *counter) Usage {
 	if o.Total != nil && (!c.found || *o.Total != u.Tokens.Input+u.Tokens.Output) {
 		c.reconcile("total_tokens", o.Total, &u.Tokens)
 	}
-	if len(o.Iterations) > domain.MaxPasses {
-		c.err = cmp.Or(c.err, domain.InvalidField("iterations", "must have at most %d items", domain.MaxPasses))
+	if len(o.Iterations) > price.MaxPasses {
+		c.err = cmp.Or(c.err, domain.InvalidField("iterations", "must have at most %d items", price.MaxPasses))
 	} else if len(o.Iterations) > 0 {
 		addIterations(&u, o.Iterations, c)
 	}

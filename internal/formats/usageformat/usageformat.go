@@ -6,16 +6,17 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/strictjson"
 )
 
 // Usage is what a usage object says.
 type Usage struct {
 	// Tokens are all that ran on the record's own model, audio and images among them.
-	Tokens domain.Tokens
+	Tokens price.Tokens
 	// Tier is the service tier, if the object names one.
-	Tier    domain.ServiceTier
-	Details domain.Details
+	Tier    price.ServiceTier
+	Details price.Details
 	// ListCost is what the provider says that it charged, if it does.
 	ListCost *domain.Money
 	// Warnings say where the object did not add up, and how it was read.

@@ -6,36 +6,37 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 var objects = []struct {
 	format, text string
-	want         domain.Tokens
+	want         price.Tokens
 }{
-	{"", `{"inputTokens": 1, "outputTokens": 2, "cacheCreateTokens": 3, "cacheReadTokens": 4}`, domain.Tokens{Input: 1, Output: 2, CacheWrite: 3, CacheRead: 4}},
-	{"native", `{"inputTokens": 0}`, domain.Tokens{}},
+	{"", `{"inputTokens": 1, "outputTokens": 2, "cacheCreateTokens": 3, "cacheReadTokens": 4}`, price.Tokens{Input: 1, Output: 2, CacheWrite: 3, CacheRead: 4}},
+	{"native", `{"inputTokens": 0}`, price.Tokens{}},
 	{
 		"anthropic", `{"input_tokens": 1, "output_tokens": 2, "cache_creation_input_tokens": 30, "cache_read_input_tokens": 40, "server_tool_use": {"web_search_requests": 1}}`,
-		domain.Tokens{Input: 1, Output: 2, CacheWrite: 30, CacheRead: 40},
+		price.Tokens{Input: 1, Output: 2, CacheWrite: 30, CacheRead: 40},
 	},
-	{"anthropic", `{"input_tokens": 1, "cache_creation_input_tokens": null, "cache_creation": null, "service_tier": null}`, domain.Tokens{Input: 1}},
-	{"anthropic", `{"cache_creation_input_tokens": 30, "cache_creation": {"ephemeral_5m_input_tokens": 10, "ephemeral_1h_input_tokens": 20}}`, domain.Tokens{CacheWrite: 10, CacheWriteHour: 20}},
-	{"anthropic", `{"cache_creation_input_tokens": 30, "cache_creation": {"ephemeral_5m_input_tokens": 1, "ephemeral_1h_input_tokens": 20}}`, domain.Tokens{CacheWrite: 10, CacheWriteHour: 20}},
-	{"anthropic", `{"cache_creation": {"ephemeral_5m_input_tokens": 10, "ephemeral_1h_input_tokens": 20}}`, domain.Tokens{CacheWrite: 10, CacheWriteHour: 20}},
+	{"anthropic", `{"input_tokens": 1, "cache_creation_input_tokens": null, "cache_creation": null, "service_tier": null}`, price.Tokens{Input: 1}},
+	{"anthropic", `{"cache_creation_input_tokens": 30, "cache_creation": {"ephemeral_5m_input_tokens": 10, "ephemeral_1h_input_tokens": 20}}`, price.Tokens{CacheWrite: 10, CacheWriteHour: 20}},
+	{"anthropic", `{"cache_creation_input_tokens": 30, "cache_creation": {"ephemeral_5m_input_tokens": 1, "ephemeral_1h_input_tokens": 20}}`, price.Tokens{CacheWrite: 10, CacheWriteHour: 20}},
+	{"anthropic", `{"cache_creation": {"ephemeral_5m_input_tokens": 10, "ephemeral_1h_input_tokens": 20}}`, price.Tokens{CacheWrite: 10, CacheWriteHour: 20}},
 	{
 		"openai-chat", `{"prompt_tokens": 100, "completion_tokens": 9, "prompt_tokens_details": {"cached_tokens": 60, "cache_write_tokens": 30}, "completion_tokens_details": {"reasoning_tokens": 5}}`,
-		domain.Tokens{Input: 10, Output: 9, CacheWrite: 30, CacheRead: 60},
+		price.Tokens{Input: 10, Output: 9, CacheWrite: 30, CacheRead: 60},
 	},
-	{"openai-chat", `{"prompt_tokens": 8, "total_tokens": 8, "prompt_tokens_details": null}`, domain.Tokens{Input: 8}},
+	{"openai-chat", `{"prompt_tokens": 8, "total_tokens": 8, "prompt_tokens_details": null}`, price.Tokens{Input: 8}},
 	{
 		"openai-responses", `{"input_tokens": 100, "output_tokens": 9, "input_tokens_details": {"cached_tokens": 60, "cache_write_tokens": 40}, "output_tokens_details": {"reasoning_tokens": 5}}`,
-		domain.Tokens{Output: 9, CacheWrite: 40, CacheRead: 60},
+		price.Tokens{Output: 9, CacheWrite: 40, CacheRead: 60},
 	},
 	{
 		"gemini", `{"promptTokenCount": 100, "cachedContentTokenCount": 60, "toolUsePromptTokenCount": 7, "candidatesTokenCount": 2, "thoughtsTokenCount": 3, "totalTokenCount": 112}`,
-		domain.Tokens{Input: 47, Output: 5, CacheRead: 60},
+		price.Tokens{Input: 47, Output: 5, CacheRead: 60},
 	},
-	{"gemini", `{"prompt_token_count": 4, "response_token_count": 2, "thoughts_token_count": null}`, domain.Tokens{Input: 4, Output: 2}},
+	{"gemini", `{"prompt_token_count": 4, "response_token_count": 2, "thoughts_token_count": null}`, price.Tokens{Input: 4, Output: 2}},
 }
 
 func TestNoTokenIsCountedTwiceOrLost(t *testing.T) {
@@ -87,7 +88,7 @@ func FuzzRead(f *testing.F) {
 		}
 		tokens, m := usage.Tokens, usage.Details.Media
 		require.GreaterOrEqual(t, min(m.AudioInput, m.AudioCacheRead, m.AudioOutput, m.ImageInput, m.ImageOutput), int64(0))
-		tokens = tokens.Sub(domain.Tokens{Input: m.AudioInput + m.ImageInput, Output: m.AudioOutput + m.ImageOutput, CacheRead: m.AudioCacheRead})
+		tokens = tokens.Sub(price.Tokens{Input: m.AudioInput + m.ImageInput, Output: m.AudioOutput + m.ImageOutput, CacheRead: m.AudioCacheRead})
 		for _, pass := range usage.Details.Passes {
 			if pass.Model == "" {
 				tokens = tokens.Sub(pass.Tokens)

@@ -7,6 +7,10 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
+	"keyledger/domain/settings"
+	"keyledger/domain/upstream"
 	"keyledger/internal/store/coalesce"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
@@ -14,13 +18,13 @@ import (
 
 // Catalog is one node's copy of the shared streams.
 type Catalog struct {
-	Prices    *Stream[domain.PriceList]
-	Endpoints *Stream[domain.Endpoints]
-	Upstreams *Stream[domain.ProxyUpstreams]
-	Tokens    *Stream[domain.OperatorTokens]
+	Prices    *Stream[price.List]
+	Endpoints *Stream[settings.Endpoints]
+	Upstreams *Stream[upstream.Upstreams]
+	Tokens    *Stream[settings.OperatorTokens]
 	Webhooks  *Webhooks
 	// OrderNumbers is the last number that has been leased.
-	OrderNumbers *Stream[domain.OrderNumber]
+	OrderNumbers *Stream[account.OrderNumber]
 
 	log      eventlog.Log
 	clock    func() time.Time
@@ -35,11 +39,11 @@ type Catalog struct {
 // New returns a catalog that reads the log when it is first asked.
 func New(log eventlog.Log, clock func() time.Time) *Catalog {
 	c := &Catalog{log: log, clock: clock}
-	c.Prices = newStream(c, history.PricesStream, infallible(domain.PriceList.Evolve))
-	c.Endpoints = newStream(c, history.EndpointsStream, infallible(domain.Endpoints.Evolve))
-	c.Upstreams = newStream(c, history.UpstreamsStream, infallible(domain.ProxyUpstreams.Evolve))
+	c.Prices = newStream(c, history.PricesStream, infallible(price.List.Evolve))
+	c.Endpoints = newStream(c, history.EndpointsStream, infallible(settings.Endpoints.Evolve))
+	c.Upstreams = newStream(c, history.UpstreamsStream, infallible(upstream.Upstreams.Evolve))
 	c.offer, c.Prices.notice, c.Upstreams.notice = coalesce.New(c.readOffer), offerNotice, offerNotice
-	c.Tokens = newStream(c, history.TokensStream, infallible(domain.OperatorTokens.Evolve))
+	c.Tokens = newStream(c, history.TokensStream, infallible(settings.OperatorTokens.Evolve))
 	c.OrderNumbers = newStream(c, history.OrderNumbersStream, infallible(lastLeased))
 	c.Webhooks = newWebhooks(c)
 	c.calendar = newStream(c, history.CalendarStream, evolveCalendar)
@@ -56,9 +60,9 @@ func infallible[S any](evolve func(S, []domain.Event) S) func(S, []*history.Even
 	}
 }
 
-func lastLeased(last domain.OrderNumber, events []domain.Event) domain.OrderNumber {
+func lastLeased(last account.OrderNumber, events []domain.Event) account.OrderNumber {
 	for _, event := range events {
-		if leased, ok := event.(*domain.OrderNumbersLeased); ok {
+		if leased, ok := event.(*account.OrderNumbersLeased); ok {
 			last = leased.Last
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 )
@@ -18,12 +19,12 @@ func (c *Catalog) CorrectClock(ctx context.Context, by domain.Actor, stream stri
 		return false, err
 	}
 	id, ofAccount := history.AccountOf(stream)
-	recount := domain.NewRecount(id, now)
+	recount := account.NewRecount(id, now)
 	var tip history.Tip
 	var last time.Time
 	err = tip.Replay(ctx, c.log, stream, func(event *history.Event) error {
 		if last = event.At; ofAccount {
-			recount.Add(event.Data.(domain.AccountEvent), event.Moment(), event.Actor)
+			recount.Add(event.Data.(account.Event), event.Moment(), event.Actor)
 		}
 		return nil
 	})

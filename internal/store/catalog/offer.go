@@ -4,7 +4,8 @@ import (
 	"context"
 	"time"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
+	"keyledger/domain/upstream"
 )
 
 // Reading the log for every call cost the proxy a seventh of its work. So a node trusts what it has read
@@ -17,8 +18,8 @@ const (
 
 // Offer is what a call through the proxy needs of the catalog.
 type Offer struct {
-	Upstreams domain.ProxyUpstreams
-	Prices    domain.PriceList
+	Upstreams upstream.Upstreams
+	Prices    price.List
 }
 
 type leasedOffer struct {

@@ -11,6 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
+	"keyledger/domain/upstream"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/eventlog/sqllog"
@@ -49,8 +51,8 @@ func twoNodes(t *testing.T, test func(t *testing.T, changer, seller *catalog.Cat
 }
 
 func addUpstream(t *testing.T, c *catalog.Catalog, id string) {
-	require.NoError(t, c.Upstreams.Update(t.Context(), "test", func(all domain.ProxyUpstreams, _ time.Time) ([]domain.Event, error) {
-		set, err := all.Set(domain.ProxyUpstream{ID: id, API: domain.OpenAIAPI, URL: "http://127.0.0.1:1", CredentialID: "cred_1"})
+	require.NoError(t, c.Upstreams.Update(t.Context(), "test", func(all upstream.Upstreams, _ time.Time) ([]domain.Event, error) {
+		set, err := all.Set(upstream.Upstream{ID: id, API: upstream.OpenAIAPI, URL: "http://127.0.0.1:1", CredentialID: "cred_1"})
 		return []domain.Event{set}, err
 	}))
 }
@@ -67,8 +69,8 @@ func TestAnAcknowledgedChangeIsOnOfferAtEveryNode(t *testing.T) {
 		addUpstream(t, changer, "llm")
 		require.Equal(t, []string{"llm"}, offerOf(t, seller).Upstreams.IDs())
 
-		require.NoError(t, changer.Prices.Update(t.Context(), "test", func(list domain.PriceList, _ time.Time) ([]domain.Event, error) {
-			return list.Merge(map[string]domain.Price{"our-model": {{Rates: domain.Rates{}}}})
+		require.NoError(t, changer.Prices.Update(t.Context(), "test", func(list price.List, _ time.Time) ([]domain.Event, error) {
+			return list.Merge(map[string]price.Price{"our-model": {{Rates: price.Rates{}}}})
 		}))
 		require.Contains(t, offerOf(t, seller).Prices.Models(), "our-model")
 	})

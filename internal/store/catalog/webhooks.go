@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/settings"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/seal"
@@ -14,7 +15,7 @@ import (
 
 // Webhooks is the stream of webhooks, in which those that came with a restored backup are off.
 type Webhooks struct {
-	stream   *Stream[domain.Webhooks]
+	stream   *Stream[settings.Webhooks]
 	restored atomic.Pointer[eventlog.Position]
 	changed  chan struct{}
 }
@@ -23,7 +24,7 @@ func newWebhooks(c *Catalog) *Webhooks {
 	return &Webhooks{changed: make(chan struct{}, 1), stream: newStream(c, history.WebhooksStream, evolveWebhooks)}
 }
 
-func evolveWebhooks(hooks domain.Webhooks, events []*history.Event) (domain.Webhooks, error) {
+func evolveWebhooks(hooks settings.Webhooks, events []*history.Event) (settings.Webhooks, error) {
 	for _, event := range events {
 		hooks = hooks.Evolve(event.Data, event.Revision, int64(event.Position), event.At)
 	}
@@ -31,7 +32,7 @@ func evolveWebhooks(hooks domain.Webhooks, events []*history.Event) (domain.Webh
 }
 
 // Current is [Stream.Current].
-func (w *Webhooks) Current(ctx context.Context) (domain.Webhooks, error) {
+func (w *Webhooks) Current(ctx context.Context) (settings.Webhooks, error) {
 	hooks, err := w.stream.Current(ctx)
 	if err != nil {
 		return nil, err
@@ -41,8 +42,8 @@ func (w *Webhooks) Current(ctx context.Context) (domain.Webhooks, error) {
 
 // Update is [Stream.Update], and returns the webhooks as it leaves them, with no further read that could
 // fail and lose a new secret. Their revisions are not known.
-func (w *Webhooks) Update(ctx context.Context, by domain.Actor, decide func(domain.Webhooks, time.Time) ([]domain.Event, error)) (after domain.Webhooks, err error) {
-	err = w.stream.Update(ctx, by, func(hooks domain.Webhooks, now time.Time) (events []domain.Event, err error) {
+func (w *Webhooks) Update(ctx context.Context, by domain.Actor, decide func(settings.Webhooks, time.Time) ([]domain.Event, error)) (after settings.Webhooks, err error) {
+	err = w.stream.Update(ctx, by, func(hooks settings.Webhooks, now time.Time) (events []domain.Event, err error) {
 		if after, err = w.sinceRestore(ctx, hooks); err != nil {
 			return nil, err
 		}
@@ -62,7 +63,7 @@ func (w *Webhooks) Update(ctx context.Context, by domain.Actor, decide func(doma
 // Changed tells one listener of this node's own updates. Those of other nodes are found by asking.
 func (w *Webhooks) Changed() <-chan struct{} { return w.changed }
 
-func (w *Webhooks) sinceRestore(ctx context.Context, hooks domain.Webhooks) (domain.Webhooks, error) {
+func (w *Webhooks) sinceRestore(ctx context.Context, hooks settings.Webhooks) (settings.Webhooks, error) {
 	if len(hooks) == 0 {
 		return nil, nil
 	}
@@ -77,7 +78,7 @@ func (w *Webhooks) sinceRestore(ctx context.Context, hooks domain.Webhooks) (dom
 }
 
 // NoteProgress appends to a webhook's own stream of notes.
-func (w *Webhooks) NoteProgress(ctx context.Context, by domain.Actor, note *domain.WebhookProgressNoted) error {
+func (w *Webhooks) NoteProgress(ctx context.Context, by domain.Actor, note *settings.WebhookProgressNoted) error {
 	c, stream := w.stream.catalog, history.WebhookProgressStream(note.Serial)
 	var tip history.Tip
 	var lastAt time.Time

@@ -4,6 +4,8 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 )
 
 // Nearly every event is an admission or a usage record, so the usual fields of those two are spelt out. The
@@ -34,16 +36,16 @@ func readData(kind string, text []byte, event *domain.Event) error {
 
 func (s *speller) event(event domain.Event) {
 	switch e := event.(type) {
-	case *domain.RequestAdmitted:
+	case *account.RequestAdmitted:
 		s.admission(e)
-	case *domain.UsageRecorded:
+	case *account.UsageRecorded:
 		s.usage(e)
 	default:
 		s.need(false)
 	}
 }
 
-func (s *speller) admission(e *domain.RequestAdmitted) {
+func (s *speller) admission(e *account.RequestAdmitted) {
 	s.need(e.Nonce == nil && e.Remaining == nil)
 	s.open()
 	spellText(s, `,"keyId":`, &e.KeyID, always)
@@ -59,7 +61,7 @@ func (s *speller) admission(e *domain.RequestAdmitted) {
 	s.close()
 }
 
-func (s *speller) hold(h *domain.Hold) {
+func (s *speller) hold(h *account.Hold) {
 	s.open()
 	spellText(s, `,"id":`, &h.ID, always)
 	spellText(s, `,"keyId":`, &h.KeyID, always)
@@ -71,7 +73,7 @@ func (s *speller) hold(h *domain.Hold) {
 	s.close()
 }
 
-func (s *speller) usage(e *domain.UsageRecorded) {
+func (s *speller) usage(e *account.UsageRecorded) {
 	priced := e.Cost != nil && e.AdmittedModel == "" && e.Multiplier == nil && e.PricePrefix == ""
 	s.need(!s.writing || (priced && e.OtherModels == nil && e.Details == nil && e.Warnings == nil))
 	s.open()
@@ -92,7 +94,7 @@ func (s *speller) usage(e *domain.UsageRecorded) {
 	s.close()
 }
 
-func (s *speller) tokens(t *domain.Tokens) {
+func (s *speller) tokens(t *price.Tokens) {
 	s.open()
 	s.count(`,"input":`, &t.Input)
 	s.count(`,"output":`, &t.Output)

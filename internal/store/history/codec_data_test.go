@@ -9,15 +9,17 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
 )
 
 func usualEvents() []domain.Event {
 	cost, _ := domain.ParseMoney("0.00045")
 	at := time.UnixMicro(1e15 + 1).UTC()
 	return []domain.Event{
-		&domain.RequestAdmitted{KeyID: "k", Ask: domain.Ask{Credits: 1}},
-		&domain.RequestAdmitted{KeyID: "k", Ask: domain.Ask{Model: "m"}, Hold: &domain.Hold{ID: "h", KeyID: "k", Amount: cost, ExpiresAt: at}},
-		&domain.UsageRecorded{KeyID: "k", Model: "m", Tokens: domain.Tokens{Output: 5}, At: at, Day: "2026-07-15", Cost: &cost, HoldID: "h", Prepaid: true},
+		&account.RequestAdmitted{KeyID: "k", Ask: account.Ask{Credits: 1}},
+		&account.RequestAdmitted{KeyID: "k", Ask: account.Ask{Model: "m"}, Hold: &account.Hold{ID: "h", KeyID: "k", Amount: cost, ExpiresAt: at}},
+		&account.UsageRecorded{KeyID: "k", Model: "m", Tokens: price.Tokens{Output: 5}, At: at, Day: "2026-07-15", Cost: &cost, HoldID: "h", Prepaid: true},
 	}
 }
 

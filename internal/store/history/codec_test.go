@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 )
 
@@ -22,7 +23,7 @@ func storedAs(text []byte) *eventlog.Stored {
 func sample(actor, key, input string, micros int64, end bool) Envelope {
 	return Envelope{
 		sampleID, "account-a", 12, "RequestAdmitted", 1, time.UnixMicro(micros).UTC(), "2026-07-15", domain.Actor(actor),
-		Idempotency{key, input}, end, &domain.RequestAdmitted{KeyID: "k", Ask: domain.Ask{Credits: 2, Resource: actor}},
+		Idempotency{key, input}, end, &account.RequestAdmitted{KeyID: "k", Ask: account.Ask{Credits: 2, Resource: actor}},
 	}
 }
 
@@ -45,12 +46,12 @@ func FuzzThePlainReaderAgreesWithTheGeneralOne(f *testing.F) {
 	for _, envelope := range []Envelope{sample("gateway", "", "", 1e15, true), sample("admin", "usage:1", "hash", 1e15+1, false), sample("", "erasure", "", 0, true)} {
 		text, err := envelope.marshal()
 		require.NoError(f, err)
-		require.True(f, (&Envelope{Data: &domain.RequestAdmitted{}}).unmarshalPlain(storedAs(text)), "%s", text)
+		require.True(f, (&Envelope{Data: &account.RequestAdmitted{}}).unmarshalPlain(storedAs(text)), "%s", text)
 		f.Add(text)
 		f.Add(append(text[:len(text)-1:len(text)-1], `,"actor":"another"}`...))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		plain, general := Envelope{Data: &domain.RequestAdmitted{}}, Envelope{Data: &domain.RequestAdmitted{}}
+		plain, general := Envelope{Data: &account.RequestAdmitted{}}, Envelope{Data: &account.RequestAdmitted{}}
 		if plain.unmarshalPlain(storedAs(text)) {
 			require.NoError(t, json.Unmarshal(text, &general))
 			require.Equal(t, general, plain)

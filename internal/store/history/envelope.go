@@ -11,6 +11,7 @@ import (
 	"github.com/google/uuid"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 )
 
@@ -92,7 +93,7 @@ func (e *Event) decode(stored *eventlog.Stored) error {
 		e.Envelope = Envelope{Data: NewEvent(stored.Type)}
 		err = json.Unmarshal(stored.Data, &e.Envelope)
 	}
-	_, ofAccount := e.Data.(domain.AccountEvent)
+	_, ofAccount := e.Data.(account.Event)
 	_, inAccount := AccountOf(stored.Stream)
 	switch {
 	case e.Version > VersionOf(e.Data):
@@ -108,6 +109,6 @@ func (e *Event) decode(stored *eventlog.Stored) error {
 }
 
 // Evolve folds an event of its stream into an account.
-func (e *Event) Evolve(account *domain.Account) {
-	domain.Evolve(account, e.Data.(domain.AccountEvent), e.Moment())
+func (e *Event) Evolve(state *account.Account) {
+	account.Evolve(state, e.Data.(account.Event), e.Moment())
 }

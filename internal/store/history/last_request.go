@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 )
 
@@ -28,7 +29,7 @@ func LastRequestCostCredit(ctx context.Context, log eventlog.Log, key domain.Key
 		if err != nil {
 			return false, err
 		}
-		if request, ok := event.Data.(*domain.RequestAdmitted); ok && request.KeyID == key {
+		if request, ok := event.Data.(*account.RequestAdmitted); ok && request.KeyID == key {
 			return request.Credits > 0, nil
 		}
 	}

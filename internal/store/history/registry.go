@@ -5,9 +5,13 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/price"
+	"keyledger/domain/settings"
+	"keyledger/domain/upstream"
 )
 
-var eventTypes = byName(domain.Events, domain.PriceEvents, domain.UpstreamEvents, domain.AccountEvents, domain.SettingsEvents)
+var eventTypes = byName(domain.Events, price.Events, upstream.Events, account.Events, settings.Events)
 
 func byName(lists ...[]domain.EventType) map[string]domain.EventType {
 	types := map[string]domain.EventType{}

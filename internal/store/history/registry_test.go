@@ -9,13 +9,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 )
 
 func TestEachEventIsWrittenAtOneVersionAndAHigherOneIsRefused(t *testing.T) {
 	for _, name := range EventTypes() {
 		event, stream := NewEvent(name), "settings"
-		if _, ofAccount := event.(domain.AccountEvent); ofAccount {
+		if _, ofAccount := event.(account.Event); ofAccount {
 			stream = AccountStream(domain.NewAccountID(domain.Entropy{1}))
 		}
 		records, err := new(Tip).Encode(nil, stream, Cause{At: domain.Calendar{}.At(time.Unix(0, 0))}, []domain.Event{event})

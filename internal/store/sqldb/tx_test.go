@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/sqldb"
 )
 
@@ -20,7 +20,7 @@ func TestExecEachWritesEveryRowOrFailsTheTransaction(t *testing.T) {
 	require.NoError(t, db.Write(t.Context(), func(tx *sqldb.Tx) error { return tx.Exec(`CREATE TABLE notes (id INTEGER PRIMARY KEY, note TEXT)`) }))
 
 	require.NoError(t, insert())
-	require.NoError(t, insert(1, domain.Active, 2, nil, int64(3), "third"))
+	require.NoError(t, insert(1, account.Active, 2, nil, int64(3), "third"))
 	require.ErrorContains(t, insert(4, "new", 1, "taken", 5, "new"), "UNIQUE")
 	require.ErrorContains(t, insert(4, "new", 5, struct{}{}), "parameter 2")
 	require.ErrorContains(t, insert(4, "new", 5), "missing argument", "a short row must not take the last one's values")

@@ -8,7 +8,7 @@ import (
 	"net/url"
 	"strings"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/signature"
 )
 
@@ -20,7 +20,7 @@ type Call struct {
 	// Bearer or Proof is the credential, unless Unproven gives the reason that there is not exactly one.
 	Bearer   string
 	Proof    *signature.Proof
-	Unproven domain.Code
+	Unproven account.Code
 	// Signed means that the caller tried to sign, and so expects the distributor API's errors.
 	Signed bool
 

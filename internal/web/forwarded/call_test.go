@@ -10,7 +10,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/settings"
 )
 
 // callTo reads a call to a URI. headers holds pairs of a name and a value.
@@ -61,16 +62,16 @@ func TestACallHasExactlyOneCredential(t *testing.T) {
 		callTo("/?key=k&key=", "x-api-key", "k", "api-key", "k", "x-goog-api-key", "k", "Authorization", "Bearer"),
 		callTo("/?Timestamp=1&q=100%", "x-api-key", "k"),
 	} {
-		require.Equal(t, []any{"k", domain.Code(""), false}, []any{call.Bearer, call.Unproven, call.Signed}, i)
+		require.Equal(t, []any{"k", account.Code(""), false}, []any{call.Bearer, call.Unproven, call.Signed}, i)
 	}
 	for i, call := range []Call{
 		callTo("/"), callTo("/?key=k&key=j"), callTo("/?key=k", "api-key", "j"), callTo("/", "x-api-key", "k", "x-api-key", "j"),
 		callTo("/", "x-api-key", "k", "Authorization", "Basic k"), callTo(signed + "&key=k"), callTo("/?AccessKeyId=a&key=k"),
 	} {
-		require.Equal(t, domain.CodeNotFound, call.Unproven, i)
+		require.Equal(t, account.CodeNotFound, call.Unproven, i)
 	}
 	for _, uri := range []string{"/?AccessKeyId=a", "/?Signature=s", signed + "&AccessKeyId=b"} {
-		require.Equal(t, []any{domain.CodeBadSignature, true}, []any{callTo(uri).Unproven, callTo(uri).Signed}, uri)
+		require.Equal(t, []any{account.CodeBadSignature, true}, []any{callTo(uri).Unproven, callTo(uri).Signed}, uri)
 	}
 	require.Equal(t, "a", callTo(signed).Proof.AccessKey)
 }
@@ -87,14 +88,14 @@ func TestTheTimeRangeIsNeverUnderstated(t *testing.T) {
 		"start_time=1799999940000":                        61,
 		"start_time=0":                                    1_800_000_000,
 	} {
-		require.Equal(t, want, callTo("/?"+query).TimeRange(domain.Endpoint{}, now), query)
+		require.Equal(t, want, callTo("/?"+query).TimeRange(settings.Endpoint{}, now), query)
 	}
 	for _, query := range []string{
 		"end_time=5", "start_time=", "start_time=-5", "start_time=1e9", "start_time=5&end_time=", "start_time=5&end_time=4", "start_time=99999999999",
 		"start_time=5&start_time=5&end_time=6", "start_time=5&end_time=6&end_time=7", "start_time=0&end_time=99999999999999999999",
 		"a=1;start_time=0", "start_time=%zz", "start_time=5&a=#&end_time=6", "START_TIME=0", "start.time=0", "start_time=5&end_time=6&end_time[0]=9",
 	} {
-		require.EqualValues(t, domain.UnboundedRange, callTo("/?"+query).TimeRange(domain.Endpoint{}, now), query)
+		require.EqualValues(t, account.UnboundedRange, callTo("/?"+query).TimeRange(settings.Endpoint{}, now), query)
 	}
 }
 
@@ -104,7 +105,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, uri, authorization string) {
 		call := callTo(uri, "Authorization", authorization)
-		require.GreaterOrEqual(t, call.TimeRange(domain.Endpoint{}, now), int64(0))
+		require.GreaterOrEqual(t, call.TimeRange(settings.Endpoint{}, now), int64(0))
 		require.NotEqual(t, call.Unproven != "", (call.Bearer != "") != (call.Proof != nil))
 		if call.Ambiguous {
 			return

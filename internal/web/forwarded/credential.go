@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/signature"
 )
 
@@ -27,10 +27,10 @@ func (c *Call) readCredential(header http.Header) {
 	case c.Signed && len(keys) == 0 && proof != nil:
 		c.Proof = proof
 	case c.Signed && len(keys) == 0:
-		c.Unproven = domain.CodeBadSignature
+		c.Unproven = account.CodeBadSignature
 	case !c.Signed && len(keys) == 1:
 		c.Bearer = keys[0]
 	default:
-		c.Unproven = domain.CodeNotFound
+		c.Unproven = account.CodeNotFound
 	}
 }

@@ -12,7 +12,8 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/settings"
 )
 
 // firstMilliseconds is 1973 in milliseconds, and the year 5138 in seconds.
@@ -32,15 +33,15 @@ func WithParams(params string) Call {
 }
 
 // TimeRange returns the seconds from the endpoint's start parameter to its end parameter, rounded up. It
-// is 0 for a query with neither, and [domain.UnboundedRange] if the span cannot be told.
-func (c Call) TimeRange(endpoint domain.Endpoint, now time.Time) int64 {
+// is 0 for a query with neither, and [account.UnboundedRange] if the span cannot be told.
+func (c Call) TimeRange(endpoint settings.Endpoint, now time.Time) int64 {
 	startName, endName := endpoint.RangeParams()
 	starts, ends := c.query[startName], c.query[endName]
 	if endName == "" {
 		ends = nil
 	}
 	if !c.wholeQuery || c.hasLookalike(startName, endName) {
-		return domain.UnboundedRange
+		return account.UnboundedRange
 	} else if starts == nil && ends == nil {
 		return 0
 	}
@@ -51,7 +52,7 @@ func (c Call) TimeRange(endpoint domain.Endpoint, now time.Time) int64 {
 		end, _, readable = readTime(ends)
 	}
 	if !readable || end < start {
-		return domain.UnboundedRange
+		return account.UnboundedRange
 	}
 	return (end - start + 999) / 1000
 }

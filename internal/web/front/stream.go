@@ -5,12 +5,12 @@ import (
 	"net/http"
 	"time"
 
-	"keyledger/domain"
+	"keyledger/domain/upstream"
 	"keyledger/internal/web/httpio"
 )
 
 // streamTimeout is past the longest that a service lets a call run, so that its own answer comes first.
-const streamTimeout = domain.MaxCallSeconds*time.Second + exchangeTimeout
+const streamTimeout = upstream.MaxCallSeconds*time.Second + exchangeTimeout
 
 // stream forwards a call whose reply may be long in coming, and passes each piece of that on at once.
 func (b *Backend) stream(w http.ResponseWriter, r *http.Request) error {

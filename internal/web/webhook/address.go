@@ -5,7 +5,7 @@ import (
 	"net/netip"
 	"syscall"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 )
 
 var errLinkLocal = errors.New("the receiver's address is link-local, which is refused")
@@ -13,7 +13,7 @@ var errLinkLocal = errors.New("the receiver's address is link-local, which is re
 // checkDial sees the address that is about to be connected to, so no answer from DNS can get round it.
 func checkDial(_, address string, _ syscall.RawConn) error {
 	target, err := netip.ParseAddrPort(address)
-	if err == nil && domain.LinkLocal(target.Addr()) {
+	if err == nil && settings.LinkLocal(target.Addr()) {
 		return errLinkLocal
 	}
 	return err

@@ -11,7 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"keyledger/domain"
+	"keyledger/domain/settings"
 )
 
 // The checks are called by themselves, so that a broken one could not lead to a connection.
@@ -19,11 +19,11 @@ func TestLinkLocalAddressesAreRefused(t *testing.T) {
 	control := newDialer().Control
 	for _, host := range []string{"169.254.0.1", "169.254.200.7", "[fe80::1]", "[fe80::1%eth0]", "[::ffff:169.254.0.1]", "[64:ff9b::a9fe:1]", "[ff02::1]"} {
 		require.ErrorIs(t, control("tcp", host+":80", nil), errLinkLocal, host)
-		require.ErrorContains(t, domain.CheckWebhookURL("http://"+strings.ReplaceAll(host, "%", "%25")+"/"), "link-local", host)
+		require.ErrorContains(t, settings.CheckWebhookURL("http://"+strings.ReplaceAll(host, "%", "%25")+"/"), "link-local", host)
 	}
 	for _, host := range []string{"127.0.0.1", "10.1.2.3", "192.168.0.9", "[::1]", "[fd12::1]"} {
 		require.NoError(t, control("tcp", host+":80", nil), host)
-		require.NoError(t, domain.CheckWebhookURL("https://user:word@"+host+":8443/a?b=c"), host)
+		require.NoError(t, settings.CheckWebhookURL("https://user:word@"+host+":8443/a?b=c"), host)
 	}
 }
 

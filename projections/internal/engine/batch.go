@@ -7,6 +7,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
 )
@@ -47,11 +48,11 @@ func (e *Engine) apply(ctx context.Context, from, to checkpoint, events []*histo
 func (e *Engine) transact(ctx context.Context, from checkpoint, events []*history.Event, write func(*sqldb.Tx, *standing, []Event) error) error {
 	batch, erasure := make([]Event, 0, len(events)), false
 	for _, event := range events {
-		if account, ok := history.AccountOf(event.Stream); ok {
-			batch = append(batch, Event{event, account})
-			if _, erased := event.Data.(*domain.AccountErased); erased {
+		if accountID, ok := history.AccountOf(event.Stream); ok {
+			batch = append(batch, Event{event, accountID})
+			if _, erased := event.Data.(*account.AccountErased); erased {
 				erasure = true
-				defer e.Vault.Forget(account)
+				defer e.Vault.Forget(accountID)
 			}
 		}
 	}
@@ -84,7 +85,7 @@ func (e *Engine) fetchDataKeys(ctx context.Context, batch []Event) {
 	var reads errgroup.Group
 	reads.SetLimit(4)
 	for _, event := range batch {
-		if _, opened := event.Data.(*domain.AccountOpened); opened {
+		if _, opened := event.Data.(*account.AccountOpened); opened {
 			reads.Go(func() error {
 				_, err := e.Vault.DataKey(ctx, event.Account)
 				return err

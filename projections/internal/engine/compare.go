@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/history"
 	"keyledger/internal/store/sqldb"
 )
@@ -118,7 +119,7 @@ func (r *Replica) erasedSince(ctx context.Context) (map[domain.AccountID]bool, e
 	if err != nil {
 		return nil, err
 	}
-	erased, erasure := map[domain.AccountID]bool{}, new(domain.AccountErased).EventType()
+	erased, erasure := map[domain.AccountID]bool{}, new(account.AccountErased).EventType()
 	for page, err := range history.Between(ctx, r.live.Log, r.at.EventPosition, head) {
 		if err != nil {
 			return nil, err

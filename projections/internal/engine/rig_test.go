@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/eventlog/sqllog"
@@ -48,7 +49,7 @@ func (l *ledger) grant(count int) {
 		for range min(count, 1000) {
 			var err error
 			cause := history.Cause{At: domain.Moment{Time: l.clock.Now(), Day: "2026-07-15"}}
-			records, err = l.tip.Encode(records, stream, cause, []domain.Event{&domain.CreditGranted{Amount: 1}})
+			records, err = l.tip.Encode(records, stream, cause, []domain.Event{&account.CreditGranted{Amount: 1}})
 			require.NoError(l, err)
 		}
 		require.NoError(l, l.log.Append(l.Context(), stream, revision, records))

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 var anthropicUsage = &Layout{
@@ -49,7 +49,7 @@ func readAnthropicUsage(r Row) []Entry {
 	o.Speed, o.Region = unusual(r, "speed"), unusual(r, "inference_geo")
 	e := Entry{Model: r.Text("model_version"), At: r.Time("usage_date_utc"), Tier: tier(r.Text("usage_type")), Format: "anthropic", Usage: encode(o)}
 	if strings.Contains(string(e.Tier), "batch") {
-		e.Tier = domain.TierBatch
+		e.Tier = price.TierBatch
 	}
 	e.ContextTokens, e.Group = contextWindow(r), group(e.At, anthropicGroup(r, e.Model)...)
 	return []Entry{e}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 var ccusage = &Layout{
@@ -35,7 +35,7 @@ func readCcusage(r Row) (entries []Entry) {
 		}
 		switch {
 		case sign(e.ListCost) != 0:
-		case e.Tokens == domain.Tokens{}:
+		case e.Tokens == price.Tokens{}:
 			continue
 		default: // ccusage writes 0 for a model whose price it lacks. The calls are many, so none is known to be long.
 			e.ListCost, e.ContextTokens, e.Doubt = nil, 1, unpriced
@@ -45,14 +45,14 @@ func readCcusage(r Row) (entries []Entry) {
 	if len(entries) > 0 {
 		return entries
 	}
-	if ccusageTokens(r) != (domain.Tokens{}) {
+	if ccusageTokens(r) != (price.Tokens{}) {
 		r.Fail("modelBreakdowns", "has none of the row's tokens; run ccusage with --breakdown")
 	}
 	return passOver(Quiet)
 }
 
-func ccusageTokens(r Row) domain.Tokens {
-	return domain.Tokens{Input: r.Count("inputTokens"), Output: r.Count("outputTokens"), CacheWrite: r.Count("cacheCreationTokens"), CacheRead: r.Count("cacheReadTokens")}
+func ccusageTokens(r Row) price.Tokens {
+	return price.Tokens{Input: r.Count("inputTokens"), Output: r.Count("outputTokens"), CacheWrite: r.Count("cacheCreationTokens"), CacheRead: r.Count("cacheReadTokens")}
 }
 
 func ccusageTime(r Row) time.Time {

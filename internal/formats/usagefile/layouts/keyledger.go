@@ -3,7 +3,7 @@ package layouts
 import (
 	"regexp"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // Keyledger is the CSV of a key's or an account's usage.
@@ -26,9 +26,9 @@ var formulaGuard = regexp.MustCompile(`(^|;)'([\s"\p{Cf}]*[-=+@＝＋－＠])`)
 func readKeyledger(r Row) []Entry {
 	e := Entry{
 		Model: formulaGuard.ReplaceAllString(r.Text("model"), "$1$2"), At: r.Time("day"), Requests: r.Count("requests"), Cost: r.Dollars("cost"),
-		Tokens: domain.Tokens{Input: r.Count("inputTokens"), Output: r.Count("outputTokens"), CacheWrite: r.Count("cacheCreateTokens"), CacheRead: r.Count("cacheReadTokens")},
+		Tokens: price.Tokens{Input: r.Count("inputTokens"), Output: r.Count("outputTokens"), CacheWrite: r.Count("cacheCreateTokens"), CacheRead: r.Count("cacheReadTokens")},
 	}
-	if e.Requests == 0 && e.Tokens == (domain.Tokens{}) && sign(e.Cost) == 0 {
+	if e.Requests == 0 && e.Tokens == (price.Tokens{}) && sign(e.Cost) == 0 {
 		return passOver(Quiet)
 	}
 	if e.Cost != nil && r.Count("unpricedRequests") > 0 {

@@ -8,6 +8,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // All are the known layouts, in the order in which they are tried.
@@ -82,11 +83,11 @@ type Entry struct {
 
 	Model                   string
 	At                      time.Time
-	Tier                    domain.ServiceTier
+	Tier                    price.ServiceTier
 	Requests, ContextTokens int64
 	Cost, ListCost          *domain.Money
 	// Tokens are used unless there is a Usage object, in a provider's Format.
-	Tokens domain.Tokens
+	Tokens price.Tokens
 	Format string
 	Usage  jsontext.Value
 }

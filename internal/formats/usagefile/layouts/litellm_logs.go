@@ -7,6 +7,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 var liteLLMLogs = &Layout{
@@ -48,7 +49,7 @@ func liteLLMSpend(r Row, e Entry, fromCache bool) []Entry {
 	case sign(e.ListCost) != 0:
 	case fromCache:
 		e.ListCost = &domain.Money{}
-	case e.Tokens == domain.Tokens{}:
+	case e.Tokens == price.Tokens{}:
 		return passOver(Quiet)
 	default:
 		e.ListCost, e.Doubt = nil, unpriced

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"time"
 
-	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 var openAIUsage = &Layout{
@@ -65,7 +65,7 @@ func readOpenAIUsage(r Row) []Entry {
 	batch := r.Flag("batch")
 	e.Group = group(e.At, append(texts(r, "model", "project_id", "user_id", "api_key_id"), string(e.Tier), mark(batch))...)
 	if batch {
-		e.Tier = domain.TierBatch
+		e.Tier = price.TierBatch
 	}
 	if r.Count("input_cache_write_12h_tokens") > 0 {
 		e.Doubt = "wrote to the 12-hour cache, which is charged as an ordinary cache write"

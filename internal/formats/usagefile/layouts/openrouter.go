@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 var openRouter = &Layout{
@@ -40,7 +41,7 @@ func readOpenRouter(r Row) []Entry {
 	if r.Text("variant") == "free" {
 		e.ListCost = cmp.Or(e.ListCost, &domain.Money{})
 	}
-	if e.Tokens == (domain.Tokens{}) && sign(e.ListCost) == 0 {
+	if e.Tokens == (price.Tokens{}) && sign(e.ListCost) == 0 {
 		return passOver(Quiet)
 	}
 	if e.ListCost == nil {
@@ -54,7 +55,7 @@ func readOpenRouterDaily(r Row) []Entry {
 		Model: r.Text("model_permaslug"), At: r.Time("date"), Requests: r.Count("requests"), ListCost: withOwnKey(r, "usage"),
 		Tokens: splitPrompt(r.Count("prompt_tokens"), r.Count("completion_tokens"), 0, r.Count("cached_tokens")),
 	}
-	if e.Tokens == (domain.Tokens{}) && sign(e.ListCost) == 0 {
+	if e.Tokens == (price.Tokens{}) && sign(e.ListCost) == 0 {
 		return passOver(Quiet)
 	}
 	e.Group = group(e.At, e.Model, r.Text("endpoint_id"))

@@ -8,6 +8,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 )
 
 // Quiet is why a row with nothing in it is passed over.
@@ -59,20 +60,20 @@ func charge(amount *domain.Money, entry func() Entry) []Entry {
 }
 
 // splitPrompt takes the cached tokens out of a prompt's count. A prompt that is smaller never had them.
-func splitPrompt(prompt, output, written, read int64) domain.Tokens {
+func splitPrompt(prompt, output, written, read int64) price.Tokens {
 	if written+read <= prompt {
 		prompt -= written + read
 	}
-	return domain.Tokens{Input: prompt, Output: output, CacheWrite: written, CacheRead: read}
+	return price.Tokens{Input: prompt, Output: output, CacheWrite: written, CacheRead: read}
 }
 
 // tier reads a tier's name, and leaves the usual one empty.
-func tier(name string) domain.ServiceTier {
+func tier(name string) price.ServiceTier {
 	switch name = strings.ToLower(name); name {
 	case "default", "auto", "standard", "message", "messages":
-		return domain.TierStandard
+		return price.TierStandard
 	}
-	return domain.ServiceTier(name)
+	return price.ServiceTier(name)
 }
 
 // mark spells a flag as a part of a [group], where false must be empty.

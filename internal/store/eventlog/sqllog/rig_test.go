@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/eventlog/block"
 	"keyledger/internal/store/eventlog/sqllog"
@@ -47,7 +48,7 @@ func (r *rig) write(streams, events int) {
 		stream := streamName(i % streams)
 		tip := r.tips[stream]
 		cause := history.Cause{At: domain.Moment{Time: r.clock.Now(), Day: "2026-07-15"}, Actor: "test"}
-		records, err := tip.Encode(nil, stream, cause, []domain.Event{&domain.CreditGranted{Amount: int64(i)}})
+		records, err := tip.Encode(nil, stream, cause, []domain.Event{&account.CreditGranted{Amount: int64(i)}})
 		require.NoError(r, err)
 		runs[i], r.tips[stream] = eventlog.Run{Stream: stream, Revision: tip.Length - 1, Records: records}, tip
 	}

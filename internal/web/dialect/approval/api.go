@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/web/httpio"
 )
 
@@ -54,16 +55,16 @@ const (
 	InUse   Status = 1
 )
 
-var statuses = map[Status]domain.Status{Closed: domain.Disabled, Applied: domain.Pending, InUse: domain.Active}
+var statuses = map[Status]account.Status{Closed: account.Disabled, Applied: account.Pending, InUse: account.Active}
 
 // Domain returns the status that a number stands for, if it is one of the three.
-func (s Status) Domain() (status domain.Status, known bool) {
+func (s Status) Domain() (status account.Status, known bool) {
 	status, known = statuses[s]
 	return status, known
 }
 
 // StatusOf returns the number for a status.
-func StatusOf(status domain.Status) Status {
+func StatusOf(status account.Status) Status {
 	for number, meaning := range statuses {
 		if meaning == status {
 			return number

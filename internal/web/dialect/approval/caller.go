@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/formats/strictjson"
@@ -78,7 +79,7 @@ func readProof(r *http.Request) (*signature.Proof, error) {
 	}
 	proof, err := signature.FromQuery(query)
 	if err != nil {
-		return nil, &domain.Error{Kind: domain.Unauthenticated, Code: string(domain.CodeBadSignature), Problem: err.Error()}
+		return nil, &domain.Error{Kind: domain.Unauthenticated, Code: string(account.CodeBadSignature), Problem: err.Error()}
 	}
 	return proof, nil
 }

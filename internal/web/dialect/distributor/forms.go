@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // Limit reads one of this API's limits, in which 0 is none.
@@ -23,19 +24,19 @@ func OrZero(limit *int64) int64 {
 }
 
 // Status reads a sub key's status, which is 1 or 0.
-func Status(value int64) (domain.Status, error) {
+func Status(value int64) (account.Status, error) {
 	switch value {
 	case 1:
-		return domain.Active, nil
+		return account.Active, nil
 	case 0:
-		return domain.Disabled, nil
+		return account.Disabled, nil
 	}
 	return "", domain.InvalidField("status", "must be 1 or 0")
 }
 
 // StatusOf is the reverse of [Status].
-func StatusOf(status domain.Status) int64 {
-	if status == domain.Active {
+func StatusOf(status account.Status) int64 {
+	if status == account.Active {
 		return 1
 	}
 	return 0
@@ -66,7 +67,7 @@ type permission struct {
 }
 
 // LevelOf returns this API's form of a level.
-func LevelOf(level domain.Level) (form Level) {
+func LevelOf(level account.Level) (form Level) {
 	form.Limits.MaxTimeRange, form.Limits.MaxRequest = OrZero(level.MaxTimeRange), OrZero(level.MonthlyQuota)
 	form.Limits.RateLimit = OrZero(level.RatePerMinute)
 	if level.Permissions != nil {
@@ -79,12 +80,12 @@ func LevelOf(level domain.Level) (form Level) {
 }
 
 // Domain is the reverse of [LevelOf].
-func (l Level) Domain() domain.Level {
-	level := domain.Level{MonthlyQuota: Limit(l.Limits.MaxRequest), RatePerMinute: Limit(l.Limits.RateLimit), MaxTimeRange: Limit(l.Limits.MaxTimeRange)}
+func (l Level) Domain() account.Level {
+	level := account.Level{MonthlyQuota: Limit(l.Limits.MaxRequest), RatePerMinute: Limit(l.Limits.RateLimit), MaxTimeRange: Limit(l.Limits.MaxTimeRange)}
 	if l.Permissions != nil {
-		level.Permissions = domain.Permissions{}
+		level.Permissions = account.Permissions{}
 		for _, granted := range *l.Permissions {
-			level.Permissions = append(level.Permissions, domain.Permission(granted))
+			level.Permissions = append(level.Permissions, account.Permission(granted))
 		}
 	}
 	return level

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/formats/strictjson"
 	"keyledger/internal/web/httpio"
@@ -78,8 +79,8 @@ func Query(r *http.Request, known ...string) (url.Values, error) {
 }
 
 // OrderNumber returns the number of the order in a request's path.
-func OrderNumber(r *http.Request) (domain.OrderNumber, error) {
-	number, valid := domain.ParseOrderNumber(httpio.Var(r, "id"))
+func OrderNumber(r *http.Request) (account.OrderNumber, error) {
+	number, valid := account.ParseOrderNumber(httpio.Var(r, "id"))
 	if !valid {
 		return 0, domain.ErrOrderNotFound
 	}

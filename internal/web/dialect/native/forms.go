@@ -5,21 +5,23 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
+	"keyledger/domain/settings"
 )
 
 type limits struct {
-	MonthlyQuota *int64              `json:"monthlyQuota"`
-	CostLimit    *domain.Money       `json:"costLimit"`
-	CostPeriod   domain.Period       `json:"costPeriod"`
-	Permissions  *domain.Permissions `json:"permissions"`
-	AlertAt      []int               `json:"alertAt"`
-	UsedQuota    int64               `json:"usedQuota"`
-	Cost         domain.Money        `json:"cost"`
-	HeldCost     domain.Money        `json:"heldCost"`
+	MonthlyQuota *int64               `json:"monthlyQuota"`
+	CostLimit    *domain.Money        `json:"costLimit"`
+	CostPeriod   account.Period       `json:"costPeriod"`
+	Permissions  *account.Permissions `json:"permissions"`
+	AlertAt      []int                `json:"alertAt"`
+	UsedQuota    int64                `json:"usedQuota"`
+	Cost         domain.Money         `json:"cost"`
+	HeldCost     domain.Money         `json:"heldCost"`
 }
 
-func limitsOf(l domain.Limits, spent domain.Spent) limits {
-	form := limits{l.MonthlyQuota, l.CostLimit, cmp.Or(l.CostPeriod, domain.PeriodTotal), nil, l.AlertAt.Percents(), spent.UsedQuota, spent.Cost, spent.HeldCost}
+func limitsOf(l account.Limits, spent account.Spent) limits {
+	form := limits{l.MonthlyQuota, l.CostLimit, cmp.Or(l.CostPeriod, account.PeriodTotal), nil, l.AlertAt.Percents(), spent.UsedQuota, spent.Cost, spent.HeldCost}
 	if l.Permissions != nil {
 		form.Permissions = &l.Permissions
 	}
@@ -28,17 +30,17 @@ func limitsOf(l domain.Limits, spent domain.Spent) limits {
 
 // Account is an account as /v1 shows it.
 type Account struct {
-	ID              domain.AccountID   `json:"id"`
-	Name            string             `json:"name"`
-	Kind            domain.AccountKind `json:"kind"`
-	Status          domain.Status      `json:"status"`
-	Credit          int64              `json:"credit"`
-	TotalCredit     int64              `json:"totalCredit"`
-	Funds           *domain.Money      `json:"funds"`
-	Prepaid         bool               `json:"prepaid"`
-	PriceMultiplier domain.Money       `json:"priceMultiplier"`
-	Email           *string            `json:"email"`
-	ExternalID      *string            `json:"externalId"`
+	ID              domain.AccountID `json:"id"`
+	Name            string           `json:"name"`
+	Kind            account.Kind     `json:"kind"`
+	Status          account.Status   `json:"status"`
+	Credit          int64            `json:"credit"`
+	TotalCredit     int64            `json:"totalCredit"`
+	Funds           *domain.Money    `json:"funds"`
+	Prepaid         bool             `json:"prepaid"`
+	PriceMultiplier domain.Money     `json:"priceMultiplier"`
+	Email           *string          `json:"email"`
+	ExternalID      *string          `json:"externalId"`
 	limits
 	KeyCount  int64     `json:"keyCount"`
 	MaxKeys   *int64    `json:"maxKeys"`
@@ -51,13 +53,13 @@ type Account struct {
 }
 
 // AccountOf returns the /v1 form of an account.
-func AccountOf(a domain.AccountView) Account {
+func AccountOf(a account.View) Account {
 	form := Account{
 		ID: a.ID, Name: a.Name, Kind: a.Kind, Status: a.Status, Credit: a.Credit, TotalCredit: a.TotalCredit, limits: limitsOf(a.Terms.Limits, a.Spent),
 		KeyCount: a.KeyCount, MaxKeys: a.Terms.MaxKeys, Level: a.Terms.Level, CreatedAt: a.CreatedAt,
 		Funds: a.Funds, Prepaid: a.Terms.Prepaid, PriceMultiplier: a.Terms.Multiplier(), Email: OrNull(a.Email), ExternalID: OrNull(a.ExternalID),
 	}
-	if a.Kind == domain.Distributor {
+	if a.Kind == account.Distributor {
 		form.Oversell = &a.Terms.Oversell
 	}
 	return form
@@ -68,13 +70,13 @@ type Key struct {
 	ID        domain.KeyID     `json:"id"`
 	AccountID domain.AccountID `json:"accountId"`
 	Name      string           `json:"name"`
-	Kind      domain.KeyKind   `json:"kind"`
-	Status    domain.Status    `json:"status"`
+	Kind      account.KeyKind  `json:"kind"`
+	Status    account.Status   `json:"status"`
 	Hint      string           `json:"hint"`
 	AccessKey string           `json:"accessKey,omitzero"`
 	Metadata  string           `json:"metadata,omitzero"`
 	Level     string           `json:"level,omitzero"`
-	Labels    domain.Labels    `json:"labels,omitzero"`
+	Labels    account.Labels   `json:"labels,omitzero"`
 	limits
 	RatePerMinute *int64     `json:"ratePerMinute"`
 	MaxTimeRange  *int64     `json:"maxTimeRange"`
@@ -86,7 +88,7 @@ type Key struct {
 }
 
 // KeyOf returns the /v1 form of a key.
-func KeyOf(k domain.KeyView) Key {
+func KeyOf(k account.KeyView) Key {
 	return Key{
 		ID: k.ID, AccountID: k.ID.Account(), Name: k.Name, Kind: k.Kind, Status: k.Status, Hint: k.Hint, AccessKey: k.AccessKey,
 		Metadata: k.Metadata, Level: k.Terms.Level, Labels: k.Labels, limits: limitsOf(k.Terms.Limits, k.Spent),
@@ -106,41 +108,41 @@ type Token struct {
 }
 
 // TokenOf returns the /v1 form of a token.
-func TokenOf(t domain.Token) Token {
+func TokenOf(t settings.Token) Token {
 	return Token{ID: t.ID, Name: t.Name, Role: t.Role, Actor: t.Actor(), CreatedAt: t.CreatedAt}
 }
 
 // Endpoint is an endpoint as /v1 shows it.
 type Endpoint struct {
-	ID         string           `json:"id"`
-	Path       *string          `json:"path"`
-	Resource   *string          `json:"resource"`
-	Action     *string          `json:"action"`
-	Credits    int64            `json:"credits"`
-	Upstream   *domain.Upstream `json:"upstream"`
-	StartParam *string          `json:"startParam"`
-	EndParam   *string          `json:"endParam"`
+	ID         string             `json:"id"`
+	Path       *string            `json:"path"`
+	Resource   *string            `json:"resource"`
+	Action     *string            `json:"action"`
+	Credits    int64              `json:"credits"`
+	Upstream   *settings.Upstream `json:"upstream"`
+	StartParam *string            `json:"startParam"`
+	EndParam   *string            `json:"endParam"`
 }
 
 // EndpointOf returns the /v1 form of an endpoint.
-func EndpointOf(e domain.Endpoint) Endpoint {
+func EndpointOf(e settings.Endpoint) Endpoint {
 	return Endpoint{e.ID, OrNull(e.Path), OrNull(e.Resource), OrNull(e.Action), e.Credits, e.Upstream, OrNull(e.StartParam), OrNull(e.EndParam)}
 }
 
 // Order is an order as /v1 shows it.
 type Order struct {
-	ID         string             `json:"id"`
-	AccountID  domain.AccountID   `json:"accountId"`
-	Link       string             `json:"link"`
-	ItemID     string             `json:"itemId"`
-	Quantity   int64              `json:"quantity"`
-	Delivered  int64              `json:"delivered"`
-	StartCount int64              `json:"startCount"`
-	Status     domain.OrderStatus `json:"status"`
-	CreatedAt  time.Time          `json:"createdAt"`
+	ID         string              `json:"id"`
+	AccountID  domain.AccountID    `json:"accountId"`
+	Link       string              `json:"link"`
+	ItemID     string              `json:"itemId"`
+	Quantity   int64               `json:"quantity"`
+	Delivered  int64               `json:"delivered"`
+	StartCount int64               `json:"startCount"`
+	Status     account.OrderStatus `json:"status"`
+	CreatedAt  time.Time           `json:"createdAt"`
 }
 
 // OrderOf returns the /v1 form of an order.
-func OrderOf(o domain.OrderView) Order {
+func OrderOf(o account.OrderView) Order {
 	return Order{o.Number.String(), o.Account, o.Link, o.ItemID, o.Quantity, o.Delivered, o.StartCount, o.Status, o.CreatedAt}
 }

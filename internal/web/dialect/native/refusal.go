@@ -3,25 +3,25 @@ package native
 import (
 	"net/http"
 
-	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // Refusal is a refused call as forward auth shows it to the customer: a problem like any other.
 type Refusal problem
 
 // RefusalOf returns the /v1 form of a refusal.
-func RefusalOf(code domain.Code) Refusal {
+func RefusalOf(code account.Code) Refusal {
 	status, detail := http.StatusForbidden, code.Reason()
 	switch code {
-	case domain.CodeNotFound:
+	case account.CodeNotFound:
 		status, detail = http.StatusUnauthorized, "the request must carry one valid key"
-	case domain.CodeBadSignature, domain.CodeStaleTimestamp, domain.CodeReplayed:
+	case account.CodeBadSignature, account.CodeStaleTimestamp, account.CodeReplayed:
 		status = http.StatusUnauthorized
-	case domain.CodeForbidden:
+	case account.CodeForbidden:
 		detail = "the key may not call this path"
-	case domain.CodeInsufficientCredit, domain.CodeInsufficientFunds, domain.CodeCostLimitExceeded:
+	case account.CodeInsufficientCredit, account.CodeInsufficientFunds, account.CodeCostLimitExceeded:
 		status = http.StatusPaymentRequired
-	case domain.CodeQuotaExceeded, domain.CodeRateLimited:
+	case account.CodeQuotaExceeded, account.CodeRateLimited:
 		status = http.StatusTooManyRequests
 	default:
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/web/httpio"
 )
 
@@ -75,7 +76,7 @@ func routes(when func(*http.Request) bool, serve Handler) []httpio.Route {
 		} else if fields.Get("key") == "" {
 			return errMissingKey
 		}
-		for _, key := range domain.KeySpellings(fields.Get("key")) {
+		for _, key := range account.KeySpellings(fields.Get("key")) {
 			if err = serve(w, r, key, fields); !errors.Is(err, domain.ErrKeyNotFound) {
 				break
 			}
@@ -106,8 +107,8 @@ var documented = []struct {
 	{ErrAuth, http.StatusInternalServerError, "auth error"},
 	{domain.ErrKeyNotFound, http.StatusUnauthorized, "invalid key"},
 	{domain.ErrDisabled, http.StatusUnauthorized, "key disabled"},
-	{domain.ErrInvalidQuantity, http.StatusBadRequest, "invalid quantity"},
-	{domain.ErrInvalidLink, http.StatusBadRequest, "invalid link"},
+	{account.ErrInvalidQuantity, http.StatusBadRequest, "invalid quantity"},
+	{account.ErrInvalidLink, http.StatusBadRequest, "invalid link"},
 	{domain.ErrInsufficientCredit, http.StatusBadRequest, "insufficient credit"},
 	{domain.ErrOrderNotFound, http.StatusNotFound, "order not found"},
 }

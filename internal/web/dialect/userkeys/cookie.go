@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/web/httpio"
 )
@@ -23,7 +24,7 @@ func Token(r *http.Request) string {
 func SignedIn(r *http.Request, sessions *access.Store) (domain.AccountID, error) {
 	token := Token(r)
 	if token == "" {
-		return "", domain.ErrNotSignedIn
+		return "", account.ErrNotSignedIn
 	}
 	user, err := sessions.Session(r.Context(), token)
 	if err == nil {

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // usage is the notice that clients show beside a pair: keep it safe; the access key identifies and the secret signs.
@@ -18,7 +19,7 @@ type User struct {
 }
 
 // UserOf returns an account's form. Operators use tokens, so there is one role.
-func UserOf(account domain.AccountView) User {
+func UserOf(account account.View) User {
 	return User{account.ID, account.Name, "user", account.CreatedAt.Format(time.RFC3339)}
 }
 
@@ -32,7 +33,7 @@ type Keys struct {
 }
 
 // KeysOf returns a pair's form, with its time in the ledger's zone.
-func KeysOf(pair domain.UserPair, calendar domain.Calendar) Keys {
+func KeysOf(pair account.UserPair, calendar domain.Calendar) Keys {
 	if pair.AccessKey == "" {
 		return Keys{Usage: usage}
 	}

@@ -1,0 +1,35 @@
+package account
+
+import "keyledger/domain"
+
+// OwnView is what the holder of a key may know of it, and of its account.
+type OwnView struct {
+	Key       KeyView
+	Now       domain.Moment
+	Remaining Remaining
+	// Refusal is the key's [Account.Outlook], except that it ignores the rate: no view has the last minute's requests.
+	Refusal *Refusal
+	Funds   *domain.Money
+	Prepaid bool
+}
+
+// OwnViewOf builds a partial [Account] from the two views, and asks the admission rule what is left. So a
+// customer's figures cannot differ from those of verify.
+func OwnViewOf(key KeyView, account View, now domain.Moment) OwnView {
+	a := &Account{ID: account.ID}
+	a.Kind, a.Status, a.Terms = account.Kind, account.Status, account.Terms
+	a.Credit, a.TotalCredit, a.Meter = account.Credit, account.TotalCredit, account.meter(now.Day)
+	if account.Funds != nil {
+		a.Funds = *account.Funds
+	}
+	a.Keys.set(key.ID, Key{ID: key.ID, Kind: key.Kind, Status: key.Status, Terms: key.Terms, Meter: key.meter(now.Day)})
+	return OwnView{key, now, a.Remaining(key.ID, now.Day), a.Outlook(key.ID, now), account.Funds, account.Terms.Prepaid}
+}
+
+// meter returns a [Meter] that has these figures for today, for this month and in total.
+func (s Spent) meter(today domain.Day) Meter {
+	m := Meter{Held: s.HeldCost}
+	m.months().add(today.Month(), s.UsedQuota, domain.Money{})
+	m.charge(today, s.Cost)
+	return m
+}
