@@ -72,7 +72,7 @@ func (c *CallQuote) Estimate(terms Terms, held domain.Money, reported price.Toke
 	most, inTokens := c.size.Largest(&model), func(bytes int64) int64 { return (bytes + usualTokenBytes - 1) / usualTokenBytes }
 	extra := price.Tokens{Output: max(min(inTokens(outputBytes), most.Output)-reported.Output, 0)}
 	if reported.Context() == 0 {
-		extra.Input = min(inTokens(c.size.TextBytes)+c.size.Files*usualFileTokens, most.Input)
+		extra.Input = min(inTokens(c.size.TextBytes)+c.size.Images*usualFileTokens, most.Input)
 	}
 	with := func(added int64) price.Tokens {
 		return reported.Add(price.Tokens{Input: min(added, extra.Input), Output: max(added-extra.Input, 0)})

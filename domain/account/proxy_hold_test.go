@@ -25,7 +25,7 @@ func TestACallHoldsTheMostThatItCanCost(t *testing.T) {
 		want  string
 	}{
 		"a token a byte, and its cap":        {"gpt-4o", price.CallSize{TextBytes: 1000, OutputCap: 100}, "0.0035"},
-		"4,000 tokens a file":                {"gpt-4o", price.CallSize{Files: 2, NoOutput: true}, "0.02"},
+		"4,000 tokens a file":                {"gpt-4o", price.CallSize{Images: 2, NoOutput: true}, "0.02"},
 		"the model's own largest":            {"gpt-4o", price.CallSize{TextBytes: 1 << 25}, "0.48384"},
 		"each prompt can fill the model":     {"gpt-4o", price.CallSize{TextBytes: 1 << 25, Prompts: 2, NoOutput: true}, "0.64"},
 		"a band past the model's largest":    {"claude-sonnet-4-5", price.CallSize{TextBytes: 900_000, NoOutput: true}, "5.4"},

@@ -15,12 +15,18 @@ const (
 
 // CallSize is what a call's body says about how much it can cost.
 type CallSize struct {
-	TextBytes, Files int64
+	TextBytes, Images int64
+	// Hidden means that the call has input that its body does not show, such as a PDF or whatever the provider fetches.
+	Hidden bool
+	// CitedTokens are those of the account's own earlier calls that this one names by an id.
+	CitedTokens int64
 	// Prompts is the number of inputs that each may fill the model, and Choices that of answers to each. Zero means one.
 	Prompts, Choices int64
-	// OutputCap bounds one answer, unless it is zero. NoOutput is for embeddings.
+	// OutputCap bounds one answer, unless it is zero. NoOutput is for embeddings, and for a limit of 0.
 	OutputCap int64
 	NoOutput  bool
+	// ThinkingBudget is the part of an answer that the call reserves for reasoning. A cap must stay above it.
+	ThinkingBudget int64
 	// LongContext means that the call asks to take more than its model's usual largest input.
 	LongContext bool
 
@@ -46,7 +52,7 @@ func (s *CallSize) largestInput(model *Entry) int64 {
 // Largest returns the most tokens that the call can take and give on a model.
 func (s *CallSize) Largest(model *Entry) (most Tokens) {
 	prompts, choices := min(max(s.Prompts, 1), maxCopies), min(max(s.Choices, 1), maxCopies)
-	most.Input = min(s.TextBytes+s.Files*heldFileTokens, s.largestInput(model)*prompts, MaxTokens)
+	most.Input = min(s.TextBytes+s.Images*heldFileTokens, s.largestInput(model)*prompts, MaxTokens)
 	if !s.NoOutput {
 		each := min(cmp.Or(s.OutputCap, model.MaxOutput, heldOutputTokens), MaxTokens)
 		most.Output = min(min(each*choices, MaxTokens)*prompts, MaxTokens)
@@ -81,7 +87,7 @@ func (s *CallSize) MostOn(q *Quote) (most domain.Money) {
 		try(Tokens{CacheWrite: all.Input, Output: all.Output}, media)
 	}
 	if s.AudioIn {
-		media.AudioInput = min(s.Files*heldFileTokens, all.Input)
+		media.AudioInput = min(s.Images*heldFileTokens, all.Input)
 	}
 	if try(all, media); most.Sign() == 0 {
 		try(Tokens{Input: all.Input}, Media{}) // A model with no rate for output still charges for its input.

@@ -92,7 +92,7 @@ var toolOutput = typed(fields{
 	"image_url": file, "file_url": file, "file_data": file, "file_id": func(r *reader) { r.part.hasID = r.value() != nil },
 }, func(r *reader, p part) {
 	if p.hasID && hasAnyPrefix(p.kind, "input_", "computer_screenshot") {
-		r.Size.Files++
+		r.Size.Images++
 		r.namesStored()
 	}
 })

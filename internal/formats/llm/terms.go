@@ -81,7 +81,7 @@ func fileBytes(r *reader) { r.part.dataBytes = int64(len(r.value())) }
 
 // countFile takes a file's bytes out of the text, unless the provider may read them as text.
 func (r *reader) countFile(data part) {
-	if r.Size.Files++; !data.textual {
+	if r.Size.Images++; !data.textual {
 		r.Size.TextBytes -= data.dataBytes
 	}
 }
@@ -125,7 +125,7 @@ func stored(r *reader) {
 
 // storedFile is stored for a file, which counts if it is allowed.
 func storedFile(r *reader) {
-	r.Size.Files++
+	r.Size.Images++
 	stored(r)
 }
 
