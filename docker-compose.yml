@@ -58,6 +58,8 @@ services:
       <<: [*ledger, *callers]
       ADMIN_PASSWORD_MD5: ${ADMIN_PASSWORD_MD5:-}
       KEYLEDGER_NO_REGISTRATION: ${KEYLEDGER_NO_REGISTRATION:-false}
+      # Left empty, LiteLLM's price list is fetched from GitHub daily once there is an upstream. `off` stops that.
+      KEYLEDGER_PRICES_URL: ${KEYLEDGER_PRICES_URL:-}
     # Commands are run in this service, and keep their files here.
     working_dir: /backups
     volumes: ["backups:/backups"]

@@ -24,8 +24,10 @@ import (
 
 var (
 	token       = rand.Text()
-	environment = []string{"KEYLEDGER_ADMIN_TOKEN=" + token, "KEYLEDGER_MASTER_KEY=" + seal.GenerateMasterKey()}
-	client      = &http.Client{Timeout: time.Minute, Transport: &http.Transport{MaxIdleConnsPerHost: connections}}
+	environment = []string{
+		"KEYLEDGER_ADMIN_TOKEN=" + token, "KEYLEDGER_MASTER_KEY=" + seal.GenerateMasterKey(), "KEYLEDGER_PRICES_URL=off",
+	}
+	client = &http.Client{Timeout: time.Minute, Transport: &http.Transport{MaxIdleConnsPerHost: connections}}
 )
 
 // process is a server that the benchmark has started.

@@ -80,7 +80,7 @@ func TestTheComposeFilePublishesOnlyTheFrontAndHoldsNoSecret(t *testing.T) {
 func TestTheComposeFilesServicesWorkTogetherAsProcesses(t *testing.T) {
 	t.Parallel()
 	services, storage := composeServices(t), server.ESDB(t)
-	dotEnv := append(slices.Clone(server.Env), "POSTGRES_PASSWORD=for-tests")
+	dotEnv := append(slices.Clone(server.Env), "POSTGRES_PASSWORD=for-tests", server.NoPriceFetch)
 	// Only addresses are changed: a store's URL by the service that it names, and a node's port.
 	stores, addresses := map[string]string{"eventstoredb": storage.Log, "postgres": storage.DB}, map[string]string{}
 	for name := range services {

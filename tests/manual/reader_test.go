@@ -48,6 +48,7 @@ func newReader(t *testing.T) *reader {
 	bin, folder, address := t.TempDir(), t.TempDir(), server.FreeAddress(t)
 	require.NoError(t, os.Symlink(server.Command(t).Path, filepath.Join(bin, "keyledger")))
 	env := []string{"PATH=" + bin + string(os.PathListSeparator) + os.Getenv("PATH"), "HOME=" + t.TempDir()}
+	env = append(env, server.NoPriceFetch)
 	replies := watch(t, address)
 	return &reader{
 		t: t, folder: folder, shell: docs.OpenTerminal(t, folder, env...), serverAddress: address, replies: replies,

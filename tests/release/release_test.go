@@ -31,6 +31,7 @@ func command(t *testing.T, folder, program string, args ...string) *exec.Cmd {
 	c.Dir, c.Env = folder, slices.DeleteFunc(os.Environ(), func(setting string) bool {
 		return strings.HasPrefix(setting, "KEYLEDGER_") || strings.HasPrefix(setting, "RELEASE_")
 	})
+	c.Env = append(c.Env, server.NoPriceFetch)
 	return c
 }
 

@@ -35,6 +35,10 @@ var binary = sync.OnceValues(func() (string, error) {
 	return filepath.Clean(string(bytes.TrimSpace(path))), err
 })
 
+// NoPriceFetch keeps the binary from calling the published price list. It belongs in every environment that
+// a test builds for it. A node inside the test's process fetches nothing unless it is given a source.
+const NoPriceFetch = "KEYLEDGER_PRICES_URL=off"
+
 // Command returns the real binary with these arguments, in an empty folder and with the test secrets.
 func Command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
@@ -43,7 +47,7 @@ func Command(t testing.TB, args ...string) *exec.Cmd {
 	require.NoError(t, err)
 	command := exec.CommandContext(t.Context(), path, args...)
 	inherited := slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "KEYLEDGER_") })
-	command.Env, command.Dir = slices.Concat(inherited, Env), t.TempDir()
+	command.Env, command.Dir = slices.Concat(inherited, Env, []string{NoPriceFetch}), t.TempDir()
 	return command
 }
 
