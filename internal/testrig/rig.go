@@ -2,13 +2,8 @@
 package testrig
 
 import (
-	"context"
-	"crypto/rand"
-	"net/url"
-	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -17,29 +12,6 @@ import (
 
 	"keyledger/internal/store/sqldb"
 )
-
-// PostgresURL returns a new, empty database on the server in KEYLEDGER_TEST_POSTGRES_URL, which
-// scripts/test starts. Without one the test is skipped.
-func PostgresURL(t testing.TB) string {
-	t.Helper()
-	server := os.Getenv("KEYLEDGER_TEST_POSTGRES_URL")
-	if server == "" || testing.Short() {
-		Skip(t, "PostgreSQL")
-	}
-	address, err := url.Parse(server)
-	require.NoError(t, err)
-	name := "test_" + strings.ToLower(rand.Text())
-	administer := func(statement string) {
-		db, err := sqldb.OpenPostgres(context.Background(), server, sqldb.Maintaining)
-		require.NoError(t, err)
-		defer db.Close()
-		require.NoError(t, db.Query(context.Background(), func(tx *sqldb.Tx) error { return tx.Exec(statement) }))
-	}
-	administer("CREATE DATABASE " + name)
-	t.Cleanup(func() { administer("DROP DATABASE " + name + " WITH (FORCE)") })
-	address.Path = "/" + name
-	return address.String()
-}
 
 // Skip skips a test for want of something that scripts/test provides, and which fails a skipped test.
 func Skip(t testing.TB, missing string) {

@@ -51,6 +51,7 @@ type Server struct {
 func Start(t testing.TB, storage node.Storage, options ...Option) *Server {
 	t.Helper()
 	testrig.Long(t)
+	fillIfEmpty(t, storage)
 	clock := testrig.NewClock()
 	return start(t, clock, options, node.Config{
 		Role: node.All, Storage: storage, Clock: clock.Now,

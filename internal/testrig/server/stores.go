@@ -22,19 +22,25 @@ func ESDB(t testing.TB) node.Storage {
 	return node.Storage{Data: t.TempDir(), DB: testrig.PostgresURL(t), Log: esdbserver.URL(t)}
 }
 
-// EachStorage runs a test on an empty store of each kind.
+// EachStorage runs a test on an empty store of each kind, with no table in it yet.
 func EachStorage(t *testing.T, test func(t *testing.T, storage node.Storage)) {
 	t.Helper()
-	for _, kind := range []struct {
-		name  string
-		empty func(testing.TB) node.Storage
-	}{{"sqlite", SQLite}, {"postgres", Postgres}, {"esdb", ESDB}} {
-		t.Run(kind.name, func(t *testing.T) { test(t, kind.empty(t)) })
-	}
+	t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
+	t.Run("postgres", func(t *testing.T) { test(t, Postgres(t)) })
+	t.Run("esdb", func(t *testing.T) { test(t, ESDB(t)) })
 }
 
 // Each runs a test against a new server on each kind of store. Its subtests can share the server.
+// It is for a test of the log: of races, retries, restarts or reading the history.
 func Each(t *testing.T, test func(t *testing.T, s *Server), options ...Option) {
 	t.Helper()
-	EachStorage(t, func(t *testing.T, storage node.Storage) { test(t, Start(t, storage, options...)) })
+	EachSQL(t, test, options...)
+	t.Run("esdb", func(t *testing.T) { test(t, Start(t, migratedESDB(t), options...)) })
+}
+
+// EachSQL is [Each] for a test of queries, which are the same wherever the log is.
+func EachSQL(t *testing.T, test func(t *testing.T, s *Server), options ...Option) {
+	t.Helper()
+	t.Run("sqlite", func(t *testing.T) { test(t, Start(t, SQLite(t), options...)) })
+	t.Run("postgres", func(t *testing.T) { test(t, Start(t, migratedPostgres(t), options...)) })
 }
