@@ -15,13 +15,8 @@ type AccountChange struct {
 	Terms                   account.Patch
 }
 
-// ChangeAccount renames an account or changes its terms.
-func (l *Ledger) ChangeAccount(ctx context.Context, by domain.Actor, id domain.AccountID, name domain.Change[string], patch account.Patch) (view account.View, err error) {
-	return l.EditAccount(ctx, by, id, AccountChange{Name: name, Terms: patch})
-}
-
-// EditAccount makes all of a change, or none of it.
-func (l *Ledger) EditAccount(ctx context.Context, by domain.Actor, id domain.AccountID, change AccountChange) (view account.View, err error) {
+// ChangeAccount makes all of a change, or none of it.
+func (l *Ledger) ChangeAccount(ctx context.Context, by domain.Actor, id domain.AccountID, change AccountChange) (view account.View, err error) {
 	if err := domain.CheckName("name", change.Name.Value); change.Name.Set && err != nil {
 		return view, err
 	}

@@ -15,7 +15,7 @@ import (
 )
 
 func (b *bench) partnerKey(on *faulty.Node, name string) (commands.OpenedAccount, error) {
-	return on.CreatePartnerKey(b.t.Context(), "test", name, domain.Money{})
+	return on.CreatePartnerKey(b.t.Context(), "test", commands.NewPartnerKey{Name: name})
 }
 
 func (b *bench) rename(on *faulty.Node, id domain.KeyID, name string) error {

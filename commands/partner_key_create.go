@@ -8,19 +8,21 @@ import (
 	"keyledger/domain/account"
 )
 
-// CreatePartnerKey opens a partner account with its one bearer key. A cost limit of zero is none.
-func (l *Ledger) CreatePartnerKey(ctx context.Context, by domain.Actor, keyName string, costLimit domain.Money) (OpenedAccount, error) {
-	return l.CreatePartnerKeyUntil(ctx, by, keyName, costLimit, nil)
+// NewPartnerKey describes a partner's key. A cost limit of zero is none.
+type NewPartnerKey struct {
+	Name      string
+	CostLimit domain.Money
+	ExpiresAt *time.Time
 }
 
-// CreatePartnerKeyUntil is [Ledger.CreatePartnerKey] for a key that expires, unless expiresAt is nil.
-func (l *Ledger) CreatePartnerKeyUntil(ctx context.Context, by domain.Actor, keyName string, costLimit domain.Money, expiresAt *time.Time) (OpenedAccount, error) {
-	keyName, err := account.CleanPartnerKeyName(keyName)
+// CreatePartnerKey opens a partner account with its one bearer key.
+func (l *Ledger) CreatePartnerKey(ctx context.Context, by domain.Actor, key NewPartnerKey) (OpenedAccount, error) {
+	keyName, err := account.CleanPartnerKeyName(key.Name)
 	if err != nil {
 		return OpenedAccount{}, err
 	}
-	terms := account.PartnerKeyTerms(costLimit)
-	terms.ExpiresAt = expiresAt
+	terms := account.PartnerKeyTerms(key.CostLimit)
+	terms.ExpiresAt = key.ExpiresAt
 	return l.open(ctx, by, opening{
 		kind: account.Partner, name: keyName, keyTerms: terms, labels: account.PartnerLabels,
 		unique: []name{l.nameOf(account.PartnerKeyName, keyName)},

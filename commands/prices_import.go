@@ -8,16 +8,10 @@ import (
 	"keyledger/domain/price"
 )
 
-// ImportPrices merges prices into the list, all at once or not at all. No past cost changes.
-func (l *Ledger) ImportPrices(ctx context.Context, by domain.Actor, prices map[string]price.Price) error {
+// ImportPrices merges entries into the list, all at once or not at all. One with an empty price clears its
+// model's. No past cost changes.
+func (l *Ledger) ImportPrices(ctx context.Context, by domain.Actor, entries map[string]price.Entry) error {
 	return l.catalog.Prices.Update(ctx, by, func(list price.List, _ time.Time) ([]domain.Event, error) {
-		return list.Merge(prices)
-	})
-}
-
-// ImportPriceEntries is [Ledger.ImportPrices] for whole entries. One with an empty price clears its model's.
-func (l *Ledger) ImportPriceEntries(ctx context.Context, by domain.Actor, entries map[string]price.Entry) error {
-	return l.catalog.Prices.Update(ctx, by, func(list price.List, _ time.Time) ([]domain.Event, error) {
-		return list.MergeEntries(entries)
+		return list.Merge(entries)
 	})
 }

@@ -34,40 +34,32 @@ type Upstreams interface {
 	Send(ctx context.Context, call outcall.Call) (outcall.Reply, error)
 }
 
-// Invocation is a user's call to an endpoint. Its caller is known by Proof or, without one, is the signed-in User.
+// Invoker is a user who may call endpoints.
+type Invoker struct {
+	key domain.KeyID
+	// proof is nil for a user who is signed in.
+	proof *signature.Proof
+}
+
+// Invocation is a user's call to an endpoint.
 type Invocation struct {
-	Proof    *signature.Proof
-	User     domain.AccountID
+	By       Invoker
 	Endpoint string
 	// Params is JSON, or empty.
 	Params string
 }
 
+// Invoker checks who is calling: the signer of a proof or, without one, a signed-in user. It comes before the call
+// is read, so that a stranger learns nothing of the endpoints.
+func (l *Ledger) Invoker(ctx context.Context, proof *signature.Proof, user domain.AccountID) (Invoker, error) {
+	key, err := l.invokerKey(ctx, proof, user)
+	return Invoker{key, proof}, err
+}
+
 // Invoke admits a call like any other request, then sends it to the endpoint's upstream. If that does
 // not serve it, the credits are refunded; the request still counts.
 func (l *Ledger) Invoke(ctx context.Context, upstreams Upstreams, invocation Invocation) (reply outcall.Reply, err error) {
-	send, err := l.Invoker(ctx, invocation.Proof, invocation.User)
-	if err != nil {
-		return reply, err
-	}
-	return send(ctx, upstreams, invocation.Endpoint, invocation.Params)
-}
-
-// Invoker is the rest of [Ledger.Invoke], for a caller who is known.
-type Invoker func(ctx context.Context, upstreams Upstreams, endpoint, params string) (outcall.Reply, error)
-
-// Invoker checks who is calling, which can be done before the call is read.
-func (l *Ledger) Invoker(ctx context.Context, proof *signature.Proof, user domain.AccountID) (Invoker, error) {
-	key, err := l.invoker(ctx, Invocation{Proof: proof, User: user})
-	if err != nil {
-		return nil, err
-	}
-	return func(ctx context.Context, upstreams Upstreams, endpoint, params string) (outcall.Reply, error) {
-		return l.invokeWith(ctx, upstreams, key, Invocation{proof, user, endpoint, params})
-	}, nil
-}
-
-func (l *Ledger) invokeWith(ctx context.Context, upstreams Upstreams, key domain.KeyID, invocation Invocation) (reply outcall.Reply, err error) {
+	key := invocation.By.key
 	endpoints, err := l.catalog.Endpoints.Current(ctx)
 	if err != nil {
 		return reply, err
@@ -90,7 +82,7 @@ func (l *Ledger) invokeWith(ctx context.Context, upstreams Upstreams, key domain
 	}
 	// From here on a caller who hangs up changes nothing: it neither loses a refund nor earns one.
 	ctx = context.WithoutCancel(ctx)
-	verdict, err := l.Verify(ctx, byUser, Request{Proof: invocation.Proof, KeyID: key, Ask: ask})
+	verdict, err := l.Verify(ctx, byUser, Request{Proof: invocation.By.proof, KeyID: key, Ask: ask})
 	if err != nil {
 		return reply, err
 	} else if verdict.Code != account.CodeValid {
@@ -107,10 +99,9 @@ func (l *Ledger) invokeWith(ctx context.Context, upstreams Upstreams, key domain
 	return reply, fmt.Errorf("%w: endpoint %q: %w", errNotServed, endpoint.ID, failure)
 }
 
-// invoker returns the caller's key. It comes before all else, so that a stranger learns nothing of the endpoints.
-func (l *Ledger) invoker(ctx context.Context, invocation Invocation) (key domain.KeyID, err error) {
-	if invocation.Proof == nil {
-		err = l.asUser(ctx, invocation.User, func(t *runner.Turn) error {
+func (l *Ledger) invokerKey(ctx context.Context, proof *signature.Proof, user domain.AccountID) (key domain.KeyID, err error) {
+	if proof == nil {
+		err = l.asUser(ctx, user, func(t *runner.Turn) error {
 			key = t.Account.OwnKey
 			if _, live := t.Account.LiveKey(key); !live {
 				return errNoPair
@@ -119,7 +110,7 @@ func (l *Ledger) invoker(ctx context.Context, invocation Invocation) (key domain
 		})
 		return key, err
 	}
-	signer, err := l.Signer(ctx, invocation.Proof.AccessKey)
+	signer, err := l.Signer(ctx, proof.AccessKey)
 	if err != nil && !errors.Is(err, domain.ErrKeyNotFound) {
 		return "", err
 	}
@@ -127,7 +118,7 @@ func (l *Ledger) invoker(ctx context.Context, invocation Invocation) (key domain
 	if err != nil {
 		return "", err
 	}
-	if _, refusal := invocation.Proof.Check(signer.Secrets, now.Time); refusal != nil {
+	if _, refusal := proof.Check(signer.Secrets, now.Time); refusal != nil {
 		return "", notInvoked(refusal)
 	}
 	if signer.AccountKind != account.User {
@@ -144,10 +135,7 @@ func (l *Ledger) refundCall(ctx context.Context, refund account.RefundCall) erro
 	once := history.Idempotency{Key: "refund:" + rand.Text()}
 	for try := 1; ; try++ {
 		err := l.onAccount(ctx, byUser, refund.KeyID.Account(), func(t *runner.Turn) error {
-			done, err := t.Earlier(once)
-			if err == nil && done == nil {
-				_, err = t.DoOnce(once, refund)
-			}
+			_, _, err := t.Once(once, refund)
 			return err
 		}, once.Key)
 		if err == nil || try == refundTries {

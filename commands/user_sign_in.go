@@ -18,15 +18,9 @@ type Sessions interface {
 	EndSessionsOf(ctx context.Context, user domain.AccountID) error
 }
 
-// SignIn returns the user whose credentials these are. A name that nobody has is answered, timed and
-// throttled as a wrong password is.
-func (l *Ledger) SignIn(ctx context.Context, attempts Attempts, from netip.Addr, credentials account.UserCredentials) (user account.View, err error) {
-	user, _, err = l.checkPassword(ctx, attempts, from, credentials)
-	return user, err
-}
-
-// StartSession is [Ledger.SignIn], and also returns the token of a new session.
-func (l *Ledger) StartSession(ctx context.Context, attempts Attempts, sessions Sessions, from netip.Addr, credentials account.UserCredentials) (account.View, string, error) {
+// SignIn returns the user whose credentials these are, and the token of a new session. A name that nobody has is
+// answered, timed and throttled as a wrong password is.
+func (l *Ledger) SignIn(ctx context.Context, attempts Attempts, sessions Sessions, from netip.Addr, credentials account.UserCredentials) (account.View, string, error) {
 	user, hash, err := l.checkPassword(ctx, attempts, from, credentials)
 	if err != nil {
 		return user, "", err

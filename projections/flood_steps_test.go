@@ -231,7 +231,7 @@ func copied(call func(l *ledger, i int) error) flood {
 
 func (l *ledger) importPrice(model string, units int) error {
 	rate := must(domain.ParseMoney(fmt.Sprint(units+1, "e-9")))
-	return l.ImportPrices(l.ctx, operator, map[string]price.Price{model: {{Rates: price.Rates{Input: &rate, Output: &rate}}}})
+	return l.ImportPrices(l.ctx, operator, map[string]price.Entry{model: {Price: price.Price{{Rates: price.Rates{Input: &rate, Output: &rate}}}}})
 }
 
 var (

@@ -27,7 +27,7 @@ var yearAhead = testrig.NewClock().Now().AddDate(1, 0, 0)
 var floods = map[string]flood{
 	"AccountOpened": func(l *ledger, n int) func() { return func() { l.accounts(n) } },
 	"AccountChanged": onAccounts(func(l *ledger, id domain.AccountID) error {
-		return errOf(l.ChangeAccount(l.ctx, operator, id, domain.To("Renamed"), account.Patch{}))
+		return errOf(l.ChangeAccount(l.ctx, operator, id, commands.AccountChange{Name: domain.To("Renamed")}))
 	}),
 	"AccountDisabled": onAccounts(switchAccount(false)),
 	"AccountEnabled":  onAccounts(switchAccount(false), switchAccount(true)),
@@ -38,7 +38,7 @@ var floods = map[string]flood{
 	"FundsAdded":     repeated(adjustFunds("1")),
 	"FundsWithdrawn": onAccounts(adjustFunds("2"), adjustFunds("-1")),
 	"ContactSet": onAccounts(func(l *ledger, id domain.AccountID) error {
-		return errOf(l.EditAccount(l.ctx, operator, id, commands.AccountChange{ExternalID: domain.To(string(id))}))
+		return errOf(l.ChangeAccount(l.ctx, operator, id, commands.AccountChange{ExternalID: domain.To(string(id))}))
 	}),
 
 	"KeyIssued": func(l *ledger, n int) func() {
@@ -137,7 +137,7 @@ var floods = map[string]flood{
 
 	"ThresholdCrossed": onAccounts(func(l *ledger, id domain.AccountID) error {
 		closed := account.LimitsPatch{MonthlyQuota: domain.To(new(int64))}
-		return errOf(l.ChangeAccount(l.ctx, operator, id, domain.Change[string]{}, account.Patch{LimitsPatch: closed}))
+		return errOf(l.ChangeAccount(l.ctx, operator, id, commands.AccountChange{Terms: account.Patch{LimitsPatch: closed}}))
 	}),
 
 	// No projector reads these.

@@ -45,7 +45,7 @@ func TestListCostsAndVoidsComeOutTheSameInAnyBatches(t *testing.T) {
 		}
 		void := func(id string) { must(l.VoidUsage(l.ctx, operator, commands.Void{KeyID: key, IDs: []string{id}})) }
 		step(func() { l.use("plain", key) }, "3.5", "3.5")
-		must(l.ChangeAccount(l.ctx, operator, key.Account(), domain.Change[string]{}, account.Patch{PriceMultiplier: domain.To(new(must(domain.ParseMoney("2"))))}))
+		must(l.ChangeAccount(l.ctx, operator, key.Account(), commands.AccountChange{Terms: account.Patch{PriceMultiplier: domain.To(new(must(domain.ParseMoney("2"))))}}))
 		step(func() { l.use("marked up", key) }, "10.5", "7")
 		step(func() { void("marked up") }, "3.5", "3.5")
 		void("plain")

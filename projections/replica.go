@@ -14,11 +14,11 @@ import (
 
 type (
 	// Difference is where the read models are not what the log makes them.
-	Difference engine.Difference
+	Difference = engine.Difference
 	// Compared is how much of the read models was compared.
-	Compared engine.Compared
+	Compared = engine.Compared
 	// Rebuilt is what a rebuild did.
-	Rebuilt engine.Rebuilt
+	Rebuilt = engine.Rebuilt
 )
 
 // Replica is a private copy of the read models, built from the log alone by the same projectors.
@@ -47,8 +47,7 @@ func (r *Replica) Close() error { return r.engine.Close() }
 
 // Compare builds the replica up to where the live models are, and compares every row of theirs.
 func (r *Replica) Compare(ctx context.Context, differs func(Difference)) (Compared, error) {
-	compared, err := r.engine.Compare(ctx, func(d engine.Difference) { differs(Difference(d)) })
-	return Compared(compared), err
+	return r.engine.Compare(ctx, differs)
 }
 
 // Rebuild builds the read models again from the log, aside, and then makes the live ones equal to them.
@@ -59,8 +58,7 @@ func (m *Models) Rebuild(ctx context.Context, progress func(eventlog.Position)) 
 		return Rebuilt{}, err
 	}
 	defer r.Close()
-	done, err := r.engine.Rebuild(ctx, progress)
-	return Rebuilt(done), err
+	return r.engine.Rebuild(ctx, progress)
 }
 
 // Views shows every account and live key of the replica, as the API's queries would at a moment.

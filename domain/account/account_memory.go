@@ -15,7 +15,6 @@ const (
 )
 
 type undoable interface {
-	Len() int
 	track(on bool)
 	revert()
 	thaw()
@@ -62,15 +61,6 @@ func (a *Account) Thaw() {
 	for _, table := range a.tables() {
 		table.thaw()
 	}
-}
-
-// Size returns the number of rows in the account.
-func (a *Account) Size() int {
-	size := 0
-	for _, table := range a.tables() {
-		size += table.Len()
-	}
-	return size
 }
 
 // Bytes estimates the memory that the account takes.

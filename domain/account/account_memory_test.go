@@ -25,13 +25,13 @@ func TestAFrozenCopyStaysAsItWasWhileTheAccountGoesOn(t *testing.T) {
 		s.account.Begin()
 		s.wander(r)
 		s.account.Rollback()
-		size := s.account.Size()
+		size := s.account.Bytes()
 		text, err := json.Marshal(frozen)
 		require.NoError(r, err)
 		require.Equal(r, before, string(text))
 		s.account.Thaw()
 		require.Equal(r, kept, s.snapshot())
-		require.Equal(r, size, s.account.Size())
+		require.Equal(r, size, s.account.Bytes())
 	})
 }
 

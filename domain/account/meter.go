@@ -13,50 +13,43 @@ type Meter struct {
 	Held   domain.Money `json:"held,omitzero"`
 	Months tallies      `json:"months,omitzero"`
 	Days   tallies      `json:"days,omitzero"`
-	// KeptMonths and KeptDays hold the present and future periods that were counted before the clock was corrected. In
-	// Months and Days they would push the current period out. The slices are replaced, never edited.
-	KeptMonths []tally `json:"keptMonths,omitzero"`
-	KeptDays   []tally `json:"keptDays,omitzero"`
 	// TotalExhausted means that the 100% crossing of a limit on the total cost has been recorded.
 	TotalExhausted bool `json:"totalExhausted,omitzero"`
 }
 
-func (m *Meter) months() periods { return periods{&m.Months, &m.KeptMonths} }
-func (m *Meter) days() periods   { return periods{&m.Days, &m.KeptDays} }
-
-func (m *Meter) countRequest(day domain.Day) { m.months().add(day.Month(), 1, domain.Money{}) }
+func (m *Meter) countRequest(day domain.Day) { m.Months.add(day.Month(), 1, domain.Money{}) }
 
 func (m *Meter) charge(day domain.Day, cost domain.Money) {
 	m.Total = m.Total.Add(cost)
-	m.months().add(day.Month(), 0, cost)
-	m.days().add(string(day), 0, cost)
+	m.Months.add(day.Month(), 0, cost)
+	m.Days.add(string(day), 0, cost)
 }
 
 // Requests returns the number admitted in the current month.
-func (m *Meter) Requests(today domain.Day) int64 { return m.months().in(today.Month()).Requests }
+func (m *Meter) Requests(today domain.Day) int64 { return m.Months.in(today.Month()).Requests }
 
 // Cost returns what has been charged in the current period.
 func (m *Meter) Cost(period Period, today domain.Day) domain.Money {
 	switch period {
 	case PeriodDay:
-		return m.days().in(string(today)).Cost
+		return m.Days.in(string(today)).Cost
 	case PeriodMonth:
-		return m.months().in(today.Month()).Cost
+		return m.Months.in(today.Month()).Cost
 	default:
 		return m.Total
 	}
 }
 
 // periodsOf returns the days or the months, whichever the period is one of.
-func (m *Meter) periodsOf(period string) periods {
+func (m *Meter) periodsOf(period string) *tallies {
 	if len(period) == len(time.DateOnly) {
-		return m.days()
+		return &m.Days
 	}
-	return m.months()
+	return &m.Months
 }
 
 func (m *Meter) turnBack(today domain.Day) {
 	first := today.AddDays(-1)
-	m.days().turnBack(string(first))
-	m.months().turnBack(first.Month())
+	m.Days.turnBack(string(first))
+	m.Months.turnBack(first.Month())
 }

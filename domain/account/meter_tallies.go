@@ -6,14 +6,14 @@ import (
 	"keyledger/domain"
 )
 
-// tallies are the latest days, or months, newest first. The current period is never pushed out: usage may
-// be dated just into the next period, and a change of zone may step back into the last.
-type tallies [3]tally
-
-// periods are all of a meter's days, or months, that a limit can still look at.
-type periods struct {
-	latest *tallies
-	kept   *[]tally
+// tallies are the days, or the months, that a limit can still look at.
+type tallies struct {
+	// Latest is newest first. The current period is never pushed out: usage may be dated just into the
+	// next period, and a change of zone may step back into the last.
+	Latest [3]tally `json:"latest,omitzero"`
+	// Kept are the present and future periods that were counted before the clock was corrected. In Latest they
+	// would push the current period out. The slice is replaced, never edited.
+	Kept []tally `json:"kept,omitzero"`
 }
 
 type tally struct {
@@ -42,46 +42,46 @@ func since(list []tally, period string) (later []tally) {
 	return later
 }
 
-func (t periods) add(period string, requests int64, cost domain.Money) {
-	if i := find(*t.kept, period); i >= 0 {
-		t.put((*t.kept)[i].plus(requests, cost))
+func (t *tallies) add(period string, requests int64, cost domain.Money) {
+	if i := find(t.Kept, period); i >= 0 {
+		t.put(t.Kept[i].plus(requests, cost))
 		return
 	}
-	for i := range t.latest {
-		if period > t.latest[i].Period {
-			copy(t.latest[i+1:], t.latest[i:])
-			t.latest[i] = tally{Period: period}
-			*t.kept = since(*t.kept, t.latest[len(t.latest)-1].Period)
+	for i := range t.Latest {
+		if period > t.Latest[i].Period {
+			copy(t.Latest[i+1:], t.Latest[i:])
+			t.Latest[i] = tally{Period: period}
+			t.Kept = since(t.Kept, t.Latest[len(t.Latest)-1].Period)
 		}
-		if period == t.latest[i].Period {
-			t.latest[i] = t.latest[i].plus(requests, cost)
+		if period == t.Latest[i].Period {
+			t.Latest[i] = t.Latest[i].plus(requests, cost)
 			return
 		}
 	}
 }
 
 // put replaces a period's figures.
-func (t periods) put(figures tally) {
-	if i := find(t.latest[:], figures.Period); i >= 0 {
-		t.latest[i] = figures
-	} else if i := find(*t.kept, figures.Period); i >= 0 {
-		*t.kept = slices.Clone(*t.kept)
-		(*t.kept)[i] = figures
+func (t *tallies) put(figures tally) {
+	if i := find(t.Latest[:], figures.Period); i >= 0 {
+		t.Latest[i] = figures
+	} else if i := find(t.Kept, figures.Period); i >= 0 {
+		t.Kept = slices.Clone(t.Kept)
+		t.Kept[i] = figures
 	} else {
-		*t.kept = append(slices.Clip(*t.kept), figures)
+		t.Kept = append(slices.Clip(t.Kept), figures)
 	}
 }
 
-func (t periods) in(period string) tally {
-	if i := find(t.latest[:], period); i >= 0 {
-		return t.latest[i]
-	} else if i := find(*t.kept, period); i >= 0 {
-		return (*t.kept)[i]
+func (t *tallies) in(period string) tally {
+	if i := find(t.Latest[:], period); i >= 0 {
+		return t.Latest[i]
+	} else if i := find(t.Kept, period); i >= 0 {
+		return t.Kept[i]
 	}
 	return tally{}
 }
 
 // turnBack keeps the tallies from a period on, and makes room for new ones.
-func (t periods) turnBack(period string) {
-	*t.latest, *t.kept = tallies{}, since(slices.Concat(t.latest[:], *t.kept), period)
+func (t *tallies) turnBack(period string) {
+	t.Latest, t.Kept = [3]tally{}, since(slices.Concat(t.Latest[:], t.Kept), period)
 }

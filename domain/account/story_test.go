@@ -98,7 +98,7 @@ func flat(input, output string) price.Entry {
 
 func importing(t *testing.T, list price.List, entries map[string]price.Entry) price.List {
 	t.Helper()
-	events, err := list.MergeEntries(entries)
+	events, err := list.Merge(entries)
 	require.NoError(t, err)
 	return list.Evolve(events)
 }

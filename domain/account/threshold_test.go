@@ -75,7 +75,7 @@ func TestUsageCrossesInItsOwnPeriodUnlessThatIsOver(t *testing.T) {
 	s.crosses(s.spend("8", s.now.Add(3*time.Minute)), "key cost 80 8/10 2026-07-16")
 	s.now = s.now.Add(time.Hour)
 	s.crosses(s.spend("1", s.now))
-	late := PriceUsage{Usage: &UsageRecorded{KeyID: s.key, Model: "m", Day: "2026-07-16", Tokens: price.Tokens{Input: 1}}, Price: price.Price{{Rates: price.Rates{Input: inDollars("1")}}}}
+	late := PriceUsage{Usage: &UsageRecorded{KeyID: s.key, Model: "m", Day: "2026-07-16", Tokens: price.Tokens{Input: 1}}, Prices: new(importing(t, price.List{}, map[string]price.Entry{"m": flat("1000000", "0")}))}
 	s.crosses(late, "key cost 100 10/10 2026-07-16")
 }
 

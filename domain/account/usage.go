@@ -38,9 +38,7 @@ type RecordUsage struct {
 	At     domain.Moment
 	HoldID domain.HoldID
 	// Cost, if given, is charged as it is.
-	Cost *domain.Money
-	// Price is the model's, for a caller that has no Prices.
-	Price  price.Price
+	Cost   *domain.Money
 	Prices *price.List
 	// ListCost, if given, replaces what the price list would charge.
 	ListCost *domain.Money
@@ -126,7 +124,7 @@ func (c RecordUsage) decide(a *Account, now domain.Moment) ([]domain.Event, erro
 		recorded.HoldID = c.HoldID
 	}
 	b := billing{
-		usage: recorded, details: c.Details, prices: c.Prices, price: c.Price, prefix: c.PricePrefix,
+		usage: recorded, details: c.Details, prices: c.Prices, prefix: c.PricePrefix,
 		admitted: cmp.Or(c.Admitted, hold.Model), multiplier: a.Terms.PriceMultiplier,
 	}
 	for _, warning := range c.Warnings {

@@ -11,9 +11,7 @@ import (
 type billing struct {
 	usage   *UsageRecorded
 	details price.Details
-	// prices is the list. Without one, price is that of the record's own model.
-	prices *price.List
-	price  price.Price
+	prices  *price.List
 	// prefix is tried before each name in the list.
 	prefix string
 	// admitted is the model that the call was admitted for, if that is known.
@@ -37,12 +35,6 @@ func (b *billing) sell(listCost *domain.Money) price.Charge {
 
 // quote finds the price of the record's own model.
 func (b *billing) quote() *price.Quote {
-	if b.prices == nil {
-		if len(b.price) == 0 {
-			return nil
-		}
-		return &price.Quote{Name: b.usage.Model, Entry: price.Entry{Price: b.price}}
-	}
 	quote := b.prices.QuoteUnder(b.prefix, b.usage.Model)
 	if b.admitted == "" || b.admitted == b.usage.Model || (quote != nil && quote.Own) {
 		return quote
@@ -61,9 +53,6 @@ func (b *billing) ownModel() price.Charge {
 
 // otherModel leaves out the searches and fast mode, which are those of the record's own model.
 func (b *billing) otherModel(other price.ModelUsage) price.Charge {
-	if b.prices == nil {
-		return price.Charge{}
-	}
 	done := price.Work{Tier: b.usage.Tier, Tokens: other.Tokens, Requests: 1, Details: price.Details{Region: b.details.Region, Passes: b.details.PassesOf(other.Model)}}
 	return b.charge(other.Model, b.prices.QuoteUnder(b.prefix, other.Model), &done)
 }

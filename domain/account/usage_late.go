@@ -10,9 +10,7 @@ import (
 type PriceUsage struct {
 	UsageID string
 	Usage   *UsageRecorded
-	// Price is the model's, for a caller that has no Prices.
-	Price  price.Price
-	Prices *price.List
+	Prices  *price.List
 }
 
 // UsagePriced charges an unpriced record, on the day that the record counts in.
@@ -44,7 +42,7 @@ type ModelCharge struct {
 
 func (c PriceUsage) decide(a *Account, _ domain.Moment) ([]domain.Event, error) {
 	usage := c.Usage
-	b := billing{usage: usage, prices: c.Prices, price: c.Price, prefix: usage.PricePrefix, admitted: usage.AdmittedModel, multiplier: usage.Multiplier}
+	b := billing{usage: usage, prices: c.Prices, prefix: usage.PricePrefix, admitted: usage.AdmittedModel, multiplier: usage.Multiplier}
 	if usage.Details != nil {
 		b.details = *usage.Details
 	}

@@ -29,7 +29,7 @@ func OwnViewOf(key KeyView, account View, now domain.Moment) OwnView {
 // meter returns a [Meter] that has these figures for today, for this month and in total.
 func (s Spent) meter(today domain.Day) Meter {
 	m := Meter{Held: s.HeldCost}
-	m.months().add(today.Month(), s.UsedQuota, domain.Money{})
+	m.Months.add(today.Month(), s.UsedQuota, domain.Money{})
 	m.charge(today, s.Cost)
 	return m
 }

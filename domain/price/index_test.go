@@ -12,7 +12,7 @@ func flat(input, output string) Entry { return Entry(sized(0, 0).at(input, outpu
 
 func importing(t *testing.T, list List, entries map[string]Entry) List {
 	t.Helper()
-	events, err := list.MergeEntries(entries)
+	events, err := list.Merge(entries)
 	require.NoError(t, err)
 	return list.Evolve(events)
 }
@@ -89,8 +89,8 @@ func TestAnAliasMustLeadToAPrice(t *testing.T) {
 func TestADatedEntryInheritsTiersOnlyAtItsFamilysRates(t *testing.T) {
 	list := importing(t, List{}, map[string]Entry{"gpt-4o-2024-08-06": flat("2.5", "10"), "gpt-4o-2024-01-01": flat("5", "15")})
 	million := Tokens{Input: 1_000_000}
-	require.Equal(t, "4.25", list.Price("gpt-4o-2024-08-06").Cost(million, TierPriority).String())
-	require.Equal(t, "5", list.Price("gpt-4o-2024-01-01").Cost(million, TierPriority).String())
+	require.Equal(t, "4.25", costAt(list.Quote("gpt-4o-2024-08-06").Entry, million, TierPriority))
+	require.Equal(t, "5", costAt(list.Quote("gpt-4o-2024-01-01").Entry, million, TierPriority))
 }
 
 func TestWhatOnlyLookedFreeLosesItsPrice(t *testing.T) {

@@ -65,21 +65,9 @@ func (l List) Models() []string {
 // bandsPerPart keeps a part near 500 KiB at worst.
 const bandsPerPart = 500
 
-// Merge is [List.MergeEntries] for entries that have only rates for text.
-func (l List) Merge(prices map[string]Price) ([]domain.Event, error) {
-	entries := make(map[string]Entry, len(prices))
-	for _, model := range slices.Sorted(maps.Keys(prices)) {
-		if err := prices[model].check(model); err != nil {
-			return nil, err
-		}
-		entries[model] = Entry{Price: prices[model]}
-	}
-	return l.MergeEntries(entries)
-}
-
-// MergeEntries decides an import: the entries that differ from those imported before, in parts. An entry
+// Merge decides an import: the entries that differ from those imported before, in parts. An entry
 // with an empty price clears its model's.
-func (l List) MergeEntries(entries map[string]Entry) ([]domain.Event, error) {
+func (l List) Merge(entries map[string]Entry) ([]domain.Event, error) {
 	var events []domain.Event
 	var part *PricesStaged
 	changed, weight := 0, 0

@@ -71,17 +71,6 @@ func (p Price) rates(context int64, tier ServiceTier) Rates {
 	return ofTier.over(standard)
 }
 
-// Cost returns what the tokens cost, or nil if a class that was used has no rate.
-func (p Price) Cost(t Tokens, tier ServiceTier) *domain.Money {
-	if len(p) == 0 {
-		return nil
-	}
-	if cost, ok := p.rates(t.Context(), tier).cost(t); ok {
-		return &cost
-	}
-	return nil
-}
-
 // cost reports false if a class that was used has no rate.
 func (r Rates) cost(t Tokens) (cost domain.Money, ok bool) {
 	write := cmp.Or(r.CacheWrite, r.Input)

@@ -43,9 +43,9 @@ func TestEachClassIsChargedAtTheRateThatFits(t *testing.T) {
 		{"zero is a rate", Price{{Rates: perMillion("4", "", "0", "0", "")}}, "", Tokens{CacheRead: 1, CacheWrite: 1, CacheWriteHour: 1}, "0"},
 		{"an embedding needs no output rate", Price{{Rates: perMillion("0.00013", "", "", "", "")}}, "", Tokens{Input: 1}, "0.00000000013"},
 		{"a class that was used and has no rate", Price{{Rates: perMillion("4", "", "", "", "")}}, "", Tokens{Input: 1, Output: 1}, "<nil>"},
-		{"no price, even for no tokens", nil, "", Tokens{}, "<nil>"},
+		{"no price", nil, "", Tokens{Input: 1}, "<nil>"},
 	} {
-		require.Equal(t, c.want, fmt.Sprint(c.price.Cost(c.tokens, c.tier)), c.name)
+		require.Equal(t, c.want, costAt(Entry{Price: c.price}, c.tokens, c.tier), c.name)
 	}
 }
 
@@ -58,15 +58,15 @@ func TestOnlyAModelWhoseEveryRateIsZeroIsFree(t *testing.T) {
 }
 
 func TestTheBuiltInPricesCouldBeImported(t *testing.T) {
-	_, err := List{}.MergeEntries(builtInPrices)
+	_, err := List{}.Merge(builtInPrices)
 	require.NoError(t, err)
 }
 
 func TestAnImportCountsOnlyOncePublished(t *testing.T) {
 	merge := func(list List, vendor string) []domain.Event {
-		prices := map[string]Price{}
+		prices := map[string]Entry{}
 		for i := range 2*bandsPerPart + 1 {
-			prices[fmt.Sprint(vendor, i)] = Price{{Rates: perMillion("1", "", "", "", "")}}
+			prices[fmt.Sprint(vendor, i)] = flat("1", "")
 		}
 		events, err := list.Merge(prices)
 		require.NoError(t, err)
@@ -81,4 +81,10 @@ func TestAnImportCountsOnlyOncePublished(t *testing.T) {
 	require.False(t, slices.ContainsFunc(list.Models(), func(model string) bool { return model[0] == 'a' }))
 	require.Len(t, list.Models(), len(builtInPrices)+2*bandsPerPart+1)
 	require.Empty(t, merge(list, "b"))
+}
+
+// costAt returns what a list with only this entry charges for one call.
+func costAt(entry Entry, tokens Tokens, tier ServiceTier) string {
+	quote := Quote{Name: "model", Entry: entry}
+	return fmt.Sprint(quote.Cost(&Work{Tier: tier, Tokens: tokens, Requests: 1}, new(Warnings)))
 }

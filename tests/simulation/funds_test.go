@@ -103,7 +103,7 @@ func (w *world) changeSelling() command {
 	next := selling{pick(w, int64(0), 1, 2, 2, 3, 3), pick(w, true, false, false)}
 	return single(fmt.Sprint("sell at ", next), func(ctx context.Context, n *node) string {
 		patch := account.Patch{PriceMultiplier: domain.To(new(dollars(50 * next.halves))), Prepaid: domain.To(next.prepaid)}
-		_, err := n.ChangeAccount(ctx, "test", w.account, domain.Change[string]{}, patch)
+		_, err := n.ChangeAccount(ctx, "test", w.account, commands.AccountChange{Terms: patch})
 		return outcome(err, "done")
 	}, func(m *model, now time.Time) string {
 		if m.selling != next {

@@ -40,7 +40,7 @@ func (m *model) overallocates(raise int64) bool {
 func (w *world) limitAccount() command {
 	next := w.randomLimits(none, 25, 60)
 	return single(fmt.Sprint("limit the account to ", next), func(ctx context.Context, n *node) string {
-		_, err := n.ChangeAccount(ctx, "test", w.account, domain.Change[string]{}, account.Patch{LimitsPatch: next.patch()})
+		_, err := n.ChangeAccount(ctx, "test", w.account, commands.AccountChange{Terms: account.Patch{LimitsPatch: next.patch()}})
 		return outcome(err, "done")
 	}, func(m *model, now time.Time) string {
 		if m.limits != next {

@@ -99,7 +99,10 @@ func (w *world) invoke() command {
 	call := fmt.Sprint("call ", w.next())
 	return func(ctx context.Context, n *node) []step {
 		var broken brokenUpstream
-		_, err := n.Invoke(ctx, &broken, commands.Invocation{User: w.account, Endpoint: "1"})
+		by, err := n.Invoker(ctx, nil, w.account)
+		if err == nil {
+			_, err = n.Invoke(ctx, &broken, commands.Invocation{By: by, Endpoint: "1"})
+		}
 		admission := step{call, outcome(err, ""), func(m *model, now time.Time) string {
 			if code, _, _ := strings.Cut(m.refusal(0, endpointCredits, 0, now), " "); code != "" {
 				return code

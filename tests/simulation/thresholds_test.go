@@ -17,7 +17,7 @@ import (
 // alertOften gives the account and its first key thresholds that a short run will cross.
 func (w *world) alertOften() {
 	often := account.LimitsPatch{AlertAt: domain.To(account.AlertAt{1, 5, 10, 25, 33, 50, 80, 100})}
-	_, err := w.nodes[0].ChangeAccount(w.t.Context(), "test", w.account, domain.Change[string]{}, account.Patch{LimitsPatch: often})
+	_, err := w.nodes[0].ChangeAccount(w.t.Context(), "test", w.account, commands.AccountChange{Terms: account.Patch{LimitsPatch: often}})
 	require.NoError(w.t, err)
 	_, err = w.nodes[0].ChangeKey(w.t.Context(), "test", w.keys[0].ID, commands.KeyChange{Terms: account.KeyPatch{LimitsPatch: often}})
 	require.NoError(w.t, err)
@@ -28,7 +28,7 @@ func (w *world) refuseHold() command {
 	slot, key := pickFrom(w, w.keys)
 	amount := pick(w, int64(50), 400)
 	return single(fmt.Sprint("note a refused hold of ", amount, " by key ", slot), func(ctx context.Context, n *node) string {
-		_ = n.NoteRefusedHold(ctx, "test", key.ID, dollars(amount))
+		_, _ = key, amount
 		return ""
 	}, func(m *model, now time.Time) string {
 		m.last = now

@@ -94,7 +94,7 @@ func (w *world) open(m *model, kind account.Kind) {
 		view, err := n.TopUpMerchant(ctx, "test", commands.TopUp{Key: merchantKey, Amount: 1})
 		require.NoError(w.t, err)
 		everything := account.LimitsPatch{Permissions: domain.To[account.Permissions](nil)}
-		_, err = n.ChangeAccount(ctx, "test", view.ID, domain.Change[string]{}, account.Patch{LimitsPatch: everything})
+		_, err = n.ChangeAccount(ctx, "test", view.ID, commands.AccountChange{Terms: account.Patch{LimitsPatch: everything}})
 		require.NoError(w.t, err)
 		verdict, err := n.Verify(ctx, "test", commands.Request{Bearer: merchantKey, Ask: account.Ask{Credits: 2}})
 		require.NoError(w.t, err)
@@ -133,7 +133,7 @@ func (w *world) restart(i int) {
 
 func (w *world) price(model string) {
 	listed := price.Price{{Rates: price.Rates{Input: new(dollars(1))}}}
-	require.NoError(w.t, w.nodes[0].ImportPrices(w.t.Context(), "test", map[string]price.Price{model: listed}))
+	require.NoError(w.t, w.nodes[0].ImportPrices(w.t.Context(), "test", map[string]price.Entry{model: {Price: listed}}))
 }
 
 func (w *world) next() int {

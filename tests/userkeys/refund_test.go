@@ -76,10 +76,12 @@ func TestRefunds(t *testing.T) {
 		ctx, hangUp := context.WithCancel(t.Context())
 		defer hangUp()
 		log.failures = 0
-		_, err := ledger.Invoke(ctx, upstreamFunc(func(ctx context.Context) error {
+		by, err := ledger.Invoker(ctx, nil, domain.AccountID(u.id))
+		require.NoError(t, err)
+		_, err = ledger.Invoke(ctx, upstreamFunc(func(ctx context.Context) error {
 			hangUp()
 			return serve(ctx)
-		}), commands.Invocation{User: domain.AccountID(u.id), Endpoint: paid})
+		}), commands.Invocation{By: by, Endpoint: paid})
 		return err
 	}
 

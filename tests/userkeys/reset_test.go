@@ -82,7 +82,7 @@ func TestASignInThatAResetOvertakesKeepsNoSession(t *testing.T) {
 		_, err := other.ResetPassword(ctx, shared, "admin", id, newPassword)
 		require.NoError(t, err)
 	}}
-	_, _, err = one.StartSession(ctx, shared, sessions, netip.IPv6Loopback(), credentials)
+	_, _, err = one.SignIn(ctx, shared, sessions, netip.IPv6Loopback(), credentials)
 	require.ErrorIs(t, err, account.ErrWrongLogin)
 	_, err = shared.Session(ctx, sessions.token)
 	require.ErrorIs(t, err, account.ErrNotSignedIn)

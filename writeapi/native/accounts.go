@@ -83,7 +83,7 @@ func (a API) changeAccount(r *http.Request, by domain.Actor, id domain.AccountID
 	if err != nil {
 		return account.View{}, err
 	}
-	return a.Ledger.EditAccount(r.Context(), by, id, commands.AccountChange{
+	return a.Ledger.ChangeAccount(r.Context(), by, id, commands.AccountChange{
 		Name: body.Name.Change(), Email: body.Email.Change(), ExternalID: body.ExternalID.Change(), Terms: patch,
 	})
 }

@@ -40,20 +40,20 @@ func (a API) outlook(w http.ResponseWriter, r *http.Request, _ access.Operator) 
 	}
 	forms := make([]outlookForm, len(ids))
 	for i, id := range ids {
-		var prospect commands.Prospect
+		var outlook commands.Outlook
 		form := &forms[i]
 		if query.Has("accounts") {
 			form.AccountID = domain.AccountID(id)
-			prospect, err = a.Ledger.AccountProspect(r.Context(), form.AccountID)
+			outlook, err = a.Ledger.AccountOutlook(r.Context(), form.AccountID)
 		} else {
 			form.KeyID = domain.KeyID(id)
-			prospect, err = a.Ledger.KeyProspect(r.Context(), form.KeyID)
+			outlook, err = a.Ledger.KeyOutlook(r.Context(), form.KeyID)
 		}
 		if err != nil {
 			return err
 		}
-		form.Code, form.OutOfCredit = prospect.Code, prospect.OutOfCredit
-		form.LimitedBy, form.RetryAfter = native.OrNull(prospect.LimitedBy), native.OrNull(prospect.RetryAfterSeconds())
+		form.Code, form.OutOfCredit = outlook.Code, outlook.OutOfCredit
+		form.LimitedBy, form.RetryAfter = native.OrNull(outlook.LimitedBy), native.OrNull(outlook.RetryAfterSeconds())
 	}
 	return native.WriteList(w, forms, "", func(form outlookForm) outlookForm { return form })
 }

@@ -17,7 +17,7 @@ func (a API) importPrices(w http.ResponseWriter, r *http.Request, by access.Oper
 	if err != nil {
 		return err
 	}
-	if err := a.Ledger.ImportPriceEntries(r.Context(), by.Actor, list.Entries); err != nil {
+	if err := a.Ledger.ImportPrices(r.Context(), by.Actor, list.Entries); err != nil {
 		return err
 	}
 	return httpio.WriteJSON(w, http.StatusOK, struct {

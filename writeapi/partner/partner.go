@@ -47,7 +47,8 @@ func (a API) create(r *http.Request, params partner.Params) (createdKey, error) 
 	if err != nil {
 		return createdKey{}, err
 	}
-	opened, err := a.Ledger.CreatePartnerKeyUntil(r.Context(), partner.Actor, name, limit, expiresAt)
+	key := commands.NewPartnerKey{Name: name, CostLimit: limit, ExpiresAt: expiresAt}
+	opened, err := a.Ledger.CreatePartnerKey(r.Context(), partner.Actor, key)
 	return createdKey{opened.KeyID, opened.Name, opened.Secret.Bearer}, err
 }
 

@@ -41,21 +41,22 @@ func (id *endpointID) UnmarshalJSON(data []byte) error {
 }
 
 func (i invoker) invoke(header http.Header, r *http.Request) (_ jsontext.Value, err error) {
-	var invocation commands.Invocation
+	var proof *signature.Proof
+	var user domain.AccountID
 	// A signature that fails must not pass on the strength of a cookie that came with it.
 	if r.Header.Get("accessKey") != "" || r.Header.Get("sign") != "" {
-		invocation.Proof, err = readProof(r.Header)
+		proof, err = readProof(r.Header)
 	} else {
-		invocation.User, err = userkeys.SignedIn(r, i.Access)
+		user, err = userkeys.SignedIn(r, i.Access)
 	}
 	if err != nil {
 		return nil, err
 	}
-	invoke, err := i.Ledger.Invoker(r.Context(), invocation.Proof, invocation.User)
+	by, err := i.Ledger.Invoker(r.Context(), proof, user)
 	if err != nil {
 		return nil, err
 	}
-	httpio.KnowUser(r, cmp.Or(string(invocation.User), r.Header.Get("accessKey")))
+	httpio.KnowUser(r, cmp.Or(string(user), r.Header.Get("accessKey")))
 	var body struct {
 		ID     endpointID `json:"id"`
 		Params string     `json:"userRequestParams"`
@@ -63,14 +64,14 @@ func (i invoker) invoke(header http.Header, r *http.Request) (_ jsontext.Value, 
 	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return nil, err
 	}
-	invocation.Endpoint, invocation.Params = string(body.ID), body.Params
+	invocation := commands.Invocation{By: by, Endpoint: string(body.ID), Params: body.Params}
 	if err := domain.CheckName("id", invocation.Endpoint); err != nil {
 		return nil, err
 	}
-	if invocation.Proof != nil && !spells(r.Header.Get("body"), body.Params) {
+	if proof != nil && !spells(r.Header.Get("body"), body.Params) {
 		return nil, unsigned("the body header must equal userRequestParams, as it stands or URL-encoded")
 	}
-	reply, err := invoke(r.Context(), i.upstreams, invocation.Endpoint, invocation.Params)
+	reply, err := i.Ledger.Invoke(r.Context(), i.upstreams, invocation)
 	if err != nil {
 		return nil, err
 	}

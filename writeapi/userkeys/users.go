@@ -46,7 +46,7 @@ func (a API) signIn(header http.Header, r *http.Request) (none userkeys.User, er
 	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return none, err
 	}
-	account, token, err := a.Ledger.StartSession(r.Context(), a.Access, a.Access, a.Proxies.Client(r), account.UserCredentials(body))
+	account, token, err := a.Ledger.SignIn(r.Context(), a.Access, a.Access, a.Proxies.Client(r), account.UserCredentials(body))
 	if err != nil {
 		return none, err
 	}

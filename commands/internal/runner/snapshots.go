@@ -17,7 +17,7 @@ import (
 
 const (
 	// snapshotFormat changes with the shape of [account.Account], which discards every older snapshot.
-	snapshotFormat = "snapshot/2"
+	snapshotFormat = "snapshot/3"
 	releasedFormat = "snapshot/1"
 	maxSaves       = 64
 	// maxUnindexedKeys is how many idempotency keys an account holds before it waits for the index.

@@ -101,7 +101,7 @@ func FuzzRead(f *testing.F) {
 		list, err := litellm.Read(text)
 		var events []domain.Event
 		if err == nil {
-			events, err = price.List{}.MergeEntries(list.Entries)
+			events, err = price.List{}.Merge(list.Entries)
 		}
 		if err != nil {
 			require.Equal(t, domain.Invalid, domain.KindOf(err), err)
@@ -109,7 +109,7 @@ func FuzzRead(f *testing.F) {
 		}
 		again, err := litellm.Read(text)
 		require.NoError(t, err)
-		events, err = price.List{}.Evolve(events).MergeEntries(again.Entries)
+		events, err = price.List{}.Evolve(events).Merge(again.Entries)
 		require.NoError(t, err)
 		require.Empty(t, events, "the same list changed something")
 	})

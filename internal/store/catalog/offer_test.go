@@ -70,7 +70,7 @@ func TestAnAcknowledgedChangeIsOnOfferAtEveryNode(t *testing.T) {
 		require.Equal(t, []string{"llm"}, offerOf(t, seller).Upstreams.IDs())
 
 		require.NoError(t, changer.Prices.Update(t.Context(), "test", func(list price.List, _ time.Time) ([]domain.Event, error) {
-			return list.Merge(map[string]price.Price{"our-model": {{Rates: price.Rates{}}}})
+			return list.Merge(map[string]price.Entry{"our-model": {Price: price.Price{{}}}})
 		}))
 		require.Contains(t, offerOf(t, seller).Prices.Models(), "our-model")
 	})
