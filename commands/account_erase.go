@@ -28,9 +28,7 @@ func (l *Ledger) EraseAccount(ctx context.Context, by domain.Actor, id domain.Ac
 		if past, err = t.PastKeyNames(); err != nil {
 			return err
 		}
-		if erased, err = t.Earlier(erasure); err == nil && erased == nil {
-			erased, err = t.DoOnce(erasure, account.EraseAccount{PastKeyNames: past[:min(len(past), maxNamesInEvent)]})
-		}
+		erased, _, err = t.Once(erasure, account.EraseAccount{PastKeyNames: past[:min(len(past), maxNamesInEvent)]})
 		view = t.Account.View(t.Now.Day)
 		return err
 	}, erasure.Key)
@@ -54,9 +52,8 @@ func (l *Ledger) FinishErasure(ctx context.Context, id domain.AccountID) (resume
 	var erased domain.Event
 	var past []domain.Sealed
 	err = l.onAccount(ctx, "", id, func(t *runner.Turn) (err error) {
-		if erased, err = t.Earlier(erasure); err == nil {
-			past, err = t.PastKeyNames()
-		}
+		erased = t.Filed(erasure.Key)
+		past, err = t.PastKeyNames()
 		return err
 	}, erasure.Key)
 	if err != nil || erased == nil {

@@ -53,8 +53,6 @@ func adjustOnce(t *runner.Turn, once history.Idempotency, what [2]string, reason
 	if once.Key != "" {
 		once.Input = dataKey.Digest(what[0], what[1], reason)
 	}
-	if outcome, err := t.Earlier(once); err != nil || outcome != nil {
-		return outcome, err
-	}
-	return t.DoOnce(once, command(dataKey.Seal(reason)))
+	outcome, _, err := t.Once(once, command(dataKey.Seal(reason)))
+	return outcome, err
 }

@@ -49,13 +49,10 @@ func (l *Ledger) TopUpMerchant(ctx context.Context, by domain.Actor, topUp TopUp
 		if command.Name, err = reseal(t, domain.Change[string]{Set: topUp.Name != "", Value: topUp.Name}, t.Account.Person.Name); err != nil {
 			return err
 		}
-		earlier, err := t.Earlier(once)
-		if err == nil && earlier == nil {
-			_, err = t.DoOnce(once, command)
+		if _, _, err = t.Once(once, command); err != nil {
+			return err
 		}
-		if err == nil {
-			view, err = viewAccount(t)
-		}
+		view, err = viewAccount(t)
 		return err
 	}, recall...)
 	return view, err

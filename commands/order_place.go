@@ -76,14 +76,11 @@ func (p *placing) decide(t *runner.Turn) error {
 	if p.once.Key != "" {
 		p.once.Input = dataKey.Digest("order", strconv.FormatInt(p.Quantity, 10), p.Link)
 	}
-	event, err := t.Earlier(p.once)
-	if err == nil && event == nil {
-		command := account.PlaceOrder{Number: p.number, KeyID: p.key, Link: dataKey.Seal(p.Link), ItemID: dataKey.Seal(itemID), Quantity: p.Quantity}
-		if p.number == 0 {
-			return t.Try(command)
-		}
-		event, err = t.DoOnce(p.once, command)
+	command := account.PlaceOrder{Number: p.number, KeyID: p.key, Link: dataKey.Seal(p.Link), ItemID: dataKey.Seal(itemID), Quantity: p.Quantity}
+	if p.number == 0 && t.Filed(p.once.Key) == nil {
+		return t.Try(command)
 	}
+	event, _, err := t.Once(p.once, command)
 	if placed, ok := event.(*account.OrderPlaced); ok {
 		p.placed = placed.Number
 	}

@@ -49,11 +49,7 @@ func (l *Ledger) ReportProgress(ctx context.Context, by domain.Actor, number acc
 
 // advanceOrder runs the command, and returns the order as that leaves it.
 func advanceOrder(t *runner.Turn, closing history.Idempotency, command account.ReportProgress) (account.Order, error) {
-	earlier, err := t.Earlier(closing)
-	if err != nil {
-		return account.Order{}, err
-	}
-	if closed, ok := earlier.(*account.OrderClosed); ok {
+	if closed, ok := t.Filed(closing.Key).(*account.OrderClosed); ok {
 		command.Closed = &closed.Order
 		return closed.Order, t.Do(command)
 	}
@@ -63,7 +59,7 @@ func advanceOrder(t *runner.Turn, closing history.Idempotency, command account.R
 	}
 	for _, event := range events {
 		if closed, ok := event.(*account.OrderClosed); ok {
-			_, err := t.DoOnce(closing, command)
+			_, _, err := t.Once(closing, command)
 			return closed.Order, err
 		}
 	}

@@ -31,7 +31,7 @@ func (l *Ledger) ApplyPrices(ctx context.Context, by domain.Actor, unpriced Unpr
 			var event domain.Event
 			if record.recorded != nil && record.priced == nil && record.voided == nil {
 				command := account.PriceUsage{UsageID: usageIDs[i], Usage: record.recorded, Prices: &prices}
-				event, err = t.DoOnce(history.Idempotency{Key: pricedScope + usageIDs[i]}, command)
+				event, _, err = t.Once(history.Idempotency{Key: pricedScope + usageIDs[i]}, command)
 			}
 			charged[i] = event != nil
 			// A record whose cost is past the largest amount stays unpriced, and does not hold up the others.

@@ -48,15 +48,12 @@ func (p *Proxy) Settle(ctx context.Context, call *OpenCall, outcome *Outcome) (c
 	}
 	call.doubtful = true
 	job.Decide = func(t *runner.Turn) error {
-		event, err := t.Earlier(once)
-		if err == nil && event == nil {
-			event, err = t.DoOnce(once, call.record(&usage, t.Now))
-		}
+		event, _, err := t.Once(once, call.record(&usage, t.Now))
 		// Counts that no call could have must not make it free.
 		if domain.KindOf(err) == domain.Invalid {
 			guess := call.usage(&Outcome{Estimate: true, OutputBytes: outcome.OutputBytes})
 			guess.Warnings = []string{warnRejected}
-			event, err = t.DoOnce(once, call.record(&guess, t.Now))
+			event, _, err = t.Once(once, call.record(&guess, t.Now))
 		}
 		if err == nil {
 			cost = event.(*account.UsageRecorded).Charged()

@@ -46,7 +46,7 @@ func (l *Ledger) FindUsage(ctx context.Context, by domain.Actor, key domain.KeyI
 func (l *Ledger) VoidedRepeats(ctx context.Context, by domain.Actor, records []Usage, results []UsageResult) ([]bool, error) {
 	voided, places := make([]bool, len(records)), map[domain.AccountID][]int{}
 	for i, result := range results {
-		if refusal, ok := errors.AsType[*domain.Error](result.Rejected); !result.Duplicate && (!ok || refusal.Field != "id") {
+		if !result.Duplicate && !errors.Is(result.Rejected, errUsageIDReused) {
 			continue
 		}
 		key, err := l.keyOfUsage(ctx, records[i])

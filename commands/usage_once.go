@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/domain/price"
 	"keyledger/internal/store/history"
 )
@@ -15,18 +16,18 @@ func (l *Ledger) usageOnce(u *Usage) history.Idempotency {
 	return history.Idempotency{Key: history.UsageScope + u.ID, Input: l.vault.Digest("usage", u.content()...)}
 }
 
-// earlierUsage returns the event of a record that has come before, under either reading of it, or nil.
-func (l *Ledger) earlierUsage(t *runner.Turn, r *report) (domain.Event, error) {
-	event, err := t.Earlier(r.once)
+// recordOnce records a report, unless it has come before under either reading of it.
+func (l *Ledger) recordOnce(t *runner.Turn, r *report, command account.RecordUsage) (domain.Event, bool, error) {
+	event, repeat, err := t.Once(r.once, command)
 	if !errors.Is(err, domain.ErrIdempotencyReused) || r.BasicReading == nil {
-		return event, err
+		return event, repeat, err
 	}
 	basic, unreadable := r.BasicReading()
 	if unreadable != nil {
-		return nil, err
+		return nil, repeat, err
 	}
 	basic.KeyID, basic.Tier = r.KeyID, basic.Tier.Canonical()
-	return t.Earlier(l.usageOnce(&basic))
+	return t.Once(l.usageOnce(&basic), command)
 }
 
 // content is the input that a repeat must match, before defaults. Its spelling is part of the stored format.

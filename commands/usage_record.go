@@ -17,6 +17,11 @@ import (
 
 const maxAccountsAtOnce = 64
 
+var errUsageIDReused = &domain.Error{
+	Kind: domain.Conflict, Code: domain.ErrIdempotencyReused.Code,
+	Field: "id", Problem: "was already used, in this account, for other content",
+}
+
 // Usage is one call's usage, for the key with this Bearer or KeyID.
 type Usage struct {
 	ID     string
@@ -147,12 +152,7 @@ func (l *Ledger) recordSome(ctx context.Context, by domain.Actor, accountID doma
 			if r.At != nil {
 				command.At = calendar.At(*r.At)
 			}
-			event, err := l.earlierUsage(t, r)
-			duplicate := event != nil
-			if err == nil && !duplicate {
-				event, err = t.DoOnce(r.once, command)
-			}
-			*r.result = r.outcome(event, duplicate, err)
+			*r.result = r.outcome(l.recordOnce(t, r, command))
 		}
 		return nil
 	}})
@@ -162,7 +162,7 @@ func (l *Ledger) recordSome(ctx context.Context, by domain.Actor, accountID doma
 func (u *Usage) outcome(event domain.Event, duplicate bool, err error) UsageResult {
 	switch {
 	case errors.Is(err, domain.ErrIdempotencyReused):
-		return UsageResult{Rejected: domain.InvalidField("id", "was already used, in this account, for other content")}
+		return UsageResult{Rejected: errUsageIDReused}
 	case errors.Is(err, domain.ErrAccountNotFound):
 		return UsageResult{Rejected: domain.ErrKeyNotFound}
 	case err != nil:

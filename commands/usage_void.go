@@ -90,5 +90,6 @@ func voidRecord(t *runner.Turn, id string, record pastUsage, reason string) (dom
 		}
 		command.Reason = dataKey.Seal(reason)
 	}
-	return t.DoOnce(history.Idempotency{Key: voidedScope + id}, command)
+	event, _, err := t.Once(history.Idempotency{Key: voidedScope + id}, command)
+	return event, err
 }

@@ -155,11 +155,11 @@ func (v *verification) authenticate(t *runner.Turn) error {
 
 // admit returns the event that lets the request in: a new one, or the first one if this is a repeat.
 func (v *verification) admit(t *runner.Turn) (*account.RequestAdmitted, error) {
-	event, err := t.Earlier(v.once)
-	if err == nil && event == nil {
-		event, err = t.DoOnce(v.once, &v.command)
-	} else if refusal := t.Account.Standing(v.command.KeyID, t.Now.Time); refusal != nil {
-		return nil, refusal
+	event, repeat, err := t.Once(v.once, &v.command)
+	if repeat {
+		if refusal := t.Account.Standing(v.command.KeyID, t.Now.Time); refusal != nil {
+			return nil, refusal
+		}
 	}
 	admitted, _ := event.(*account.RequestAdmitted)
 	return admitted, err

@@ -42,13 +42,15 @@ type usageResult struct {
 	Error    *string       `json:"error"`
 	PricedAs *string       `json:"pricedAs"`
 	Warnings []string      `json:"warnings"`
+	// Code is that of a rejection.
+	Code string `json:"code,omitzero"`
 	// Voided is whether the id is that of an earlier record that has been voided.
 	Voided bool `json:"voided,omitzero"`
 }
 
 func resultOf(id string, result commands.UsageResult) usageResult {
 	if result.Rejected != nil {
-		return usageResult{ID: id, Status: "rejected", Error: explainRecord(result.Rejected)}
+		return usageResult{ID: id, Status: "rejected", Code: native.CodeOf(result.Rejected), Error: explainRecord(result.Rejected)}
 	}
 	form := usageResult{ID: id, Status: "recorded", Cost: result.Cost, PricedAs: native.OrNull(result.PricedAs), Warnings: result.Warnings}
 	if result.Duplicate {

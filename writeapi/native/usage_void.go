@@ -6,6 +6,7 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
 )
 
@@ -14,6 +15,7 @@ type voidResult struct {
 	Status string        `json:"status"`
 	Cost   *domain.Money `json:"cost"`
 	Error  *string       `json:"error"`
+	Code   string        `json:"code,omitzero"`
 }
 
 func (a API) voidUsage(w http.ResponseWriter, r *http.Request, by access.Operator) error {
@@ -35,6 +37,7 @@ func (a API) voidUsage(w http.ResponseWriter, r *http.Request, by access.Operato
 		results[i] = voidResult{ID: body.IDs[i], Status: "voided", Cost: outcome.Cost}
 		if outcome.Rejected != nil {
 			results[i].Status, results[i].Error = "rejected", explainRecord(outcome.Rejected)
+			results[i].Code = native.CodeOf(outcome.Rejected)
 		} else if outcome.Duplicate {
 			results[i].Status = "duplicate"
 		}

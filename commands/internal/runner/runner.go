@@ -59,7 +59,7 @@ type Job struct {
 	Actor   domain.Actor
 	// Lane groups a customer's traffic, of which only so much may wait. Management has no lane.
 	Lane string
-	// Recall lists the idempotency keys that Decide may pass to [Turn.Earlier].
+	// Recall lists the idempotency keys that Decide may pass to [Turn.Once] or [Turn.Filed].
 	Recall []string
 	// Decide is called again whenever another node has written first, so it must set every result
 	// that it keeps, each time. Commands that it has run stand even if it then returns an error.

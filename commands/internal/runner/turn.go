@@ -45,7 +45,7 @@ func (t *Turn) Try(command account.Command) error {
 
 // Do decides a command, and adds its events to the batch and to the account.
 func (t *Turn) Do(command account.Command) error {
-	_, err := t.DoOnce(history.Idempotency{}, command)
+	_, err := t.do(history.Idempotency{}, command)
 	return err
 }
 
@@ -59,9 +59,22 @@ func (t *Turn) Note(command account.Command) error {
 // Size returns the bytes of the batch's events so far, by [eventlog.Size].
 func (t *Turn) Size() int { return t.size }
 
-// DoOnce is Do, and files the first event under an idempotency key, if there is one, for
-// [Turn.Earlier]. It returns that event, or nil if the command had nothing to do.
-func (t *Turn) DoOnce(once history.Idempotency, command account.Command) (domain.Event, error) {
+// Once is Do for a command that may be a repeat. It returns the command's first event, which is nil if there was
+// nothing to do, and files it under the idempotency key, if there is one. If that key is in the job's Recall and was
+// used before, it returns that event instead, or [domain.ErrIdempotencyReused] if the input differs.
+func (t *Turn) Once(once history.Idempotency, command account.Command) (event domain.Event, repeat bool, err error) {
+	switch earlier, found := t.filed(once.Key); {
+	case !found:
+		event, err = t.do(once, command)
+		return event, false, err
+	case earlier.Idempotency.Input != once.Input:
+		return nil, true, domain.ErrIdempotencyReused
+	default:
+		return earlier.Data, true, nil
+	}
+}
+
+func (t *Turn) do(once history.Idempotency, command account.Command) (domain.Event, error) {
 	events, err := account.Decide(t.Account, command, t.Now)
 	if err != nil || len(events) == 0 {
 		t.doneAlready = t.doneAlready || err == nil
@@ -92,21 +105,8 @@ func (t *Turn) DoOnce(once history.Idempotency, command account.Command) (domain
 	return events[0], nil
 }
 
-// Earlier returns the event that was filed under a key in the job's Recall, or nil. It returns
-// [domain.ErrIdempotencyReused] if that was for other input.
-func (t *Turn) Earlier(once history.Idempotency) (domain.Event, error) {
-	earlier, found := t.filed(once.Key)
-	switch {
-	case !found:
-		return nil, nil
-	case earlier.Idempotency.Input != once.Input:
-		return nil, domain.ErrIdempotencyReused
-	}
-	return earlier.Data, nil
-}
-
 // Filed returns the event that was filed under a key in the job's Recall, whatever its input, or nil.
-// It is for a job that builds on an earlier command, where [Turn.Earlier] is for one that repeats it.
+// It is for a job that builds on an earlier command, where [Turn.Once] is for one that repeats it.
 func (t *Turn) Filed(key string) domain.Event {
 	if filed, found := t.filed(key); found {
 		return filed.Data

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 	"strconv"
-	"strings"
 
+	"keyledger/domain"
 	"keyledger/internal/formats/usagefile"
 )
 
@@ -28,7 +28,7 @@ func revised(records []usagefile.Record, revision int) []usagefile.Record {
 
 // isChanged reports whether the server has a row of a known export with other figures.
 func isChanged(record usagefile.Record, r result) bool {
-	return record.Revisable && r.Status == "rejected" && strings.Contains(r.Error, "already used")
+	return record.Revisable && r.Code == domain.ErrIdempotencyReused.Code
 }
 
 // advance adds to the summary the results that are final, and returns the records that go on to their next revision.

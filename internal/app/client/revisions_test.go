@@ -49,7 +49,7 @@ func (b *books) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		case cost == *record.Cost:
 			results = append(results, result{Status: "duplicate", Voided: b.void[name], Warnings: []string{"said before"}})
 		default:
-			results = append(results, result{Status: "rejected", Voided: b.void[name], Error: "id was already used, in this account, for other content"})
+			results = append(results, result{Status: "rejected", Voided: b.void[name], Code: "IDEMPOTENCY_CONFLICT", Error: "id was already used, in this account, for other content"})
 		}
 	}
 	for _, id := range body.IDs {

@@ -56,6 +56,7 @@ type result struct {
 	Status   string        `json:"status"`
 	Cost     *domain.Money `json:"cost"`
 	Error    string        `json:"error"`
+	Code     string        `json:"code"`
 	Warnings []string      `json:"warnings"`
 	PricedAs string        `json:"pricedAs"`
 	Voided   bool          `json:"voided"`

@@ -881,6 +881,7 @@ paths:
                         status: {type: string, enum: [recorded, duplicate, rejected]}
                         cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
                         error: {type: string, nullable: true}
+                        code: {type: string, description: 'Present if it was rejected. IDEMPOTENCY_CONFLICT means that the id was used for other content.'}
                         pricedAs: {type: string, nullable: true}
                         warnings: {type: array, items: {type: string}}
                         voided: {type: boolean, description: 'Present, and true, if the id is that of an earlier record that has been voided.'}
@@ -962,6 +963,7 @@ paths:
                         status: {type: string, enum: [voided, duplicate, rejected]}
                         cost: {type: string, pattern: '^\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact.', nullable: true}
                         error: {type: string, nullable: true}
+                        code: {type: string, description: 'Present if it was rejected. IDEMPOTENCY_CONFLICT means that the id was used for other content.'}
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 
