@@ -15,20 +15,36 @@ import (
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/eventlog/sqllog"
 	"keyledger/internal/store/seal"
+	"keyledger/internal/store/snapshot"
 	"keyledger/internal/store/snapshot/sqlsnapshot"
 	"keyledger/internal/store/sqldb"
+	"keyledger/internal/testrig/memory"
 )
 
-// Store is a sound log and its views, in SQLite.
+// Store is a sound log, with its snapshots.
 type Store struct {
-	Log   eventlog.Log
+	Log       eventlog.Log
+	Snapshots snapshot.Store
+	// Views is nil if the store is in memory.
 	Views *sqldb.DB
 
-	snapshots *sqlsnapshot.Store
-	master    seal.MasterKey
+	master seal.MasterKey
 }
 
-// NewStore returns an empty store. It does not sync, since no test of it loses the machine.
+// NewMemoryStore returns an empty store that does no I/O.
+func NewMemoryStore(t testing.TB) *Store {
+	t.Helper()
+	return &Store{Log: memory.NewLog(), Snapshots: memory.NewSnapshots(), master: newMasterKey(t)}
+}
+
+func newMasterKey(t testing.TB) seal.MasterKey {
+	t.Helper()
+	master, err := seal.ParseMasterKey(seal.GenerateMasterKey())
+	require.NoError(t, err)
+	return master
+}
+
+// NewStore returns an empty store in SQLite. It does not sync, since no test of it loses the machine.
 func NewStore(t testing.TB) *Store {
 	t.Helper()
 	open := func(name string) *sqldb.DB {
@@ -40,10 +56,8 @@ func NewStore(t testing.TB) *Store {
 	log, err := sqllog.Open(t.Context(), open("events.db"))
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, log.Close()) })
-	s := &Store{Log: log, Views: open("views.db")}
-	s.snapshots, err = sqlsnapshot.Open(t.Context(), s.Views)
-	require.NoError(t, err)
-	s.master, err = seal.ParseMasterKey(seal.GenerateMasterKey())
+	s := &Store{Log: log, Views: open("views.db"), master: newMasterKey(t)}
+	s.Snapshots, err = sqlsnapshot.Open(t.Context(), s.Views)
 	require.NoError(t, err)
 	return s
 }
@@ -68,7 +82,7 @@ func (s *Store) Node(t testing.TB, clock func() time.Time) *Node {
 	require.NoError(t, err)
 	n.Catalog = catalog.New(n.Log, clock)
 	n.Ledger = commands.New(commands.Config{
-		Log: n.Log, Snapshots: s.snapshots, Vault: n.Vault, Catalog: n.Catalog, Logger: slog.New(slog.DiscardHandler), Metrics: n.Metrics, SnapshotEvery: 5,
+		Log: n.Log, Snapshots: s.Snapshots, Vault: n.Vault, Catalog: n.Catalog, Logger: slog.New(slog.DiscardHandler), Metrics: n.Metrics, SnapshotEvery: 5,
 	})
 	n.Stop = sync.OnceFunc(n.Close)
 	t.Cleanup(n.Stop)
