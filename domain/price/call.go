@@ -25,6 +25,8 @@ type CallSize struct {
 	// OutputCap bounds one answer, unless it is zero. NoOutput is for embeddings, and for a limit of 0.
 	OutputCap int64
 	NoOutput  bool
+	// Uncappable means that the route takes no cap, so that only the model bounds an answer.
+	Uncappable bool
 	// ThinkingBudget is the part of an answer that the call reserves for reasoning. A cap must stay above it.
 	ThinkingBudget int64
 	// LongContext means that the call asks to take more than its model's usual largest input.

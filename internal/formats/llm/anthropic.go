@@ -11,49 +11,81 @@ var anthropic = Protocol{AuthHeader: "X-Api-Key", refusal: anthropicRefusal, fin
 	"/v1/models":                {Kind: ModelList},
 }.find}
 
-var messagesBody = object(fields{
-	"model": model, "stream": stream, "max_tokens": outputCap, "service_tier": tier, "speed": speed, "inference_geo": region,
-	"cache_control": cacheControl, "container": stored, "thread": stored, "fallbacks": fallbacks,
-	"system": contentBlocks, "messages": object(fields{"content": contentBlocks}),
-	"tools": typed(fields{
-		"model": otherModel, "cache_control": cacheControl, "max_uses": func(r *reader) { r.part.uses = r.count() },
-	}, func(r *reader, p part) {
-		r.tool(p, "custom", "bash_2", "text_editor_2", "computer_", "memory_", "tool_search_tool_", "web_fetch_", "mcp_toolset", "advisor_")
-	}),
+var messagesBody = capped("max_tokens", fields{
+	"model": model, "stream": stream, "service_tier": tier, "speed": speed, "inference_geo": region,
+	"cache_control": cacheControl, "container": stored, "thread": stored, "fallbacks": fallbacks, "thinking": thinking,
+	"system": contentBlocks, "messages": object(fields{"content": contentBlocks}), "tools": anthropicTools,
+	"mcp_servers": hides, "resumption": object(fields{"token": hides}),
+	"context_management": object(fields{"edits": typed(fields{}, func(r *reader, edit part) {
+		// The other edits only clear input away. A compaction is one more pass over it.
+		r.Size.Hidden = r.Size.Hidden || !strings.HasPrefix(edit.kind, "clear_")
+	})}),
 })
+
+var freeAnthropicTools = freeTools{
+	ofClient:   []string{"custom", "bash_2", "text_editor_2", "computer_", "memory_", "wait_", "browser_toolset_"},
+	ofProvider: []string{"tool_search_tool_", "web_fetch_", "mcp_toolset", "advisor_"},
+}
+
+var anthropicTools = typed(fields{
+	"model": otherModel, "max_tokens": ownCap, "cache_control": cacheControl, "caching": cacheControl,
+	"max_uses": func(r *reader) { r.part.uses = r.count() },
+}, func(r *reader, tool part) {
+	freeAnthropicTools.judge(r, tool)
+	if strings.HasPrefix(tool.kind, "advisor_") { // The call's own cap does not bind it.
+		r.needsCap(tool, capField{name: "max_tokens"})
+	}
+})
+
+// toolChange is in a block that adds a tool in the middle of a conversation.
+var toolChange = object(fields{"definition": anthropicTools})
 
 // AsksForLongContext reports whether the values of an Anthropic-Beta header lift a model's largest input.
 func AsksForLongContext(betas []string) bool {
 	return slices.ContainsFunc(betas, func(list string) bool { return strings.Contains(strings.ToLower(list), "context-1m") })
 }
 
-var fallback = object(fields{"model": otherModel, "max_tokens": outputCap, "speed": speed})
+var fallback = object(fields{"model": otherModel, "max_tokens": extraCap, "speed": speed, "thinking": thinking})
 
 // fallbacks are a list of models, or a word that leaves the choice to the provider.
-var fallbacks = each(func(r *reader) {
-	if r.peek() == '"' {
-		r.value()
-		r.mayUse("")
-	} else {
-		fallback(r)
-	}
-})
+var fallbacks = each(stringOr(func(r *reader) {
+	r.value()
+	r.mayUse("")
+}, fallback))
 
 // blocks reads content. A tool's result and a document can hold blocks in their turn, which inner reads.
 func blocks(inner rule) rule {
+	fetched := object(fields{"content": inner}) // What the provider fetched earlier is an object with a document.
 	return typed(fields{
-		"cache_control": cacheControl, "content": listed(inner), "file_id": func(r *reader) { r.part.hasID = r.value() != nil },
+		"cache_control": cacheControl, "file_id": func(r *reader) { r.part.hasID = r.value() != nil },
+		"tool": toolChange, "tool_changes": object(fields{"tool": toolChange, "cache_control": cacheControl}),
+		"content": func(r *reader) {
+			if r.peek() == '[' {
+				inner(r)
+			} else {
+				fetched(r)
+			}
+		},
 		"source": typed(fields{
-			"file_id": storedFile, "url": file, "content": listed(inner), "data": fileBytes,
-			"media_type": func(r *reader) { r.part.textual = textual(r.text()) },
+			"file_id": stored, "content": listed(inner), "data": fileBytes, "media_type": mediaType,
+			"url": func(r *reader) {
+				r.part.links++
+				r.value()
+			},
 		}, func(r *reader, source part) {
+			r.part.links += source.links
 			if source.kind == "base64" {
 				r.countFile(source)
 			}
 		}),
 	}, func(r *reader, block part) {
-		if block.kind == "container_upload" && block.hasID {
+		switch {
+		case block.kind == "container_upload" && block.hasID:
 			r.namesStored()
+		case block.kind == "image":
+			r.Size.Images += block.links
+		case block.links > 0:
+			r.Size.Hidden = true
 		}
 	})
 }

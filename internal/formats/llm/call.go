@@ -27,6 +27,8 @@ type Call struct {
 	HideUsage bool
 	// HostedTool is one that the call uses, and whose fees cannot be counted.
 	HostedTool string
+
+	caps capSlots
 }
 
 // reader goes once through a body. Its first error ends all reading.
@@ -41,7 +43,7 @@ type reader struct {
 	part part
 	// unread has the hashes of the names at the top that have no rule.
 	unread map[uint64]struct{}
-	// uncapped means that some cap on the output was one that a server may take for none.
+	// uncapped means that some answer has no cap, or one that a server may take for none.
 	uncapped bool
 	// options is where stream_options lies in the body, and includeUsage where that field of it does.
 	options, includeUsage span
@@ -77,9 +79,9 @@ func (e *Endpoint) Read(body []byte, upstream *upstream.Upstream) (Call, error) 
 	if err := domain.CheckName("model", r.Model); err != nil {
 		return Call{}, err
 	}
-	if r.uncapped {
-		r.Size.OutputCap = 0
-	}
+	r.settleCap()
+	// OpenRouter searches the web for a model whose name ends so.
+	r.Size.Hidden = r.Size.Hidden || strings.HasSuffix(r.Model, ":online")
 	if e.usageOnRequest && r.Stream && !r.asksForUsage && !upstream.OmitStreamOptions {
 		r.Body, r.HideUsage = r.askingForUsage(end), true
 	}
@@ -100,6 +102,7 @@ func (r *reader) recycle() {
 // askingForUsage returns the body with stream_options.include_usage set, and every other byte as it was.
 func (r *reader) askingForUsage(end int64) []byte {
 	replace := func(at span, text string) []byte {
+		r.caps.shift(at, int64(len(text))-(at.end-at.start))
 		return slices.Concat(r.Body[:at.start], []byte(text), r.Body[at.end:])
 	}
 	options := r.Body[r.options.start:r.options.end]

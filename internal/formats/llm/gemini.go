@@ -1,6 +1,7 @@
 package llm
 
 import (
+	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -64,28 +65,77 @@ func sameModel(r *reader) {
 	}
 }
 
-func mimeType(r *reader) {
-	name := r.text()
-	r.Size.AudioIn, r.part.textual = r.Size.AudioIn || strings.HasPrefix(name, "audio/"), textual(name)
+// fileURI reads what is either a file on the web, such as a video, or one that the provider stores.
+func fileURI(r *reader) {
+	uri, err := url.Parse(string(unquoted(r.value())))
+	if err != nil || !r.isPublic(uri) {
+		r.namesStored()
+	}
+	r.Size.Hidden, r.Size.AudioIn = true, true // It may be a recording, whatever type it states.
 }
 
 var (
-	inlineData = objectThen(fields{"data": fileBytes, "mimeType": mimeType}, (*reader).countFile, alsoSnakeCase)
-	fileData   = message(fields{"fileUri": storedFile, "mimeType": mimeType})
+	publicHost = regexp.MustCompile(`^[a-z0-9.-]+[a-z0-9]$`)
+	// Google may open its own addresses with the operator's rights.
+	googleHost = regexp.MustCompile(`(^|\.)google(apis|usercontent)?\.com$`)
+	storedPath = regexp.MustCompile(`(?i)/v\d\w*/+files/`)
+)
+
+func (r *reader) isPublic(uri *url.URL) bool {
+	host := strings.ToLower(uri.Hostname())
+	own, err := url.Parse(r.upstream.URL)
+	return (uri.Scheme == "https" || uri.Scheme == "http") && publicHost.MatchString(host) && !googleHost.MatchString(host) &&
+		err == nil && !strings.EqualFold(host, own.Hostname()) && !storedPath.MatchString(uri.Path)
+}
+
+var generationConfig = objectThen(fields{
+	"maxOutputTokens": ownCap, "candidateCount": choices, "responseModalities": modalities,
+	"thinkingConfig": message(fields{"thinkingBudget": thinkingBudget}),
+}, func(r *reader, config part) { r.needsCap(config, capField{name: "maxOutputTokens"}) }, alsoSnakeCase)
+
+// cappedConfig reads the object that has the call's cap, or in which it would be put.
+func cappedConfig(r *reader) {
+	switch r.peek() {
+	case 'n':
+		ownCap(r)
+	case '{':
+		r.part.capped = true
+		generationConfig(r)
+	default:
+		r.value()
+		r.refuse("must be an object")
+	}
+}
+
+// fetches is for a tool that has no fee, and brings the model more to read.
+func fetches(r *reader) {
+	r.value()
+	r.Size.Hidden = true
+}
+
+var geminiTools = message(fields{
+	"functionDeclarations": skip, "computerUse": skip, "urlContext": fetches, "mcpServers": hides,
+	"googleSearch": search, "googleSearchRetrieval": search, "enterpriseWebSearch": search,
+	"fileSearch": hosted("fileSearch", stored), "retrieval": hosted("retrieval", stored),
+	anyOther: func(r *reader) {
+		if r.value().Kind() != 'n' {
+			r.usesHosted(r.part.kind)
+		}
+	},
+})
+
+var (
+	inlineData = objectThen(fields{"data": fileBytes, "mimeType": mediaType}, (*reader).countFile, alsoSnakeCase)
+	fileData   = message(fields{"fileUri": fileURI})
 	contents   = message(fields{"parts": message(fields{
 		"inlineData": inlineData, "fileData": fileData,
 		"functionResponse": message(fields{"parts": message(fields{"inlineData": inlineData, "fileData": fileData})}),
 	})})
 
-	generateBody = message(fields{
+	generateBody = objectThen(fields{
 		"model": sameModel, "contents": contents, "systemInstruction": contents, "cachedContent": stored, "serviceTier": tier,
-		"generationConfig": message(fields{"maxOutputTokens": outputCap, "candidateCount": choices, "responseModalities": modalities}),
-		"tools": message(fields{
-			"googleSearch": search, "googleSearchRetrieval": search, "enterpriseWebSearch": search,
-			"codeExecution": hosted("codeExecution", skip), "googleMaps": hosted("googleMaps", skip),
-			"fileSearch": hosted("fileSearch", stored), "retrieval": hosted("retrieval", stored),
-		}),
-	})
+		"generationConfig": cappedConfig, "tools": geminiTools, "continuationToken": hides,
+	}, func(r *reader, body part) { r.needsCap(body, capField{"generationConfig", "maxOutputTokens"}) }, alsoSnakeCase)
 	countBody = message(fields{"contents": contents, "generateContentRequest": generateBody})
 	embedBody = message(fields{"model": sameModel, "content": contents})
 

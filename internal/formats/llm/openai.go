@@ -18,10 +18,10 @@ var caching = price.CallSize{CacheWrite: true}
 
 var openAIRoutes = routes{
 	"/chat/completions":               {body: chatBody, reply: chatReply, usageOnRequest: true, base: caching},
-	"/completions":                    {body: chatBody, reply: chatReply, usageOnRequest: true, base: caching},
+	"/completions":                    {body: completionsBody, reply: chatReply, usageOnRequest: true, base: caching},
 	"/embeddings":                     {body: embeddingsBody, reply: chatReply, base: price.CallSize{NoOutput: true}},
 	"/responses":                      {body: responsesBody, reply: responsesReply, base: caching},
-	"/responses/compact":              {body: responsesBody, reply: responsesReply, base: caching},
+	"/responses/compact":              {body: responsesBody, reply: responsesReply, base: price.CallSize{CacheWrite: true, Uncappable: true}},
 	"/responses/input_tokens":         {Kind: Counting, body: responsesBody},
 	"/models":                         {Kind: ModelList},
 	"/dashboard/billing/subscription": {Kind: Subscription},
@@ -30,20 +30,41 @@ var openAIRoutes = routes{
 
 var embeddingsBody = object(fields{"model": model, "models": each(otherModel), "input": prompts})
 
-var chatBody = object(fields{
+var (
+	chatBody        = capped("max_completion_tokens", chatFields.with(fields{"max_tokens": formerCap}))
+	completionsBody = capped("max_tokens", chatFields.with(fields{"max_completion_tokens": extraCap}))
+)
+
+// chatFields has OpenAI's, and those that other providers have added to its protocol.
+var chatFields = fields{
 	"model": model, "models": each(otherModel), "stream": stream, "stream_options": streamOptions,
-	"max_tokens": outputCap, "max_completion_tokens": outputCap, "n": choices, "best_of": choices, "prompt": prompts,
+	"n": choices, "best_of": choices, "prompt": prompts,
 	"service_tier": tier, "modalities": modalities, "cache_control": cacheControl, "web_search_options": search,
 	"background": background, "deferred": background, "tools": openAITools,
-	"extra_body": object(fields{"google": object(fields{"cached_content": stored})}),
+	"plugins": hides, "search_parameters": hides, "enable_search": hides,
+	"thinking": thinking, "reasoning": object(fields{"max_tokens": thinkingBudget}),
+	"audio": object(fields{"voice": object(fields{"id": stored})}),
+	"extra_body": object(fields{"google": object(fields{
+		"cached_content": stored, "thinking_config": object(fields{"thinking_budget": thinkingBudget}),
+	})}),
 	"messages": object(fields{
 		"audio": object(fields{"id": stored}),
-		"content": object(fields{
-			"image_url": file, "video_url": file, "input_audio": audio, "cache_control": cacheControl, "file_id": storedFile,
-			"file": object(fields{"file_id": storedFile, "file_data": file}),
-		}),
+		"content": typed(fields{
+			"image_url": imageURL, "video_url": recorded, "audio_url": recorded, "input_audio": recorded,
+			"cache_control": cacheControl, "file_id": stored, "file": object(fields{"file_id": stored, "file_data": fileURL}),
+		}, hideUnknownPart),
 	}),
-})
+}
+
+// hideUnknownPart takes a part of a message that is of no known type for a file of some kind.
+func hideUnknownPart(r *reader, p part) {
+	switch p.kind {
+	case "", "text", "input_text", "output_text", "summary_text", "reasoning_text", "refusal", "thinking",
+		"encrypted_content", "image_url", "input_image", "computer_screenshot", "file", "input_file":
+	default:
+		r.Size.Hidden = true
+	}
+}
 
 var usageOption = object(fields{"include_usage": func(r *reader) {
 	r.includeUsage = r.spanOf(func(r *reader) { r.asksForUsage = r.flag() })
@@ -56,29 +77,35 @@ func streamOptions(r *reader) {
 	}
 }
 
-func audio(r *reader) {
-	r.Size.AudioIn = true
-	file(r)
-}
-
-var responsesBody = object(fields{
-	"model": model, "models": each(otherModel), "stream": stream, "max_output_tokens": outputCap, "service_tier": tier,
+var responsesBody = capped("max_output_tokens", fields{
+	"model": model, "models": each(otherModel), "stream": stream, "service_tier": tier,
+	"multi_agent": multiAgent, "context_management": hides, "plugins": hides,
 	"background": background, "previous_response_id": stored, "conversation": stored, "prompt": stored, "tools": openAITools,
 	"input": typed(fields{
 		"id":      func(r *reader) { r.part.hasID = r.value() != nil },
 		"role":    func(r *reader) { r.part.hasRole = r.value() != nil },
 		"content": inputParts, "tools": openAITools,
 		"encrypted_content": func(r *reader) { r.part.encrypted = r.hasText() },
-		"result":            func(r *reader) { r.part.hasResult = r.hasText() },
+		"result":            fileBytes,
 		// A tool's result is a string, or a list of the same parts as a message has.
 		"output": toolOutput,
 	}, func(r *reader, item part) {
-		lookedUp := (item.kind == "" && !item.hasRole) || (item.kind == "reasoning" && !item.encrypted) || (item.kind == "image_generation_call" && !item.hasResult)
+		hasResult := item.dataBytes > int64(len(`""`))
+		if item.kind == "image_generation_call" && hasResult {
+			r.countFile(part{dataBytes: item.dataBytes, medium: image})
+		}
+		lookedUp := (item.kind == "" && !item.hasRole) || (item.kind == "reasoning" && !item.encrypted) || (item.kind == "image_generation_call" && !hasResult)
 		if item.kind == "item_reference" || (item.hasID && lookedUp) {
 			r.namesStored()
 		}
 	}),
 })
+
+var multiAgent = objectThen(fields{"enabled": func(r *reader) { r.part.off = !r.flag() }}, func(r *reader, agents part) {
+	if !agents.off {
+		r.usesHosted("multi_agent")
+	}
+}, oneSpelling)
 
 // hasText reads a value, and reports whether it is a string with something in it.
 func (r *reader) hasText() bool {
@@ -86,35 +113,40 @@ func (r *reader) hasText() bool {
 	return value.Kind() == '"' && len(value) > len(`""`)
 }
 
-var inputParts = object(fields{"image_url": file, "file_url": file, "file_data": file, "input_audio": audio, "file_id": storedFile})
+var fileParts = fields{"image_url": imageURL, "file_url": fileURL, "file_data": fileURL, "input_audio": recorded}
 
-var toolOutput = typed(fields{
-	"image_url": file, "file_url": file, "file_data": file, "file_id": func(r *reader) { r.part.hasID = r.value() != nil },
-}, func(r *reader, p part) {
+var inputParts = typed(fileParts.with(fields{"file_id": stored}), hideUnknownPart)
+
+var toolOutput = typed(fileParts.with(fields{
+	"file_id": func(r *reader) { r.part.hasID = r.value() != nil },
+}), func(r *reader, p part) {
 	if p.hasID && hasAnyPrefix(p.kind, "input_", "computer_screenshot") {
-		r.Size.Images++
 		r.namesStored()
 	}
 })
+
+var freeOpenAITools = freeTools{
+	ofClient:   []string{"function", "custom", "namespace", "local_shell", "shell", "apply_patch", "computer"},
+	ofProvider: []string{"tool_search", "mcp"},
+}
 
 var containerFiles = object(fields{"file_ids": stored})
 
 var openAITools = typed(fields{
 	"vector_store_ids": stored, "cache_control": cacheControl, "input_image_mask": object(fields{"file_id": stored}),
-	"container": func(r *reader) {
-		if r.peek() == '"' {
-			stored(r)
-		} else {
-			containerFiles(r)
-		}
-	},
-	"environment": typed(fields{"container_id": stored, "file_ids": stored}, func(r *reader, p part) {
+	"container": stringOr(stored, containerFiles), "tunnel_id": stored,
+	"execution": func(r *reader) { r.part.atClient = string(unquoted(r.value())) == "client" },
+	"environment": typed(fields{
+		"container_id": stored, "file_ids": stored, "skills": object(fields{"skill_id": stored}),
+	}, func(r *reader, p part) {
 		if p.kind != "local" {
 			r.usesHosted("shell")
 		}
 	}),
 }, func(r *reader, p part) {
-	r.tool(p, "function", "custom", "namespace", "local_shell", "shell", "apply_patch", "computer", "tool_search", "mcp")
+	if p.kind != "tool_search" || !p.atClient {
+		freeOpenAITools.judge(r, p)
+	}
 })
 
 var chatOutput = places{

@@ -3,6 +3,7 @@ package llm
 import (
 	"bytes"
 	"hash/maphash"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -10,6 +11,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/internal/formats/strictjson"
 )
 
 // rule reads one value of a body. Whatever has no rule is passed over, and so are a tool's own words.
@@ -18,15 +20,29 @@ type rule func(*reader)
 // fields are the rules for an object's members, by name.
 type fields map[string]rule
 
-// object reads an object, or each one in an array, and passes over anything else.
-func object(members fields) rule {
-	return objectThen(members, nil, func(name string) []string { return []string{name} })
+// anyOther stands, in fields, for each name that has no rule of its own. Its rule finds the name in [part.kind].
+const anyOther = "*"
+
+func (f fields) with(more fields) fields {
+	all := maps.Clone(f)
+	maps.Copy(all, more)
+	return all
 }
 
+func oneSpelling(name string) []string { return []string{name} }
+
+// object reads an object, or each one in an array, and passes over anything else.
+func object(members fields) rule { return objectThen(members, nil, oneSpelling) }
+
 // objectThen is object for members that have several spellings, and calls done with what each object has said.
+// By then [reader.part] is that of the object around it again.
 func objectThen(members fields, done func(*reader, part), spellings func(string) []string) rule {
 	var known []member
+	other := members[anyOther]
 	for name, read := range members {
+		if name == anyOther {
+			continue
+		}
 		bit := uint64(1) << len(known)
 		for _, spelling := range spellings(name) {
 			known = append(known, member{[]byte(spelling), bit, read})
@@ -40,12 +56,14 @@ func objectThen(members fields, done func(*reader, part), spellings func(string)
 		outer, seen := r.part, uint64(0)
 		r.part = part{}
 		for r.bracket(); r.err == nil && r.peek() != '}'; {
-			r.member(known, &seen)
+			r.member(known, other, &seen)
 		}
-		if r.bracket(); done != nil && r.err == nil {
-			done(r, r.part)
-		}
+		r.bracket()
+		inner := r.part
 		r.part = outer
+		if done != nil && r.err == nil {
+			done(r, inner)
+		}
 	})
 }
 
@@ -58,19 +76,25 @@ func typed(members fields, done func(*reader, part)) rule {
 			r.value()
 		}
 	}
-	return objectThen(members, done, func(name string) []string { return []string{name} })
+	return objectThen(members, done, oneSpelling)
 }
 
 // part is what has been noted of one object.
 type part struct {
 	kind           string
 	hasID, hasRole bool
-	// With these, reasoning and a generated image bring their own content, and are not looked up by their id.
-	encrypted, hasResult bool
+	// encrypted means that reasoning brings its own content, and is not looked up by its id.
+	encrypted bool
 	// dataBytes is the size of what may be a file, and uses the most times that a tool may run.
 	dataBytes, uses int64
-	// textual means that the file states a media type that may be read as text.
-	textual bool
+	medium          medium
+	// links counts the sources that are a URL.
+	links int64
+	// atClient means that a tool says that its client runs it, and off that it is not to be used.
+	atClient, off bool
+	// capped means that it has a cap on the output. If it has null in place of one, nullCap is where.
+	capped  bool
+	nullCap span
 }
 
 type member struct {
@@ -86,7 +110,7 @@ const maxUnread = 1000
 var nameSeed = maphash.MakeSeed()
 
 // member reads one. It refuses a repeat of a name that has a rule, or that is at the top of the body.
-func (r *reader) member(known []member, seen *uint64) {
+func (r *reader) member(known []member, other rule, seen *uint64) {
 	name := unquoted(r.value())
 	for _, m := range known {
 		switch {
@@ -98,10 +122,15 @@ func (r *reader) member(known []member, seen *uint64) {
 			r.refuse("is given twice")
 		}
 		if *seen |= m.bit; r.peek() == 'n' {
-			r.null(m.name)
+			r.null(m)
 		} else {
 			m.read(r)
 		}
+		return
+	}
+	if other != nil {
+		r.part.kind = strictjson.Shorten(string(name))
+		other(r)
 		return
 	}
 	if r.decoder.StackDepth() == 1 {
@@ -116,22 +145,28 @@ func (r *reader) member(known []member, seen *uint64) {
 	r.value()
 }
 
-// null passes over a member that is as good as absent, but for the two that may have to be replaced.
-func (r *reader) null(name []byte) {
-	switch at := r.spanOf(skip); {
-	case string(name) == "stream_options":
-		r.options = at
-	case string(name) == "include_usage":
-		r.includeUsage = at
+// null passes over a member that is as good as absent, but for those that may have to be replaced.
+func (r *reader) null(m member) {
+	switch string(m.name) {
+	case "stream_options":
+		r.options = r.spanOf(skip)
+	case "include_usage":
+		r.includeUsage = r.spanOf(skip)
+	case "max_tokens", "max_completion_tokens", "max_output_tokens", "maxOutputTokens", "generationConfig", "generation_config":
+		m.read(r)
+	default:
+		r.value()
 	}
 }
+
+const whitespace = " \t\r\n"
 
 // spanOf reads a value, and returns where it lies in the body.
 func (r *reader) spanOf(read rule) span {
 	start := r.decoder.InputOffset()
 	read(r)
 	end := r.decoder.InputOffset()
-	return span{end - int64(len(bytes.TrimLeft(r.Body[start:end], ": \t\r\n"))), end}
+	return span{end - int64(len(bytes.TrimLeft(r.Body[start:end], ":"+whitespace))), end}
 }
 
 // each reads a value, or each item of an array. Providers take one item for a list of one, and some flatten
@@ -167,6 +202,21 @@ func listed(read rule) rule {
 	}
 }
 
+// stringOr reads a string with one rule, and anything else with the other.
+func stringOr(text, other rule) rule {
+	return func(r *reader) {
+		if r.peek() == '"' {
+			text(r)
+		} else {
+			other(r)
+		}
+	}
+}
+
+func empty(value jsontext.Value) bool {
+	return string(value) == `""` || string(value) == "[]" || string(value) == "{}"
+}
+
 func skip(r *reader) { r.value() }
 
 func unquoted(quoted jsontext.Value) []byte {
@@ -198,11 +248,16 @@ func (r *reader) flag() bool {
 	return kind == 't'
 }
 
-// count reads a number, rounded up.
-func (r *reader) count() int64 {
+// count reads a number, rounded up, and takes a negative one for zero.
+func (r *reader) count() int64 { return max(r.signedCount(), 0) }
+
+// signedCount is count, but returns -1 for a negative number.
+func (r *reader) signedCount() int64 {
 	number, err := strconv.ParseFloat(string(r.value()), 64)
 	if err != nil {
 		r.refuse("must be a number")
+	} else if number < 0 {
+		return -1
 	}
-	return int64(math.Ceil(min(max(number, 0), domain.MaxCount)))
+	return int64(math.Ceil(min(number, domain.MaxCount)))
 }

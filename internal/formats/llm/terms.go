@@ -1,7 +1,6 @@
 package llm
 
 import (
-	"bytes"
 	"cmp"
 	"slices"
 	"strings"
@@ -16,12 +15,6 @@ const maxOtherModels = 8
 
 func model(r *reader)  { r.Model = r.text() }
 func stream(r *reader) { r.Stream = r.flag() }
-
-// outputCap takes the largest of a call's caps, since it is not known which a server heeds.
-func outputCap(r *reader) {
-	limit := r.count()
-	r.Size.OutputCap, r.uncapped = max(r.Size.OutputCap, limit), r.uncapped || limit == 0
-}
 
 func choices(r *reader) { r.Size.Choices = max(r.Size.Choices, r.count()) }
 
@@ -66,31 +59,6 @@ func prompts(r *reader) {
 	r.bracket()
 }
 
-// file counts an image or a file that is given by a URL, which may be a data URL.
-func file(r *reader) {
-	const scheme, longestType = `"data:`, 64
-	value := r.value()
-	data := part{dataBytes: int64(len(value))}
-	if len(value) > len(scheme) && bytes.EqualFold(value[:len(scheme)], []byte(scheme)) {
-		data.textual = textual(string(value[len(scheme):min(len(value), len(scheme)+longestType)]))
-	}
-	r.countFile(data)
-}
-
-func fileBytes(r *reader) { r.part.dataBytes = int64(len(r.value())) }
-
-// countFile takes a file's bytes out of the text, unless the provider may read them as text.
-func (r *reader) countFile(data part) {
-	if r.Size.Images++; !data.textual {
-		r.Size.TextBytes -= data.dataBytes
-	}
-}
-
-// textual takes whatever is not known to be otherwise for text. JSON may have escaped the type's slash.
-func textual(mediaType string) bool {
-	return !hasAnyPrefix(strings.ToLower(strings.ReplaceAll(mediaType, `\/`, "/")), "image/", "audio/", "video/", "application/pdf")
-}
-
 func otherModel(r *reader) {
 	name := r.text()
 	if domain.CheckName("", name) != nil {
@@ -116,26 +84,20 @@ func background(r *reader) {
 
 // stored refuses the name of an object at the provider, unless it is empty or the upstream allows them.
 func stored(r *reader) {
-	switch string(r.value()) {
-	case `""`, "[]", "{}":
-	default:
+	if !empty(r.value()) {
 		r.namesStored()
 	}
 }
 
-// storedFile is stored for a file, which counts if it is allowed.
-func storedFile(r *reader) {
-	r.Size.Images++
-	stored(r)
-}
-
 func (r *reader) namesStored() {
+	r.Size.Hidden = true
 	if !r.upstream.AllowStoredObjects {
 		r.refuse("names an object that is stored at the provider, which this upstream does not allow")
 	}
 }
 
 func (r *reader) usesHosted(tool string) {
+	r.Size.Hidden = true
 	if r.HostedTool = cmp.Or(r.HostedTool, tool); !r.upstream.AllowHostedTools {
 		r.refuse("is a tool that runs at the provider, for a fee that cannot be counted, which this upstream does not allow")
 	}
@@ -152,14 +114,25 @@ func hosted(tool string, read rule) rule {
 func search(r *reader) {
 	r.value()
 	r.Size.Searches++
+	r.Size.Hidden = true
 }
 
-// tool judges a tool by its type. One that is not known to be free of fees is taken to have some.
-func (r *reader) tool(p part, free ...string) {
+// freeTools are the beginnings of the types of an API's tools that have no fee of their own.
+type freeTools struct {
+	// The client runs the first. The provider runs the others, and its model reads what they bring.
+	ofClient, ofProvider []string
+}
+
+// judge goes by a tool's type. One that is not known to be free of fees is taken to have some.
+func (f *freeTools) judge(r *reader, tool part) {
 	switch {
-	case strings.HasPrefix(p.kind, "web_search"):
-		r.Size.Searches += min(max(p.uses, 1), domain.MaxBatch)
-	case p.kind != "" && !hasAnyPrefix(p.kind, free...):
-		r.usesHosted(p.kind)
+	case tool.kind == "" || hasAnyPrefix(tool.kind, f.ofClient...):
+	case strings.HasPrefix(tool.kind, "web_search"):
+		r.Size.Searches += min(max(tool.uses, 1), domain.MaxBatch)
+		r.Size.Hidden = true
+	case hasAnyPrefix(tool.kind, f.ofProvider...):
+		r.Size.Hidden = true
+	default:
+		r.usesHosted(tool.kind)
 	}
 }
