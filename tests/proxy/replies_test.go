@@ -167,6 +167,7 @@ func TestOnlyListedHeadersPass(t *testing.T) {
 	got.Header.Del("Content-Length")
 	assert.Equal(t, provider.Call{URI: "/v1/messages?beta=true", Body: body, Header: http.Header{
 		"X-Api-Key": {provider.Credential}, "Anthropic-Beta": {"a,b"}, "User-Agent": {"tool/1"}, "Content-Type": {"application/json"},
+		"Accept-Encoding": {"identity"},
 	}}, got)
 	for name, want := range map[string]string{"Request-Id": "req_1", "X-Request-Id": "", "Set-Cookie": "", "Anthropic-Organization-Id": "", "Access-Control-Allow-Origin": "*"} {
 		assert.Equal(t, want, reply.Header.Get(name), name)

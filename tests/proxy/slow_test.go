@@ -52,7 +52,7 @@ func (do onRead) Read([]byte) (int, error) {
 	return 0, io.EOF
 }
 
-func TestABodysMemoryIsFreeWhileItsAnswerIsAwaited(t *testing.T) {
+func TestABodysMemoryIsFreeOnceTheUpstreamAcceptsIt(t *testing.T) {
 	const size = 256 << 10
 	s := open(t, server.SQLite(t), func(c *node.Config) { c.Limits.BodyMemory = 4 * size })
 	key, padding := s.Key(t, nil, nil), strings.Repeat(" ", size)
@@ -63,7 +63,11 @@ func TestABodysMemoryIsFreeWhileItsAnswerIsAwaited(t *testing.T) {
 		first <- response.StatusCode
 	}()
 	require.Eventually(t, func() bool { return len(s.Calls()) == 1 }, time.Minute, 10*time.Millisecond)
-	s.post(t, key, chatPath, chat(padding, nil)).Expect(t, http.StatusOK)
+	s.post(t, key, chatPath, chat(padding, nil)).Expect(t, http.StatusTooManyRequests)
 	resume()
 	require.Equal(t, http.StatusOK, <-first)
+
+	wait, _ = stall(t)
+	begin(t, s.URL+chatPath, key, s.Will(Script{Stall: wait})+padding)
+	s.post(t, key, chatPath, chat(padding, nil)).Expect(t, http.StatusOK)
 }

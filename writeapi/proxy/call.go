@@ -128,17 +128,20 @@ func (c *call) read() error {
 	})
 }
 
-// send passes the call on, and lets go of its body once that is written: the answer may take minutes more.
+// send passes the call on, and lets go of its body once the provider accepts it: the answer may take minutes more.
 func (c *call) send(ctx context.Context) (*http.Response, error) {
-	repay := httpio.TakeLoans(c.r)
-	defer repay()
-	body, began := c.asked.Body, time.Now()
-	c.asked.Body, c.deadline = nil, began.Add(c.route.Timeout())
+	began := time.Now()
+	c.deadline = began.Add(c.route.Timeout())
 	response, err := c.client.Send(ctx, relay.Request{
 		Method: c.r.Method, URL: c.route.URL + c.endpoint.Path + c.query, Header: relay.UpstreamHeader(c.r, c.protocol, c.credential),
-		Body: body, Sent: repay, Deadline: c.deadline,
+		Body: c.asked.Body, Deadline: c.deadline,
 	})
-	if c.metrics.observe(c.route.ID, response, time.Since(began)); err == nil {
+	c.metrics.observe(c.route.ID, response, time.Since(began))
+	if err == nil {
+		if response.StatusCode/100 == 2 {
+			c.asked.Body = nil
+			httpio.Repay(c.r)
+		}
 		return response, nil
 	}
 	c.warn("an upstream did not answer", err)

@@ -1,6 +1,7 @@
 package proxy
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"net/http"
@@ -43,6 +44,8 @@ type reply struct {
 	// flowing means that the client has had the headers, and gone that it takes nothing more.
 	flowing, gone bool
 	borrowed      int
+	// damaged means that what was read is not what the upstream wrote.
+	damaged bool
 }
 
 // relay passes a reply on, and books it before its end.
@@ -66,8 +69,14 @@ func (c *call) relay(response *http.Response) error {
 		}
 		broke = r.read(in)
 	}
+	if broke == nil && response.Uncompressed {
+		broke = r.readToChecksum()
+	}
 	c.w.Relax()
 	whole := r.meter.Ended() || (errors.Is(broke, io.EOF) && !r.meter.Midway())
+	if response.Uncompressed && !errors.Is(broke, io.EOF) {
+		whole, r.damaged = false, relay.Damaged(broke)
+	}
 	if !whole {
 		c.warn("an upstream's reply broke off", broke)
 	}
@@ -100,6 +109,16 @@ func (r *reply) read(in *piece) error {
 	}
 	r.out = r.meter.Pass(r.out, in[:n])
 	return err
+}
+
+// readToChecksum reads what follows the last word of a reply that came compressed. It returns io.EOF if all is well.
+func (r *reply) readToChecksum() error {
+	rest, err := io.ReadAll(io.LimitReader(r.response.Body, pieceBytes))
+	r.out = r.meter.Pass(r.out, rest)
+	if len(rest) == pieceBytes {
+		return errors.New("it goes on after its end")
+	}
+	return cmp.Or(err, io.EOF)
 }
 
 // readOrGreet is read, and sends the headers by themselves if that takes more than a moment.
@@ -156,7 +175,11 @@ func (r *reply) send(flush bool) {
 
 // book reports whether the call is in the books.
 func (r *reply) book() bool {
-	outcome := r.outcomeOf(r.meter.Report())
+	report := r.meter.Report()
+	if r.damaged { // Its figures cannot be believed, so the call is estimated.
+		report = llm.Report{Served: report.Served, OutputBytes: report.OutputBytes}
+	}
+	outcome := r.outcomeOf(report)
 	cost, settled := r.settle(outcome, func() {
 		if r.flowing {
 			r.send(true)

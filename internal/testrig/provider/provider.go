@@ -30,6 +30,8 @@ type Script struct {
 	// Body replaces the stand-in's, and is taken for events if it starts like them.
 	Body string
 	Gzip bool
+	// BadChecksum ends the gzip with a checksum that does not match.
+	BadChecksum bool
 	// Cut is the size of the pieces in which the body is sent.
 	Cut int
 	// Stall, if set, stops the reply after StallAt bytes until it is closed. At -1 it stops before the headers.
@@ -153,7 +155,10 @@ func (s Script) play(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.WriteString(out, s.Body[at:end])
 		at = end
 	}
-	if zipped != nil {
+	if s.BadChecksum {
+		const emptyLastBlock, trailer = "\x03\x00", "12345678"
+		_, _ = io.WriteString(w, emptyLastBlock+trailer)
+	} else if zipped != nil {
 		_ = zipped.Close()
 	}
 }

@@ -2,7 +2,6 @@ package httpio
 
 import (
 	"net/http"
-	"sync"
 )
 
 // Borrow takes more memory for a request, from the budget that its body came from, until it ends or calls
@@ -26,18 +25,6 @@ func Repay(r *http.Request) {
 	if v := visitOf(r); v != nil {
 		v.repay()
 	}
-}
-
-// TakeLoans makes the caller answer for the memory that a request has so far. It must call repay, and may do so
-// more than once and from any goroutine.
-func TakeLoans(r *http.Request) (repay func()) {
-	v := visitOf(r)
-	if v == nil || len(v.loans) == 0 {
-		return func() {}
-	}
-	taken := &visit{loans: v.loans}
-	v.loans = nil
-	return sync.OnceFunc(taken.repay)
 }
 
 func (v *visit) repay() {

@@ -1,10 +1,9 @@
-//go:build unix
-
 package relay
 
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"io"
@@ -12,10 +11,11 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"runtime"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
+	"weak"
 
 	"github.com/stretchr/testify/require"
 )
@@ -27,32 +27,12 @@ func TestCallsOfAnySizeShareAConnection(t *testing.T) {
 	first := r.ask()
 	upstream := r.accept().answer(reply("first"))
 	first.gives("first")
-	for _, size := range []int{0, 1, smallBody, smallBody + 1, 4 << 20, 1} {
+	for _, size := range []int{0, 1, 4 << 10, 64 << 10, 4 << 20, 1} {
 		body := bytes.Repeat([]byte{'x'}, size)
 		next := r.send(t.Context(), body)
 		require.True(t, bytes.Equal(body, upstream.hear()), size)
 		upstream.say(opening + "0\r\n\r\n")
 		next.gives("part")
-	}
-}
-
-func TestNoCallGetsWhatWasSaidBeforeIt(t *testing.T) {
-	for name, c := range map[string]struct{ with, later string }{
-		"with the last reply": {with: reply("another's")},
-		"while idle":          {later: reply("another's")},
-		"one byte":            {later: "H"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			r := newRig(t)
-			first := r.ask()
-			upstream := r.accept().answer(reply("first") + c.with)
-			first.gives("first")
-			if c.later != "" {
-				upstream.say(c.later)
-				arrival(t, r.idle()[0])
-			}
-			r.nextGoesElsewhere(upstream)
-		})
 	}
 }
 
@@ -62,7 +42,7 @@ func TestAConnectionThatTheUpstreamClosedIsNotUsed(t *testing.T) {
 	upstream := r.accept().answer(reply("first"))
 	first.gives("first")
 	require.NoError(t, upstream.wire.(*net.TCPConn).CloseWrite())
-	arrival(t, r.idle()[0])
+	upstream.isHungUpOn()
 	r.nextGoesElsewhere(upstream)
 }
 
@@ -86,35 +66,6 @@ func TestAConnectionIsNotUsedAgainAfter(t *testing.T) {
 		require.NoError(t, first.body().Close())
 		r.nextGoesElsewhere(upstream)
 	})
-	t.Run("a long rest", func(t *testing.T) {
-		r := newRig(t)
-		first := r.ask()
-		upstream := r.accept().answer(reply("first"))
-		first.gives("first")
-		r.idle()[0].idleSince = r.idle()[0].idleSince.Add(-idleTimeout)
-		r.nextGoesElsewhere(upstream)
-	})
-}
-
-func TestTheSweeperClosesOnlyWhatHasRestedLong(t *testing.T) {
-	r := newRig(t)
-	first := r.ask()
-	older := r.accept()
-	second := r.ask()
-	newer := r.accept().answer(reply("second"))
-	older.answer(reply("first"))
-	first.gives("first")
-	second.gives("second")
-	r.idle()[0].idleSince = r.idle()[0].idleSince.Add(-idleTimeout)
-
-	r.client.pool.closeIdle(idleTimeout)
-	older.isHungUpOn()
-	third := r.ask()
-	newer.answer(reply("third"))
-	third.gives("third")
-
-	r.client.Close()
-	newer.isHungUpOn()
 }
 
 func TestARefusalArrivesThoughTheRequestIsNotRead(t *testing.T) {
@@ -125,7 +76,6 @@ func TestARefusalArrivesThoughTheRequestIsNotRead(t *testing.T) {
 	require.NoError(t, err)
 	upstream.say("HTTP/1.1 413 Too Large\r\nContent-Length: 9\r\n\r\ntoo large")
 	large.gives("too large")
-	require.Empty(t, r.idle())
 }
 
 func TestInterimRepliesArePassedOver(t *testing.T) {
@@ -147,7 +97,7 @@ func TestHeadersAreBoundedAndBodiesAreNot(t *testing.T) {
 			upstream.hear()
 			_, _ = io.WriteString(upstream.wire, endless) // The client may hang up first.
 			_, err := c.text()
-			require.ErrorIs(t, err, errLongHeader)
+			require.ErrorContains(t, err, "headers exceeded")
 		})
 	}
 	r, long := newRig(t), strings.Repeat("x", maxHeaderBytes+1)
@@ -162,8 +112,7 @@ func TestAReplyThatIsCutIsAnError(t *testing.T) {
 		c := r.ask()
 		require.NoError(t, r.accept().answer(cut).wire.Close())
 		_, err := c.text()
-		require.ErrorIs(t, err, io.ErrUnexpectedEOF, cut)
-		require.Empty(t, r.idle())
+		require.Error(t, err, cut)
 	}
 }
 
@@ -191,24 +140,6 @@ func TestACallEndsWithItsContextOrItsClient(t *testing.T) {
 			upstream.isHungUpOn()
 		}
 	}
-}
-
-func TestEachCallHasItsOwnDeadline(t *testing.T) {
-	r := newRig(t)
-	first := r.ask()
-	upstream := r.accept().answer(reply("first"))
-	first.gives("first")
-
-	require.NoError(t, r.idle()[0].socket.SetDeadline(time.Unix(1, 0))) // The first call's has passed.
-	second := r.ask()
-	upstream.answer(reply("second"))
-	second.gives("second")
-
-	late := request(http.MethodPost, "http://"+r.listener.Addr().String(), nil)
-	late.Deadline = time.Unix(1, 0)
-	_, err := r.start(t.Context(), late).text()
-	require.ErrorIs(t, err, errLate)
-	upstream.isHungUpOn()
 }
 
 func TestTheEndOfAContextDoesNotReachTheNextCall(t *testing.T) {
@@ -243,8 +174,10 @@ func TestTLSIsCheckedAndItsConnectionsAreShared(t *testing.T) {
 	_, err := get(upstream.URL)
 	require.ErrorAs(t, err, new(x509.UnknownAuthorityError))
 
-	client.pool.roots = x509.NewCertPool()
-	client.pool.roots.AddCert(upstream.Certificate())
+	client = NewClient(t.Context())
+	defer client.Close()
+	client.transport.TLSClientConfig = &tls.Config{RootCAs: x509.NewCertPool()}
+	client.transport.TLSClientConfig.RootCAs.AddCert(upstream.Certificate())
 	_, err = get(strings.Replace(upstream.URL, "127.0.0.1", "localhost", 1))
 	require.ErrorAs(t, err, new(x509.HostnameError))
 
@@ -256,12 +189,91 @@ func TestTLSIsCheckedAndItsConnectionsAreShared(t *testing.T) {
 	require.Equal(t, first, second)
 }
 
-// arrival waits until an idle connection has something to read, and leaves it there.
-func arrival(t *testing.T, c *connection) {
-	raw, err := c.socket.SyscallConn()
-	require.NoError(t, err)
-	require.NoError(t, raw.Read(func(fd uintptr) bool {
-		_, _, err := syscall.Recvfrom(int(fd), make([]byte, 1), syscall.MSG_PEEK)
-		return !errors.Is(err, syscall.EAGAIN)
-	}))
+func TestNoCallGetsWhatWasSaidBeforeIt(t *testing.T) {
+	for name, c := range map[string]struct{ with, later string }{
+		"with the last reply": {with: reply("another's")},
+		"while idle":          {later: reply("another's")},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			first := r.ask()
+			upstream := r.accept().answer(reply("first") + c.with)
+			first.gives("first")
+			if c.later != "" {
+				upstream.say(c.later)
+			}
+			upstream.isHungUpOn()
+			r.nextGoesElsewhere(upstream)
+		})
+	}
+}
+
+func TestAnErrorTellsWhetherTheUpstreamHadTheRequest(t *testing.T) {
+	t.Run("it hung up after it, which is not tried again", func(t *testing.T) {
+		r := newRig(t)
+		first := r.ask()
+		upstream := r.accept().answer(reply("first"))
+		first.gives("first")
+		second := request(http.MethodPost, "http://"+r.listener.Addr().String(), []byte("question"))
+		second.Header.Set("Idempotency-Key", "which net/http takes for leave to repeat a POST")
+		c := r.start(t.Context(), second)
+		upstream.hear()
+		require.NoError(t, errors.Join(r.listener.Close(), upstream.wire.Close()))
+		_, err := c.text()
+		require.ErrorIs(t, err, ErrUnanswered)
+		require.NotContains(t, err.Error(), "dial")
+	})
+	t.Run("the call ended while it thought", func(t *testing.T) {
+		r := newRig(t)
+		c := r.ask()
+		r.accept().hear()
+		r.stop(errLate)
+		_, err := c.text()
+		require.ErrorIs(t, err, ErrUnanswered)
+	})
+	t.Run("it served the call in an unknown encoding", func(t *testing.T) {
+		r := newRig(t)
+		c := r.ask()
+		r.accept().answer("HTTP/1.1 200 OK\r\nContent-Encoding: br\r\nContent-Length: 1\r\n\r\nx")
+		_, err := c.text()
+		require.ErrorIs(t, err, ErrUnanswered)
+	})
+	neverHad := func(c call) {
+		_, err := c.text()
+		require.Error(c, err)
+		require.NotErrorIs(c, err, ErrUnanswered)
+	}
+	t.Run("it could not be reached", func(t *testing.T) {
+		r := newRig(t)
+		require.NoError(t, r.listener.Close())
+		neverHad(r.ask())
+	})
+	t.Run("it hung up in the middle of the body", func(t *testing.T) {
+		r := newRig(t)
+		c := r.send(t.Context(), make([]byte, 64<<20))
+		upstream := r.accept()
+		_, err := http.ReadRequest(upstream.in)
+		require.NoError(t, errors.Join(err, upstream.wire.Close()))
+		neverHad(c)
+	})
+	t.Run("the time had run out before", func(t *testing.T) {
+		r := newRig(t)
+		late := request(http.MethodPost, "http://"+r.listener.Addr().String(), []byte("question"))
+		late.Deadline = time.Unix(1, 0)
+		_, err := r.start(t.Context(), late).text()
+		require.Equal(t, errLate, err)
+	})
+}
+
+func TestAnOpenReplyDoesNotKeepItsRequestInMemory(t *testing.T) {
+	r := newRig(t)
+	body := new([1 << 20]byte)
+	kept := weak.Make(body)
+	c := r.send(t.Context(), body[:])
+	r.accept().answer(opening)
+	defer c.body().Close()
+	require.Eventually(t, func() bool {
+		runtime.GC()
+		return kept.Value() == nil
+	}, time.Minute, 10*time.Millisecond)
 }

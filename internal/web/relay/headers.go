@@ -25,6 +25,8 @@ var (
 	jsonType   = []string{"application/json"}
 	// ourAgent is for a customer who names none, since some firewalls refuse that.
 	ourAgent = []string{"keyledger"}
+	// unpacked spares each open stream a decompressor. With no such header, any encoding would be allowed.
+	unpacked = []string{"identity"}
 	noSniff  = []string{"nosniff"}
 )
 
@@ -80,7 +82,9 @@ func Query(r *http.Request, protocol *llm.Protocol) (string, error) {
 
 // UpstreamHeader returns the headers that the upstream gets for a customer's request.
 func UpstreamHeader(r *http.Request, protocol *llm.Protocol, credential string) http.Header {
-	header := http.Header{protocol.AuthHeader: {protocol.AuthScheme + credential}, "User-Agent": ourAgent}
+	header := http.Header{
+		protocol.AuthHeader: {protocol.AuthScheme + credential}, "User-Agent": ourAgent, "Accept-Encoding": unpacked,
+	}
 	if agents := r.Header["User-Agent"]; len(agents) > 0 && agents[0] != "" {
 		header["User-Agent"] = agents[:1]
 	}

@@ -1,5 +1,3 @@
-//go:build unix
-
 package relay
 
 import (
@@ -48,7 +46,7 @@ type call struct {
 }
 
 func request(method, target string, body []byte) Request {
-	return Request{Method: method, URL: target, Body: body, Sent: func() {}, Deadline: time.Now().Add(time.Hour)}
+	return Request{Method: method, URL: target, Header: http.Header{}, Body: body, Deadline: time.Now().Add(time.Hour)}
 }
 
 func (r *rig) send(ctx context.Context, body []byte) call {
@@ -138,13 +136,4 @@ func (r *rig) nextGoesElsewhere(old peer) {
 	old.isHungUpOn()
 	r.accept().answer(reply("its own"))
 	next.gives("its own")
-}
-
-func (r *rig) idle() (all []*connection) {
-	r.client.pool.mu.Lock()
-	defer r.client.pool.mu.Unlock()
-	for _, idle := range r.client.pool.idle {
-		all = append(all, idle...)
-	}
-	return all
 }
