@@ -46,6 +46,7 @@ func NewBackend(address string, proxies httpio.Proxies, logger *slog.Logger) (*B
 		*parsed != (url.URL{Scheme: parsed.Scheme, Host: parsed.Host}) {
 		return nil, errors.New("must be http://HOST:PORT or https://HOST:PORT, with nothing after it")
 	}
+	// No outbound proxy: the nodes are our own, and it could respell the bytes that a caller has signed.
 	transport := &http.Transport{
 		DialContext:         (&net.Dialer{Timeout: connectTimeout}).DialContext,
 		TLSHandshakeTimeout: connectTimeout, ResponseHeaderTimeout: replyTimeout,

@@ -28,7 +28,7 @@ type Reply struct {
 	Data jsontext.Value
 }
 
-// Client sends calls. It uses no proxy, keeps no cookie and follows no redirect.
+// Client sends calls. It keeps no cookie and follows no redirect.
 type Client struct {
 	transport *http.Transport
 	timeout   time.Duration
@@ -38,7 +38,7 @@ type Client struct {
 func NewClient() *Client {
 	return &Client{timeout: timeout, transport: &http.Transport{
 		MaxConnsPerHost: 256, MaxIdleConnsPerHost: 32, MaxIdleConns: 256, IdleConnTimeout: 30 * time.Second,
-		MaxResponseHeaderBytes: 64 << 10, TLSHandshakeTimeout: timeout,
+		Proxy: http.ProxyFromEnvironment, MaxResponseHeaderBytes: 64 << 10, TLSHandshakeTimeout: timeout,
 	}}
 }
 

@@ -38,10 +38,10 @@ type Answer struct {
 // Client sends messages.
 type Client struct{ transport *http.Transport }
 
-// NewClient returns a client. It uses no proxy, behind which the address could not be checked.
+// NewClient returns a client.
 func NewClient() *Client {
 	return &Client{&http.Transport{
-		DialContext: newDialer().DialContext, ForceAttemptHTTP2: true, DisableCompression: true,
+		Proxy: chooseProxy, DialContext: newDialer().DialContext, ForceAttemptHTTP2: true, DisableCompression: true,
 		IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: maxReply,
 	}}
 }

@@ -3,8 +3,10 @@ package webhook
 import (
 	"context"
 	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
+	"net/netip"
 	"strings"
 	"testing"
 	"time"
@@ -24,6 +26,25 @@ func TestLinkLocalAddressesAreRefused(t *testing.T) {
 	for _, host := range []string{"127.0.0.1", "10.1.2.3", "192.168.0.9", "[::1]", "[fd12::1]"} {
 		require.NoError(t, control("tcp", host+":80", nil), host)
 		require.NoError(t, settings.CheckWebhookURL("https://user:word@"+host+":8443/a?b=c"), host)
+	}
+}
+
+func TestAReceiverBehindAProxyIsCheckedByItsName(t *testing.T) {
+	resolve := func(_ context.Context, _, host string) ([]netip.Addr, error) {
+		switch host {
+		case "near.test":
+			return []netip.Addr{netip.MustParseAddr("10.1.2.3"), netip.MustParseAddr("169.254.0.1")}, nil
+		case "far.test", "10.1.2.3":
+			return []netip.Addr{netip.MustParseAddr("10.1.2.3")}, nil
+		}
+		return nil, &net.DNSError{IsNotFound: true}
+	}
+	require.ErrorIs(t, checkHost(t.Context(), "near.test", resolve), errLinkLocal)
+	for _, host := range []string{"2851995649", "0xA9FE0001", "169.254.1", "0251.0376.0.1."} {
+		require.Error(t, checkHost(t.Context(), host, resolve), host)
+	}
+	for _, host := range []string{"far.test", "10.1.2.3", "known-only-to-the-proxy.test", "web1"} {
+		require.NoError(t, checkHost(t.Context(), host, resolve), host)
 	}
 }
 
