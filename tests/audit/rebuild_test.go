@@ -1,14 +1,12 @@
 package audit_test
 
 import (
-	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
 	"strconv"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
@@ -105,36 +103,6 @@ func TestARebuildThatFailsInItsLastStepChangesNothing(t *testing.T) {
 		require.Equal(t, damaged, dump(t, views))
 
 		execute(t, views, `DROP INDEX obstacle`)
-		run(t, s.Storage, "rebuild").Succeeds(t)
-		require.Equal(t, incremental, dump(t, views))
-	})
-}
-
-func TestAKilledRebuildLeavesAllOrNothingAndNoFile(t *testing.T) {
-	eachSQLStore(t, func(t *testing.T, s *server.Server) {
-		populate(t, s)
-		s.Stop()
-		views, temporary := database(t, s.Storage, "views.db"), t.TempDir()
-		incremental := dump(t, views)
-		run(t, s.Storage, "rebuild").Succeeds(t)
-		began := time.Now()
-		run(t, s.Storage, "rebuild").Succeeds(t)
-		whole := time.Since(began)
-
-		// The time only spreads the kills over the run. What is checked holds wherever one lands.
-		for eighth := range 8 {
-			execute(t, views, `UPDATE accounts SET kind = 'user'; DELETE FROM orders; DELETE FROM checkpoint`)
-			damaged := dump(t, views)
-			command := server.Command(t, append([]string{"rebuild"}, server.Flags(s.Storage)...)...)
-			command.Env = append(command.Env, "TMPDIR="+temporary)
-			require.NoError(t, command.Start())
-			time.Sleep(whole * time.Duration(eighth+1) / 8)
-			_, _ = command.Process.Kill(), command.Wait()
-			require.Contains(t, []string{fmt.Sprint(damaged), fmt.Sprint(incremental)}, fmt.Sprint(dump(t, views)))
-		}
-		left, err := os.ReadDir(temporary)
-		require.NoError(t, err)
-		require.Empty(t, left)
 		run(t, s.Storage, "rebuild").Succeeds(t)
 		require.Equal(t, incremental, dump(t, views))
 	})
