@@ -2,33 +2,26 @@ package commands
 
 import (
 	"context"
-	"sync/atomic"
-	"time"
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
 	"keyledger/internal/store/memo"
+	"keyledger/internal/store/throttle"
 )
 
-const (
-	maxKnownKeys = 200_000
-	// Look-ups of keys not in memory take turns, so a flood of unknown ones leaves the log to the rest.
-	maxLookups        = 4
-	maxWaitingLookups = 1024
-)
+const maxKnownKeys = 200_000
 
 // keyFinder remembers which key each credential belongs to. That never changes, so it is never stale.
 // Whether the credential still works is for the account to say.
 type keyFinder struct {
 	known   memo.Cache[string, domain.KeyID]
-	turns   chan struct{}
-	waiting atomic.Int64
+	lookups *throttle.Slots
 }
 
 func newKeyFinder() *keyFinder {
 	return &keyFinder{
-		known: memo.New[string, domain.KeyID](maxKnownKeys, 0),
-		turns: make(chan struct{}, maxLookups),
+		known:   memo.New[string, domain.KeyID](maxKnownKeys, 0),
+		lookups: throttle.Lookups(ErrBusy),
 	}
 }
 
@@ -59,17 +52,12 @@ func (l *Ledger) findKey(ctx context.Context, credential name) (domain.KeyID, er
 }
 
 func (l *Ledger) readClaimInTurn(ctx context.Context, n name) (*claim, error) {
-	defer l.keys.waiting.Add(-1)
-	if l.keys.waiting.Add(1) > maxWaitingLookups {
-		return nil, ErrBusy
-	}
-	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	ctx, cancel := context.WithTimeoutCause(ctx, throttle.LookupTime, ErrBusy)
 	defer cancel()
-	select {
-	case l.keys.turns <- struct{}{}:
-		defer func() { <-l.keys.turns }()
-		return l.readClaim(ctx, n)
-	case <-ctx.Done():
-		return nil, ErrBusy
+	release, err := l.keys.lookups.Await(ctx)
+	if err != nil {
+		return nil, err
 	}
+	defer release()
+	return l.readClaim(ctx, n)
 }

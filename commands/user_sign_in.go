@@ -54,7 +54,7 @@ func (l *Ledger) checkPassword(ctx context.Context, attempts Attempts, from neti
 		if user, hash, err = l.findUser(ctx, login); err != nil {
 			return false, err
 		}
-		return password.Matches(password.InLine(ctx, "sign-in from "+network), hash, credentials.Password)
+		return password.Matches(password.For(ctx, "sign-in from "+network), hash, credentials.Password)
 	})
 	switch {
 	case err != nil:

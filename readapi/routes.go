@@ -3,6 +3,7 @@ package readapi
 
 import (
 	"slices"
+	"time"
 
 	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
@@ -23,6 +24,7 @@ type Config struct {
 	Catalog *catalog.Catalog
 	Tokens  *access.Tokens
 	Access  *access.Store
+	Clock   func() time.Time
 
 	Webhooks dialect.Webhooks
 
@@ -32,7 +34,7 @@ type Config struct {
 // Routes returns every route of the read side.
 func Routes(c Config) []httpio.Route {
 	return slices.Concat(
-		native.API{Models: c.Models, Tokens: c.Tokens, Catalog: c.Catalog, Webhooks: c.Webhooks}.Routes(),
+		native.API{Models: c.Models, Tokens: c.Tokens, Catalog: c.Catalog, Clock: c.Clock, Webhooks: c.Webhooks}.Routes(),
 		partner.API{Models: c.Models, Secret: c.PartnerSecret}.Routes(),
 		approval.API{Models: c.Models, Tokens: c.Tokens, Access: c.Access}.Routes(),
 		userkeys.API{Models: c.Models, Catalog: c.Catalog, Access: c.Access}.Routes(),

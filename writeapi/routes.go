@@ -7,6 +7,7 @@ import (
 	"keyledger/commands"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/throttle"
 	dialect "keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
 	"keyledger/writeapi/approval"
@@ -34,8 +35,8 @@ type Config struct {
 	PartnerSecret    string
 	AdminPasswordMD5 string
 	NoRegistration   bool
-	// SelfService is nil for no throttle.
-	SelfService *access.SelfService
+
+	Registrations, NewSecrets *throttle.Rate
 }
 
 // Routes returns every route of the write side.
@@ -44,9 +45,10 @@ func Routes(c Config) []httpio.Route {
 		native.API{Ledger: c.Ledger, Tokens: c.Tokens, Unpriced: c.Unpriced, Sessions: c.Access, Webhooks: c.Webhooks}.Routes(),
 		c.Metering.Routes(),
 		partner.API{Ledger: c.Ledger, Secret: c.PartnerSecret}.Routes(),
-		approval.API{Ledger: c.Ledger, Tokens: c.Tokens, Access: c.Access, Proxies: c.Proxies, SelfService: c.SelfService}.Routes(),
+		approval.API{Ledger: c.Ledger, Tokens: c.Tokens, Access: c.Access, Proxies: c.Proxies, NewSecrets: c.NewSecrets}.Routes(),
 		userkeys.API{
-			Ledger: c.Ledger, Catalog: c.Catalog, Access: c.Access, Proxies: c.Proxies, NoRegistration: c.NoRegistration, SelfService: c.SelfService,
+			Ledger: c.Ledger, Catalog: c.Catalog, Access: c.Access, Proxies: c.Proxies, NoRegistration: c.NoRegistration,
+			Registrations: c.Registrations, NewSecrets: c.NewSecrets,
 		}.Routes(),
 		orders.API{Ledger: c.Ledger, Access: c.Access, Proxies: c.Proxies, AdminPasswordMD5: c.AdminPasswordMD5}.Routes(),
 		distributor.API{Ledger: c.Ledger, Catalog: c.Catalog, Access: c.Access}.Routes(),

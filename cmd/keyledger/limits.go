@@ -3,9 +3,10 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"time"
 
-	"keyledger/internal/auth/access"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/httpio"
 )
 
@@ -17,9 +18,11 @@ type limitFlags struct {
 	BodyMemory           *int64         `help:"MiB for all the request bodies that the node holds (default: 256)." placeholder:"MIB"`
 	RegistrationsPerHour *int64         `help:"Registrations from one address (default: 200)." placeholder:"N"`
 	NewSecretsPerHour    *int64         `help:"New secrets that one user or applicant can ask for (default: 60)." placeholder:"N"`
+	ProxyCalls           *int64         `help:"Calls in flight through the proxy, of which one account can have half (default: 10000)." placeholder:"N"`
+	ProxyCallsPerKey     *int64         `help:"Calls in flight for one key (default: 256)." placeholder:"N"`
 }
 
-func (f limitFlags) limits() (httpio.Limits, access.Rates, error) {
+func (f limitFlags) limits() (throttle.Limits, error) {
 	var problem error
 	read := func(flag string, value *int64, low, high int64) int64 {
 		if value == nil {
@@ -31,19 +34,21 @@ func (f limitFlags) limits() (httpio.Limits, access.Rates, error) {
 		return *value
 	}
 	const most = 1_000_000
-	limits := httpio.Limits{
+	limits := throttle.Limits{
 		StrangerBody: read("stranger-body", f.StrangerBody, 4, httpio.MaxBody>>10) << 10,
 		StrangerRate: read("stranger-rate", f.StrangerRate, 1, most),
 		BodyMemory:   read("body-memory", f.BodyMemory, 128, most) << 20,
-	}
-	rates := access.Rates{
-		Registrations: read("registrations-per-hour", f.RegistrationsPerHour, 1, most),
-		NewSecrets:    read("new-secrets-per-hour", f.NewSecretsPerHour, 1, most),
+
+		RegistrationsPerHour: read("registrations-per-hour", f.RegistrationsPerHour, 1, most),
+		NewSecretsPerHour:    read("new-secrets-per-hour", f.NewSecretsPerHour, 1, most),
+
+		Calls:       read("proxy-calls", f.ProxyCalls, 1, math.MaxInt32),
+		CallsPerKey: read("proxy-calls-per-key", f.ProxyCallsPerKey, 1, math.MaxInt32),
 	}
 	if f.StrangerDelay != nil {
 		if limits.StrangerDelay = *f.StrangerDelay; limits.StrangerDelay < time.Millisecond || limits.StrangerDelay > 10*time.Second {
 			problem = cmp.Or(problem, fmt.Errorf("--stranger-delay must be from 1ms to 10s, not %s", limits.StrangerDelay))
 		}
 	}
-	return limits, rates, problem
+	return limits, problem
 }

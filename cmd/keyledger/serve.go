@@ -43,7 +43,7 @@ func (c *serveCommand) Run(p *process) (err error) {
 	if err != nil {
 		return err
 	}
-	limits, rates, err := c.limits()
+	limits, err := c.limits()
 	if err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (c *serveCommand) Run(p *process) (err error) {
 	n, err := node.Open(p.ctx, node.Config{
 		Role: node.Role(c.Role), Storage: c.storage(), Secrets: node.SecretsFrom(os.Getenv), Timezone: c.Timezone, Proxies: proxies,
 		NoRegistration: c.NoRegistration, WriteURL: c.WriteURL, ReadURL: c.ReadURL, Clock: time.Now, Logger: logger,
-		Limits: limits, Rates: rates, WatchClock: true, CacheBytes: int64(c.AccountCacheMB) << 20, Metering: metering,
+		Limits: limits, WatchClock: true, CacheBytes: int64(c.AccountCacheMB) << 20, Metering: metering,
 		PackAfter: c.packAfter(),
 	})
 	if err != nil {

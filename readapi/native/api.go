@@ -23,6 +23,7 @@ type API struct {
 	Models  *projections.Models
 	Tokens  *access.Tokens
 	Catalog *catalog.Catalog
+	Clock   func() time.Time
 
 	Webhooks native.Webhooks
 }

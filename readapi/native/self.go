@@ -2,6 +2,7 @@ package native
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"net/http"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"keyledger/domain"
 	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
 )
@@ -18,38 +20,34 @@ var errNoOwnKey = &domain.Error{Kind: domain.Unauthenticated, Code: "UNAUTHENTIC
 // selfAPI serves customers, who are known by their own bearer keys.
 type selfAPI struct {
 	API
-	shares *shares
+	reads   *throttle.Rate
+	queries *throttle.Slots
 }
 
 func (a API) selfRoutes() []httpio.Route {
-	s := selfAPI{a, newShares()}
+	s := selfAPI{a, throttle.OwnReads(a.Clock), throttle.OwnQueries()}
 	return []httpio.Route{s.ownRoute("/v1/self", s.ownKey), s.ownRoute("/v1/self/usage", s.ownUsage)}
 }
 
-func (s selfAPI) ownRoute(path string, serve func(http.ResponseWriter, *http.Request, share) error) httpio.Route {
+func (s selfAPI) ownRoute(path string, serve func(http.ResponseWriter, *http.Request, domain.KeyID) error) httpio.Route {
 	return httpio.Route{Method: http.MethodGet, Path: path, Fail: failCustomer, Serve: func(w http.ResponseWriter, r *http.Request) error {
 		key, err := s.Models.Bearer(r.Context(), access.Bearer(r))
 		if err != nil {
 			return err
 		}
-		now, err := s.Catalog.Now(r.Context())
-		if err != nil {
-			return err
-		}
 		// This comes before KnowCustomer, so that a caller past its share is slowed down as unknown callers are.
-		own, err := s.shares.take(key, now.Time)
-		if err != nil {
+		if err := s.reads.Take(1, string(key), string(key.Account())); err != nil {
 			return err
 		}
 		httpio.KnowCustomer(r, string(key.Account()))
-		return serve(w, r, own)
+		return serve(w, r, key)
 	}}
 }
 
 func failCustomer(w http.ResponseWriter, err error) {
 	if errors.Is(err, domain.ErrKeyNotFound) {
 		err = errNoOwnKey
-	} else if errors.Is(err, errPastShare) {
+	} else if errors.Is(err, throttle.ErrOwnReads) {
 		w.Header().Set("Retry-After", "1")
 	}
 	native.Fail(w, err)
@@ -110,11 +108,20 @@ func selfOf(own account.OwnView) selfForm {
 	return form
 }
 
-func (s selfAPI) ownKey(w http.ResponseWriter, r *http.Request, own share) error {
+func (s selfAPI) ownView(ctx context.Context, key domain.KeyID) (account.OwnView, error) {
+	release, err := s.queries.Await(ctx, string(key.Account()))
+	if err != nil {
+		return account.OwnView{}, err
+	}
+	defer release()
+	return s.Models.OwnView(ctx, key)
+}
+
+func (s selfAPI) ownKey(w http.ResponseWriter, r *http.Request, key domain.KeyID) error {
 	if _, err := native.Query(r); err != nil {
 		return err
 	}
-	view, err := inTurn(r.Context(), own, func() (account.OwnView, error) { return s.Models.OwnView(r.Context(), own.key) })
+	view, err := s.ownView(r.Context(), key)
 	if err != nil {
 		return err
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 func TestAHoldersNewSecretsAreThrottledAndAnOperatorsAreNot(t *testing.T) {
-	s := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Rates.NewSecrets = 2 })
+	s := server.Start(t, server.SQLite(t), func(c *node.Config) { c.Limits.NewSecretsPerHour = 2 })
 	pair := s.Approval(t, "request", server.JSON{"name": "Applicant", "email": "applicant@example.com"})
 	key, secret := server.JSON{"apiKey": pair["apiKey"]}, pair.Text("apiSecret")
 	renew := func() server.Reply {

@@ -53,7 +53,7 @@ func TestParallelCallsCannotHoldMoreThanThereIs(t *testing.T) {
 }
 
 func TestWhoAndWhatIsAdmitted(t *testing.T) {
-	s := open(t, server.SQLite(t), func(c *node.Config) { c.Metering.CallsPerKey = 2 })
+	s := open(t, server.SQLite(t), func(c *node.Config) { c.Limits.CallsPerKey = 2 })
 	t.Run("bearer keys of standard and partner accounts", func(t *testing.T) {
 		s.Upstream(t, s.Client, "partners", "openai", JSON{"resource": "claude"})
 		s.post(t, JSON{"key": s.Partner(t, "create", JSON{"name": "app"})["apiKey"]}, "/proxy/partners/chat/completions", chat("", nil)).Expect(t, http.StatusOK)

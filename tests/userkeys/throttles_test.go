@@ -6,17 +6,17 @@ import (
 	"time"
 
 	"keyledger/internal/app/node"
-	"keyledger/internal/auth/access"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/testrig"
 	"keyledger/internal/testrig/server"
 )
 
 func from(host int) headers { return headers{"X-Forwarded-For": fmt.Sprint("192.0.2.", host)} }
 
-func rates(r access.Rates) server.Option { return func(c *node.Config) { c.Rates = r } }
+func limits(l throttle.Limits) server.Option { return func(c *node.Config) { c.Limits = l } }
 
 func TestRegistrationsAreThrottledByAddressAndForTheNode(t *testing.T) {
-	s := server.Start(t, server.SQLite(t), behindProxy, rates(access.Rates{Registrations: 1}))
+	s := server.Start(t, server.SQLite(t), behindProxy, limits(throttle.Limits{RegistrationsPerHour: 1}))
 	try := func(host int, name string) server.Reply {
 		return call(t, s, "/user/register", from(host), JSON{"userAccount": name, "userPassword": password, "checkPassword": password})
 	}
@@ -37,7 +37,7 @@ func TestRegistrationsAreThrottledByAddressAndForTheNode(t *testing.T) {
 }
 
 func TestNewPairsAreThrottledByAccount(t *testing.T) {
-	s := server.Start(t, server.SQLite(t), behindProxy, rates(access.Rates{NewSecrets: 2}))
+	s := server.Start(t, server.SQLite(t), behindProxy, limits(throttle.Limits{NewSecretsPerHour: 2}))
 	u, neighbour := newUser(t, s), newUser(t, s)
 	u.data(t, "/user/generate/keys")
 	last := u.data(t, "/api/user/regenerate/keys")

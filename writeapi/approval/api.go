@@ -9,6 +9,7 @@ import (
 	"keyledger/domain"
 	"keyledger/domain/account"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/dialect/approval"
 	"keyledger/internal/web/httpio"
 )
@@ -22,8 +23,8 @@ type API struct {
 	Tokens  *access.Tokens
 	Access  *access.Store
 	Proxies httpio.Proxies
-	// SelfService is nil for no throttle.
-	SelfService *access.SelfService
+
+	NewSecrets *throttle.Rate
 }
 
 // Routes returns the routes.
@@ -111,7 +112,8 @@ func (a API) renewSecret(_ http.Header, r *http.Request) (renewed renewedSecret,
 	switch {
 	case err != nil:
 	case request.Proof != nil:
-		if err = a.SelfService.NewSecret(request.APIKey, a.Proxies.Client(r)); err == nil {
+		err = a.NewSecrets.Take(1, request.APIKey, access.Network(a.Proxies.Client(r)))
+		if err == nil {
 			renewed.APISecret, err = a.Ledger.RenewOwnSecret(r.Context(), request.By, request.Proof)
 		}
 	default:

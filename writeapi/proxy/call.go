@@ -11,6 +11,7 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/formats/llm"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/httpio"
 	"keyledger/internal/web/relay"
 )
@@ -32,7 +33,8 @@ type call struct {
 	open  *commands.OpenCall
 	// deadline is set as the call is passed on.
 	deadline time.Time
-	// users counts who still needs the call's place in the gate: its handler, and whoever goes on trying to book it.
+	place    *throttle.Lease
+	// users counts who still needs the call's place: its handler, and whoever goes on trying to book it.
 	users atomic.Int32
 }
 
@@ -62,7 +64,7 @@ func (c *call) serve() (err error) {
 	if c.caller, err = c.books.Identify(ctx, relay.Keys(c.r)); err != nil {
 		return err
 	}
-	httpio.KnowUnpaid(c.r, string(c.caller.Account), string(c.caller.KeyID))
+	httpio.KnowUnpaid(c.r, string(c.caller.Account), string(c.caller.KeyID), c.route.ID)
 	var served bool
 	if c.endpoint, served = c.protocol.Find(c.r.Method, "/"+path); !served {
 		return errNoRoute
@@ -70,7 +72,8 @@ func (c *call) serve() (err error) {
 	if c.query, err = relay.Query(c.r, c.protocol); err != nil {
 		return err
 	}
-	if err := c.gate.Enter(c.caller.Account, c.caller.KeyID); err != nil {
+	c.place = c.places.Lease(string(c.caller.KeyID), string(c.caller.Account), c.route.ID)
+	if err := c.place.Take(1); err != nil {
 		return err
 	}
 	c.users.Store(1)
@@ -83,7 +86,7 @@ func (c *call) serve() (err error) {
 
 func (c *call) leave() {
 	if c.users.Add(-1) == 0 {
-		c.gate.Leave(c.caller.Account, c.caller.KeyID)
+		c.place.Release()
 	}
 }
 
@@ -121,7 +124,7 @@ func (c *call) read() error {
 	if encoding := c.r.Header.Get("Content-Encoding"); encoding != "" && encoding != "identity" {
 		return domain.InvalidField("the body", "must not be compressed")
 	}
-	return c.turns.Read(c.r, c.caller.Account, c.caller.KeyID, func(body []byte) (err error) {
+	return c.receive(func(body []byte) (err error) {
 		c.asked, err = c.endpoint.Read(body, c.route.Upstream)
 		c.asked.Size.LongContext = llm.AsksForLongContext(c.r.Header["Anthropic-Beta"])
 		return err
@@ -147,7 +150,7 @@ func (c *call) send(ctx context.Context) (*http.Response, error) {
 	c.warn("an upstream did not answer", err)
 	switch {
 	case c.relaying.Err() != nil:
-		return nil, relay.ErrClosed
+		return nil, throttle.ErrClosed
 	case !time.Now().Before(c.deadline):
 		return nil, errUpstreamLate
 	}

@@ -30,7 +30,7 @@ func (c *call) serveFree(ctx context.Context) error {
 		return c.showSubscription(allowance)
 	case c.endpoint.Kind == llm.Spending:
 		return httpio.WriteJSON(c.w, http.StatusOK, spending{"list", jsontext.Value(allowance.Spent.Times(100).String())})
-	case !c.free.Take(string(c.caller.KeyID), 1, time.Now()):
+	case c.freeCalls.Take(1, string(c.caller.KeyID)) != nil:
 		return &account.Refusal{Code: account.CodeRateLimited, LimitedBy: account.ByKey, RetryAfter: time.Second}
 	}
 	if c.credential, err = c.books.Credential(ctx, c.route); err != nil {

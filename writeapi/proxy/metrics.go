@@ -8,7 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
-	"keyledger/internal/web/relay"
+	"keyledger/internal/store/throttle"
 )
 
 type metrics struct {
@@ -17,10 +17,10 @@ type metrics struct {
 	unbooked  prometheus.Gauge
 }
 
-func newMetrics(registry prometheus.Registerer, gate *relay.Gate) metrics {
+func newMetrics(registry prometheus.Registerer, places *throttle.Slots) metrics {
 	with := promauto.With(registry)
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "keyledger_proxy_calls_in_flight", Help: "Calls that the proxy has taken in, and has not finished with."},
-		func() float64 { return float64(gate.InFlight()) })
+		func() float64 { return float64(places.Taken()) })
 	return metrics{
 		upstream: with.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "keyledger_proxy_upstream_duration_seconds", Help: "Time until an upstream's headers came, by their status, which is none if they never did.",

@@ -14,23 +14,19 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"keyledger/commands"
-	"keyledger/internal/auth/access"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/httpio"
 	"keyledger/internal/web/relay"
 )
 
 const (
 	root = "/proxy"
-	// freePerMinute bounds one key's calls that reach an upstream and cost nothing.
-	freePerMinute = 300
 	// closeTimeout is how long a node that is stopping tries to book the calls that it has cut.
 	closeTimeout = 20 * time.Second
 )
 
 // Limits bound the proxy on one node. A field that is zero has its default.
 type Limits struct {
-	// Calls and CallsPerKey are the most in flight.
-	Calls, CallsPerKey int
 	// Drain is how long a shutdown lets calls run on.
 	Drain time.Duration
 	// BookingWait is how long a client waits for a store that has failed to book its call.
@@ -39,7 +35,7 @@ type Limits struct {
 
 // OrDefaults returns the limits that are in force.
 func (l Limits) OrDefaults() Limits {
-	return Limits{cmp.Or(l.Calls, 10_000), cmp.Or(l.CallsPerKey, 256), cmp.Or(l.Drain, 30*time.Second), cmp.Or(l.BookingWait, 15*time.Second)}
+	return Limits{cmp.Or(l.Drain, 30*time.Second), cmp.Or(l.BookingWait, 15*time.Second)}
 }
 
 // API is the proxy of one node. A nil one has routes that can be matched but not served.
@@ -47,11 +43,11 @@ type API struct {
 	books   *commands.Proxy
 	limits  Limits
 	client  *relay.Client
-	gate    *relay.Gate
-	turns   *relay.Turns
-	free    *access.Allowance
 	logger  *slog.Logger
 	metrics metrics
+
+	places, readingTurns *throttle.Slots
+	reading, freeCalls   *throttle.Rate
 
 	// A call outlives its client. It ends with relaying, and the attempts to book it end with booking.
 	relaying, booking context.Context
@@ -61,16 +57,16 @@ type API struct {
 var errShutdown = errors.New("the server is shutting down")
 
 // New returns a proxy, which must be closed before its ledger is.
-func New(ledger *commands.Ledger, limits Limits, logger *slog.Logger, registry prometheus.Registerer) *API {
+func New(ledger *commands.Ledger, limits Limits, places *throttle.Slots, logger *slog.Logger, registry prometheus.Registerer) *API {
 	limits = limits.OrDefaults()
 	a := &API{
-		books: commands.NewProxy(ledger), limits: limits, gate: relay.NewGate(limits.Calls, limits.CallsPerKey),
-		free: access.NewAllowance(freePerMinute, time.Minute), logger: logger,
+		books: commands.NewProxy(ledger), limits: limits, logger: logger,
+		places: places, readingTurns: throttle.ReadingTurns(), reading: throttle.Reading(), freeCalls: throttle.FreeCalls(),
 	}
-	a.metrics = newMetrics(registry, a.gate)
+	a.metrics = newMetrics(registry, places)
 	a.relaying, a.cut = context.WithCancelCause(context.Background())
 	a.booking, a.giveUp = context.WithCancelCause(context.Background())
-	a.client, a.turns = relay.NewClient(a.relaying), relay.NewTurns(a.relaying)
+	a.client = relay.NewClient(a.relaying)
 	return a
 }
 
@@ -88,6 +84,6 @@ func (a *API) Close() {
 	a.Cut()
 	patience := time.AfterFunc(closeTimeout, func() { a.giveUp(errShutdown) })
 	defer patience.Stop()
-	a.gate.Close(context.Background())
+	a.places.Close()
 	a.client.Close()
 }

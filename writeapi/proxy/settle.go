@@ -53,7 +53,7 @@ func (c *call) settle(outcome *commands.Outcome, delayed func()) (cost *domain.M
 	return cost, settled
 }
 
-// keepTrying keeps the call's place in the gate, which thus bounds how many can be waiting for the store.
+// keepTrying keeps the call's place, which thus bounds how many can be waiting for the store.
 func (c *call) keepTrying(outcome *commands.Outcome, booked chan<- *domain.Money) {
 	defer c.leave()
 	defer close(booked)

@@ -8,6 +8,7 @@ import (
 	"keyledger/commands"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/dialect/userkeys"
 	"keyledger/internal/web/httpio"
 	"keyledger/internal/web/outcall"
@@ -20,8 +21,8 @@ type API struct {
 	Access         *access.Store
 	Proxies        httpio.Proxies
 	NoRegistration bool
-	// SelfService is nil for no throttle.
-	SelfService *access.SelfService
+
+	Registrations, NewSecrets *throttle.Rate
 }
 
 // Routes returns the routes.
@@ -41,7 +42,7 @@ func (a API) generate(_ http.Header, r *http.Request) (userkeys.Keys, error) {
 	if err != nil {
 		return userkeys.Keys{}, err
 	}
-	if err := a.SelfService.NewSecret(string(user), a.Proxies.Client(r)); err != nil {
+	if err := a.NewSecrets.Take(1, string(user), access.Network(a.Proxies.Client(r))); err != nil {
 		return userkeys.Keys{}, err
 	}
 	// This comes first, so that nothing can fail between making a secret and showing it.

@@ -8,6 +8,7 @@ import (
 	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/password"
 	"keyledger/internal/formats/strictjson"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/dialect/userkeys"
 	"keyledger/internal/web/httpio"
 )
@@ -31,14 +32,15 @@ func (a API) register(_ http.Header, r *http.Request) (domain.AccountID, error) 
 	if err := httpio.ReadJSON(r, &body, strictjson.IgnoreUnknown); err != nil {
 		return "", err
 	}
-	registration, from := account.Registration{UserCredentials: account.UserCredentials(body.credentials), PasswordAgain: body.PasswordAgain}, a.Proxies.Client(r)
+	registration := account.Registration{UserCredentials: account.UserCredentials(body.credentials), PasswordAgain: body.PasswordAgain}
+	network := access.Network(a.Proxies.Client(r))
 	if err := a.Ledger.CheckRegistration(r.Context(), registration); err != nil {
 		return "", err
 	}
-	if err := a.SelfService.Register(from); err != nil {
+	if err := a.Registrations.Take(1, network, throttle.Everyone); err != nil {
 		return "", err
 	}
-	return a.Ledger.RegisterUser(password.InLine(r.Context(), "registration from "+access.Network(from)), registration)
+	return a.Ledger.RegisterUser(password.For(r.Context(), "registration from "+network), registration)
 }
 
 func (a API) signIn(header http.Header, r *http.Request) (none userkeys.User, err error) {

@@ -54,16 +54,18 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 			Log: n.stores.Log, Snapshots: snapshots, Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
 			CacheBytes: c.CacheBytes,
 		})
-		n.proxy = proxy.New(n.ledger, c.Metering, c.Logger, n.metrics)
+		n.proxy = proxy.New(n.ledger, c.Metering, c.Limits.Places(), c.Logger, n.metrics)
 		routes = writeapi.Routes(writeapi.Config{
 			Ledger: n.ledger, Unpriced: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, Proxies: c.Proxies,
 			PartnerSecret: n.Secrets.PartnerSecret, AdminPasswordMD5: n.Secrets.AdminPasswordMD5, NoRegistration: c.NoRegistration,
-			SelfService: access.NewSelfService(c.Rates, c.Clock), Webhooks: n.hooks, Metering: n.proxy,
+			Registrations: c.Limits.Registrations(c.Clock), NewSecrets: c.Limits.NewSecrets(c.Clock),
+			Webhooks: n.hooks, Metering: n.proxy,
 		})
 	}
 	if c.Role.includes(Read) {
 		routes = append(routes, readRoutes(readapi.Config{
 			Models: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, PartnerSecret: n.Secrets.PartnerSecret, Webhooks: n.hooks,
+			Clock: c.Clock,
 		})...)
 	}
 	return append(routes, n.healthRoutes(n.storesReady)...), nil

@@ -16,9 +16,9 @@ import (
 	"keyledger/commands"
 	"keyledger/domain"
 	"keyledger/internal/app/webhooks"
-	"keyledger/internal/auth/access"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/seal"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
 	"keyledger/projections"
@@ -51,8 +51,7 @@ type Config struct {
 	Timezone       string
 	Proxies        httpio.Proxies
 	NoRegistration bool
-	Limits         httpio.Limits
-	Rates          access.Rates
+	Limits         throttle.Limits
 	Metering       proxy.Limits
 	// WriteURL and ReadURL are the services behind a front.
 	WriteURL, ReadURL string
@@ -91,6 +90,7 @@ type Node struct {
 // Open starts a node. The caller serves its handler, and closes it when no request is left.
 func Open(ctx context.Context, config Config) (*Node, error) {
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
+	config.Limits = config.Limits.OrDefaults()
 	n := &Node{config: config, metrics: prometheus.NewRegistry(), stop: stop}
 	n.metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	open := n.openLedger

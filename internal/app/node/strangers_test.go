@@ -19,8 +19,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"keyledger/commands"
-	"keyledger/internal/auth/access"
 	"keyledger/internal/auth/signature"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/testrig"
 	"keyledger/internal/web/httpio"
 	"keyledger/readapi"
@@ -65,10 +65,10 @@ func eachAttempt(try func(name, contentType string, request func(body io.Reader)
 	}
 }
 
-func openForStrangers(t *testing.T, limits httpio.Limits, rates access.Rates) *Node {
+func openForStrangers(t *testing.T, limits throttle.Limits) *Node {
 	n, err := Open(t.Context(), Config{
 		Role: All, Storage: Storage{Data: t.TempDir()}, Clock: testrig.NewClock().Now, Logger: slog.New(slog.DiscardHandler),
-		Secrets: Secrets{AdminPasswordMD5: strings.Repeat("0", 32)}, Limits: limits, Rates: rates,
+		Secrets: Secrets{AdminPasswordMD5: strings.Repeat("0", 32)}, Limits: limits,
 	})
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, n.Close()) })
@@ -106,7 +106,7 @@ func (n *Node) delayedReplies(t *testing.T) float64 {
 func TestAStrangerGetsLittleWorkOnEveryRoute(t *testing.T) {
 	testrig.Long(t)
 	t.Run("no large body is read, whether or not its length is declared", func(t *testing.T) {
-		n, large := openForStrangers(t, httpio.Limits{StrangerRate: 1e6}, access.Rates{}), strings.Repeat(" ", httpio.MaxBody)
+		n, large := openForStrangers(t, throttle.Limits{StrangerRate: 1e6}), strings.Repeat(" ", httpio.MaxBody)
 		most := 0
 		eachAttempt(func(name, _ string, request func(io.Reader) *http.Request) {
 			for length, allowed := range map[int64]int{httpio.MaxBody: 0, -1: 64<<10 + 1} {
@@ -123,7 +123,7 @@ func TestAStrangerGetsLittleWorkOnEveryRoute(t *testing.T) {
 	})
 
 	t.Run("nothing is appended but the registrations that are allowed", func(t *testing.T) {
-		n := openForStrangers(t, httpio.Limits{StrangerRate: 1e6}, access.Rates{Registrations: 3})
+		n := openForStrangers(t, throttle.Limits{StrangerRate: 1e6, RegistrationsPerHour: 3})
 		var appended []string
 		eachAttempt(func(name, contentType string, request func(io.Reader) *http.Request) {
 			before, err := n.stores.Log.Head(t.Context())
@@ -139,7 +139,7 @@ func TestAStrangerGetsLittleWorkOnEveryRoute(t *testing.T) {
 	})
 
 	t.Run("past the rate, every reply is delayed", func(t *testing.T) {
-		n := openForStrangers(t, httpio.Limits{StrangerRate: 1, StrangerDelay: time.Nanosecond}, access.Rates{Registrations: 1})
+		n := openForStrangers(t, throttle.Limits{StrangerRate: 1, StrangerDelay: time.Nanosecond, RegistrationsPerHour: 1})
 		eachAttempt(func(name, contentType string, request func(io.Reader) *http.Request) {
 			// A long head spends the allowance faster than time can give it back.
 			costly := request(nil)
@@ -158,7 +158,7 @@ func TestAStrangerGetsLittleWorkOnEveryRoute(t *testing.T) {
 // A refusal still costs a look-up, so a valid key must not be a way to flood the node at full speed.
 func TestACustomerPastItsShareIsDelayedAsAStrangerIs(t *testing.T) {
 	testrig.Long(t)
-	n := openForStrangers(t, httpio.Limits{StrangerRate: 1, StrangerDelay: time.Nanosecond}, access.Rates{})
+	n := openForStrangers(t, throttle.Limits{StrangerRate: 1, StrangerDelay: time.Nanosecond})
 	account, err := n.ledger.OpenAccount(t.Context(), "test", commands.NewAccount{Name: "Example"})
 	require.NoError(t, err)
 	newKey := func() string {

@@ -9,9 +9,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
-	"runtime"
 	"strings"
-	"time"
 
 	"golang.org/x/crypto/argon2"
 	"golang.org/x/text/unicode/norm"
@@ -31,7 +29,6 @@ type cost struct {
 
 var (
 	currentCost = cost{memoryKiB: 19 << 10, passes: 2, lanes: 1}
-	hashing     = newGate(min(max(runtime.GOMAXPROCS(0)/2, 1), 8), 256, 20*time.Second)
 	encoding    = base64.RawStdEncoding
 
 	errMalformed = errors.New("a stored password hash is not argon2id in the PHC format")
@@ -64,7 +61,7 @@ func Matches(ctx context.Context, hash, password string) (bool, error) {
 }
 
 func (c cost) derive(ctx context.Context, password string, salt []byte) (key []byte, err error) {
-	err = hashing.run(ctx, func() {
+	err = inTurn(ctx, hashes, func() {
 		// Keyboards differ in how they spell an accented letter.
 		key = argon2.IDKey([]byte(norm.NFC.String(password)), salt, c.passes, c.memoryKiB, c.lanes, keyBytes)
 	})

@@ -1,12 +1,15 @@
 package password
 
 import (
-	"context"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"keyledger/internal/store/throttle"
 )
 
 func TestAHashMatchesItsPasswordAlone(t *testing.T) {
@@ -46,33 +49,45 @@ func TestNoHashMatchesNothingAndStillTakesATurnAtHashing(t *testing.T) {
 	require.NoError(t, err)
 	require.False(t, right)
 
-	defer func(open *gate) { hashing = open }(hashing)
-	hashing = newGate(0, 0, 0)
+	defer func(open *throttle.Slots) { hashes = open }(hashes)
+	hashes = throttle.Hashes(1)
+	hashes.Close()
 	_, err = Matches(t.Context(), "", "password")
-	require.ErrorIs(t, err, errBusy)
+	require.ErrorIs(t, err, throttle.ErrClosed)
 }
 
-func TestTheGateBoundsWhatRunsWhatWaitsAndForHowLong(t *testing.T) {
+const hashTime = 30 * time.Millisecond
+
+func hashAs(t *testing.T, turns *throttle.Slots, caller string) error {
+	return inTurn(For(t.Context(), caller), turns, func() { time.Sleep(hashTime) })
+}
+
+func TestOneCallersFloodDelaysAnotherByOneTurn(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g, release, results := newGate(2, 1, time.Minute), make(chan struct{}), make(chan error, 3)
-		for range 3 {
-			go func() { results <- g.run(t.Context(), func() { <-release }) }()
+		turns := throttle.Hashes(2)
+		var flood sync.WaitGroup
+		for range 1000 {
+			flood.Go(func() { _ = hashAs(t, turns, "flooder") })
 		}
 		synctest.Wait()
-		began, mustNotRun := time.Now(), func() { t.Error("ran past the bound") }
+		assert.EqualValues(t, 256, turns.Taken(), "the rest are refused at once")
+		began := time.Now()
+		assert.NoError(t, hashAs(t, turns, "other"))
+		assert.LessOrEqual(t, time.Since(began), 3*hashTime)
+		flood.Wait()
+	})
+}
 
-		require.ErrorIs(t, g.run(t.Context(), mustNotRun), errBusy)
-		require.Zero(t, time.Since(began), "a full queue refuses at once")
-		require.ErrorIs(t, <-results, errBusy)
-		require.Equal(t, time.Minute, time.Since(began))
-
-		gone, cancel := context.WithCancel(t.Context())
-		cancel()
-		require.ErrorIs(t, g.run(gone, mustNotRun), context.Canceled)
-
-		close(release)
-		require.NoError(t, <-results)
-		require.NoError(t, <-results)
-		require.NoError(t, g.run(t.Context(), func() {}))
+func TestAHashRestsOnlyUnderACrowd(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		for callers, hashTimes := range map[int]int{9: 9, 9 + 20: 9 + 40} {
+			turns, began := throttle.Hashes(2), time.Now()
+			var all sync.WaitGroup
+			for i := range callers {
+				all.Go(func() { assert.NoError(t, hashAs(t, turns, string(rune(i)))) })
+			}
+			all.Wait()
+			assert.Equal(t, time.Duration(hashTimes)*hashTime, time.Since(began))
+		}
 	})
 }

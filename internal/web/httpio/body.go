@@ -9,20 +9,17 @@ import (
 	"os"
 
 	"keyledger/domain"
+	"keyledger/internal/store/throttle"
 )
 
 // MaxBody is the most bytes in a known caller's body, unless its route says otherwise.
 const MaxBody = 1 << 20
 
-// tinyBody is the size of a connection's own buffer. A body that fits needs no loan, so no flood can
-// have an ordinary request refused.
-const tinyBody = 4 << 10
-
 // ReadBody returns a request's body, if it has at most limit bytes. A stranger's must also be within
-// [Limits.StrangerBody], so a route that takes a large one first says who is calling: see [KnowOperator].
+// the limit on strangers, so a route that takes a large one first says who is calling: see [KnowOperator].
 func ReadBody(r *http.Request, limit int64) ([]byte, error) {
 	v := visitOf(r)
-	if v != nil && v.standing == stranger {
+	if v != nil && v.kind == stranger {
 		limit = min(limit, v.guard.limits.StrangerBody)
 	}
 	if r.ContentLength > limit {
@@ -32,7 +29,7 @@ func ReadBody(r *http.Request, limit int64) ([]byte, error) {
 	if most < 0 {
 		most = limit + 1
 	}
-	body, err := readUpTo(r, v, most)
+	body, err := readUpTo(r, most)
 	switch {
 	case err != nil:
 		return nil, err
@@ -49,12 +46,10 @@ func ReadBody(r *http.Request, limit int64) ([]byte, error) {
 var errShortBody = domain.InvalidField("", "the body is shorter than its Content-Length")
 
 // readUpTo takes memory as the bytes arrive, and not on the caller's word.
-func readUpTo(r *http.Request, v *visit, most int64) ([]byte, error) {
-	var memory *loan
-	pace := paceOf(r, v)
-	body := make([]byte, 0, min(most, tinyBody))
+func readUpTo(r *http.Request, most int64) ([]byte, error) {
+	var borrowed int64
+	body := make([]byte, 0, min(most, throttle.SmallBody))
 	for {
-		pace.keep(len(body), cap(body))
 		n, err := r.Body.Read(body[len(body):cap(body)])
 		body = body[:len(body)+n]
 		switch {
@@ -70,15 +65,10 @@ func readUpTo(r *http.Request, v *visit, most int64) ([]byte, error) {
 			continue
 		}
 		size := min(most, 2*int64(len(body)))
-		if v != nil && memory == nil {
-			memory, err = v.borrow(r)
-		}
-		if memory != nil {
-			err = memory.growTo(size)
-		}
-		if err != nil {
+		if err := borrow(r, size-borrowed); err != nil {
 			return nil, err
 		}
+		borrowed = size
 		body = append(make([]byte, 0, size), body...)
 	}
 }

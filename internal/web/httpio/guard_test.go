@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/testrig"
 	"keyledger/internal/web/httpio"
 )
@@ -31,7 +32,7 @@ type door struct {
 	t *testing.T
 }
 
-func newDoor(t *testing.T, limits httpio.Limits) door {
+func newDoor(t *testing.T, limits throttle.Limits) door {
 	fail := func(w http.ResponseWriter, err error) { http.Error(w, err.Error(), httpio.Status(err)) }
 	route := httpio.Route{Method: http.MethodPost, Path: "/", Fail: fail, Serve: func(w http.ResponseWriter, r *http.Request) error {
 		switch as := r.Header.Get("As"); as {
@@ -42,7 +43,7 @@ func newDoor(t *testing.T, limits httpio.Limits) door {
 			httpio.KnowUser(r, as)
 		default:
 			if holder, _, unpaid := strings.Cut(as, "'s key "); unpaid {
-				httpio.KnowUnpaid(r, holder, as)
+				httpio.KnowUnpaid(r, holder, as, "upstream")
 			} else {
 				httpio.KnowCustomer(r, as)
 			}
@@ -93,7 +94,7 @@ func (s silence) Read([]byte) (int, error) {
 }
 
 func TestABodysLimitIsItsRoutesOnceItsSenderIsKnown(t *testing.T) {
-	d := newDoor(t, httpio.Limits{})
+	d := newDoor(t, throttle.Limits{})
 	for _, c := range []struct {
 		as   string
 		size int64
@@ -106,13 +107,13 @@ func TestABodysLimitIsItsRoutesOnceItsSenderIsKnown(t *testing.T) {
 		assert.Equal(t, c.want, d.post(c.as, 1, -1, iotest.DataErrReader(spaces(c.size))), "with no length")
 	}
 	assert.Equal(t, "400 the body is shorter than its Content-Length", d.post("", 1, 10, spaces(9)))
-	assert.Equal(t, "200 1048576", newDoor(t, httpio.Limits{StrangerBody: mib}).send("", 1, mib))
+	assert.Equal(t, "200 1048576", newDoor(t, throttle.Limits{StrangerBody: mib}).send("", 1, mib))
 }
 
 func TestUnfinishedBodiesFillOnlyTheirOwnMemory(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const crowded, size = "429 too many large requests; try again later", 64 * kib
-		d, hangUp := newDoor(t, httpio.Limits{BodyMemory: 32 * size}), make(chan struct{})
+		d, hangUp := newDoor(t, throttle.Limits{BodyMemory: 32 * size}), make(chan struct{})
 
 		for host := range 3 {
 			require.EqualValues(t, 1, d.stall("", 10+host, size, hangUp), "an address has a small part of an eighth")
@@ -123,7 +124,8 @@ func TestUnfinishedBodiesFillOnlyTheirOwnMemory(t *testing.T) {
 		require.Equal(t, "200 4096", d.send("", 1, 4*kib), "an ordinary form needs no memory")
 
 		require.EqualValues(t, 6, d.stall("one", 1, size, hangUp), "a customer has half of three eighths")
-		require.EqualValues(t, 6, d.stall("other", 1, size, hangUp))
+		require.EqualValues(t, 4, d.stall("other", 1, size, hangUp), "an eighth is for other upstreams")
+		require.EqualValues(t, 2, d.stall("proxied's key 1", 1, size, hangUp))
 		require.Equal(t, crowded, d.send("third", 1, size))
 
 		require.EqualValues(t, 16, d.stall("operator", 1, size, hangUp), "tokens have the other half")
@@ -137,9 +139,20 @@ func TestUnfinishedBodiesFillOnlyTheirOwnMemory(t *testing.T) {
 	})
 }
 
+func TestLargeUploadsLeaveRoomForCustomersWhoHaveLittle(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d, hangUp := newDoor(t, throttle.Limits{BodyMemory: 32 * mib}), make(chan struct{})
+		defer close(hangUp)
+		require.EqualValues(t, 6, d.stall("one", 1, mib, hangUp))
+		require.EqualValues(t, 3, d.stall("other", 1, mib, hangUp), "a quarter of the 12 MiB is kept")
+		require.Equal(t, "200 1048576", d.send("third", 1, mib))
+		require.Regexp(t, "^429 ", d.send("third", 1, mib+1))
+	})
+}
+
 func TestOnlyAFloodingAddressesStrangersWait(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		d := newDoor(t, httpio.Limits{StrangerRate: 10})
+		d := newDoor(t, throttle.Limits{StrangerRate: 10})
 		waits := func(as string, host int) time.Duration {
 			began := time.Now()
 			assert.Equal(t, "200 1", d.send(as, host, 1))
@@ -177,7 +190,7 @@ func TestOnlyAFloodingAddressesStrangersWait(t *testing.T) {
 
 func TestOnlyAFloodingKeysUnpaidRequestsWait(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		d := newDoor(t, httpio.Limits{StrangerRate: 10})
+		d := newDoor(t, throttle.Limits{StrangerRate: 10})
 		prompt := func(as string, requests int, size int64) int {
 			return testrig.Count(testrig.Parallel(requests, func(int) time.Duration {
 				began := time.Now()
@@ -201,7 +214,7 @@ func TestOnlyAFloodingKeysUnpaidRequestsWait(t *testing.T) {
 
 func TestABodyWithNoStatedLengthCountsAsWhatItWas(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		d, began := newDoor(t, httpio.Limits{StrangerRate: 10}), time.Now()
+		d, began := newDoor(t, throttle.Limits{StrangerRate: 10}), time.Now()
 		for range 100 {
 			require.Equal(t, "200 100", d.post("", 1, -1, spaces(100)))
 		}
@@ -215,15 +228,15 @@ func TestAReplyThatMayBeDelayedDoesNotSayWhereItEnds(t *testing.T) {
 		case "operator":
 			httpio.KnowOperator(r)
 		case "unpaid":
-			httpio.KnowUnpaid(r, "account", "key")
+			httpio.KnowUnpaid(r, "account", "key", "upstream")
 		case "paid":
-			httpio.KnowUnpaid(r, "account", "key")
+			httpio.KnowUnpaid(r, "account", "key", "upstream")
 			httpio.KnowCustomer(r, "account")
 		}
 		http.ServeContent(w, r, "", time.Time{}, strings.NewReader("a file"))
 		return nil
 	}}
-	guarded := httpio.Guard(httpio.NewRouter([]httpio.Route{route}, nil, slog.New(slog.DiscardHandler), nil), httpio.Limits{}, nil, nil)
+	guarded := httpio.Guard(httpio.NewRouter([]httpio.Route{route}, nil, slog.New(slog.DiscardHandler), nil), throttle.Limits{}, nil, nil)
 	for as, length := range map[string]string{"stranger": "", "unpaid": "", "paid": "6", "operator": "6"} {
 		reply := httptest.NewRecorder()
 		guarded.ServeHTTP(reply, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/?"+as, nil))

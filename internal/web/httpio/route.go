@@ -143,7 +143,7 @@ func (w *statusWriter) Write(p []byte) (int, error) {
 // once, and the delay would fall on the connection's next request, which behind a proxy is someone else's.
 func (w *statusWriter) keepOpen() {
 	if header := w.Header(); header["Content-Length"] != nil && w.request.Method != http.MethodHead {
-		if v := visitOf(w.request); v != nil && v.paced() {
+		if v := visitOf(w.request); v != nil && v.mayBeDelayed() {
 			delete(header, "Content-Length")
 		}
 	}

@@ -1,4 +1,4 @@
-package relay
+package proxy
 
 import (
 	"bytes"
@@ -9,7 +9,6 @@ import (
 	"net/http/httptest"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"testing/iotest"
 	"testing/synctest"
@@ -18,11 +17,29 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/store/throttle"
 	"keyledger/internal/testrig"
 )
 
-const largeCall = smallCall + 1
+const (
+	smallCall, largeCall = throttle.SmallBody, throttle.SmallBody + 1
+	// A key has keyWork of a core in each workSpan.
+	keyWork, workSpan = time.Second, 5 * time.Second
+)
+
+// reader is a proxy that does nothing but receive bodies.
+type reader struct{ *API }
+
+func newReader(life context.Context) reader {
+	return reader{&API{relaying: life, reading: throttle.Reading(), readingTurns: throttle.ReadingTurns()}}
+}
+
+func (p reader) Read(r *http.Request, account domain.AccountID, key domain.KeyID, read func([]byte) error) error {
+	c := &call{API: p.API, r: r, caller: commands.Caller{Account: account, KeyID: key}}
+	return c.receive(read)
+}
 
 func upload(ctx context.Context, size int) *http.Request {
 	return httptest.NewRequestWithContext(ctx, http.MethodPost, "/", bytes.NewReader(make([]byte, size)))
@@ -38,7 +55,7 @@ func taking(d time.Duration) func([]byte) error {
 
 func TestAKeysLargeBodiesGetAFifthOfACoreAndKeepNobodyElseWaiting(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		turns, began := NewTurns(t.Context()), time.Now()
+		turns, began := newReader(t.Context()), time.Now()
 		var flood sync.WaitGroup
 		for range 41 {
 			flood.Go(func() {
@@ -64,7 +81,7 @@ func TestAKeysLargeBodiesGetAFifthOfACoreAndKeepNobodyElseWaiting(t *testing.T) 
 
 func TestAnAccountHasTwoKeysWorth(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		turns, began := NewTurns(t.Context()), time.Now()
+		turns, began := newReader(t.Context()), time.Now()
 		ends := testrig.Parallel(61, func(i int) error {
 			return turns.Read(upload(t.Context(), largeCall), "one", domain.KeyID(fmt.Sprint(i)), taking(100*time.Millisecond))
 		})
@@ -73,39 +90,23 @@ func TestAnAccountHasTwoKeysWorth(t *testing.T) {
 	})
 }
 
-// paused is a body that takes a moment to begin, and then says so.
-type paused struct {
-	io.Reader
-	begin func()
-}
-
-func (p *paused) Read(into []byte) (int, error) {
-	if p.begin != nil {
-		time.Sleep(time.Millisecond)
-		p.begin()
-		p.begin = nil
-	}
-	return p.Reader.Read(into)
-}
-
-func TestAFloodWaitsOutsideAndSoTakesNoMemory(t *testing.T) {
+func TestAKeyThatIsPastItsShareIsNotAskedForItsBody(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		turns := NewTurns(t.Context())
-		require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "key", taking(keyWork+time.Millisecond)))
-		var inside atomic.Int64
-		text := make([]byte, 1<<20)
-		ends := testrig.Parallel(50, func(int) error {
-			r := upload(t.Context(), len(text))
-			r.Body = io.NopCloser(&paused{bytes.NewReader(text), func() { assert.LessOrEqual(t, inside.Add(1), int64(2)) }})
-			defer inside.Add(-1)
-			return turns.Read(r, "one", "key", taking(30*time.Millisecond))
-		})
-		require.Equal(t, map[error]int{nil: 50}, testrig.Count(ends))
+		turns := newReader(t.Context())
+		require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "key", taking(2*keyWork)))
+		body, r := bytes.NewReader(make([]byte, largeCall)), upload(t.Context(), largeCall)
+		r.Body = io.NopCloser(body)
+		go func() { assert.NoError(t, turns.Read(r, "one", "key", taking(0))) }()
+		synctest.Wait()
+		require.Equal(t, largeCall, body.Len())
+		time.Sleep(2 * workSpan)
+		synctest.Wait()
+		require.Zero(t, body.Len())
 	})
 }
 
 func TestBytesCountWhetherOrNotTheyAllCome(t *testing.T) {
-	const size, uploads = 8 * step, 20
+	const size, uploads = 8 * throttle.UploadStep, 20
 	for name, c := range map[string]struct{ stated, sent, paid int }{
 		"whole":                     {size, size, size},
 		"whole, with no length":     {-1, size, size},
@@ -114,7 +115,7 @@ func TestBytesCountWhetherOrNotTheyAllCome(t *testing.T) {
 		"small, with no length":     {-1, smallCall, 0},
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			turns := NewTurns(t.Context())
+			turns := newReader(t.Context())
 			require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "key", taking(keyWork)))
 			began, abandoned := time.Now(), strings.HasPrefix(name, "abandoned")
 			failed := testrig.Parallel(uploads, func(int) bool {
@@ -126,7 +127,7 @@ func TestBytesCountWhetherOrNotTheyAllCome(t *testing.T) {
 			})
 			require.Equal(t, map[bool]int{abandoned: uploads}, testrig.Count(failed), name)
 			// Nothing waits for the last upload's bytes, if it is not read.
-			each := time.Duration(c.paid*int(workSpan/keyWork)) * byteTime
+			each := time.Duration(c.paid*int(workSpan/keyWork)) * throttle.ByteTime
 			require.InDelta(t, uploads*each, time.Since(began), 1.1*float64(each), name)
 		})
 	}
@@ -135,7 +136,7 @@ func TestBytesCountWhetherOrNotTheyAllCome(t *testing.T) {
 func TestAWaitEndsWithItsRequestOrTheNodeOrIsRefused(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		life, cut := context.WithCancel(t.Context())
-		turns := NewTurns(life)
+		turns := newReader(life)
 		require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "one", taking(2*keyWork)))
 		gone, cancel := context.WithTimeout(t.Context(), time.Millisecond)
 		defer cancel()
@@ -147,12 +148,12 @@ func TestAWaitEndsWithItsRequestOrTheNodeOrIsRefused(t *testing.T) {
 		})
 		synctest.Wait()
 		began := time.Now()
-		assert.ErrorIs(t, turns.Read(upload(t.Context(), largeCall), "two", "two", taking(0)), errNoTurn)
-		assert.Equal(t, turnWait, time.Since(began))
+		assert.ErrorContains(t, turns.Read(upload(t.Context(), largeCall), "two", "two", taking(0)), "faster than")
+		assert.Equal(t, 20*time.Second, time.Since(began))
 		slow.Wait()
 
 		require.NoError(t, turns.Read(upload(t.Context(), largeCall), "three", "three", taking(2*keyWork)))
 		time.AfterFunc(time.Second, cut)
-		require.ErrorIs(t, turns.Read(upload(t.Context(), largeCall), "three", "three", taking(0)), ErrClosed)
+		require.ErrorIs(t, turns.Read(upload(t.Context(), largeCall), "three", "three", taking(0)), throttle.ErrClosed)
 	})
 }
