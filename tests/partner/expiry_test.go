@@ -38,5 +38,9 @@ func TestTooManyParametersAreRefusedBeforeTheyAreSorted(t *testing.T) {
 		params[fmt.Sprint("p", i)] = i
 	}
 	data(t, call(t, s, "create", params))
-	refused(t, call(t, s, "create", params.With(JSON{"more": 1})), http.StatusBadRequest, 1001, "a request may have at most 1000 parameters")
+	// Only sorting them can show that a signature is wrong.
+	params["sign"] = sign("something else")
+	post(t, s, "create", params).Expect(t, http.StatusUnauthorized)
+	params["more"] = 1
+	refused(t, post(t, s, "create", params), http.StatusBadRequest, 1001, "a request may have at most 1000 parameters")
 }

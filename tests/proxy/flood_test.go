@@ -2,11 +2,11 @@ package proxy_test
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"net"
 	"net/http"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -18,20 +18,39 @@ import (
 	"keyledger/internal/testrig/server"
 )
 
-var delayedReplies = regexp.MustCompile(`(?m)^keyledger_http_delayed_replies_total (\d+)$`)
+func (s shop) counter(t *testing.T, name string) int {
+	found := regexp.MustCompile(`(?m)^` + name + ` (\d+)$`).FindStringSubmatch(s.metrics(t))
+	require.NotNil(t, found, name)
+	count, err := strconv.Atoi(found[1])
+	require.NoError(t, err)
+	return count
+}
+
+// announce begins a call, and sends none of its body. It reports whether the proxy asked for that.
+func (s shop) announce(t *testing.T, key JSON, size int) (_ net.Conn, asked bool) {
+	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(s.URL, "http://"))
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = conn.Close() })
+	const head = "POST %s HTTP/1.1\r\nHost: shop\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\n" +
+		"Expect: 100-continue\r\n\r\n"
+	_, err = fmt.Fprintf(conn, head, chatPath, key.Text("key"), size)
+	require.NoError(t, err)
+	status, err := bufio.NewReader(conn).ReadString('\n')
+	require.NoError(t, err)
+	return conn, status == "HTTP/1.1 100 Continue\r\n"
+}
 
 func TestAFloodOfCallsThatCostNothingIsDelayedAndPaidCallsAreNot(t *testing.T) {
-	// A key can then make ten unpaid calls at once, and one more each second.
+	t.Parallel()
+	// A key then has ten units, and gets one back each second. A request with this header takes twenty.
 	s := open(t, server.SQLite(t), func(c *node.Config) { c.Limits.StrangerRate, c.Limits.StrangerDelay = 1, time.Nanosecond })
-	delayed := func() int {
-		count, err := strconv.Atoi(delayedReplies.FindStringSubmatch(s.metrics(t))[1])
-		require.NoError(t, err)
-		return count
-	}
-	delaysOf := func(key JSON, request server.Request, status int) int {
-		request.Token = key.Text("key")
+	costly := map[string]string{"Padding": strings.Repeat("a", 40<<10)}
+	delayed := func() int { return s.counter(t, "keyledger_http_delayed_replies_total") }
+	// One of these delays may be that of the request for the metrics.
+	delaysOf := func(keys []JSON, request server.Request, status int) int {
 		before := delayed()
-		for range 40 {
+		for _, key := range keys {
+			request.Token, request.Header = key.Text("key"), costly
 			require.Equal(t, status, s.Do(t, request).Status)
 		}
 		return delayed() - before
@@ -49,10 +68,14 @@ func TestAFloodOfCallsThatCostNothingIsDelayedAndPaidCallsAreNot(t *testing.T) {
 		"too dear":                {call(chat("Hi", JSON{"n": 1000})), http.StatusPaymentRequired},
 		"refused by the provider": {call(chat(s.Will(Script{Status: http.StatusConflict, Body: `{}`}), nil)), http.StatusConflict},
 	} {
-		key := s.Key(t, s.Account(t, JSON{"funds": "1"}), nil)
-		// One delay may be that of the request for the metrics.
-		require.Greater(t, delaysOf(key, c.request, c.status), 1, name)
-		require.LessOrEqual(t, delaysOf(key, call(chat("Hi", nil)), http.StatusOK), 1, name)
+		var keys []JSON
+		for range 4 {
+			keys = append(keys, s.Key(t, s.Account(t, JSON{"funds": "1"}), nil))
+		}
+		flood := slices.Repeat(keys[:1], 10)
+		require.Greater(t, delaysOf(flood, c.request, c.status), 1, name)
+		require.LessOrEqual(t, delaysOf(flood, call(chat("Hi", nil)), http.StatusOK), 1, name)
+		require.LessOrEqual(t, delaysOf(keys[1:], c.request, c.status), 1, "%s: other keys at its address", name)
 	}
 }
 
@@ -66,18 +89,20 @@ func TestAKeysRateBoundsTheCallsThatTheProviderRefuses(t *testing.T) {
 }
 
 func TestAKeyThatHasAnnouncedTooManyBytesIsNotAskedForMoreAtOnce(t *testing.T) {
+	t.Parallel()
 	s := open(t, server.SQLite(t))
-	key, began := s.Key(t, nil, nil), time.Now()
-	for range 17 { // The first 16 cost a third of a second more than a key can have at once.
-		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(s.URL, "http://"))
-		require.NoError(t, err)
-		_, err = fmt.Fprintf(conn, "POST %s HTTP/1.1\r\nHost: shop\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\nExpect: 100-continue\r\n\r\n",
-			chatPath, key.Text("key"), 32<<20)
-		require.NoError(t, err)
-		status, err := bufio.NewReader(conn).ReadString('\n')
-		require.NoError(t, errors.Join(err, conn.Close()))
-		require.Equal(t, "HTTP/1.1 100 Continue\r\n", status)
+	key := s.Key(t, nil, nil)
+	waits := func() int { return s.counter(t, "keyledger_proxy_body_waits_total") }
+	uploads := 0
+	for ; waits() == 0; uploads++ {
+		require.Less(t, uploads, 200, "no upload has had to wait")
+		conn, asked := s.announce(t, key, 32<<20)
+		require.True(t, asked)
+		require.NoError(t, conn.Close())
 	}
-	require.Greater(t, time.Since(began), time.Second/3)
-	s.post(t, key, chatPath, chat(strings.Repeat("word ", 2000), nil)).Expect(t, http.StatusOK)
+	require.Greater(t, uploads, 15, "a key can have 500 MB at once")
+	large := chat(strings.Repeat("word ", 2000), nil)
+	s.post(t, s.Key(t, nil, nil), chatPath, large).Expect(t, http.StatusOK)
+	require.Equal(t, 1, waits(), "another account's call does not wait")
+	s.post(t, key, chatPath, large).Expect(t, http.StatusOK)
 }

@@ -15,6 +15,7 @@ type metrics struct {
 	upstream  *prometheus.HistogramVec
 	estimated *prometheus.CounterVec
 	unbooked  prometheus.Gauge
+	bodyWaits prometheus.Counter
 }
 
 func newMetrics(registry prometheus.Registerer, places *throttle.Slots) metrics {
@@ -29,6 +30,9 @@ func newMetrics(registry prometheus.Registerer, places *throttle.Slots) metrics 
 		estimated: with.NewCounterVec(prometheus.CounterOpts{
 			Name: "keyledger_proxy_estimated_calls_total", Help: "Calls that gave no final usage, and were charged an estimate.",
 		}, []string{"upstream"}),
+		bodyWaits: with.NewCounter(prometheus.CounterOpts{
+			Name: "keyledger_proxy_body_waits_total", Help: "Waits of large bodies whose senders were past their share.",
+		}),
 		unbooked: with.NewGauge(prometheus.GaugeOpts{Name: "keyledger_proxy_unbooked_calls", Help: "Calls that have ended, and are waiting for the store."}),
 	}
 }

@@ -70,6 +70,7 @@ func (c *call) inTurn(bytes int64, work func() error) error {
 	}
 	defer release()
 	if rest := c.reading.Overdraft(key, account); rest > 0 {
+		c.metrics.bodyWaits.Inc()
 		select {
 		case <-time.After(rest):
 		case <-ctx.Done():

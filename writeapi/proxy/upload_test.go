@@ -33,7 +33,9 @@ const (
 type reader struct{ *API }
 
 func newReader(life context.Context) reader {
-	return reader{&API{relaying: life, reading: throttle.Reading(), readingTurns: throttle.ReadingTurns()}}
+	return reader{&API{
+		relaying: life, reading: throttle.Reading(), readingTurns: throttle.ReadingTurns(), metrics: newMetrics(nil, nil),
+	}}
 }
 
 func (p reader) Read(r *http.Request, account domain.AccountID, key domain.KeyID, read func([]byte) error) error {
@@ -86,7 +88,8 @@ func TestAnAccountHasTwoKeysWorth(t *testing.T) {
 			return turns.Read(upload(t.Context(), largeCall), "one", domain.KeyID(fmt.Sprint(i)), taking(100*time.Millisecond))
 		})
 		require.Equal(t, map[error]int{nil: 61}, testrig.Count(ends))
-		require.InDelta(t, 0.1+4*2.5+0.1, time.Since(began).Seconds(), 0.01)
+		// Two are read at once, so the last may begin before the one ahead of it has been charged.
+		require.InDelta(t, 0.1+4*2.5+0.1, time.Since(began).Seconds(), 0.1*2.5)
 	})
 }
 
