@@ -19,7 +19,7 @@ const (
 
 // clockError returns how wrong a node's clock is in a round. A spell may pass through many days and months.
 func (w *world) clockError(round int) time.Duration {
-	if at := round % cycle; at < spellBegins || at >= spellEnds || w.random.IntN(5) == 0 {
+	if at := round % cycle; at < spellBegins || at >= spellEnds || w.roll(5) == 0 {
 		return 0
 	}
 	progress := time.Duration(round%cycle-spellBegins) * day
@@ -28,13 +28,13 @@ func (w *world) clockError(round int) time.Duration {
 
 // correctClock is an operator, who uses only a machine whose clock is right.
 func (w *world) correctClock() command {
-	return func(ctx context.Context, n *node) []step {
+	return command{manyJobs: true, run: func(ctx context.Context, n *node) []step {
 		if n.wrong {
 			return nil
 		}
 		corrected, err := n.Catalog.CorrectClock(ctx, "test", history.AccountStream(w.account))
 		return []step{{correction, outcome(err, map[bool]string{true: "corrected", false: "not ahead"}[corrected]), (*model).correct}}
-	}
+	}}
 }
 
 func (m *model) ahead(clock time.Time) bool { return m.last.Sub(clock) > time.Minute }
@@ -44,6 +44,7 @@ func (m *model) correct(now time.Time) string {
 	if !m.ahead(now) {
 		return "not ahead"
 	}
+	m.holds = maps.Clone(m.holds)
 	maps.DeleteFunc(m.holds, func(_ int, h modelHold) bool { return !h.at.After(m.last) })
 	var lastSound time.Time
 	for _, h := range m.holds {
@@ -62,6 +63,7 @@ func (m *model) correct(now time.Time) string {
 	for i := range m.recent {
 		m.recent[i].at = earlier(m.recent[i].at, now)
 	}
+	slices.SortFunc(m.recent, byKeyAndTime)
 	m.last, m.distrusted = now, m.lastSigned
 	return "corrected"
 }

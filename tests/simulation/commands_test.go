@@ -21,8 +21,21 @@ type step struct {
 	expect  func(m *model, now time.Time) string
 }
 
+func (s step) answered() bool { return s.outcome != "" && s.outcome != refusedAhead }
+
 // command is drawn first and run later, beside others, so that the seed alone decides what is asked.
-type command func(ctx context.Context, n *node) []step
+type command struct {
+	run func(ctx context.Context, n *node) []step
+	// manyJobs means that it may wait in the account's queue more than once. So may one whose bearer key the
+	// node has to look up.
+	manyJobs bool
+	bearer   string
+}
+
+func (c command) inManyJobs() command {
+	c.manyJobs = true
+	return c
+}
 
 func outcome(err error, success string) string {
 	refusal, refused := errors.AsType[*domain.Error](err)
@@ -38,7 +51,7 @@ func outcome(err error, success string) string {
 }
 
 func single(what string, run func(context.Context, *node) string, expect func(*model, time.Time) string) command {
-	return func(ctx context.Context, n *node) []step { return []step{{what, run(ctx, n), expect}} }
+	return command{run: func(ctx context.Context, n *node) []step { return []step{{what, run(ctx, n), expect}} }}
 }
 
 func (w *world) adjustCredit() command {
@@ -64,7 +77,7 @@ func (w *world) verify() command {
 	if hold > 0 {
 		request.Hold = &account.HoldRequest{Amount: dollars(hold), TTLSeconds: ttl}
 	}
-	signedAt, nonce := w.now.Truncate(10*time.Second), fmt.Sprint(w.random.IntN(6))
+	signedAt, nonce := w.now.Truncate(10*time.Second), fmt.Sprint(w.roll(6))
 	if key.Secret.Bearer == "" {
 		q := signature.SignQuery(key.Secret.AccessKey, key.Secret.SecretKey, nonce, signedAt)
 		request.Proof = signature.ForQuery(q.Get("AccessKeyId"), nonce, q.Get("Timestamp"), q.Get("Signature"))
@@ -73,7 +86,7 @@ func (w *world) verify() command {
 		request.IdempotencyKey = fmt.Sprint(w.recentOrNew())
 	}
 	once, input, mark := fmt.Sprint("verify ", slot, " ", request.IdempotencyKey), fmt.Sprint(credits, hold, min(hold, 1)*ttl), fmt.Sprint(slot, nonce, signedAt)
-	return single(once+": "+input, func(ctx context.Context, n *node) string {
+	verify := single(once+": "+input, func(ctx context.Context, n *node) string {
 		v, err := n.Verify(ctx, "test", request)
 		if v.HoldID != "" {
 			w.learnHold(serial, slot, v.HoldID, request.IdempotencyKey == "")
@@ -94,16 +107,18 @@ func (w *world) verify() command {
 			return m.verdict(refusal, slot, now)
 		}
 		if m.admit(slot, credits, now); hold > 0 {
-			m.holds[serial] = modelHold{fact{slot, now.Add(time.Duration(ttl) * time.Second), hold}, now}
+			m.holds = with(m.holds, serial, modelHold{fact{slot, now.Add(time.Duration(ttl) * time.Second), hold}, now})
 		}
 		if request.Proof != nil {
-			m.marks[mark], m.lastSigned = true, signedAt
+			m.marks, m.lastSigned = with(m.marks, mark, true), signedAt
 		}
 		if request.IdempotencyKey == "" {
 			return m.verdict("VALID", slot, now)
 		}
 		return m.remember(once, input, m.verdict("VALID", slot, now))
 	})
+	verify.bearer, verify.manyJobs = request.Bearer, request.Proof != nil
+	return verify
 }
 
 func describe(v account.Verdict) string {
@@ -133,7 +148,7 @@ func (w *world) releaseHold() command {
 	}, func(m *model, now time.Time) string {
 		if m.holds[serial].at.After(now) {
 			m.last = now
-			delete(m.holds, serial)
+			m.endHold(serial)
 		}
 		return "done"
 	})
@@ -142,7 +157,7 @@ func (w *world) releaseHold() command {
 // recordUsage sends a new record, or an earlier one again, which is sometimes changed.
 func (w *world) recordUsage() command {
 	if len(w.sent) > 0 && pick(w, true, false, false) {
-		return w.sent[len(w.sent)-1-w.random.IntN(min(len(w.sent), 8))](pick(w, int64(0), 0, 2))
+		return w.sent[len(w.sent)-1-w.roll(min(len(w.sent), 8))](pick(w, int64(0), 0, 2))
 	}
 	slot, key := pickFrom(w, w.keys)
 	holdSerial, hold := pickFrom(w, w.holds)
@@ -179,9 +194,9 @@ func (w *world) recordUsage() command {
 			if charge.at.Sub(now) > 5*time.Minute {
 				return "not yet"
 			}
-			m.records[usage.ID], m.last = record{fact: charge, priced: priced, drawn: m.prepaid}, now
+			m.records, m.last = with(m.records, usage.ID, record{fact: charge, priced: priced, drawn: m.prepaid}), now
 			if usage.HoldID != "" {
-				delete(m.holds, holdSerial)
+				m.endHold(holdSerial)
 			}
 			m.remember("usage "+usage.ID, fmt.Sprint(more), "duplicate")
 			return "recorded"
@@ -210,7 +225,8 @@ func (w *world) applyPrices() command {
 		count := 0
 		for _, id := range offered.ids {
 			if r, known := m.records[id]; known && priced && !r.priced && !r.voided {
-				m.records[id], m.last, count = record{fact: r.fact, priced: true, drawn: m.prepaid}, now, count+1
+				m.records, m.last = with(m.records, id, record{fact: r.fact, priced: true, drawn: m.prepaid}), now
+				count++
 			}
 		}
 		return fmt.Sprint(count)

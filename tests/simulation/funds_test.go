@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -59,16 +58,13 @@ type selling struct {
 	prepaid bool
 }
 
-// charges are the records that count.
-func (m *model) charges() []record {
-	return slices.DeleteFunc(slices.Collect(maps.Values(m.records)), func(r record) bool { return !r.priced || r.voided })
-}
+func (r record) counts() bool { return r.priced && !r.voided }
 
 // funds are what was added, less what was charged. The model keeps no balance.
 func (m *model) funds() int64 {
 	balance := m.added
-	for _, r := range m.charges() {
-		if r.drawn {
+	for _, r := range m.records {
+		if r.counts() && r.drawn {
 			balance -= r.cents
 		}
 	}
@@ -118,7 +114,7 @@ func (w *world) voidUsage() command {
 	if len(w.usageIDs) == 0 {
 		return w.recordUsage()
 	}
-	id := w.usageIDs[len(w.usageIDs)-1-w.random.IntN(min(len(w.usageIDs), pick(w, 3, 50)))]
+	id := w.usageIDs[len(w.usageIDs)-1-w.roll(min(len(w.usageIDs), pick(w, 3, 50)))]
 	return single("void "+id, func(ctx context.Context, n *node) string {
 		results, err := n.VoidUsage(ctx, "test", commands.Void{AccountID: w.account, IDs: []string{id}})
 		switch {
@@ -137,7 +133,7 @@ func (w *world) voidUsage() command {
 		}
 		again := r.voided
 		if r.voided = true; !again {
-			m.records[id], m.last = r, now
+			m.records, m.last = with(m.records, id, r), now
 		}
 		if !r.priced {
 			return fmt.Sprint(again, none)
@@ -147,9 +143,9 @@ func (w *world) voidUsage() command {
 }
 
 // checkOwnViews compares what each key's holder is told is left with what the model would say on verify.
-func (w *world) checkOwnViews(ctx context.Context, models *projections.Models, possible []*model) {
+func (w *world) checkOwnViews(models *projections.Models, possible []*model) {
 	for slot, key := range w.keys {
-		own, err := models.OwnView(ctx, key.ID)
+		own, err := models.OwnView(w.t.Context(), key.ID)
 		var expected []string
 		for _, m := range possible {
 			expected = append(expected, m.verdict("", slot, m.last))

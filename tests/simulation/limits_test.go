@@ -67,7 +67,7 @@ func (w *world) changeKey() command {
 		case m.overallocates(next.quota - current.quota):
 			return "QUOTA_OVERALLOCATED"
 		case current != next:
-			m.keys[slot], m.last = next, now
+			m.keys, m.last = with(m.keys, slot, next), now
 		}
 		return "done"
 	})
@@ -92,9 +92,9 @@ func (w *world) issueKey() command {
 		if m.overallocates(quota) {
 			return "QUOTA_OVERALLOCATED"
 		}
-		m.keys[slot], m.last = modelKey{limits: limits{quota, none, none, "total"}}, now
+		m.keys, m.last = with(m.keys, slot, modelKey{limits: limits{quota, none, none, "total"}}), now
 		return "done"
-	})
+	}).inManyJobs()
 }
 
 func (w *world) deleteKey() command {
@@ -111,7 +111,7 @@ func (w *world) deleteKey() command {
 		if m.keys[slot].deleted {
 			return "KEY_NOT_FOUND"
 		}
-		m.keys[slot], m.last = modelKey{limits: unlimited, deleted: true}, now
+		m.keys, m.last = with(m.keys, slot, modelKey{limits: unlimited, deleted: true}), now
 		return "done"
 	})
 }

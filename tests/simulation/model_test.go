@@ -1,14 +1,18 @@
 package simulation_test
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
+	"math"
+	"reflect"
 	"slices"
 	"time"
 )
 
 // The model is one account, written the plain way: it keeps every fact, and adds them up when asked. It
-// shares no code with the product. Money is in cents, and -1 is no limit.
+// shares no code with the product. Money is in cents, and -1 is no limit. A copy shares its maps and
+// slices with the original, so they are replaced and never changed.
 
 const none = -1
 
@@ -45,49 +49,92 @@ type order struct {
 
 type remembered struct{ input, outcome string }
 
-type model struct {
+// keyMonth is a key, and the start of a month.
+type keyMonth struct {
+	key   int
+	month int64
+}
+
+// totals are the part of a model that == can compare.
+type totals struct {
 	limits
 	selling
 	added           int64
 	last            time.Time
 	credit, granted int64
 	distributor     bool
-	keys            map[int]modelKey
-	requests        []fact
-	records         map[string]record
-	holds           map[int]modelHold
-	orders          map[int]order
-	once            map[string]remembered
-	// marks are signatures that were admitted, and calls that await their refund.
-	marks map[string]bool
-	// recent are the requests that a rate may still count.
-	recent []fact
 	// After a correction, no signature is taken that is as old as the last one before it.
 	lastSigned, distrusted time.Time
 }
 
-func (m model) clone() *model {
-	m.keys, m.holds, m.records = maps.Clone(m.keys), maps.Clone(m.holds), maps.Clone(m.records)
-	m.orders, m.once, m.marks = maps.Clone(m.orders), maps.Clone(m.once), maps.Clone(m.marks)
-	m.requests = slices.Clip(m.requests)
-	return &m
+type model struct {
+	totals
+	keys     map[int]modelKey
+	requests map[keyMonth]int64
+	records  map[string]record
+	holds    map[int]modelHold
+	orders   map[int]order
+	once     map[string]remembered
+	// marks are signatures that were admitted, and calls that await their refund.
+	marks map[string]bool
+	// recent are the requests that a rate may still count.
+	recent []fact
 }
 
-func samePeriod(period string, a, b time.Time) bool {
-	layout := map[string]string{"day": "2006-01-02", "month": "2006-01"}[period]
-	return a.In(tokyo).Format(layout) == b.In(tokyo).Format(layout)
+func (m *model) same(other *model) bool {
+	return m.totals == other.totals && slices.Equal(m.recent, other.recent) && equal(m.keys, other.keys) &&
+		equal(m.holds, other.holds) && equal(m.requests, other.requests) && equal(m.orders, other.orders) &&
+		equal(m.records, other.records) && equal(m.marks, other.marks) && equal(m.once, other.once)
 }
+
+// equal is quick for a map that two models share, as most are.
+func equal[K, V comparable](a, b map[K]V) bool {
+	return reflect.ValueOf(a).Pointer() == reflect.ValueOf(b).Pointer() || maps.Equal(a, b)
+}
+
+// with returns a copy of a map, with one entry set.
+func with[K comparable, V any](old map[K]V, key K, value V) map[K]V {
+	if old == nil {
+		return map[K]V{key: value}
+	}
+	changed := maps.Clone(old)
+	changed[key] = value
+	return changed
+}
+
+func (m *model) endHold(serial int) {
+	m.holds = maps.Clone(m.holds)
+	delete(m.holds, serial)
+}
+
+// span is a period, in Unix seconds.
+type span struct{ start, end int64 }
+
+func spanOf(period string, at time.Time) span {
+	year, month, date := at.In(tokyo).Date()
+	midnight := func(month time.Month, date int) int64 { return time.Date(year, month, date, 0, 0, 0, 0, tokyo).Unix() }
+	switch period {
+	case "day":
+		return span{midnight(month, date), midnight(month, date+1)}
+	case "month":
+		return span{midnight(month, 1), midnight(month+1, 1)}
+	}
+	return span{math.MinInt64, math.MaxInt64}
+}
+
+func (s span) has(at time.Time) bool { return s.start <= at.Unix() && at.Unix() < s.end }
 
 // used adds up a key's facts, or the whole account's for the key none.
 func (m *model) used(key int, period string, now time.Time) (requests, cost, held int64) {
 	mine := func(f fact) bool { return key == none || f.key == key }
-	for _, f := range m.requests {
-		if mine(f) && samePeriod("month", f.at, now) {
-			requests++
+	month, during := spanOf("month", now), spanOf(period, now)
+	for of, count := range m.requests {
+		if mine(fact{key: of.key}) && of.month == month.start {
+			requests += count
 		}
 	}
-	for _, f := range m.charges() {
-		if mine(f.fact) && samePeriod(period, f.at, now) {
+	for _, f := range m.records {
+		if f.counts() && mine(f.fact) && during.has(f.at) {
 			cost += f.cents
 		}
 	}
@@ -102,6 +149,9 @@ func (m *model) used(key int, period string, now time.Time) (requests, cost, hel
 // left returns what is left of the key's limits and of the account's, in that order. It may be negative.
 func (m *model) left(key int, now time.Time) (quota, cost [2]*int64) {
 	for i, l := range [2]limits{m.keys[key].limits, m.limits} {
+		if l.quota == none && l.cost == none {
+			continue
+		}
 		requests, spent, held := m.used([2]int{key, none}[i], l.period, now)
 		if l.quota != none {
 			quota[i] = new(l.quota - requests)
@@ -166,10 +216,14 @@ func (m *model) refusal(key int, credits, hold int64, now time.Time) string {
 }
 
 func (m *model) admit(key int, credits int64, now time.Time) {
-	m.requests, m.credit, m.last = append(m.requests, fact{key: key, at: now}), m.credit-credits, now
+	of := keyMonth{key, spanOf("month", now).start}
+	m.requests, m.credit, m.last = with(m.requests, of, m.requests[of]+1), m.credit-credits, now
 	over := func(f fact) bool { return f.key == key && now.Sub(f.at) >= time.Minute }
 	m.recent = append(slices.DeleteFunc(slices.Clone(m.recent), over), fact{key: key, at: now})
+	slices.SortFunc(m.recent, byKeyAndTime)
 }
+
+func byKeyAndTime(a, b fact) int { return cmp.Or(a.key-b.key, a.at.Compare(b.at)) }
 
 // repeat returns the answer to an idempotency key that has been used, or "".
 func (m *model) repeat(key, input string) string {
@@ -181,8 +235,24 @@ func (m *model) repeat(key, input string) string {
 }
 
 func (m *model) remember(key, input, outcome string) string {
-	m.once[key] = remembered{input, outcome}
+	m.once = with(m.once, key, remembered{input, outcome})
 	return outcome
+}
+
+func (m *model) liveKeys() (count int) {
+	for _, key := range m.keys {
+		if !key.deleted {
+			count++
+		}
+	}
+	return count
+}
+
+func (m *model) masterKeys() int {
+	if m.distributor {
+		return 1
+	}
+	return 0
 }
 
 func (m *model) allocated() (sum int64) {

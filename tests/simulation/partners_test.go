@@ -22,10 +22,11 @@ func (w *world) topUp() command {
 		return outcome(err, "done")
 	}, func(m *model, now time.Time) string {
 		if m.repeat(once, "") == "" {
-			m.keys[0], m.credit, m.granted, m.last = modelKey{limits: m.keys[0].limits}, m.credit+15, m.granted+15, now
+			m.keys = with(m.keys, 0, modelKey{limits: m.keys[0].limits})
+			m.credit, m.granted, m.last = m.credit+15, m.granted+15, now
 		}
 		return m.remember(once, "", "done")
-	})
+	}).inManyJobs()
 }
 
 func (w *world) placeOrder() command {
@@ -46,9 +47,9 @@ func (w *world) placeOrder() command {
 		case quantity > m.credit:
 			return "INSUFFICIENT_CREDIT"
 		}
-		m.orders[serial], m.credit, m.last = order{quantity, 0, "Pending"}, m.credit-quantity, now
+		m.orders, m.credit, m.last = with(m.orders, serial, order{quantity, 0, "Pending"}), m.credit-quantity, now
 		return m.remember(once, fmt.Sprint(quantity), "done")
-	})
+	}).inManyJobs()
 }
 
 func (w *world) reportProgress() command {
@@ -79,9 +80,9 @@ func (w *world) reportProgress() command {
 		case next.status != "In progress":
 			m.credit += was.quantity - delivered
 		}
-		m.orders[serial], m.last = next, now
+		m.orders, m.last = with(m.orders, serial, next), now
 		return next.status
-	})
+	}).inManyJobs()
 }
 
 const endpointCredits = 2
@@ -97,7 +98,7 @@ func (u *brokenUpstream) Send(context.Context, outcall.Call) (outcall.Reply, err
 // invoke is two steps, between which other commands may come: an admission, and its refund.
 func (w *world) invoke() command {
 	call := fmt.Sprint("call ", w.next())
-	return func(ctx context.Context, n *node) []step {
+	return command{manyJobs: true, run: func(ctx context.Context, n *node) []step {
 		var broken brokenUpstream
 		by, err := n.Invoker(ctx, nil, w.account)
 		if err == nil {
@@ -108,7 +109,7 @@ func (w *world) invoke() command {
 				return code
 			}
 			m.admit(0, endpointCredits, now)
-			m.marks[call] = true
+			m.marks = with(m.marks, call, true)
 			return "admitted"
 		}}
 		if !broken.reached {
@@ -125,5 +126,5 @@ func (w *world) invoke() command {
 			refund.outcome = "refunded"
 		}
 		return []step{admission, refund}
-	}
+	}}
 }

@@ -1,10 +1,8 @@
 package simulation_test
 
 import (
-	"context"
 	"fmt"
 	"math/big"
-	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -14,26 +12,13 @@ import (
 	"keyledger/internal/store/history"
 )
 
-// alertOften gives the account and its first key thresholds that a short run will cross.
-func (w *world) alertOften() {
+// alertOften gives the account and a key thresholds that a short run will cross.
+func (c *cluster) alertOften(key domain.KeyID) {
 	often := account.LimitsPatch{AlertAt: domain.To(account.AlertAt{1, 5, 10, 25, 33, 50, 80, 100})}
-	_, err := w.nodes[0].ChangeAccount(w.t.Context(), "test", w.account, commands.AccountChange{Terms: account.Patch{LimitsPatch: often}})
-	require.NoError(w.t, err)
-	_, err = w.nodes[0].ChangeKey(w.t.Context(), "test", w.keys[0].ID, commands.KeyChange{Terms: account.KeyPatch{LimitsPatch: often}})
-	require.NoError(w.t, err)
-}
-
-// refuseHold has no answer to explain, and may add an event.
-func (w *world) refuseHold() command {
-	slot, key := pickFrom(w, w.keys)
-	amount := pick(w, int64(50), 400)
-	return single(fmt.Sprint("note a refused hold of ", amount, " by key ", slot), func(ctx context.Context, n *node) string {
-		_, _ = key, amount
-		return ""
-	}, func(m *model, now time.Time) string {
-		m.last = now
-		return ""
-	})
+	_, err := c.nodes[0].ChangeAccount(c.t.Context(), "test", c.account, commands.AccountChange{Terms: account.Patch{LimitsPatch: often}})
+	require.NoError(c.t, err)
+	_, err = c.nodes[0].ChangeKey(c.t.Context(), "test", key, commands.KeyChange{Terms: account.KeyPatch{LimitsPatch: often}})
+	require.NoError(c.t, err)
 }
 
 // meter is a key's, or with no key the account's. Its period is empty for a balance.
@@ -46,7 +31,12 @@ type meter struct {
 type reading struct{ used, limit *big.Rat }
 
 func (r reading) reaches(percent int) bool {
-	return r.limit != nil && r.used.Cmp(new(big.Rat).Mul(r.limit, big.NewRat(int64(percent), 100))) >= 0
+	if r.limit == nil {
+		return false
+	}
+	// Multiplied across, since reducing a fraction is slow.
+	used, limit := new(big.Int).Mul(r.used.Num(), r.limit.Denom()), new(big.Int).Mul(r.limit.Num(), r.used.Denom())
+	return used.Mul(used, big.NewInt(100)).Cmp(limit.Mul(limit, big.NewInt(int64(percent)))) >= 0
 }
 
 // watcher adds the history up in fractions, with none of the product's arithmetic.
@@ -68,7 +58,14 @@ func fraction(amount domain.Money) *big.Rat {
 }
 
 func periodOf(period account.Period, day domain.Day) string {
-	return map[account.Period]string{"": "total", "total": "total", "month": string(day[:7]), "day": string(day)}[period]
+	switch period {
+	case "month":
+		return string(day[:7])
+	case "day":
+		return string(day)
+	default:
+		return "total"
+	}
 }
 
 func (w *watcher) sum(m meter) *big.Rat {
@@ -185,15 +182,14 @@ func (w *watcher) step(e *history.Event) (crossed []string) {
 }
 
 // checkThresholds holds each command's crossings against those that the sums call for: no more, and no fewer.
-func (w *world) checkThresholds() {
+// It reports whether there were any.
+func (c *cluster) checkThresholds() (crossed bool) {
 	watch := &watcher{
 		limits: map[domain.KeyID]account.Limits{}, used: map[meter]*big.Rat{}, topped: map[account.MeterKind]*big.Rat{},
 		mostCredit: new(big.Rat), full: map[meter]bool{},
 	}
 	var want, got []string
-	var tip history.Tip
-	crossed := false
-	require.NoError(w.t, tip.Replay(w.t.Context(), w.store.Log, history.AccountStream(w.account), func(e *history.Event) error {
+	for _, e := range c.events {
 		if data, ok := e.Data.(*account.ThresholdCrossed); !ok {
 			want = append(want, watch.step(e)...)
 		} else {
@@ -202,7 +198,7 @@ func (w *world) checkThresholds() {
 			if all, periods := watch.readings(e.Day); data.RefusedHold != nil && !watch.full[m] {
 				whose := meter{key: m.key, kind: m.kind}
 				unspent := new(big.Rat).Sub(fraction(data.Limit), fraction(data.Used))
-				require.Positive(w.t, fraction(*data.RefusedHold).Cmp(unspent), "at revision %d, only open holds were in the way", e.Revision)
+				require.Positive(c.t, fraction(*data.RefusedHold).Cmp(unspent), "at revision %d, only open holds were in the way", e.Revision)
 				want = append(want, fmt.Sprint(meter{m.key, m.kind, periods[whose]}, 100, all[whose].used, all[whose].limit))
 			}
 			if crossed = true; m.kind == account.CostMeter || m.kind == account.FundsMeter {
@@ -210,10 +206,9 @@ func (w *world) checkThresholds() {
 			}
 		}
 		if e.End {
-			require.ElementsMatch(w.t, want, got, "the crossings of the command that ends at revision %d", e.Revision)
+			require.ElementsMatch(c.t, want, got, "the crossings of the command that ends at revision %d", e.Revision)
 			want, got = nil, nil
 		}
-		return nil
-	}))
-	require.True(w.t, crossed || *rounds < 5*cycle, "no threshold was ever crossed")
+	}
+	return crossed
 }

@@ -3,12 +3,9 @@ package simulation_test
 import (
 	"fmt"
 	"maps"
-	"math/rand/v2"
 	"slices"
 	"strconv"
 	"sync"
-	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -17,20 +14,10 @@ import (
 	"keyledger/domain/account"
 	"keyledger/domain/price"
 	"keyledger/domain/settings"
-	"keyledger/internal/store/history"
-	"keyledger/internal/testrig"
-	"keyledger/internal/testrig/faulty"
 )
 
 // Both models cost a cent a token. The late one has no price until half-way.
 const pricedModel, lateModel = "priced", "late"
-
-type node struct {
-	*faulty.Node
-	desk  *commands.OrderDesk
-	clock *testrig.Clock
-	wrong bool
-}
 
 type knownHold struct {
 	id  domain.HoldID
@@ -39,14 +26,9 @@ type knownHold struct {
 
 // world is one account, two nodes, and what the clients have learnt from their replies.
 type world struct {
-	t      *testing.T
-	random *rand.Rand
-	store  *faulty.Store
-	nodes  [2]*node
-	now    time.Time
-	menu   []func() command
+	*cluster
+	menu []func() command
 
-	account    domain.AccountID
 	master     domain.KeyID
 	serial     int
 	latePriced bool
@@ -54,7 +36,6 @@ type world struct {
 	usageIDs   []string
 	replayed   *account.Account
 	logged     loggedRecords
-	tip        history.Tip
 
 	mu     sync.Mutex
 	keys   map[int]commands.IssuedKey
@@ -62,26 +43,21 @@ type world struct {
 	orders map[int]account.OrderNumber
 }
 
-func newWorld(t *testing.T, seed uint64) (*world, *model) {
+func newWorld(c *cluster) (*world, *model) {
 	w := &world{
-		t: t, random: rand.New(rand.NewPCG(seed, 0)), store: faulty.NewStore(t), now: testrig.NewClock().Now(),
-		keys: map[int]commands.IssuedKey{}, holds: map[int]knownHold{}, orders: map[int]account.OrderNumber{},
+		cluster: c, keys: map[int]commands.IssuedKey{}, holds: map[int]knownHold{}, orders: map[int]account.OrderNumber{},
 	}
-	w.restart(0)
-	require.NoError(t, w.nodes[0].Catalog.AgreeOnZone(t.Context(), "test", "Asia/Tokyo"))
-	w.restart(1)
+	w.start(2)
 	w.price(pricedModel)
-	m := &model{
-		limits: unlimited, last: w.now, keys: map[int]modelKey{0: {limits: unlimited}}, holds: map[int]modelHold{}, records: map[string]record{},
-		orders: map[int]order{}, once: map[string]remembered{}, marks: map[string]bool{}, selling: selling{halves: 2},
-	}
+	m := &model{keys: map[int]modelKey{0: {limits: unlimited}}}
+	m.limits, m.last, m.halves = unlimited, w.now, 2
 	w.menu = []func() command{
 		w.verify, w.verify, w.verify, w.verify, w.verify, w.verify, w.verify, w.adjustCredit, w.adjustCredit,
 		w.recordUsage, w.recordUsage, w.recordUsage, w.releaseHold, w.applyPrices, w.limitAccount, w.changeKey,
-		w.recordUsage, w.voidUsage, w.adjustFunds, w.changeSelling, w.refuseHold,
+		w.recordUsage, w.voidUsage, w.adjustFunds, w.changeSelling,
 	}
-	w.open(m, []account.Kind{account.Standard, account.Distributor, account.Merchant, account.User}[seed%4])
-	w.alertOften()
+	w.open(m, []account.Kind{account.Standard, account.Distributor, account.Merchant, account.User}[w.seed%4])
+	w.alertOften(w.keys[0].ID)
 	return w, m
 }
 
@@ -122,15 +98,6 @@ func (w *world) open(m *model, kind account.Kind) {
 	w.keys[0] = key
 }
 
-func (w *world) restart(i int) {
-	if w.nodes[i] != nil {
-		w.nodes[i].Stop()
-	}
-	n := &node{clock: testrig.NewClock()}
-	n.Node = w.store.Node(w.t, n.clock.Now)
-	n.desk, w.nodes[i] = commands.NewOrderDesk(n.Ledger), n
-}
-
 func (w *world) price(model string) {
 	listed := price.Price{{Rates: price.Rates{Input: new(dollars(1))}}}
 	require.NoError(w.t, w.nodes[0].ImportPrices(w.t.Context(), "test", map[string]price.Entry{model: {Price: listed}}))
@@ -157,11 +124,9 @@ func (w *world) learnHold(serial, key int, id domain.HoldID, own bool) {
 	}
 }
 
-func pick[T any](w *world, choices ...T) T { return choices[w.random.IntN(len(choices))] }
-
 // pickFrom returns one of the last few entries, or zeros if there are none.
 func pickFrom[T any](w *world, known map[int]T) (slot int, value T) {
-	back, slots := w.random.IntN(4), slices.Sorted(maps.Keys(known))
+	back, slots := w.roll(4), slices.Sorted(maps.Keys(known))
 	if len(slots) > 0 {
 		slot = slots[len(slots)-1-back%len(slots)]
 	}
