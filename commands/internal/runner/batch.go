@@ -33,7 +33,8 @@ func (a *resident) settle(batch []*waiter) (settled int, err error) {
 			err = fmt.Errorf("decide on %s: %v\n%s", a.stream, fault, debug.Stack())
 		}
 	}()
-	ctx := a.runner.patientContext()
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
 	time.Sleep(time.Until(a.quietUntil))
 	for attempt := 1; ; attempt++ {
 		began := time.Now()

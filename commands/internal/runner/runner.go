@@ -11,7 +11,6 @@ import (
 	"errors"
 	"log/slog"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -80,7 +79,6 @@ type Runner struct {
 	metrics  metrics
 	accounts *cache
 	ahead    aheadAccounts
-	deadline atomic.Pointer[deadline]
 	// saves bounds the snapshots being written, and lets Close wait for them.
 	saves chan struct{}
 

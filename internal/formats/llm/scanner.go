@@ -18,9 +18,6 @@ type scanner struct {
 	tally *tally
 	root  *place
 	nesting
-	lead lead
-	// fresh means that an event has ended, and nothing of the next has been read.
-	fresh bool
 
 	inString, inName, escaped bool
 	name                      [maxName]byte
@@ -51,7 +48,7 @@ type container struct {
 }
 
 func (s *scanner) reset() {
-	s.placed, s.unplaced, s.next, s.fresh = 0, 0, s.root, true
+	s.placed, s.unplaced, s.next = 0, 0, s.root
 	s.inString, s.inName, s.escaped, s.inside, s.closed = false, false, false, none, false
 }
 
@@ -60,11 +57,6 @@ func (s *scanner) midway() bool { return s.placed+s.unplaced > 0 }
 
 // scan reads on, up to the end of the value at the top, and returns how many bytes that was.
 func (s *scanner) scan(text []byte) (read int) {
-	learning := false
-	if s.fresh {
-		read = s.skipLead(text)
-		s.fresh, learning = false, read == 0
-	}
 	for read < len(text) && !s.closed {
 		if s.inString {
 			read += s.scanString(text[read:])
@@ -72,10 +64,6 @@ func (s *scanner) scan(text []byte) (read int) {
 		}
 		c := text[read]
 		read++
-		if learning && c != ':' && s.next != nil && s.next.role == output {
-			s.learnLead(text[:read-1])
-			learning = false
-		}
 		switch c {
 		case ' ', '\t', '\r', '\n':
 			continue

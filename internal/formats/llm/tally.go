@@ -35,8 +35,6 @@ type tally struct {
 	usage, model, tier  []byte
 	usages, outputBytes int64
 	hasVectors, cited   bool
-	// renamings counts the changes of model and of tier.
-	renamings int
 	// finished means that an answer has ended, and final that a usage has come with that or since.
 	finished, final bool
 	// searches is the most that one event has listed, and streamedSearches the sum of those that came one by one.
@@ -55,10 +53,10 @@ func (t *tally) found(r role, value []byte) {
 		t.noteUsage(value)
 	case modelName:
 		if len(text) > 0 {
-			t.rename(&t.model, text)
+			t.model = append(t.model[:0], text...)
 		}
 	case tierName:
-		t.rename(&t.tier, text)
+		t.tier = append(t.tier[:0], text...)
 	case eventType:
 		e.last, e.itemDone = slices.Contains(t.format.lastEvents, string(text)), string(text) == "response.output_item.done"
 		e.finishes = e.finishes || string(text) == "error"
@@ -79,13 +77,6 @@ func (t *tally) found(r role, value []byte) {
 	case citation:
 		t.cited = true
 	default:
-	}
-}
-
-func (t *tally) rename(name *[]byte, text []byte) {
-	if !bytes.Equal(*name, text) {
-		*name = append((*name)[:0], text...)
-		t.renamings++
 	}
 }
 

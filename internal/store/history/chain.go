@@ -9,6 +9,8 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/go-json-experiment/json"
+
 	"keyledger/domain"
 	"keyledger/internal/store/eventlog"
 )
@@ -66,7 +68,7 @@ func (t *Tip) Encode(records []eventlog.Record, stream string, cause Cause, even
 		if i == 0 {
 			envelope.Idempotency = cause.Idempotency
 		}
-		data, err := envelope.marshal()
+		data, err := json.Marshal(&envelope, json.Deterministic(true))
 		if err != nil {
 			return records[:before], fmt.Errorf("encode %s: %w", envelope.Type, err)
 		}

@@ -88,11 +88,7 @@ func (e *Event) decode(stored *eventlog.Stored) error {
 	if e.Data = NewEvent(stored.Type); e.Data == nil {
 		return ErrNewerEvent
 	}
-	var err error
-	if !e.unmarshalPlain(stored) {
-		e.Envelope = Envelope{Data: NewEvent(stored.Type)}
-		err = json.Unmarshal(stored.Data, &e.Envelope)
-	}
+	err := json.Unmarshal(stored.Data, &e.Envelope)
 	_, ofAccount := e.Data.(account.Event)
 	_, inAccount := AccountOf(stored.Stream)
 	switch {

@@ -15,7 +15,6 @@ import (
 	"modernc.org/sqlite"
 
 	"keyledger/domain"
-	"keyledger/internal/store/sqldb/internal/gather"
 )
 
 // Durability says what a commit on SQLite waits for.
@@ -56,9 +55,6 @@ func OpenSQLite(ctx context.Context, path string, durability Durability) (*DB, e
 		// On macOS a plain sync stops at the drive's cache.
 		"fullfsync(ON)",
 	}}
-	if durability == Synced && gather.VFS() != "" {
-		settings.Set("vfs", gather.VFS())
-	}
 	connector, err := sqlite.NewConnector((&url.URL{Scheme: "file", OmitHost: true, Path: filepath.ToSlash(path), RawQuery: settings.Encode()}).String())
 	if err != nil {
 		return nil, err
