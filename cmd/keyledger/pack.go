@@ -15,7 +15,6 @@ type packCommand struct {
 
 func (c *packCommand) Help() string {
 	return "Nothing is dropped, and every event reads as it did. It can run beside servers, and can be stopped at any time. " +
-		"The first release cannot use a log that has been packed, so upgrade every node first. " +
 		"It is for a log in SQLite or PostgreSQL: EventStoreDB keeps its own storage."
 }
 

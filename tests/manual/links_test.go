@@ -30,7 +30,8 @@ func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
 	pages, err := filepath.Glob(filepath.Join(docs.Root(t), "docs", "*", "*.md"))
 	require.NoError(t, err)
 	require.NotEmpty(t, pages)
-	for _, page := range append(pages, readme, filepath.Join(docs.Root(t), "CONTRIBUTING.md")) {
+	contributing, changelog := filepath.Join(docs.Root(t), "CONTRIBUTING.md"), filepath.Join(docs.Root(t), "CHANGELOG.md")
+	for _, page := range append(pages, readme, contributing, changelog) {
 		for _, link := range links.FindAllStringSubmatch(read(page), -1) {
 			target := page
 			if link[1] != "" {

@@ -18,7 +18,6 @@ import (
 const (
 	// snapshotFormat changes with the shape of [account.Account], which discards every older snapshot.
 	snapshotFormat = "snapshot/3"
-	releasedFormat = "snapshot/1"
 	maxSaves       = 64
 	// maxUnindexedKeys is how many idempotency keys an account holds before it waits for the index.
 	maxUnindexedKeys = 20_000
@@ -54,8 +53,9 @@ func (x *index) note(key string, revision int64) {
 	x.recent[key] = revision
 }
 
-func (r *Runner) proof(format string, s snapshot.Snapshot) string {
-	return r.Vault.Digest(format, string(s.Account), strconv.FormatInt(s.Tip.Length, 10), s.Tip.Hash.String(), s.State)
+func (r *Runner) proof(s snapshot.Snapshot) string {
+	length := strconv.FormatInt(s.Tip.Length, 10)
+	return r.Vault.Digest(snapshotFormat, string(s.Account), length, s.Tip.Hash.String(), s.State)
 }
 
 func (a *resident) scheduleSave(savedLength int64, stateBytes int) {
@@ -78,12 +78,12 @@ func (a *resident) loadSnapshot(ctx context.Context) error {
 		return err
 	}
 	state := &account.Account{}
-	if sound && saved.Proof == a.runner.proof(releasedFormat, saved) {
-		a.runner.Logger.InfoContext(ctx, "replacing a snapshot of an earlier release", "account", a.id)
+	if !sound {
+		a.runner.Logger.WarnContext(ctx, "discarding a snapshot that the log does not bear out", "account", a.id)
 		return a.runner.Snapshots.Drop(ctx, a.id)
 	}
-	if !sound || saved.Proof != a.runner.proof(snapshotFormat, saved) || json.Unmarshal([]byte(saved.State), state) != nil {
-		a.runner.Logger.WarnContext(ctx, "discarding a snapshot that the log does not bear out", "account", a.id)
+	if saved.Proof != a.runner.proof(saved) || json.Unmarshal([]byte(saved.State), state) != nil {
+		a.runner.Logger.WarnContext(ctx, "discarding a snapshot of another release, or one that was altered", "account", a.id)
 		return a.runner.Snapshots.Drop(ctx, a.id)
 	}
 	a.state, a.tip, a.index.covered = state, saved.Tip, saved.Tip.Length
@@ -120,7 +120,7 @@ func (a *resident) saveIfDue() {
 				return
 			}
 			s.stateBytes, saved.State = len(state), string(state)
-			saved.Proof = r.proof(snapshotFormat, saved)
+			saved.Proof = r.proof(saved)
 		}
 		s.done <- r.Snapshots.Save(ctx, saved, covered, s.keys)
 	}(a.runner)

@@ -23,8 +23,7 @@ type Packing struct {
 	// Events are packed if they are dated OlderThan before Now, or earlier.
 	Now       time.Time
 	OlderThan time.Duration
-	// Unattended packing goes slowly, and waits until it has enough events to pack them well. It does nothing
-	// to a log that the first release can still use.
+	// Unattended packing goes slowly, and waits until it has enough events to pack them well.
 	Unattended bool
 	// Progress, if set, is told how far the packing has come.
 	Progress func(Position)

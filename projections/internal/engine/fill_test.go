@@ -73,28 +73,11 @@ func TestAFillGoesOnAfterARestart(t *testing.T) {
 	})
 }
 
-func TestAModelThatAnOlderProjectorPassedOverIsNotServed(t *testing.T) {
-	for name, older := range map[string][]Model{"lacks it": {old}, "has an earlier version": {old, summing("young", 1, 100)}} {
-		t.Run(name, func(t *testing.T) {
-			eachLedger(t, func(l *ledger) {
-				young := summing("young", 2, 1)
-				l.run(10, old, young)
-				behind := l.release(older...)
-				stop := l.project(behind)
-				l.grant(5)
-				require.EqualValues(l, 15, l.total(behind, "old"))
-				stop()
-				if len(older) > 1 {
-					l.waits(behind, "young")
-				}
-
-				e := l.release(old, young)
-				l.waits(e, "young")
-				l.project(e)
-				require.EqualValues(l, 15, l.total(e, "young"))
-			})
-		})
-	}
+func TestAModelOfALaterVersionIsNotServed(t *testing.T) {
+	eachLedger(t, func(l *ledger) {
+		l.run(10, old, summing("young", 2, 1))
+		l.waits(l.release(old, summing("young", 1, 100)), "young")
+	})
 }
 
 func TestAModelThatCanBeDerivedReadsNoOldEvents(t *testing.T) {

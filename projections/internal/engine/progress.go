@@ -14,7 +14,7 @@ import (
 const (
 	// emptying is before the first event: the rows of an earlier version are being removed.
 	emptying eventlog.Position = -1
-	// unvouched means that no projector of this version has accounted for every move of the checkpoint.
+	// unvouched means that the model is new, or its rows are those of an earlier version.
 	unvouched eventlog.Position = -2
 	// superseded means that a later release has taken the model over.
 	superseded eventlog.Position = -3
@@ -33,8 +33,8 @@ type standing struct {
 }
 
 var writeProgress = sqldb.Bulk{
-	Into:       "model_progress (model, version, position, beside)",
-	OnConflict: "ON CONFLICT (model) DO UPDATE SET version = excluded.version, position = excluded.position, beside = excluded.beside",
+	Into:       "model_progress (model, version, position)",
+	OnConflict: "ON CONFLICT (model) DO UPDATE SET version = excluded.version, position = excluded.position",
 }
 
 // level returns the standing in which every model has every event up to a checkpoint.
@@ -52,17 +52,16 @@ func (e *Engine) readStanding(tx *sqldb.Tx, c checkpoint) (standing, error) {
 		Model    string
 		Version  int
 		Position eventlog.Position
-		Beside   string
 	}
 	var rows []row
-	s, err := e.level(c), tx.Select(&rows, `SELECT model, version, position, beside FROM model_progress`)
+	s, err := e.level(c), tx.Select(&rows, `SELECT model, version, position FROM model_progress`)
 	for i, p := range s.models {
 		at := slices.IndexFunc(rows, func(r row) bool { return slices.Contains(p.Tables, r.Model) })
 		switch {
 		case at >= 0 && rows[at].Version > p.Version:
 			s.models[i].position = superseded
 		case p.Version == 0, at < 0 && c.EventPosition == 0:
-		case at < 0, rows[at].Version < p.Version, rows[at].Beside != c.Hash, rows[at].Position > c.EventPosition:
+		case at < 0, rows[at].Version < p.Version, rows[at].Position > c.EventPosition:
 			s.models[i].position = unvouched
 		default:
 			s.models[i].position = max(rows[at].Position, emptying)
@@ -91,7 +90,7 @@ func (s standing) write(tx *sqldb.Tx) error {
 	var values []any
 	for _, p := range s.models {
 		if p.Version > 0 && p.position >= emptying {
-			values = append(values, p.Tables[0], p.Version, p.position, s.Hash)
+			values = append(values, p.Tables[0], p.Version, p.position)
 		}
 	}
 	if err := tx.Insert(writeProgress, values); err != nil {

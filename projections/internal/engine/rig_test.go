@@ -89,7 +89,9 @@ func (l *ledger) config(db *sqldb.DB, models ...Model) Config {
 	files := fstest.MapFS{"migrations/100_sums.sql": {Data: []byte(`
 		CREATE TABLE old (id BIGINT PRIMARY KEY, total BIGINT NOT NULL);
 		CREATE TABLE young (id BIGINT PRIMARY KEY, total BIGINT NOT NULL);`)}}
-	for _, name := range []string{"migrations/001_checkpoint.sql", "migrations/008_model_progress.sql"} {
+	for _, name := range []string{
+		"migrations/001_checkpoint.sql", "migrations/008_model_progress.sql", "migrations/015_progress_alone.sql",
+	} {
 		text, err := os.ReadFile("../../" + name)
 		require.NoError(l, err)
 		files[name] = &fstest.MapFile{Data: text}

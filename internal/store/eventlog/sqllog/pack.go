@@ -47,13 +47,6 @@ func (l *Log) Pack(ctx context.Context, packing eventlog.Packing) (eventlog.Pack
 }
 
 func (p *packer) pass(ctx context.Context) error {
-	if p.Unattended {
-		if begun, err := p.log.packingBegun(ctx); !begun {
-			return err
-		}
-	} else if err := p.log.beginPacking(ctx); err != nil {
-		return err
-	}
 	head, err := p.log.Head(ctx)
 	if err != nil {
 		return err
