@@ -40,6 +40,8 @@ type Admit struct {
 	Nonce   *Nonce
 	// Repeatable keeps the answer in the event, for a caller who may ask for it again.
 	Repeatable bool
+	// AnyFineTune is for the audit of an admission from before such models had to be named.
+	AnyFineTune bool
 }
 
 // RequestAdmitted counts one request, deducts its credits and places its hold.
@@ -132,10 +134,12 @@ func (k *Key) standing(account Status, now time.Time) *Refusal {
 func (c Admit) outOfScope(a *Account, key *Key, level Level) *Refusal {
 	maxRange := cmp.Or(key.Terms.MaxTimeRange, level.MaxTimeRange)
 	switch {
-	case key.Kind == MasterKey, !key.Terms.Permissions.allow(c.Resource, c.Action), !level.Permissions.allow(c.Resource, c.Action):
+	case key.Kind == MasterKey, !key.Terms.Permissions.allowAsk(c.Ask), !level.Permissions.allowAsk(c.Ask):
 		return &Refusal{Code: CodeForbidden, LimitedBy: ByKey}
-	case !a.Terms.Permissions.allow(c.Resource, c.Action):
+	case !a.Terms.Permissions.allowAsk(c.Ask):
 		return &Refusal{Code: CodeForbidden, LimitedBy: ByAccount}
+	case !c.AnyFineTune && c.lacksFineTune(key.Terms.Permissions, a.Terms.Permissions):
+		return &Refusal{Code: CodeForbidden, LimitedBy: ByKey}
 	case maxRange != nil && c.TimeRange > *maxRange:
 		return &Refusal{Code: CodeTimeRangeExceeded, LimitedBy: ByKey}
 	}

@@ -61,5 +61,6 @@ func (a *Account) ShortAlone(request Admit, today domain.Day) *Refusal {
 
 // Permits reports whether the key may use a model. An empty name asks whether it may use them all.
 func (k KeyAllowance) Permits(resource, model string) bool {
-	return k.ofKey.allow(resource, model) && k.ofAccount.allow(resource, model)
+	ask := Ask{Resource: resource, Action: model, Model: model}
+	return k.ofKey.allowAsk(ask) && k.ofAccount.allowAsk(ask) && !ask.lacksFineTune(k.ofKey, k.ofAccount)
 }

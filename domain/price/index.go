@@ -38,7 +38,7 @@ func newPriceIndex(imported map[string]Entry, own map[string]OwnPrice) *priceInd
 	maps.Copy(entries, imported)
 	x := &priceIndex{quotes: map[string]*Quote{}, listed: map[string]*Quote{}, own: map[string]*Quote{}, aliases: map[string]string{}}
 	for model, entry := range entries {
-		if family, found := entries[undated(model)]; found && undated(model) != model {
+		if family, found := entries[Undated(model)]; found && Undated(model) != model {
 			entry = entry.inherit(family)
 		}
 		x.listed[model] = &Quote{model, false, entry}
@@ -123,14 +123,14 @@ func (x *priceIndex) candidates(model string) [9]string {
 	if prefix, rest, found := strings.Cut(plain, "/"); found {
 		rest = undecorated(rest)
 		made := familyOf(rest)
-		if listed := cmp.Or(x.listed[rest], x.listed[undated(rest)]); listed != nil {
+		if listed := cmp.Or(x.listed[rest], x.listed[Undated(rest)]); listed != nil {
 			made = makerOf(listed.Provider, rest)
 		}
 		if made != "" && made == maker(prefix) {
 			bare = rest
 		}
 	}
-	family, bareFamily := undated(plain), undated(bare)
+	family, bareFamily := Undated(plain), Undated(bare)
 	listed := cmp.Or(x.listed[model], x.listed[plain], x.listed[bare], x.listed[family], x.listed[bareFamily])
 	prefixed := func(name string) string {
 		// An own price for azure/gpt-4o or ollama/gpt-4o says nothing of the gpt-4o that the list has.

@@ -50,8 +50,8 @@ func undecorated(model string) string {
 	return strings.TrimSuffix(strings.TrimPrefix(strings.ToLower(model), "models/"), "[1m]")
 }
 
-// undated returns a name without the date at its end, if it has one.
-func undated(model string) string {
+// Undated returns a name without the date at its end, if it has one.
+func Undated(model string) string {
 	for _, pattern := range [...]string{"-20######", "@20######", "-20##-##-##"} {
 		if at := len(model) - len(pattern); at > 0 && matches(model[at:], pattern) {
 			return model[:at]

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"keyledger/commands"
-	"keyledger/domain"
 	"keyledger/internal/formats/llm"
 	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/httpio"
@@ -121,14 +120,15 @@ func (c *call) serveMetered(ctx context.Context) (err error) {
 }
 
 func (c *call) read() error {
-	if encoding := c.r.Header.Get("Content-Encoding"); encoding != "" && encoding != "identity" {
-		return domain.InvalidField("the body", "must not be compressed")
-	}
-	return c.receive(func(body []byte) (err error) {
+	err := c.receive(func(body []byte) (err error) {
 		c.asked, err = c.endpoint.Read(body, c.route.Upstream)
 		c.asked.Size.LongContext = llm.AsksForLongContext(c.r.Header["Anthropic-Beta"])
 		return err
 	})
+	if err != nil {
+		return err
+	}
+	return c.resolveIDs()
 }
 
 // send passes the call on, and lets go of its body once the provider accepts it: the answer may take minutes more.

@@ -2,8 +2,6 @@ package proxy
 
 import (
 	"context"
-	"errors"
-	"io"
 	"net/http"
 	"time"
 
@@ -19,6 +17,11 @@ const (
 	// unlimited is the balance that chat clients take for no limit.
 	unlimited = "100000000"
 )
+
+// errNotListed says no more of a model than the list does.
+var errNotListed = &refusal{
+	status: http.StatusNotFound, code: "MODEL_NOT_FOUND", message: "this key may use no model with this name",
+}
 
 // serveFree serves a route that costs nothing, and counts as no request.
 func (c *call) serveFree(ctx context.Context) error {
@@ -37,6 +40,9 @@ func (c *call) serveFree(ctx context.Context) error {
 		return err
 	}
 	permitted := func(model string) bool { return allowance.Permits(c.route.Resource, model) }
+	if c.endpoint.Kind == llm.ModelEntry && !permitted(c.endpoint.Model) {
+		return errNotListed
+	}
 	if c.endpoint.Kind == llm.Counting {
 		if err := c.read(); err != nil {
 			return err
@@ -53,8 +59,8 @@ func (c *call) serveFree(ctx context.Context) error {
 	if response.StatusCode/100 != 2 {
 		return c.passError(response)
 	}
-	body, err := c.readFree(response.Body)
-	if err == nil && c.endpoint.Kind == llm.ModelList && !permitted("") {
+	body, err := httpio.ReadAll(c.r, response.Body, maxFreeReply)
+	if err == nil && c.endpoint.Kind == llm.ModelList {
 		body, err = llm.FilterModels(body, permitted)
 	}
 	if err != nil {
@@ -63,19 +69,6 @@ func (c *call) serveFree(ctx context.Context) error {
 	}
 	c.passWhole(response, body)
 	return nil
-}
-
-// readFree reads a whole reply, with memory from the caller's share.
-func (c *call) readFree(from io.Reader) (body []byte, err error) {
-	for step := int64(freePlain); ; step = int64(len(body)) {
-		more, err := io.ReadAll(io.LimitReader(from, step))
-		if body = append(body, more...); err != nil || int64(len(more)) < step {
-			return body, err
-		}
-		if len(body) >= maxFreeReply || !httpio.Borrow(c.r, int64(len(body))) {
-			return nil, errors.New("it is too large")
-		}
-	}
 }
 
 // Chat clients show a balance of hard_limit_usd - total_usage / 100, so both cover the key's own period.

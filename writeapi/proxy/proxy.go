@@ -14,6 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"keyledger/commands"
+	"keyledger/internal/store/owned"
 	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/httpio"
 	"keyledger/internal/web/relay"
@@ -41,6 +42,7 @@ func (l Limits) OrDefaults() Limits {
 // API is the proxy of one node. A nil one has routes that can be matched but not served.
 type API struct {
 	books   *commands.Proxy
+	ids     *owned.Store
 	limits  Limits
 	client  *relay.Client
 	logger  *slog.Logger
@@ -57,10 +59,13 @@ type API struct {
 var errShutdown = errors.New("the server is shutting down")
 
 // New returns a proxy, which must be closed before its ledger is.
-func New(ledger *commands.Ledger, limits Limits, places *throttle.Slots, logger *slog.Logger, registry prometheus.Registerer) *API {
+func New(
+	ledger *commands.Ledger, ids *owned.Store, limits Limits, places *throttle.Slots,
+	logger *slog.Logger, registry prometheus.Registerer,
+) *API {
 	limits = limits.OrDefaults()
 	a := &API{
-		books: commands.NewProxy(ledger), limits: limits, logger: logger,
+		books: commands.NewProxy(ledger), ids: ids, limits: limits, logger: logger,
 		places: places, readingTurns: throttle.ReadingTurns(), reading: throttle.Reading(), freeCalls: throttle.FreeCalls(),
 	}
 	a.metrics = newMetrics(registry, places)

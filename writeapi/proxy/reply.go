@@ -185,6 +185,9 @@ func (r *reply) book() bool {
 			r.send(true)
 		}
 	})
+	if settled {
+		r.keepIDs(report)
+	}
 	if !r.flowing && cost != nil {
 		r.w.Header()["Keyledger-Cost"] = []string{cost.String()}
 	}

@@ -12,12 +12,16 @@ import (
 
 const maxBody = 32 << 20
 
-// receive takes in the call's body, and gives it to read.
+// receive takes in the call's body, and gives it to read, unpacked.
 //
 // A call's price says little of the work in reading it: a body of empty messages is slow to read, and next to
 // free. So a large one waits while its key or its account has had more than its share of the processor: before it is
 // received, when it takes no memory, and again before it is read.
 func (c *call) receive(read func(body []byte) error) error {
+	unpack, err := c.unpacker()
+	if err != nil {
+		return err
+	}
 	upload := &prepaid{ReadCloser: c.r.Body, call: c, step: c.r.ContentLength}
 	if c.r.ContentLength < 0 {
 		upload.step, upload.left = throttle.UploadStep, throttle.SmallBody+1
@@ -29,6 +33,14 @@ func (c *call) receive(read func(body []byte) error) error {
 	switch {
 	case err != nil:
 		return cmp.Or(upload.refused, err)
+	case unpack != nil: // However small it is, it may grow.
+		return c.inTurn(0, func() error {
+			plain, err := unpack(body)
+			if err != nil {
+				return err
+			}
+			return read(plain)
+		})
 	case len(body) <= throttle.SmallBody:
 		return read(body)
 	}

@@ -80,7 +80,7 @@ func (b *books) checkEvent(e *history.Event) error {
 	switch data := e.Data.(type) {
 	case *account.RequestAdmitted:
 		b.admissions++
-		return b.checkAdmission(data, e.Moment())
+		return b.checkAdmission(data, e.Moment(), e.Version)
 	case *account.HoldReleased:
 		_, open := a.Holds.Get(data.HoldID)
 		return unless(open, "it releases a hold that was not open")
@@ -105,8 +105,9 @@ func (b *books) checkEvent(e *history.Event) error {
 }
 
 // checkAdmission decides the request again, by the rule that admitted it.
-func (b *books) checkAdmission(admitted *account.RequestAdmitted, at domain.Moment) error {
+func (b *books) checkAdmission(admitted *account.RequestAdmitted, at domain.Moment, version int) error {
 	request := account.Admit{KeyID: admitted.KeyID, Ask: admitted.Ask, Pricing: admitted.Pricing, Nonce: admitted.Nonce, Repeatable: admitted.Remaining != nil}
+	request.AnyFineTune = version == 1
 	if hold := admitted.Hold; hold != nil {
 		request.Hold = &account.HoldRequest{ID: hold.ID, Amount: hold.Amount, TTLSeconds: int64(hold.ExpiresAt.Sub(at.Time) / time.Second)}
 	}

@@ -65,7 +65,7 @@ func (s *erasureSweep) finish(ctx context.Context) (failure error) {
 		ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
 		defer cancel()
 		resumed, err := s.ledger.FinishErasure(ctx, account)
-		if err != nil {
+		if err = errors.Join(err, s.ids.Forget(ctx, account)); err != nil {
 			failure = fmt.Errorf("%s: %w", account, err)
 			return false
 		}

@@ -9,6 +9,7 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/app/webhooks"
 	"keyledger/internal/auth/access"
+	"keyledger/internal/store/owned"
 	"keyledger/internal/store/snapshot/sqlsnapshot"
 	"keyledger/internal/web/console"
 	"keyledger/internal/web/httpio"
@@ -33,6 +34,9 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 	if err != nil {
 		return nil, err
 	}
+	if n.ids, err = owned.Open(ctx, n.stores.Views.ForLookups(), c.Clock); err != nil {
+		return nil, err
+	}
 	n.models, err = projections.Open(ctx, projections.Config{
 		StaleFor: c.Storage.staleFor(), Clock: c.Clock,
 		DB: n.stores.Views, Log: n.stores.queryLog(), Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
@@ -54,7 +58,7 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 			Log: n.stores.Log, Snapshots: snapshots, Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
 			CacheBytes: c.CacheBytes,
 		})
-		n.proxy = proxy.New(n.ledger, c.Metering, c.Limits.Places(), c.Logger, n.metrics)
+		n.proxy = proxy.New(n.ledger, n.ids, c.Metering, c.Limits.Places(), c.Logger, n.metrics)
 		routes = writeapi.Routes(writeapi.Config{
 			Ledger: n.ledger, Unpriced: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, Proxies: c.Proxies,
 			PartnerSecret: n.Secrets.PartnerSecret, AdminPasswordMD5: n.Secrets.AdminPasswordMD5, NoRegistration: c.NoRegistration,

@@ -17,6 +17,7 @@ import (
 	"keyledger/domain"
 	"keyledger/internal/app/webhooks"
 	"keyledger/internal/store/catalog"
+	"keyledger/internal/store/owned"
 	"keyledger/internal/store/seal"
 	"keyledger/internal/store/throttle"
 	"keyledger/internal/web/dialect/native"
@@ -82,6 +83,7 @@ type Node struct {
 	ledger  *commands.Ledger
 	hooks   *webhooks.Service
 	proxy   *proxy.API
+	ids     *owned.Store
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -114,6 +116,7 @@ func Open(ctx context.Context, config Config) (*Node, error) {
 	if config.Role.includes(Write) {
 		n.background.Go(func() { n.finishErasures(running) })
 		n.background.Go(func() { n.destroyCredentials(running) })
+		n.background.Go(func() { n.sweepIDs(running) })
 		n.background.Go(func() { n.packOldEvents(running) })
 	}
 	n.background.Go(func() { n.watchFiles(running) })

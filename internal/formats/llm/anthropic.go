@@ -13,7 +13,7 @@ var anthropic = Protocol{AuthHeader: "X-Api-Key", refusal: anthropicRefusal, fin
 
 var messagesBody = capped("max_tokens", fields{
 	"model": model, "stream": stream, "service_tier": tier, "speed": speed, "inference_geo": region,
-	"cache_control": cacheControl, "container": stored, "thread": stored, "fallbacks": fallbacks, "thinking": thinking,
+	"cache_control": cacheControl, "container": anthropicContainer, "thread": thread, "fallbacks": fallbacks, "thinking": thinking,
 	"system": contentBlocks, "messages": object(fields{"content": contentBlocks}), "tools": anthropicTools,
 	"mcp_servers": hides, "resumption": object(fields{"token": hides}),
 	"context_management": object(fields{"edits": typed(fields{}, func(r *reader, edit part) {
@@ -21,6 +21,17 @@ var messagesBody = capped("max_tokens", fields{
 		r.Size.Hidden = r.Size.Hidden || !strings.HasPrefix(edit.kind, "clear_")
 	})}),
 })
+
+// A skill is stored if it is the operator's, and runs at the provider in any case.
+var anthropicContainer = stringOr(earlierObject, object(fields{"id": earlierObject, "skills": stored}))
+
+var threadFields = typed(fields{"previous_message_id": earlierReply}, func(r *reader, thread part) {
+	if r.stores = true; thread.kind != "create" && thread.kind != "continue" {
+		r.namesStored()
+	}
+})
+
+var thread = stringOr(stored, threadFields)
 
 var freeAnthropicTools = freeTools{
 	ofClient:   []string{"custom", "bash_2", "text_editor_2", "computer_", "memory_", "wait_", "browser_toolset_"},
@@ -93,9 +104,12 @@ func blocks(inner rule) rule {
 // The deepest that the API goes is an image, in a document, in a tool's result.
 var contentBlocks = blocks(blocks(blocks(skip)))
 
+var containerID = within(places{"id": at(objectID)})
+
 var messagesReply = &replyFormat{usage: "anthropic", runningTotals: true, lastEvents: []string{"message_stop"}, root: within(places{
 	"type": at(eventType), "usage": at(usage), "model": at(modelName), "error": at(failure), "content": at(output),
-	"message":       within(places{"usage": at(usage), "model": at(modelName)}),
+	"id": at(replyID), "container": containerID,
+	"message":       within(places{"id": at(replyID), "container": containerID, "usage": at(usage), "model": at(modelName)}),
 	"content_block": within(places{"to": within(places{"model": at(modelName)})}), // A fallback has taken over.
-	"delta":         within(places{"text": at(output), "thinking": at(output), "partial_json": at(output), "content": at(output), "stop_reason": at(stop)}),
+	"delta":         within(places{"text": at(output), "thinking": at(output), "partial_json": at(output), "content": at(output), "stop_reason": at(stop), "container": containerID}),
 })}

@@ -27,8 +27,13 @@ type Call struct {
 	HideUsage bool
 	// HostedTool is one that the call uses, and whose fees cannot be counted.
 	HostedTool string
+	// HidesLater means that a later call that cites this one may read more than this one's tokens.
+	HidesLater bool
 
-	caps capSlots
+	caps  capSlots
+	cited []citedID
+	// stores means that the provider keeps the reply, for later calls to cite.
+	stores bool
 }
 
 // reader goes once through a body. Its first error ends all reading.
@@ -61,7 +66,7 @@ var readers = sync.Pool{New: func() any { return &reader{unread: map[uint64]stru
 func (e *Endpoint) Read(body []byte, upstream *upstream.Upstream) (Call, error) {
 	r := readers.Get().(*reader)
 	defer r.recycle()
-	r.Call, r.upstream, r.source = Call{Model: e.model, Stream: e.stream, Size: e.base, Body: body}, upstream, *bytes.NewBuffer(body)
+	r.Call, r.upstream, r.source = Call{Model: e.Model, Stream: e.stream, Size: e.base, Body: body, stores: e.stores}, upstream, *bytes.NewBuffer(body)
 	r.Size.TextBytes = int64(len(body))
 	// Clients cut text in the middle of a surrogate pair, and it is for the provider to mind that.
 	// Repeated names are left to [reader.member], since a tool's own words may have them.

@@ -29,11 +29,22 @@ func endpoint(t testing.TB, route string) *llm.Endpoint {
 }
 
 func read(t testing.TB, route, members string) (llm.Call, error) {
-	return endpoint(t, route).Read([]byte(`{"model":"m",`+members+`}`), &upstream.Upstream{})
+	plain := &upstream.Upstream{}
+	call, err := endpoint(t, route).Read([]byte(`{"model":"m",`+members+`}`), plain)
+	if err == nil && len(call.CitedIDs()) > 0 {
+		err = call.Resolve(nil, plain)
+	}
+	return call, err
 }
 
 func TestWhatCannotBeMeteredIsRefusedByName(t *testing.T) {
 	for _, c := range [][3]string{
+		{responses, `"previous_response_id":["r"]`, "previous_response_id names an object"},
+		{responses, `"input":[{"type":"item_reference"}]`, "input.0 names an object"},
+		{responses, `"input":[{"type":"code_interpreter_call","container_id":"c"}]`, "input.0.container_id names an object"},
+		{messages, `"thread":{"type":"continue","previous_message_id":"m"}`, "thread.previous_message_id names an object"},
+		{messages, `"thread":{"type":"fork","of":"m"}`, "thread names an object"},
+		{messages, `"container":{"skills":[{"skill_id":"s"}]}`, "container.skills names an object"},
 		{chat, `"mod\u0065l":"n"`, "model is given twice"},
 		{chat, `"user":"a","us\u0065r":"b"`, "user is given twice"},
 		{chat, `"stream_options":{"include_usage":true,"include_usage":false}`, "stream_options.include_usage is given twice"},

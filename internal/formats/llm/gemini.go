@@ -22,7 +22,7 @@ var geminiRoutes = routes{
 }
 
 // A model's name goes into the upstream's URL, so it has nothing that would need an escape there.
-var geminiPath = regexp.MustCompile(`^/v1(?:beta)?/models(?:/([A-Za-z0-9][A-Za-z0-9._@-]*)(:[A-Za-z]+))?$`)
+var geminiPath = regexp.MustCompile(`^/v1(?:beta)?/models(?:/([A-Za-z0-9][A-Za-z0-9._@-]*)(:[A-Za-z]+)?)?$`)
 
 func findGemini(method, path string) (Endpoint, bool) {
 	parts := geminiPath.FindStringSubmatch(path)
@@ -30,7 +30,10 @@ func findGemini(method, path string) (Endpoint, bool) {
 		return Endpoint{}, false
 	}
 	endpoint, found := geminiRoutes.find(method, parts[2])
-	endpoint.Path, endpoint.model = path, parts[1]
+	endpoint.Path, endpoint.Model = path, parts[1]
+	if endpoint.Kind == ModelList && endpoint.Model != "" {
+		endpoint.Kind = ModelEntry
+	}
 	return endpoint, found
 }
 

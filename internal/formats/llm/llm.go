@@ -3,6 +3,8 @@
 package llm
 
 import (
+	"net/url"
+	"regexp"
 	"strings"
 
 	"keyledger/domain/price"
@@ -18,6 +20,8 @@ const (
 	// Counting routes take a call's body, and are free.
 	Counting
 	ModelList
+	// ModelEntry is one model of the list.
+	ModelEntry
 	// Subscription and Spending are answered from the key's own figures.
 	Subscription
 	Spending
@@ -29,13 +33,15 @@ type Endpoint struct {
 	// Path follows the upstream's URL.
 	Path string
 
-	// model and stream are set where the path says them.
-	model  string
+	// Model and stream are set where the path says them.
+	Model  string
 	stream bool
 	body   rule
 	reply  *replyFormat
 	// usageOnRequest means that a stream reports its usage only if it is asked to.
 	usageOnRequest bool
+	// stores means that the provider keeps a reply unless it is told not to.
+	stores bool
 	// base is what every call to the route is, before its body is read.
 	base price.CallSize
 }
@@ -67,7 +73,14 @@ func (p *Protocol) AllowsParameter(name, value string) bool {
 // routes are endpoints by their path. Those with a body take POST, and the others GET.
 type routes map[string]Endpoint
 
+var modelID = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._:@+-]*(/[A-Za-z0-9][A-Za-z0-9._:@+-]*)*$`)
+
 func (r routes) find(method, path string) (Endpoint, bool) {
+	list, id, named := strings.Cut(path, "/models/")
+	if named && r[list+"/models"].Kind == ModelList && modelID.MatchString(id) {
+		// With its slashes escaped, a name cannot lead to some other route.
+		return Endpoint{Kind: ModelEntry, Path: list + "/models/" + url.PathEscape(id), Model: id}, method == "GET"
+	}
 	endpoint, found := r[path]
 	if endpoint.Path = path; endpoint.body == nil {
 		return endpoint, found && method == "GET"

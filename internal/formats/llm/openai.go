@@ -20,7 +20,7 @@ var openAIRoutes = routes{
 	"/chat/completions":               {body: chatBody, reply: chatReply, usageOnRequest: true, base: caching},
 	"/completions":                    {body: completionsBody, reply: chatReply, usageOnRequest: true, base: caching},
 	"/embeddings":                     {body: embeddingsBody, reply: chatReply, base: price.CallSize{NoOutput: true}},
-	"/responses":                      {body: responsesBody, reply: responsesReply, base: caching},
+	"/responses":                      {body: responsesBody, reply: responsesReply, base: caching, stores: true},
 	"/responses/compact":              {body: responsesBody, reply: responsesReply, base: price.CallSize{CacheWrite: true, Uncappable: true}},
 	"/responses/input_tokens":         {Kind: Counting, body: responsesBody},
 	"/models":                         {Kind: ModelList},
@@ -48,7 +48,7 @@ var chatFields = fields{
 		"cached_content": stored, "thinking_config": object(fields{"thinking_budget": thinkingBudget}),
 	})}),
 	"messages": object(fields{
-		"audio": object(fields{"id": stored}),
+		"audio": object(fields{"id": earlierObject}),
 		"content": typed(fields{
 			"image_url": imageURL, "video_url": recorded, "audio_url": recorded, "input_audio": recorded,
 			"cache_control": cacheControl, "file_id": stored, "file": object(fields{"file_id": stored, "file_data": fileURL}),
@@ -80,9 +80,12 @@ func streamOptions(r *reader) {
 var responsesBody = capped("max_output_tokens", fields{
 	"model": model, "models": each(otherModel), "stream": stream, "service_tier": tier,
 	"multi_agent": multiAgent, "context_management": hides, "plugins": hides,
-	"background": background, "previous_response_id": stored, "conversation": stored, "prompt": stored, "tools": openAITools,
+	"background": background, "previous_response_id": earlierReply, "conversation": stored, "prompt": stored, "tools": openAITools,
+	// A compaction stores nothing whatever it is told, and repeats ids that its caller chose.
+	"store": func(r *reader) { r.stores = r.value().Kind() != 'f' && r.stores },
 	"input": typed(fields{
-		"id":      func(r *reader) { r.part.hasID = r.value() != nil },
+		"container_id": earlierObject, "environment": object(fields{"container_id": earlierObject}),
+		"id":      func(r *reader) { r.part.id = r.spanOf(skip) },
 		"role":    func(r *reader) { r.part.hasRole = r.value() != nil },
 		"content": inputParts, "tools": openAITools,
 		"encrypted_content": func(r *reader) { r.part.encrypted = r.hasText() },
@@ -95,8 +98,8 @@ var responsesBody = capped("max_output_tokens", fields{
 			r.countFile(part{dataBytes: item.dataBytes, medium: image})
 		}
 		lookedUp := (item.kind == "" && !item.hasRole) || (item.kind == "reasoning" && !item.encrypted) || (item.kind == "image_generation_call" && !hasResult)
-		if item.kind == "item_reference" || (item.hasID && lookedUp) {
-			r.namesStored()
+		if item.kind == "item_reference" || (item.id != span{} && lookedUp) {
+			r.cite(r.Body[item.id.start:item.id.end])
 		}
 	}),
 })
@@ -134,10 +137,10 @@ var containerFiles = object(fields{"file_ids": stored})
 
 var openAITools = typed(fields{
 	"vector_store_ids": stored, "cache_control": cacheControl, "input_image_mask": object(fields{"file_id": stored}),
-	"container": stringOr(stored, containerFiles), "tunnel_id": stored,
+	"container": stringOr(earlierObject, containerFiles), "tunnel_id": stored,
 	"execution": func(r *reader) { r.part.atClient = string(unquoted(r.value())) == "client" },
 	"environment": typed(fields{
-		"container_id": stored, "file_ids": stored, "skills": object(fields{"skill_id": stored}),
+		"container_id": earlierObject, "file_ids": stored, "skills": object(fields{"skill_id": stored}),
 	}, func(r *reader, p part) {
 		if p.kind != "local" {
 			r.usesHosted("shell")
@@ -151,7 +154,7 @@ var openAITools = typed(fields{
 
 var chatOutput = places{
 	"content": at(output), "reasoning": at(output), "reasoning_content": at(output), "refusal": at(output),
-	"tool_calls": at(output), "function_call": at(output), "audio": within(places{"transcript": at(output)}),
+	"tool_calls": at(output), "function_call": at(output), "audio": within(places{"transcript": at(output), "id": at(objectID)}),
 	"annotations": within(places{"url_citation": at(citation)}),
 }
 
@@ -161,14 +164,20 @@ var chatReply = &replyFormat{usage: "openai-chat", root: within(places{
 	"choices": at(choice).holding(places{"delta": within(chatOutput), "message": within(chatOutput), "text": at(output), "finish_reason": at(finish)}),
 })}
 
+func itemIDs() places {
+	return places{
+		"id": at(replyID), "container_id": at(objectID), "environment": within(places{"container_id": at(objectID)}),
+	}
+}
+
 // responsePlaces are those of a whole response, which is a plain reply and is inside some events of a stream.
 func responsePlaces(text role) places {
 	return places{
 		"usage": at(usage), "model": at(modelName), "service_tier": at(tierName),
-		"output": within(places{
+		"id": at(replyID), "output": within(itemIDs().with(places{
 			"type": at(itemType), "action": within(places{"type": at(actionType)}),
 			"content": at(text), "arguments": at(text), "summary": at(text),
-		}),
+		})),
 	}
 }
 
@@ -176,6 +185,8 @@ var responsesReply = &replyFormat{
 	usage: "openai-responses", lastEvents: []string{"response.completed", "response.incomplete", "response.failed"},
 	root: within(responsePlaces(output).with(places{
 		"type": at(eventType), "delta": at(output), "error": at(failure), "response": within(responsePlaces(none)),
-		"item": within(places{"type": at(streamedItemType), "action": within(places{"type": at(streamedActionType)})}),
+		"item": within(itemIDs().with(places{
+			"type": at(streamedItemType), "action": within(places{"type": at(streamedActionType)}),
+		})),
 	})),
 }

@@ -13,6 +13,9 @@ const (
 	modelName
 	tierName
 	eventType
+	// A replyID is that of a reply or of an item in it, which only a stored reply keeps. An objectID always lasts.
+	replyID
+	objectID
 	itemType
 	actionType
 	streamedItemType

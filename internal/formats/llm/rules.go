@@ -83,6 +83,8 @@ func typed(members fields, done func(*reader, part)) rule {
 type part struct {
 	kind           string
 	hasID, hasRole bool
+	// id is where an item's lies in the body.
+	id span
 	// encrypted means that reasoning brings its own content, and is not looked up by its id.
 	encrypted bool
 	// dataBytes is the size of what may be a file, and uses the most times that a tool may run.

@@ -3,6 +3,7 @@ package llm
 import (
 	"bytes"
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -24,11 +25,15 @@ type Report struct {
 	OutputBytes int64
 	// Served means that there was some usage or some output, and so something to pay for.
 	Served bool
+	// IDs are those that a later call may cite.
+	IDs []string
 }
 
 // tally adds up what the scanner finds.
 type tally struct {
 	format *replyFormat
+	stores bool
+	ids    map[string]struct{}
 	// event is what the event, or the plain reply, that is being read has had.
 	event event
 
@@ -64,6 +69,10 @@ func (t *tally) found(r role, value []byte) {
 		e.searches += searchesIn(text)
 	case streamedItemType, streamedActionType:
 		e.streamedSearches += searchesIn(text)
+	case replyID, objectID:
+		if t.stores || r == objectID {
+			t.noteID(text)
+		}
 	case searchQuery:
 		e.searches++
 	case choice:
@@ -137,6 +146,9 @@ func (t *tally) endEvent(whole bool) {
 
 func (t *tally) report() Report {
 	r := Report{OutputBytes: t.outputBytes, Served: t.outputBytes > 0 || t.hasVectors}
+	if t.ids != nil {
+		r.IDs = slices.Sorted(maps.Keys(t.ids))
+	}
 	if domain.CheckName("", string(t.model)) == nil {
 		r.Model = string(t.model)
 	}

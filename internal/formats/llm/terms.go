@@ -125,14 +125,14 @@ type freeTools struct {
 
 // judge goes by a tool's type. One that is not known to be free of fees is taken to have some.
 func (f *freeTools) judge(r *reader, tool part) {
+	if tool.kind == "" || hasAnyPrefix(tool.kind, f.ofClient...) {
+		return
+	}
+	r.Size.Hidden, r.HidesLater = true, true
 	switch {
-	case tool.kind == "" || hasAnyPrefix(tool.kind, f.ofClient...):
 	case strings.HasPrefix(tool.kind, "web_search"):
 		r.Size.Searches += min(max(tool.uses, 1), domain.MaxBatch)
-		r.Size.Hidden = true
-	case hasAnyPrefix(tool.kind, f.ofProvider...):
-		r.Size.Hidden = true
-	default:
+	case !hasAnyPrefix(tool.kind, f.ofProvider...):
 		r.usesHosted(tool.kind)
 	}
 }

@@ -23,7 +23,7 @@ func ReadBody(r *http.Request, limit int64) ([]byte, error) {
 		limit = min(limit, v.guard.limits.StrangerBody)
 	}
 	if r.ContentLength > limit {
-		return nil, tooLarge(limit)
+		return nil, TooLarge(limit)
 	}
 	most := r.ContentLength
 	if most < 0 {
@@ -34,7 +34,7 @@ func ReadBody(r *http.Request, limit int64) ([]byte, error) {
 	case err != nil:
 		return nil, err
 	case int64(len(body)) > limit:
-		return nil, tooLarge(limit)
+		return nil, TooLarge(limit)
 	case int64(len(body)) < r.ContentLength:
 		return nil, errShortBody
 	case v != nil:
@@ -73,7 +73,8 @@ func readUpTo(r *http.Request, most int64) ([]byte, error) {
 	}
 }
 
-func tooLarge(limit int64) error {
+// TooLarge is the error for a body of more than limit bytes.
+func TooLarge(limit int64) error {
 	size := fmt.Sprint(limit>>10, " KiB")
 	if limit%(1<<20) == 0 {
 		size = fmt.Sprint(limit>>20, " MiB")

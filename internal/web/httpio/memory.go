@@ -1,6 +1,8 @@
 package httpio
 
 import (
+	"errors"
+	"io"
 	"net/http"
 	"time"
 
@@ -43,5 +45,35 @@ func Repay(r *http.Request) {
 func (v *visit) repay() {
 	if v.memory != nil {
 		v.memory.Release()
+	}
+}
+
+// freeRead is how much [ReadAll] takes without a loan.
+const freeRead = 16 << 10
+
+// ReadAll reads at most limit bytes on a request's behalf, and borrows the memory as they come.
+func ReadAll(r *http.Request, from io.Reader, limit int64) ([]byte, error) {
+	all := make([]byte, 0, freeRead)
+	for {
+		n, err := from.Read(all[len(all):cap(all)])
+		all = all[:len(all)+n]
+		switch {
+		case int64(len(all)) > limit:
+			return nil, TooLarge(limit)
+		case errors.Is(err, io.EOF):
+			return all, nil
+		case err != nil:
+			return nil, err
+		case len(all) < cap(all):
+			continue
+		}
+		size := min(2*int64(len(all)), limit+1)
+		if size == limit { // One byte more tells whether the end has come, and is not worth a copy of its own.
+			size++
+		}
+		if err := borrow(r, size-int64(len(all))); err != nil {
+			return nil, err
+		}
+		all = append(make([]byte, 0, size), all...)
 	}
 }

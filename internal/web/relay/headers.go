@@ -13,7 +13,11 @@ import (
 
 // The only headers that pass, beside User-Agent and a call's Content-Type. Others could choose whose account pays, or show the operator's.
 var (
-	toUpstream = []string{"Accept", "Anthropic-Version", "Anthropic-Beta", "Openai-Beta", "X-Goog-Api-Client", "X-Codex-Turn-State"}
+	toUpstream = []string{
+		"Accept", "Anthropic-Version", "Anthropic-Beta", "Openai-Beta", "X-Goog-Api-Client",
+		"Originator", "Session-Id", "Thread-Id", "X-Client-Request-Id", "X-Openai-Subagent",
+		"X-Openai-Internal-Codex-Responses-Lite",
+	}
 	toCustomer = []string{
 		"Content-Type", "Cache-Control", "X-Request-Id", "Request-Id", "Retry-After", "Retry-After-Ms", "X-Should-Retry",
 		"X-Codex-Turn-State", "Openai-Model", "X-Reasoning-Included",
@@ -29,6 +33,9 @@ var (
 	unpacked = []string{"identity"}
 	noSniff  = []string{"nosniff"}
 )
+
+// codexPrefix begins the names of more headers that pass to the upstream.
+const codexPrefix = "X-Codex-"
 
 // maxKeys is the most credentials that one request has looked up. One with more has none.
 const maxKeys = 4
@@ -88,8 +95,8 @@ func UpstreamHeader(r *http.Request, protocol *llm.Protocol, credential string) 
 	if agents := r.Header["User-Agent"]; len(agents) > 0 && agents[0] != "" {
 		header["User-Agent"] = agents[:1]
 	}
-	for _, name := range toUpstream {
-		if values := r.Header[name]; values != nil {
+	for name, values := range r.Header {
+		if slices.Contains(toUpstream, name) || strings.HasPrefix(name, codexPrefix) {
 			header[name] = values
 		}
 	}

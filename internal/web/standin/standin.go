@@ -68,6 +68,8 @@ func (p Provider) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		c.fail(http.StatusUnauthorized, "Incorrect API key provided.")
 	case r.Method == http.MethodPost && json.Unmarshal(body, c, jsontext.AllowInvalidUTF8(true)) != nil:
 		c.fail(http.StatusBadRequest, "The body is not JSON.")
+	case r.Method == http.MethodGet && strings.HasPrefix(rest, "models/"):
+		c.model(strings.TrimPrefix(rest, "models/"))
 	case isGemini:
 		c.Model = model
 		c.gemini(method, r.URL.Query().Get("alt") == "sse")
@@ -84,6 +86,14 @@ var routes = map[string]func(*call){
 }
 
 func (c *call) count() { c.plain(object{"input_tokens": InputTokens}) }
+
+func (c *call) model(id string) {
+	if strings.HasPrefix(id, "gemini") {
+		c.plain(object{"name": "models/" + id})
+	} else {
+		c.plain(object{"id": id})
+	}
+}
 
 func (c *call) models() {
 	c.plain(object{
