@@ -22,7 +22,7 @@ type pricesCommands struct {
 type pricesImportCommand struct {
 	File string `arg:"" help:"The JSON file, an http or https URL, or - for standard input."`
 	remoteFlags
-	Encoding string `help:"The file's code page, where it is unclear." placeholder:"NAME"`
+	Encoding string `help:"The file's encoding, such as gbk, if it is not UTF-8 and has no byte-order mark." placeholder:"NAME"`
 }
 
 func (c *pricesImportCommand) Run(p *process) error {
@@ -67,8 +67,6 @@ func readPriceList(p *process, text *textfile.Text) ([]byte, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case text.Doubt != nil:
-		return nil, text.Doubt
 	case len(list) > litellm.MaxBytes:
 		return nil, fmt.Errorf("a price list must be at most %d MiB; import it in parts, which are merged", litellm.MaxBytes>>20)
 	case jsontext.Value(list).Kind() != '{':

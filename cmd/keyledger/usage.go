@@ -34,7 +34,7 @@ type usageImportCommand struct {
 	Cache        string   `help:"inside if the input count includes the cached tokens, apart if it does not." placeholder:"WHERE"`
 	UsageFormat  string   `help:"The format of the usage objects in JSON Lines that name none (default: native)." placeholder:"FORMAT"`
 	Timezone     string   `help:"IANA zone of the times that name none (default: UTC)." default:"UTC" placeholder:"ZONE"`
-	Encoding     string   `help:"The file's code page, where it is unclear." placeholder:"NAME"`
+	Encoding     string   `help:"The file's encoding, such as gbk, if it is not UTF-8 and has no byte-order mark." placeholder:"NAME"`
 	DateOrder    string   `help:"dmy, mdy or ymd, where dates such as 01/02/2025 leave it unclear." placeholder:"ORDER"`
 	Decimal      string   `help:"point or comma, where numbers such as 1.250 leave it unclear." placeholder:"MARK"`
 	RepeatedHour string   `help:"first or second, for times in the hour that repeats when clocks go back." placeholder:"WHICH"`

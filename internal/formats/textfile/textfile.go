@@ -1,4 +1,4 @@
-// Package textfile reads a text file as UTF-8, in whatever encoding it was saved, as often as is needed.
+// Package textfile reads a text file as UTF-8, as often as is needed.
 package textfile
 
 import (
@@ -11,31 +11,27 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
 
-// Text is content whose encoding has been worked out.
+// Text is content that is UTF-8, or whose encoding a byte-order mark or the user has named.
 type Text struct {
-	// CodePage names the encoding if it was told from the bytes alone and is not Unicode.
-	CodePage string
-	// Doubt is not nil if only the ASCII characters can be trusted, and says why.
-	Doubt error
-
-	content  *io.SectionReader
-	encoding encoding.Encoding
+	content *io.SectionReader
+	// unmarked is the encoding if there is no byte-order mark.
+	unmarked encoding.Encoding
 }
 
-// New works out the encoding of content. A byte-order mark settles it, and then codePage if that is given.
+// New checks that all of content is text. codePage may be empty.
 func New(ctx context.Context, content *io.SectionReader, codePage string) (*Text, error) {
-	t := &Text{content: content}
-	var named encoding.Encoding
+	t := &Text{content, encoding.Nop}
 	if codePage != "" {
 		var err error
-		if named, err = htmlindex.Get(codePage); err != nil {
-			return nil, fmt.Errorf("--encoding %q is not known; try utf-8, gbk, windows-1252, windows-1251, shift_jis or euc-kr", codePage)
+		if t.unmarked, err = htmlindex.Get(codePage); err != nil {
+			return nil, fmt.Errorf("--encoding %q is not known; try utf-8, %s", codePage, examples)
 		}
 	}
-	return t, t.detect(ctx, named)
+	return t, t.check(ctx)
 }
 
 // Size returns the number of bytes as they are stored.
@@ -43,7 +39,8 @@ func (t *Text) Size() int64 { return t.content.Size() }
 
 // Reader reads the text from its start. The stored bytes are copied to progress as they are read.
 func (t *Text) Reader(ctx context.Context, progress io.Writer) io.Reader {
-	return transform.NewReader(io.TeeReader(t.raw(ctx), progress), t.encoding.NewDecoder())
+	decoder := transform.Chain(unicode.BOMOverride(t.unmarked.NewDecoder()), encoding.UTF8Validator)
+	return transform.NewReader(io.TeeReader(t.raw(ctx), progress), decoder)
 }
 
 func (t *Text) raw(ctx context.Context) io.Reader {

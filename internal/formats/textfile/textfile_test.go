@@ -32,58 +32,46 @@ func read(t *testing.T, text *textfile.Text) string {
 	return string(all)
 }
 
-func TestCommonEncodingsAreToldApart(t *testing.T) {
-	const unicodeText = "model,inputTokens\nmodèle 模型 😀,1\n"
-	late := strings.Repeat("plain,1\n", 10_000)
-	for _, c := range []struct {
-		text     string
-		as       encoding.Encoding
-		codePage string
-	}{
-		{unicodeText, unicode.UTF8, ""},
-		{unicodeText, unicode.UTF8BOM, ""},
-		{unicodeText, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), ""},
-		{unicodeText, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), ""},
-		{unicodeText, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), ""},
-		{unicodeText, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), ""},
-		{unicodeText, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), ""},
-		{"", unicode.UTF8, ""},
-		{"用量报表（三月）\n通义千问,1\n", simplifiedchinese.GBK, "GBK"},
-		{late + "测试,1", simplifiedchinese.GBK, "GBK"},
-		{"modèle,1\n", charmap.Windows1252, "Windows-1252"}, // Valid GBK too.
-		{late + "Größe,ação,café,5 €,1\u00a0200", charmap.Windows1252, "Windows-1252"},
+func TestUTF8AndMarkedUTF16NeedNoName(t *testing.T) {
+	const want = "model,inputTokens\nmodèle 模型 😀,1\n"
+	for _, as := range []encoding.Encoding{
+		unicode.UTF8, unicode.UTF8BOM,
+		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
 	} {
-		text, err := textfile.New(t.Context(), saved(t, c.text, c.as), "")
+		text, err := textfile.New(t.Context(), saved(t, want, as), "")
 		require.NoError(t, err)
-		require.NoError(t, text.Doubt, c.as)
-		require.Equal(t, c.codePage, text.CodePage)
-		require.Equal(t, c.text, read(t, text), c.as)
+		require.Equal(t, want, read(t, text), as)
 	}
+	text, err := textfile.New(t.Context(), saved(t, want, unicode.UTF8BOM), "gbk")
+	require.NoError(t, err)
+	require.Equal(t, want, read(t, text), "a mark wins over a name")
 }
 
-func TestAnUnclearCodePageIsDoubtedUntilItIsNamed(t *testing.T) {
+func TestAnyOtherEncodingStopsUntilItIsNamed(t *testing.T) {
+	late := strings.Repeat("plain,1\n", 10_000)
 	for name, c := range map[string]struct {
 		text string
 		as   encoding.Encoding
+		line string
 	}{
-		"windows-1251": {"Отчёт за март", charmap.Windows1251},
-		"shift_jis":    {"利用レポート", japanese.ShiftJIS},
-		"euc-kr":       {"사용량 보고서", korean.EUCKR},
-		"windows-1252": {"AÇÃO", charmap.Windows1252},
-		"gbk":          {"A敲O", simplifiedchinese.GBK}, // The same bytes.
+		"windows-1251": {"model\nОтчёт за март", charmap.Windows1251, "line 2 "},
+		"shift_jis":    {"model\n利用レポート", japanese.ShiftJIS, "line 2 "},
+		"euc-kr":       {"사용량 보고서", korean.EUCKR, "line 1 "},
+		"windows-1252": {late + "café", charmap.Windows1252, "line 10001 "},
+		"gbk":          {"用量报表\n通义千问,1\n", simplifiedchinese.GBK, "line 1 "},
+		"utf-16le":     {"model\nm\n", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "line 1 "},
+		"utf-16be":     {"model\nm\n", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "line 1 "},
 	} {
-		content := saved(t, "model\n"+c.text, c.as)
-		text, err := textfile.New(t.Context(), content, "")
+		content := saved(t, c.text, c.as)
+		_, err := textfile.New(t.Context(), content, "")
+		require.ErrorContains(t, err, c.line, name)
+		require.ErrorContains(t, err, "--encoding", name)
+		text, err := textfile.New(t.Context(), content, name)
 		require.NoError(t, err)
-		require.ErrorContains(t, text.Doubt, "line 2 is not UTF-8", name)
-		text, err = textfile.New(t.Context(), content, name)
-		require.NoError(t, err)
-		require.NoError(t, text.Doubt)
-		require.Equal(t, "model\n"+c.text, read(t, text))
+		require.Equal(t, c.text, read(t, text))
 	}
-	mixed, err := textfile.New(t.Context(), saved(t, "modèle\ncaf\xe9\n", encoding.Nop), "")
-	require.NoError(t, err)
-	require.ErrorContains(t, mixed.Doubt, "--encoding")
+	_, err := textfile.New(t.Context(), saved(t, "model\n", utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)), "")
+	require.ErrorContains(t, err, "save the file as UTF-8")
 }
 
 func TestWhatIsNotATextFileSaysWhatToDo(t *testing.T) {

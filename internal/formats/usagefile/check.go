@@ -2,7 +2,6 @@ package usagefile
 
 import (
 	"context"
-	"errors"
 	"io"
 
 	"keyledger/domain"
@@ -46,7 +45,7 @@ func (f *File) Check(ctx context.Context, progress io.Writer) (Report, error) {
 	case questions != nil:
 		err = questions
 	case f.table != nil && f.table.columns.lacks != nil:
-		err = atLine(f.table.headerLine, errors.Join(f.table.columns.lacks, f.text.Doubt))
+		err = atLine(f.table.headerLine, f.table.columns.lacks)
 	case wrong.count > 0:
 		err = &wrong
 	}

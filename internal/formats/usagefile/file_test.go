@@ -12,8 +12,6 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
 
 	"keyledger/domain"
@@ -91,8 +89,7 @@ func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 	for name, content := range map[string]string{
 		"byte-order mark":     "\ufeff" + clean,
 		"Unicode text":        encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), replace(",", "\t", "\n", "\r\n")),
-		"Windows-1252":        encode(charmap.Windows1252, clean),
-		"GBK":                 encode(simplifiedchinese.GBK, "用量报表（第三个月）\n"+clean),
+		"a Chinese title":     "用量报表（第三个月）\n" + clean,
 		"decomposed accents":  replace("è", "e\u0300"),
 		"CR, no last one":     strings.TrimSpace(replace("\n", "\r")),
 		"semicolons":          replace(",", ";"),
@@ -148,22 +145,13 @@ func TestOptionalFieldsAreSentAsGiven(t *testing.T) {
 }
 
 func TestWhatIsAssumedOrLeftOutIsNoted(t *testing.T) {
-	_, report, err := read(t, "model,inputTokens,note\nmod\xe8le,1,x\n", filled)
+	_, report, err := read(t, "model,inputTokens,note\nmodèle,1,x\n", filled)
 	require.NoError(t, err)
 	require.Equal(t, []string{
-		"read as Windows-1252; --encoding names another code page",
 		`not read: "note"`,
 		"the file's own model is used, not --model; --column model= leaves it out",
 		"1 of the records have no time, and count on the day that they are imported",
 	}, report.Notes)
-}
-
-func TestAnUnclearCodePageMattersOnlyInWhatIsRead(t *testing.T) {
-	const russian = "\xce\xf2\xf7\xb8\xf2"
-	require.Equal(t, sent(t, "inputTokens\n1\n", filled), sent(t, "note,inputTokens\n"+russian+",1\n", filled))
-	_, _, err := read(t, "id,inputTokens\n"+russian+",1\n", filled)
-	require.ErrorContains(t, err, "line 2: id cannot be read for certain")
-	require.ErrorContains(t, err, "--encoding")
 }
 
 func TestWhatIsWrongIsNamedWithItsLine(t *testing.T) {
@@ -207,7 +195,7 @@ func TestWhatIsWrongIsNamedWithItsLine(t *testing.T) {
 		{"id,inputTokens\na,1\na,2\n", filled, `line 3: id "a" is also on an earlier row`},
 		{"id,inputTokens\n1.23457E+15,1\n", filled, "a spreadsheet has rounded"},
 		{"id,inputTokens\n" + strings.Repeat("x", 129) + ",1\n", filled, "id must be at most 128 characters"},
-		{"\ufeffid,inputTokens\n\xff,1\n", filled, "has bytes that are not text"},
+		{"\ufeffid,inputTokens\n\ufffd,1\n", filled, "has bytes that are not text"},
 		{"serviceTier,inputTokens\n" + strings.Repeat("x", 129) + ",1\n", filled, "serviceTier must be"},
 		{"cost\n-1\n", filled, "cost must not be negative"},
 		{"inputTokens\n1\n" + strings.Repeat("1", 5<<20), filled, "line 3: a line must be at most 4 MiB"},

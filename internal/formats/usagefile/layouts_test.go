@@ -11,7 +11,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
 	"keyledger/internal/formats/usagefile/layouts"
@@ -145,7 +144,6 @@ func TestAKnownExportReadsTheSameHoweverItWasSaved(t *testing.T) {
 	}
 	for layout := range exports {
 		same(layout, "Unicode text", encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), edited(layout, "\n", "\r\n")))
-		same(layout, "Windows-1252", encode(charmap.Windows1252, fixture(layout)))
 		same(layout, "twice over", "\ufeff"+fixture(layout)+fixture(layout))
 	}
 	same("openai-usage", "in German", "Nutzung\n\n"+edited("openai-usage", ",", ";", ".0", ",0", "False", "FALSCH", "True", "WAHR"))

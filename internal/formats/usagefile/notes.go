@@ -60,9 +60,6 @@ func (f *File) notes(seen *sightings) (notes []string) {
 	if f.resembles != nil {
 		notes = append(notes, "this looks like "+f.resembles.Title+", but was read as a plain file, as --column says; the two ways give different ids")
 	}
-	if f.text.CodePage != "" {
-		notes = append(notes, "read as "+f.text.CodePage+"; --encoding names another code page")
-	}
 	if names := slices.Sorted(maps.Keys(ignored)); len(names) > 0 {
 		notes = append(notes, "not read: "+list(names))
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
 	"golang.org/x/text/unicode/norm"
@@ -70,10 +69,7 @@ func (f *File) label(r *row, field field) (string, error) {
 
 // checkLabel returns a cell with its accents composed, as most systems but macOS keep them.
 func (f *File) checkLabel(field field, header, text string) (string, error) {
-	switch {
-	case f.text.Doubt != nil && strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }):
-		return "", fmt.Errorf("%s cannot be read for certain: %w", field, f.text.Doubt)
-	case strings.Contains(text, "\ufffd"):
+	if strings.Contains(text, "\ufffd") {
 		return "", wrongCell(header, text, errors.New("has bytes that are not text in the file's encoding; type it again, or correct --encoding"))
 	}
 	text = norm.NFC.String(text)

@@ -52,7 +52,7 @@ func (f *File) findHeader(head []string) (*table, error) {
 	}
 	f.table = best
 	if err := f.verify(best.columns); err != nil {
-		return nil, atLine(best.headerLine, errors.Join(err, f.text.Doubt))
+		return nil, atLine(best.headerLine, err)
 	}
 	return best, best.checkAbove(head, best.isData)
 }
