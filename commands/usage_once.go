@@ -58,6 +58,9 @@ func (u *Usage) appendExtras(parts []string) []string {
 	if d.Searches != 0 {
 		parts = append(parts, fmt.Sprint("searches ", d.Searches))
 	}
+	if d.SearchSize != price.SearchMedium {
+		parts = append(parts, "searchSize "+string(d.SearchSize))
+	}
 	if d.Fast {
 		parts = append(parts, "fast")
 	}

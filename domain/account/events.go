@@ -35,7 +35,7 @@ var Events = []domain.EventType{
 	domain.TypeOf[LevelDeleted](1),
 	domain.TypeOf[RequestAdmitted](1),
 	domain.TypeOf[HoldReleased](1),
-	domain.TypeOf[UsageRecorded](2),
+	domain.TypeOf[UsageRecorded](3),
 	domain.TypeOf[UsagePriced](2),
 	domain.TypeOf[UsageVoided](1),
 	domain.TypeOf[OrderPlaced](1),

@@ -58,9 +58,13 @@ func (b *billing) otherModel(other price.ModelUsage) price.Charge {
 }
 
 func (b *billing) charge(model string, quote *price.Quote, done *price.Work) price.Charge {
+	if done.Waived(done.Tokens) && done.Searches == 0 {
+		return price.Charge{Cost: new(domain.Money)}
+	}
 	if quote == nil {
 		return price.Charge{}
 	}
+	done.At = b.usage.At
 	before := len(b.warnings)
 	listCost := quote.Cost(done, &b.warnings)
 	if listCost == nil {

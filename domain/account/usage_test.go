@@ -27,7 +27,7 @@ func (s *story) use(model string, prices price.List) RecordUsage {
 func TestAPlainRecordIsStoredAsItAlwaysWas(t *testing.T) {
 	s := newStory(t, Terms{}, KeyTerms{})
 	plain := s.use("gpt-4o", price.List{})
-	plain.Requests, plain.Details.Reasoned = 1, true
+	plain.Requests = 1
 	recorded := only[*UsageRecorded](s, plain)
 	stored, err := json.Marshal(recorded)
 	require.NoError(t, err)
@@ -41,8 +41,8 @@ func TestAVoidUndoesEveryLineOfItsRecord(t *testing.T) {
 		late                 bool
 		left                 string
 	}{
-		{"priced", "gpt-4o", "gpt-5", false, "9.625"}, {"unpriced", "new", "newer", false, "10"}, {"priced late", "new", "newer", true, "7"},
-		{"partly priced", "gpt-4o", "new", false, "9.75"}, {"its advisor priced late", "gpt-4o", "new", true, "8.75"},
+		{"priced", "gpt-4o", "gpt-5", false, "9.615"}, {"unpriced", "new", "newer", false, "10"}, {"priced late", "new", "newer", true, "7"},
+		{"partly priced", "gpt-4o", "new", false, "9.74"}, {"its advisor priced late", "gpt-4o", "new", true, "8.74"},
 		{"only its advisor priced at first", "new", "gpt-5", true, "8.875"}, {"its own advisor", "new", "new", true, "8"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -33,10 +33,14 @@ type CallSize struct {
 	LongContext bool
 
 	// The dearer modes that the call asks for.
-	Tier                        ServiceTier
-	Fast                        bool
-	Region                      string
-	CacheWrite, CacheWriteHour  bool
+	Tier                       ServiceTier
+	Fast                       bool
+	Region                     string
+	CacheWrite, CacheWriteHour bool
+	CacheWrite12h              bool
+	// OtherLifetime is one that the call asks of the cache, and that no price can have a rate for.
+	OtherLifetime               string
+	SearchSize                  SearchSize
 	AudioIn, AudioOut, ImageOut bool
 	Searches                    int64
 	// OtherModels may run as well as the call's own. An empty name leaves the choice to the provider.
@@ -68,7 +72,7 @@ func (s *CallSize) MostOn(q *Quote) (most domain.Money) {
 	all := s.Largest(&q.Entry)
 	try := func(tokens Tokens, media Media) {
 		for _, tier := range [...]ServiceTier{TierStandard, s.Tier} {
-			done := Work{tier, tokens, min(max(s.Prompts, 1), maxCopies), Details{Media: media, Searches: min(s.Searches, maxCopies), Fast: s.Fast, Region: s.Region}}
+			done := Work{Tier: tier, Tokens: tokens, Requests: min(max(s.Prompts, 1), maxCopies), Details: Details{Media: media, Searches: min(s.Searches, maxCopies), Fast: s.Fast, Region: s.Region}}
 			if cost := q.Cost(&done, new(Warnings)); cost != nil && cost.Compare(most) > 0 {
 				most = *cost
 			}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"keyledger/domain"
 )
@@ -29,106 +30,133 @@ type Work struct {
 	Tokens   Tokens
 	Requests int64
 	Details
+	// At is when it was done. If that is not known, it costs what it would in the dearest hour.
+	At time.Time
 }
 
 // Cost returns the list cost of some work, or nil if it used a class of text tokens that has no rate.
 func (q *Quote) Cost(done *Work, w *Warnings) *domain.Money {
-	var total domain.Money
-	rest := done.Tokens
-	for _, pass := range done.Passes {
-		cost, ok := q.textCost(pass.Tokens, pass.Tokens.Context(), done.Tier, w)
-		if !ok {
-			return nil
-		}
-		total, rest = total.Add(cost), rest.Sub(pass.Tokens)
+	hours := q.OffPeak
+	if hours == nil {
+		return costing{q, done, nil, w}.total()
 	}
-	context := (rest.Context() + done.Requests - 1) / done.Requests
-	if done.Context != nil {
-		context = *done.Context
+	if done.At.IsZero() {
+		return dearer(costing{q, done, nil, w}.total(), costing{q, done, &hours.Rates, w}.total())
 	}
-	if media := q.withImages(done.Media, rest, w); media != (Media{}) {
-		cost, text := q.mediaCost(rest, media, done.Tier, w)
-		total, rest = total.Add(cost), text
+	if done.Requests > 1 {
+		w.Addf("%s costs less or more by the hour, and all of these calls were charged for the hour of the record.", q.Name)
 	}
-	cost, ok := q.textCost(rest, context, done.Tier, w)
+	if hours.includes(done.At) {
+		return costing{q, done, &hours.Rates, w}.total()
+	}
+	return costing{q, done, nil, w}.total()
+}
+
+func dearer(a, b *domain.Money) *domain.Money { return cmp.Or(atLeast(a, b), b) }
+
+// costing is the pricing of some work in one hour.
+type costing struct {
+	*Quote
+	done *Work
+	// offPeak is nil in the ordinary hours.
+	offPeak *Rates
+	w       *Warnings
+}
+
+func (c costing) total() *domain.Money {
+	done := c.done
+	total, context, ok := c.tokensCost()
 	if !ok {
 		return nil
 	}
-	total = total.Add(cost)
 	if done.Fast {
-		total = q.multiply(total, FastMode, "fast mode", w)
+		total = c.multiply(total, FastMode, "fast mode")
 	}
 	if done.Region != "" {
-		total = q.multiply(total, done.Region, "the region "+done.Region, w)
+		total = c.multiply(total, done.Region, "the region "+done.Region)
 	}
-	if q.Search != nil {
-		total = total.Add(q.Search.Times(done.Searches))
-	} else if done.Searches > 0 {
-		w.Addf("%s has no rate for web searches, so %d were not charged.", q.Name, done.Searches)
+	if fee := c.rates(context, done.Tier).Request; fee != nil {
+		total = total.Add(fee.Times(done.Requests))
 	}
-	if done.Reasoned && q.ReasoningApart {
-		w.Addf("%s has a rate of its own for reasoning, which was charged as ordinary output instead.", q.Name)
+	if done.Searches > 0 {
+		total = total.Add(c.searchesCost())
 	}
+	c.warnOfIgnored()
 	return &total
+}
+
+// tokensCost also returns the length by which the calls' band was chosen.
+func (c costing) tokensCost() (total domain.Money, context int64, ok bool) {
+	done := c.done
+	rest := done.Tokens
+	// No object says which pass these were in, so they go to the first that have room for them.
+	parts := counts{reasoning: done.Reasoning, cacheWrite12h: done.CacheWrite12h}
+	for _, pass := range done.Passes {
+		rest = rest.Sub(pass.Tokens)
+		if pass.Waived {
+			continue
+		}
+		cost, ok := c.textCost(parts.takeFor(pass.Tokens), pass.Tokens.Context())
+		if !ok {
+			return total, 0, false
+		}
+		total = total.Add(cost)
+	}
+	context = (rest.Context() + done.Requests - 1) / done.Requests
+	if done.Context != nil {
+		context = *done.Context
+	}
+	if media := c.withImages(rest); media != (Media{}) {
+		cost, text := c.mediaCost(rest, media, context)
+		total, rest = total.Add(cost), text
+	}
+	cost, ok := c.textCost(parts.takeFor(rest), context)
+	return total.Add(cost), context, ok
+}
+
+// rates are the price's, in this hour. Off-peak rates are stated only for ordinary calls.
+func (c costing) rates(context int64, tier ServiceTier) Rates {
+	rates := c.Price.rates(context, tier)
+	if c.offPeak == nil {
+		return rates
+	}
+	if listed, _ := c.Price.covers(context, tier); c.Price.long(context) || (listed && tier != TierStandard) {
+		c.w.Addf("%s has no off-peak rate for a long call or a service tier, so the usual rate for that was charged.", c.Name)
+		return rates
+	}
+	return c.offPeak.over(rates)
 }
 
 func (q *Quote) halvesBatches() bool { return makerOf(q.Provider, q.Name) != "" }
 
-func (q *Quote) textCost(tokens Tokens, context int64, tier ServiceTier, w *Warnings) (domain.Money, bool) {
-	if tier != TierStandard && tokens != (Tokens{}) {
-		switch listed, atThisLength := q.Price.covers(context, tier); {
-		case atThisLength && tier == TierBatch && q.halvesBatches():
-			return q.Price.batchCost(tokens, context)
-		case atThisLength, q.Price.Pricing() == Free:
-		case tier == TierBatch && q.halvesBatches():
-			cost, ok := q.Price.rates(context, TierStandard).cost(tokens)
-			return cost.Scale(oneHalf), ok
-		case listed:
-			w.Addf("%s has no %s rate for a call this long, so the higher of its %[2]s and long-context rates was charged.", q.Name, tier)
-		default:
-			w.Addf("%s has no rate for the service tier %s, so the standard rate was charged.", q.Name, tier)
-		}
+func (c costing) textCost(used counts, context int64) (domain.Money, bool) {
+	tier := c.done.Tier
+	rates := c.rates(context, tier)
+	c.warnOfUnstated(&used, &rates)
+	if tier == TierStandard || used == (counts{}) {
+		return rates.cost(used)
 	}
-	return q.Price.rates(context, tier).cost(tokens)
+	switch listed, atThisLength := c.Price.covers(context, tier); {
+	case atThisLength && tier == TierBatch && c.halvesBatches():
+		return c.Price.batchCost(used, context)
+	case atThisLength, c.Price.Pricing() == Free:
+	case tier == TierBatch && c.halvesBatches():
+		cost, ok := c.rates(context, TierStandard).cost(used)
+		return cost.Scale(oneHalf), ok
+	case listed:
+		c.w.Addf("%s has no %s rate for a call this long, so the higher of its %[2]s and long-context rates was charged.",
+			c.Name, tier)
+	default:
+		c.w.Addf("%s has no rate for the service tier %s, so the standard rate was charged.", c.Name, tier)
+	}
+	return rates.cost(used)
 }
 
-// mediaCost charges the audio and image tokens that have a rate, and returns the tokens that are left.
-func (q *Quote) mediaCost(text Tokens, media Media, tier ServiceTier, w *Warnings) (total domain.Money, rest Tokens) {
-	standard, ofTier := q.mediaIn(TierStandard).all(), q.mediaIn(tier).all()
-	for i, class := range [...]struct {
-		name   string
-		tokens int64
-		within *int64
-		// asText means that nearly every model charges this class as text, so a missing rate needs no warning.
-		asText bool
-	}{
-		{"audio input", media.AudioInput, &text.Input, false}, {"cached audio", media.AudioCacheRead, &text.CacheRead, false},
-		{"audio output", media.AudioOutput, &text.Output, false},
-		{"image input", media.ImageInput, &text.Input, true}, {"image output", media.ImageOutput, &text.Output, false},
-	} {
-		rate := cmp.Or(ofTier[i], standard[i])
-		if class.tokens == 0 || (rate == nil && class.asText) {
-			continue
-		} else if rate == nil {
-			w.Addf("%s has no rate for %s, so %d tokens of it were charged as text.", q.Name, class.name, class.tokens)
-			continue
-		}
-		cost := rate.Times(class.tokens)
-		if ofTier[i] == nil && tier == TierBatch && q.halvesBatches() {
-			cost = cost.Scale(oneHalf)
-		} else if ofTier[i] == nil {
-			w.Addf("%s has no %s rate for %s, so the standard rate was charged.", q.Name, tier, class.name)
-		}
-		total, *class.within = total.Add(cost), *class.within-class.tokens
-	}
-	return total, text
-}
-
-func (q *Quote) multiply(cost domain.Money, multiplier, name string, w *Warnings) domain.Money {
-	factor, listed := q.Multipliers[multiplier]
+func (c costing) multiply(cost domain.Money, multiplier, name string) domain.Money {
+	factor, listed := c.Multipliers[multiplier]
 	switch {
 	case !listed:
-		w.Addf("%s has no rate for %s, so no surcharge was added.", q.Name, name)
+		c.w.Addf("%s has no rate for %s, so no surcharge was added.", c.Name, name)
 	case cost.Compare(domain.MaxAmount) <= 0: // A larger cost could overflow, and the caller refuses it anyway.
 		return cost.Scale(factor)
 	}

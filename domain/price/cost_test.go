@@ -10,7 +10,7 @@ import (
 func TestAllThatBearsOnAPriceIsChargedOrWarnedOf(t *testing.T) {
 	const million = 1_000_000
 	full := sized(0, 0).at("4", "20", "0.4").in(TierFlex, "3", "10").above(million, "8", "30").
-		media(TierStandard, "40", "2", "80", "", "100").search("0.01").times(FastMode, "6").times("us", "1.1").reasoningApart()
+		media("40", "2", "80", "", "100").search("0.01").times(FastMode, "6").times("us", "1.1")
 	list := importing(t, List{}, map[string]Entry{"gpt-full": Entry(full), "bare": flat("4", "20")})
 	one, both := Tokens{Input: million}, Tokens{Input: million, Output: million}
 	for _, c := range []struct {
@@ -38,7 +38,6 @@ func TestAllThatBearsOnAPriceIsChargedOrWarnedOf(t *testing.T) {
 		{"fast mode with no rate", "bare", Work{Tokens: one, Details: Details{Fast: true}}, "4", "no rate for fast mode"},
 		{"a region with no rate", "gpt-full", Work{Tokens: one, Details: Details{Region: "eu"}}, "4", "no rate for the region eu"},
 		{"searches with no rate", "bare", Work{Tokens: one, Details: Details{Searches: 3}}, "4", "so 3 were not charged"},
-		{"reasoning with a rate of its own", "gpt-full", Work{Tokens: both, Details: Details{Reasoned: true}}, "24", "for reasoning"},
 	} {
 		var said Warnings
 		c.done.Requests = max(c.done.Requests, 1)

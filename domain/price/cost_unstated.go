@@ -1,13 +1,9 @@
 package price
 
-import (
-	"strings"
-
-	"keyledger/domain"
-)
+import "keyledger/domain"
 
 // batchCost charges each class of tokens at its batch rate, or at half of its standard rate if it has none.
-func (p Price) batchCost(t Tokens, context int64) (domain.Money, bool) {
+func (p Price) batchCost(used counts, context int64) (domain.Money, bool) {
 	var batch Rates
 	for _, band := range p {
 		if band.Tier == TierBatch && (band.Above == 0 || context > band.Above) {
@@ -15,41 +11,64 @@ func (p Price) batchCost(t Tokens, context int64) (domain.Money, bool) {
 		}
 	}
 	standard := p.rates(context, TierStandard)
-	var halved Tokens
-	// A cache with no rate of its own in either tier costs what the class that it falls back on does.
-	halves := func(batchRate, standardRate *domain.Money, fallback bool) bool {
-		return batchRate == nil && (standardRate != nil || fallback)
-	}
-	write := halves(batch.CacheWrite, standard.CacheWrite, batch.Input == nil)
-	for _, class := range [...]struct {
-		halve  bool
-		tokens int64
-		into   *int64
-	}{
-		{batch.Input == nil, t.Input, &halved.Input}, {batch.Output == nil, t.Output, &halved.Output},
-		{halves(batch.CacheRead, standard.CacheRead, batch.Input == nil), t.CacheRead, &halved.CacheRead},
-		{write, t.CacheWrite, &halved.CacheWrite},
-		{halves(batch.CacheWriteHour, standard.CacheWriteHour, write), t.CacheWriteHour, &halved.CacheWriteHour},
-	} {
-		if class.halve {
-			*class.into = class.tokens
+	inBatch, inStandard := batch.all(), standard.all()
+	var halves [classes]bool
+	var halved counts
+	for class, other := range fallsBackOn {
+		// A class with no rate of its own in either tier costs what the one that it falls back on does.
+		halves[class] = inBatch[class] == nil && (inStandard[class] != nil || other == class || halves[other])
+		if halves[class] {
+			halved[class], used[class] = used[class], 0
 		}
 	}
-	listed, listedOK := p.rates(context, TierBatch).cost(t.Sub(halved))
+	listed, listedOK := p.rates(context, TierBatch).cost(used)
 	whole, wholeOK := standard.cost(halved)
 	return listed.Add(whole.Scale(oneHalf)), listedOK && wholeOK
 }
 
-// withImages decides how much of an image model's output is image tokens, when its usage does not say. OpenAI's
-// Images API counts only the image as output. Other image models also answer in text, so nothing is assumed of theirs.
-func (q *Quote) withImages(media Media, t Tokens, w *Warnings) Media {
-	rates, output := q.mediaIn(TierStandard), t.Output-media.AudioOutput
-	switch {
-	case rates.ImageOutput == nil || output == 0:
-	case q.Price.rates(0, TierStandard).Output == nil, media.ImageOutput == 0 && strings.Contains(q.Name, "gpt-image"):
-		media.ImageOutput = output
-	case media.ImageOutput == 0 && rates.AudioOutput == nil: // A model with audio output is not mainly for images.
-		w.Addf("%s makes images, but the usage counts no image tokens, so all of its output was charged as text.", q.Name)
+// warnOfUnstated says where tokens were charged at another class's rate, which is seldom the provider's.
+func (c costing) warnOfUnstated(used *counts, rates *Rates) {
+	warn := func(tokens int64, rate *domain.Money, name, instead string) {
+		if tokens > 0 && rate == nil && c.Price.Pricing() != Free {
+			c.w.Addf("%s has no rate for %s, which were charged as %s.", c.Name, name, instead)
+		}
 	}
-	return media
+	warn(used[cacheRead], rates.CacheRead, "cache reads", "input")
+	warn(used[cacheWriteHour], rates.CacheWriteHour, "one-hour cache writes", "ordinary ones")
+	warn(used[cacheWrite12h], rates.CacheWrite12h, "12-hour cache writes", "ordinary ones")
+	// Most other makers do charge these as input.
+	if used[cacheWrite] > 0 && rates.CacheWrite == nil && makerOf(c.Provider, c.Name) == anthropic {
+		warn(used[cacheWrite], nil, "cache writes", "input")
+	}
+	if c.ReasoningApart {
+		warn(used[reasoning], rates.Reasoning, "reasoning tokens in the price as it was stored", "output")
+	}
+}
+
+// Ignored is a price in an entry that is not applied.
+type Ignored struct {
+	// Key is its name in the list.
+	Key     string  `json:"key"`
+	Affects Affects `json:"affects,omitzero"`
+}
+
+// Affects says which calls an ignored price may bear on.
+type Affects string
+
+// The calls that a price can be for.
+const (
+	AffectsAll   Affects = ""
+	AffectsCache Affects = "cache"
+	AffectsMedia Affects = "media"
+)
+
+func (c costing) warnOfIgnored() {
+	for _, ignored := range c.Ignored {
+		switch {
+		case ignored.Affects == AffectsCache && c.done.Tokens.Context() == c.done.Tokens.Input:
+		case ignored.Affects == AffectsMedia && c.done.Media == Media{}:
+		default:
+			c.w.Addf("%s has the price %s, which was not applied.", c.Name, ignored.Key)
+		}
+	}
 }

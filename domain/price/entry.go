@@ -27,15 +27,20 @@ type Terms struct {
 	MaxInput  int64       `json:"maxInputTokens,omitzero"`
 	MaxOutput int64       `json:"maxOutputTokens,omitzero"`
 	Media     []MediaBand `json:"media,omitzero"`
-	// Search is dollars a web search.
-	Search *domain.Money `json:"search,omitzero"`
+	// Search is dollars a web search. SearchLow and SearchHigh are for the other sizes, where those cost another amount.
+	Search     *domain.Money `json:"search,omitzero"`
+	SearchLow  *domain.Money `json:"searchLow,omitzero"`
+	SearchHigh *domain.Money `json:"searchHigh,omitzero"`
 	// Multipliers raise every token's price, under [FastMode] or in a region.
 	Multipliers map[string]domain.Money `json:"multipliers,omitzero"`
-	// ReasoningApart means that reasoning has a rate other than the output's, which is not applied.
+	OffPeak     *OffPeak                `json:"offPeak,omitzero"`
+	// Ignored are the entry's other prices, which may change a charge and are not applied.
+	Ignored []Ignored `json:"ignored,omitzero"`
+	// ReasoningApart is only in entries that were stored without their rate for reasoning.
 	ReasoningApart bool `json:"reasoningApart,omitzero"`
 }
 
-// MediaBand gives a service tier's dollars a token for audio and images. Nil means not stated.
+// MediaBand gives a service tier's dollars a token for audio, images and video. Nil means not stated.
 type MediaBand struct {
 	Tier           ServiceTier   `json:"serviceTier,omitzero"`
 	AudioInput     *domain.Money `json:"audioInput,omitzero"`
@@ -43,10 +48,16 @@ type MediaBand struct {
 	AudioOutput    *domain.Money `json:"audioOutput,omitzero"`
 	ImageInput     *domain.Money `json:"imageInput,omitzero"`
 	ImageOutput    *domain.Money `json:"imageOutput,omitzero"`
+	ImageCacheRead *domain.Money `json:"imageCacheRead,omitzero"`
+	VideoInput     *domain.Money `json:"videoInput,omitzero"`
+	VideoOutput    *domain.Money `json:"videoOutput,omitzero"`
 }
 
-func (b MediaBand) all() [5]*domain.Money {
-	return [...]*domain.Money{b.AudioInput, b.AudioCacheRead, b.AudioOutput, b.ImageInput, b.ImageOutput}
+func (b MediaBand) all() [mediaClasses]*domain.Money {
+	return [...]*domain.Money{
+		b.AudioInput, b.AudioCacheRead, b.AudioOutput, b.ImageInput, b.ImageOutput,
+		b.ImageCacheRead, b.VideoInput, b.VideoOutput,
+	}
 }
 
 func (t *Terms) mediaIn(tier ServiceTier) MediaBand {
@@ -63,12 +74,13 @@ func (e *Entry) weight() int {
 	if e.empty() {
 		return max(len(e.Price), 1)
 	}
-	return len(e.Price) + 1 + len(e.Media) + len(e.Multipliers)
+	return len(e.Price) + 1 + len(e.Media) + len(e.Multipliers) + len(e.Ignored) + e.OffPeak.weight()
 }
 
 func (e *Entry) check(model string) error {
 	err := cmp.Or(e.Price.check(model), domain.CheckLabel(model+".provider", e.Provider), domain.CheckAmount(model, e.Search),
-		CheckTokens(model+".max_input_tokens", e.MaxInput), CheckTokens(model+".max_output_tokens", e.MaxOutput))
+		CheckTokens(model+".max_input_tokens", e.MaxInput), CheckTokens(model+".max_output_tokens", e.MaxOutput),
+		domain.CheckAmount(model, e.SearchLow), domain.CheckAmount(model, e.SearchHigh), e.OffPeak.check(model))
 	if len(e.Multipliers) > maxMultipliers || len(e.Media) > maxMultipliers {
 		return domain.InvalidField(model, "must have at most %d multipliers, and as many bands for audio and images", maxMultipliers)
 	}
@@ -96,13 +108,18 @@ func (p Price) check(model string) error {
 		return domain.InvalidField(model, "must have its price bands in order")
 	}
 	for _, band := range p {
-		for _, rate := range band.all() {
-			if err := domain.CheckAmount(model, rate); err != nil {
-				return err
-			}
+		if err := cmp.Or(band.Tier.Check(), band.check(model)); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func (r *Rates) check(model string) (err error) {
+	for _, rate := range r.all() {
+		err = cmp.Or(err, domain.CheckAmount(model, rate))
+	}
+	return err
 }
 
 // sameBase reports whether two prices charge the same for the input and output of an ordinary call.
@@ -146,7 +163,10 @@ func (e Entry) inherit(family Entry) Entry {
 		}
 	}
 	slices.SortFunc(price, Band.Compare)
-	e.Price, e.Search = price, cmp.Or(e.Search, family.Search)
+	e.Price, e.OffPeak = price, cmp.Or(e.OffPeak, family.OffPeak)
+	if e.Search == nil {
+		e.Search, e.SearchLow, e.SearchHigh = family.Search, family.SearchLow, family.SearchHigh
+	}
 	if e.Media == nil {
 		e.Media = family.Media
 	}

@@ -116,6 +116,9 @@ func (x *priceIndex) quote(model string) *Quote {
 	return x.find(model, true)
 }
 
+// unprefixedCandidates is how many of a model's candidates come before those with a prefix added.
+const unprefixedCandidates = 5
+
 // candidates returns the names that a model may be listed under, best first. Some may be empty or the same.
 func (x *priceIndex) candidates(model string) [9]string {
 	plain := undecorated(model)
@@ -148,15 +151,8 @@ func (q *Quote) soldBy(provider string) bool {
 
 func (x *priceIndex) find(model string, withAliases bool) *Quote {
 	candidates := x.candidates(model)
-	for _, name := range candidates {
-		for _, name := range [...]string{name, x.ownCase[name]} {
-			if own := x.own[name]; own != nil {
-				return own
-			}
-			if withAliases && x.aliases[name] != "" {
-				return x.follow(name)
-			}
-		}
+	if own, found := x.findOwn(candidates[:], withAliases); found {
+		return own
 	}
 	if exact := x.listed[model]; exact != nil {
 		return exact
@@ -168,6 +164,31 @@ func (x *priceIndex) find(model string, withAliases bool) *Quote {
 		}
 	}
 	return nil
+}
+
+// findOwn returns the first own price under some names. What it finds is nil for an alias that leads to no price.
+func (x *priceIndex) findOwn(names []string, withAliases bool) (own *Quote, found bool) {
+	for _, name := range names {
+		for _, name := range [...]string{name, x.ownCase[name]} {
+			if own := x.own[name]; own != nil {
+				return own, true
+			}
+			if withAliases && x.aliases[name] != "" {
+				return x.follow(name), true
+			}
+		}
+	}
+	return nil, false
+}
+
+// ownsName reports whether the operator has priced a model itself, rather than some provider's copy of it.
+func (x *priceIndex) ownsName(model string) bool {
+	if len(x.ownCase) == 0 {
+		return false
+	}
+	candidates := x.candidates(model)
+	own, _ := x.findOwn(candidates[:unprefixedCandidates], true)
+	return own != nil
 }
 
 // follow resolves an alias. It goes on to another alias only by exact name, so that an undated name can be

@@ -156,10 +156,10 @@ func (e *PricesStaged) mergeInto(imported map[string]Entry) {
 	}
 }
 
-// QuoteUnder tries a name with a prefix before it, and then alone.
+// QuoteUnder tries a name with a prefix before it, and then alone. An own price for either comes before the list's.
 func (l List) QuoteUnder(prefix, model string) *Quote {
 	if prefix != "" {
-		if quote := l.Quote(prefix + model); quote != nil {
+		if quote := l.Quote(prefix + model); quote != nil && (quote.Own || !l.names().ownsName(model)) {
 			return quote
 		}
 	}

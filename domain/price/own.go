@@ -1,9 +1,11 @@
 package price
 
 import (
+	"cmp"
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 
 	"keyledger/domain"
 )
@@ -50,7 +52,7 @@ func (l List) SetOwn(changes map[string]*OwnPrice) ([]domain.Event, error) {
 			set.Removed = append(set.Removed, model)
 		case own == nil, had && reflect.DeepEqual(*own, before):
 		default:
-			if err := own.check(model); err != nil {
+			if err := cmp.Or(own.check(model), l.checkWhole(model, own)); err != nil {
 				return nil, err
 			}
 			set.Models[model] = *own
@@ -84,6 +86,27 @@ func (o *OwnPrice) check(model string) error {
 		return err
 	}
 	return domain.CheckName(model+".sameAs", o.SameAs)
+}
+
+// checkWhole refuses a price under which an ordinary call would have no cost. A model is taken to give text,
+// unless its name, its rates or the list show otherwise.
+func (l List) checkWhole(model string, own *OwnPrice) error {
+	rates, name := own.Price.rates(0, TierStandard), strings.ToLower(model)
+	switch listed := l.Quote(model); {
+	case own.SameAs != "":
+	case rates.Input == nil:
+		return domain.InvalidField(model+".input_cost_per_token", "is required")
+	case rates.Output != nil, own.mediaIn(TierStandard).ImageOutput != nil:
+	case strings.Contains(name, "embed"), strings.Contains(name, "rerank"):
+	case listed == nil || !listed.Price.chargesOnlyInput():
+		return domain.InvalidField(model+".output_cost_per_token", "is required; give 0 if the model gives no text")
+	}
+	return nil
+}
+
+func (p Price) chargesOnlyInput() bool {
+	output := p.rates(0, TierStandard).Output
+	return p.Pricing() == Charged && (output == nil || output.Sign() == 0)
 }
 
 func (e *OwnPricesSet) mergeInto(own map[string]OwnPrice) {

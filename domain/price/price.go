@@ -3,6 +3,7 @@ package price
 
 import (
 	"cmp"
+	"slices"
 
 	"keyledger/domain"
 )
@@ -14,21 +15,40 @@ type Rates struct {
 	CacheWrite     *domain.Money `json:"cacheWrite,omitzero"`
 	CacheWriteHour *domain.Money `json:"cacheWriteHour,omitzero"`
 	CacheRead      *domain.Money `json:"cacheRead,omitzero"`
+	CacheWrite12h  *domain.Money `json:"cacheWrite12h,omitzero"`
+	Reasoning      *domain.Money `json:"reasoning,omitzero"`
+	// Request alone is dollars a call.
+	Request *domain.Money `json:"request,omitzero"`
 }
 
-// over returns r, with the rates that it does not state taken from base.
-func (r Rates) over(base Rates) Rates {
-	return Rates{
-		cmp.Or(r.Input, base.Input), cmp.Or(r.Output, base.Output), cmp.Or(r.CacheWrite, base.CacheWrite),
-		// An inherited rate must not make the longer-lived cache the cheaper one.
-		cmp.Or(r.CacheWriteHour, atLeast(base.CacheWriteHour, r.CacheWrite)), cmp.Or(r.CacheRead, base.CacheRead),
+// all lists the rates for tokens in the order of their classes, and then the fee.
+func (r *Rates) all() [classes + 1]*domain.Money {
+	return [...]*domain.Money{
+		r.Input, r.Output, r.CacheWrite, r.CacheWriteHour, r.CacheRead, r.CacheWrite12h, r.Reasoning, r.Request,
 	}
 }
 
-func (r Rates) atLeast(floor Rates) Rates {
+// over returns r, with the rates that it does not state taken from base. An inherited rate must not make
+// a longer-lived cache cheaper than the usual one, or reasoning cheaper than other output.
+func (r Rates) over(base Rates) Rates {
 	return Rates{
-		atLeast(r.Input, floor.Input), atLeast(r.Output, floor.Output), atLeast(r.CacheWrite, floor.CacheWrite),
-		atLeast(r.CacheWriteHour, floor.CacheWriteHour), atLeast(r.CacheRead, floor.CacheRead),
+		Input:          cmp.Or(r.Input, base.Input),
+		Output:         cmp.Or(r.Output, base.Output),
+		CacheWrite:     cmp.Or(r.CacheWrite, base.CacheWrite),
+		CacheWriteHour: cmp.Or(r.CacheWriteHour, atLeast(base.CacheWriteHour, r.CacheWrite)),
+		CacheRead:      cmp.Or(r.CacheRead, base.CacheRead),
+		CacheWrite12h:  cmp.Or(r.CacheWrite12h, atLeast(base.CacheWrite12h, r.CacheWrite)),
+		Reasoning:      cmp.Or(r.Reasoning, atLeast(base.Reasoning, r.Output)),
+		Request:        cmp.Or(r.Request, base.Request),
+	}
+}
+
+// combined returns f of each of r's rates and the other's.
+func (r Rates) combined(other Rates, f func(rate, other *domain.Money) *domain.Money) Rates {
+	return Rates{
+		f(r.Input, other.Input), f(r.Output, other.Output), f(r.CacheWrite, other.CacheWrite),
+		f(r.CacheWriteHour, other.CacheWriteHour), f(r.CacheRead, other.CacheRead),
+		f(r.CacheWrite12h, other.CacheWrite12h), f(r.Reasoning, other.Reasoning), f(r.Request, other.Request),
 	}
 }
 
@@ -59,35 +79,26 @@ type Price []Band
 // service tier and a long context each state a rate and no band covers both, the higher one holds.
 func (p Price) rates(context int64, tier ServiceTier) Rates {
 	var standard, ofTier Rates
-	for _, band := range p {
-		switch {
+	for i := range p {
+		switch band := &p[i]; {
 		case band.Above > 0 && context <= band.Above:
+		case band.Tier == TierStandard && band.Above == 0:
+			standard = band.Rates
 		case band.Tier == TierStandard:
-			standard, ofTier = band.over(standard), ofTier.atLeast(band.Rates)
+			standard, ofTier = band.over(standard), ofTier.combined(band.Rates, atLeast)
 		case band.Tier == tier:
 			ofTier = band.over(ofTier)
 		}
 	}
+	if tier == TierStandard {
+		return standard
+	}
 	return ofTier.over(standard)
 }
 
-// cost reports false if a class that was used has no rate.
-func (r Rates) cost(t Tokens) (cost domain.Money, ok bool) {
-	write := cmp.Or(r.CacheWrite, r.Input)
-	for _, class := range [...]struct {
-		tokens int64
-		rate   *domain.Money
-	}{
-		{t.Input, r.Input}, {t.Output, r.Output}, {t.CacheRead, cmp.Or(r.CacheRead, r.Input)},
-		{t.CacheWrite, write}, {t.CacheWriteHour, cmp.Or(r.CacheWriteHour, write)},
-	} {
-		if class.rate != nil {
-			cost = cost.Add(class.rate.Times(class.tokens))
-		} else if class.tokens > 0 {
-			return cost, false
-		}
-	}
-	return cost, true
+// long reports whether a call of this length is past the first band.
+func (p Price) long(context int64) bool {
+	return slices.ContainsFunc(p, func(band Band) bool { return band.Above > 0 && context > band.Above })
 }
 
 // covers reports whether a tier has any rates for a call, and whether they are for one of its length.
@@ -129,8 +140,4 @@ func (p Price) Pricing() Pricing {
 		return Unpriced
 	}
 	return Free
-}
-
-func (r Rates) all() [5]*domain.Money {
-	return [...]*domain.Money{r.Input, r.Output, r.CacheWrite, r.CacheWriteHour, r.CacheRead}
 }

@@ -15,15 +15,18 @@ const (
 
 // Details is what bears on a call's price, beside its model, its tier and its counts of tokens.
 type Details struct {
-	Media    Media  `json:"media,omitzero"`
-	Searches int64  `json:"searches,omitzero"`
-	Fast     bool   `json:"fast,omitzero"`
-	Region   string `json:"region,omitzero"`
+	Media    Media `json:"media,omitzero"`
+	Searches int64 `json:"searches,omitzero"`
+	// SearchSize is how much each of the searches was asked to read.
+	SearchSize SearchSize `json:"searchSize,omitzero"`
+	Fast       bool       `json:"fast,omitzero"`
+	Region     string     `json:"region,omitzero"`
 	// Context, if given, picks the band in place of the tokens that were read.
 	Context *int64 `json:"contextTokens,omitzero"`
 	Passes  []Pass `json:"passes,omitzero"`
-	// Reasoned means that some of the output was reasoning. It is too common, and matters too seldom, to store.
-	Reasoned bool `json:"-"`
+	// Reasoning is a part of the output, and CacheWrite12h of the ordinary cache writes.
+	Reasoning     int64 `json:"reasoning,omitzero"`
+	CacheWrite12h int64 `json:"cacheWrite12h,omitzero"`
 }
 
 // Media says how many of a call's tokens were not text. They are inside its counts of [Tokens].
@@ -33,6 +36,27 @@ type Media struct {
 	AudioOutput    int64 `json:"audioOutput,omitzero"`
 	ImageInput     int64 `json:"imageInput,omitzero"`
 	ImageOutput    int64 `json:"imageOutput,omitzero"`
+	ImageCacheRead int64 `json:"imageCacheRead,omitzero"`
+	VideoInput     int64 `json:"videoInput,omitzero"`
+	VideoOutput    int64 `json:"videoOutput,omitzero"`
+}
+
+// mediaClasses is the number of counts in [Media], and of rates in a [MediaBand].
+const mediaClasses = 8
+
+func (m *Media) all() [mediaClasses]int64 {
+	return [...]int64{
+		m.AudioInput, m.AudioCacheRead, m.AudioOutput, m.ImageInput, m.ImageOutput,
+		m.ImageCacheRead, m.VideoInput, m.VideoOutput,
+	}
+}
+
+func (m *Media) tokens() Tokens {
+	return Tokens{
+		Input:     m.AudioInput + m.ImageInput + m.VideoInput,
+		Output:    m.AudioOutput + m.ImageOutput + m.VideoOutput,
+		CacheRead: m.AudioCacheRead + m.ImageCacheRead,
+	}
 }
 
 // Pass is one run of a model inside a call, which is priced in the band of its own length.
@@ -40,10 +64,13 @@ type Pass struct {
 	// Model is empty for the record's own, whose counts include these tokens. A second model's are extra.
 	Model  string `json:"model,omitzero"`
 	Tokens Tokens `json:"tokens"`
+	// Waived means that the provider counts these tokens, and does not bill them.
+	Waived bool `json:"waived,omitzero"`
 }
 
 func (d *Details) plain() bool {
-	return d.Media == Media{} && d.Searches == 0 && !d.Fast && d.Region == "" && d.Context == nil && len(d.Passes) == 0
+	return d.Media == Media{} && d.Searches == 0 && !d.Fast && d.Region == "" && d.Context == nil &&
+		len(d.Passes) == 0 && d.Reasoning == 0 && d.CacheWrite12h == 0 && d.SearchSize == SearchMedium
 }
 
 // Stored returns the details as an event holds them, which is not at all if there are none.
@@ -51,9 +78,7 @@ func (d *Details) Stored() *Details {
 	if d.plain() {
 		return nil
 	}
-	kept := *d
-	kept.Reasoned = false
-	return &kept
+	return new(*d)
 }
 
 // Check accepts the details of a record with these tokens.
@@ -64,12 +89,14 @@ func (d *Details) Check(tokens Tokens) error {
 	if len(d.Passes) > MaxPasses {
 		return domain.InvalidField("usage.iterations", "must have at most %d items", MaxPasses)
 	}
-	m := d.Media
-	err := cmp.Or(CheckTokens("searches", d.Searches), CheckTokens("contextTokens", domain.OrZero(d.Context)), domain.CheckLabel("usage.inference_geo", d.Region))
-	for _, count := range [...]int64{m.AudioInput, m.AudioCacheRead, m.AudioOutput, m.ImageInput, m.ImageOutput} {
-		err = cmp.Or(err, CheckTokens("each count of audio and image tokens", count))
+	err := cmp.Or(CheckTokens("searches", d.Searches), CheckTokens("contextTokens", domain.OrZero(d.Context)),
+		domain.CheckLabel("usage.inference_geo", d.Region),
+		CheckTokens("reasoning tokens", d.Reasoning), CheckTokens("12-hour cache writes", d.CacheWrite12h))
+	for _, count := range d.Media.all() {
+		err = cmp.Or(err, CheckTokens("each count of audio, image and video tokens", count))
 	}
-	tokens = tokens.Sub(Tokens{Input: m.AudioInput + m.ImageInput, Output: m.AudioOutput + m.ImageOutput, CacheRead: m.AudioCacheRead})
+	tokens = tokens.Sub(d.Media.tokens())
+	partsFit := d.Reasoning <= tokens.Output && d.CacheWrite12h <= tokens.CacheWrite
 	for _, pass := range d.Passes {
 		err = cmp.Or(err, pass.Tokens.Check(), domain.CheckLabel("usage.iterations.model", pass.Model))
 		if pass.Model == "" {
@@ -85,7 +112,7 @@ func (d *Details) Check(tokens Tokens) error {
 		return err
 	case len(others) > maxOtherModels:
 		return domain.InvalidField("usage.iterations", "must name at most %d models", maxOtherModels)
-	case tokens.Check() != nil:
+	case tokens.Check() != nil || !partsFit:
 		return domain.InvalidField("usage", "must have counts that include their parts")
 	}
 	return nil
@@ -114,6 +141,17 @@ func (d *Details) PassesOf(model string) (passes []Pass) {
 		}
 	}
 	return passes
+}
+
+// Waived reports whether the passes, which are one model's, are all of its tokens and none is billed.
+func (d *Details) Waived(tokens Tokens) bool {
+	var waived Tokens
+	for _, pass := range d.Passes {
+		if pass.Waived {
+			waived = waived.Add(pass.Tokens)
+		}
+	}
+	return waived == tokens && waived != Tokens{}
 }
 
 // ModelUsage is what ran on a second model during a call.

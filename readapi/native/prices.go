@@ -21,6 +21,10 @@ type priceForm struct {
 	SameAs      string                  `json:"sameAs,omitzero"`
 	Media       []price.MediaBand       `json:"media,omitzero"`
 	Search      *domain.Money           `json:"search,omitzero"`
+	SearchLow   *domain.Money           `json:"searchLow,omitzero"`
+	SearchHigh  *domain.Money           `json:"searchHigh,omitzero"`
+	OffPeak     *price.OffPeak          `json:"offPeak,omitzero"`
+	Ignored     []string                `json:"ignored,omitzero"`
 	Multipliers map[string]domain.Money `json:"multipliers,omitzero"`
 	MaxInput    int64                   `json:"maxInputTokens,omitzero"`
 	MaxOutput   int64                   `json:"maxOutputTokens,omitzero"`
@@ -45,6 +49,10 @@ func priceOf(prices price.List, model string) priceForm {
 	}
 	form.Own, form.BuiltIn = quote.Own, !quote.Own && !prices.Imported(quote.Name)
 	form.Search, form.Multipliers, form.MaxInput, form.MaxOutput = quote.Search, quote.Multipliers, quote.MaxInput, quote.MaxOutput
+	form.SearchLow, form.SearchHigh, form.OffPeak = quote.SearchLow, quote.SearchHigh, quote.OffPeak
+	for _, ignored := range quote.Ignored {
+		form.Ignored = append(form.Ignored, ignored.Key)
+	}
 	for _, band := range quote.Price {
 		form.Bands = append(form.Bands, bandForm{cmp.Or(band.Tier, "standard"), band.Above, band.Rates})
 	}

@@ -87,7 +87,7 @@ func TestABatchOfTheLargestRecordsIsRecordedAndVoided(t *testing.T) {
 	s := server.Start(t, server.SQLite(t))
 	key, wide := s.Key(t, nil, JSON{"costLimit": "1000"}), strings.Repeat("𝛼", 100)
 	// Each record's event is many times its size, with a long name in pricedAs and in each of its warnings.
-	putOwn(t, s, JSON{wide: JSON{"input_cost_per_token": 1}, "m": JSON{"sameAs": wide}})
+	putOwn(t, s, JSON{wide: JSON{"input_cost_per_token": 1, "output_cost_per_token": 1}, "m": JSON{"sameAs": wide}})
 	var records []JSON
 	var ids []string
 	for range 1000 {

@@ -20,7 +20,7 @@ func TestOwnPricesOutlastImportsAndRestarts(t *testing.T) {
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		key := s.Key(t, nil, JSON{"costLimit": "100"})
 		s.Usage(t, JSON{"keyId": key["id"], "model": "house-20260101"}).Has(t, JSON{"cost": nil})
-		putOwn(t, s, JSON{"gpt-4o": JSON{"input_cost_per_token": 2}, "house": JSON{"sameAs": "gpt-4o"}}).Has(t, JSON{"models": 2, "removed": 0})
+		putOwn(t, s, JSON{"gpt-4o": JSON{"input_cost_per_token": 2, "output_cost_per_token": 2}, "house": JSON{"sameAs": "gpt-4o"}}).Has(t, JSON{"models": 2, "removed": 0})
 		putPrices(t, s, JSON{"gpt-4o": JSON{"input_cost_per_token": 3, "max_output_tokens": 77}})
 		s = s.Restart(t)
 
@@ -72,7 +72,7 @@ func TestPricesAreImportedFromAURL(t *testing.T) {
 	fetch := func(path string) server.Result {
 		return server.Run(t, server.Command(t, "prices", "import", host.URL+path+"?token=hush", "--url", s.URL))
 	}
-	require.JSONEq(t, `{"models": 1, "skipped": 0}`, fetch("/moved").Succeeds(t))
+	require.JSONEq(t, `{"models": 1, "skipped": 0, "ignored": []}`, fetch("/moved").Succeeds(t))
 	s.Usage(t, JSON{"keyId": s.Key(t, nil, nil)["id"], "model": "fetched"}).Has(t, JSON{"cost": "2"})
 	for path, cause := range map[string]string{"/gone": "404", "/page": "web page", "/huge": "at most 16 MiB", "/loop": "redirects more than"} {
 		failed := fetch(path)

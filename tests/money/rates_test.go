@@ -33,7 +33,7 @@ func TestImagesAndBatchedCachesHaveTheirOwnRates(t *testing.T) {
 		"cache reads in a batch":            {"gpt-5.4", "native", "batch", JSON{"cacheReadTokens": 100_000}, "0.0125", 0},
 		"output and cache writes":           {"claude-batched", "native", "batch", JSON{"outputTokens": 1000, "cacheCreateTokens": 1000}, "0.0125", 0},
 		"writes for an hour":                {"claude-batched", "anthropic", "batch", JSON{"cache_creation": JSON{"ephemeral_1h_input_tokens": 1000}}, "0.004", 0},
-		"a cache with no rate is the input": {"claude-batched", "native", "batch", JSON{"inputTokens": 1000, "cacheReadTokens": 1000}, "0.002", 0},
+		"a cache with no rate is the input": {"claude-batched", "native", "batch", JSON{"inputTokens": 1000, "cacheReadTokens": 1000}, "0.002", 1},
 	} {
 		result := s.Usage(t, JSON{"keyId": key["id"], "model": c.model, "format": c.format, "serviceTier": c.tier, "usage": c.usage})
 		assert.Equal(t, c.cost, result["cost"], name)

@@ -56,7 +56,7 @@ func TestImportingPrices(t *testing.T) {
 	}
 	const list = `{"modèle": {"input_cost_per_token": 2e-06, "output_cost_per_token": 4e-06}, "painter": {"output_cost_per_image": 0.04}}`
 	for _, content := range []string{utf16(t, list), "\ufeff" + list, "\r\n" + list} {
-		require.JSONEq(t, `{"models": 1, "skipped": 1}`, importPrices(content).Succeeds(t))
+		require.JSONEq(t, `{"models": 1, "skipped": 1, "ignored": []}`, importPrices(content).Succeeds(t))
 		s.Usage(t, JSON{"keyId": s.Key(t, nil, nil)["id"], "model": "modèle", "usage": JSON{"inputTokens": 1000}}).Has(t, JSON{"cost": "0.002"})
 	}
 	fails(t, importPrices("{\n\"a\": {},\n\"b\": {]\n}"), "line 3 is not valid JSON")

@@ -21,9 +21,10 @@ func (a API) importPrices(w http.ResponseWriter, r *http.Request, by access.Oper
 		return err
 	}
 	return httpio.WriteJSON(w, http.StatusOK, struct {
-		Models  int `json:"models"`
-		Skipped int `json:"skipped"`
-	}{list.Models, list.Skipped})
+		Models  int      `json:"models"`
+		Skipped int      `json:"skipped"`
+		Ignored []string `json:"ignored"`
+	}{list.Models, list.Skipped, list.Ignored})
 }
 
 func (a API) setOwnPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {
@@ -31,17 +32,18 @@ func (a API) setOwnPrices(w http.ResponseWriter, r *http.Request, by access.Oper
 	if err != nil {
 		return err
 	}
-	changes, err := litellm.ReadOwn(body)
+	changes, ignored, err := litellm.ReadOwn(body)
 	if err != nil {
 		return err
 	}
 	if err := a.Ledger.SetOwnPrices(r.Context(), by.Actor, changes); err != nil {
 		return err
 	}
-	var reply struct {
-		Models  int `json:"models"`
-		Removed int `json:"removed"`
-	}
+	reply := struct {
+		Models  int      `json:"models"`
+		Removed int      `json:"removed"`
+		Ignored []string `json:"ignored"`
+	}{Ignored: ignored}
 	for _, own := range changes {
 		if own == nil {
 			reply.Removed++

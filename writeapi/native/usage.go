@@ -33,6 +33,8 @@ type usageRecord struct {
 	Requests    *int64            `json:"requests"`
 	Context     *int64            `json:"contextTokens"`
 	Searches    *int64            `json:"searches"`
+	SearchSize  string            `json:"searchSize"`
+	Region      string            `json:"region"`
 }
 
 type usageResult struct {
@@ -80,6 +82,12 @@ func readUsage(text jsontext.Value) (commands.Usage, error) {
 	if record.Requests != nil && *record.Requests < 1 {
 		err = cmp.Or(err, domain.InvalidField("requests", "must be at least 1"))
 	}
+	if _, known := price.ParseSearchSize(record.SearchSize); !known {
+		err = cmp.Or(err, domain.InvalidField("searchSize", "must be low, medium or high"))
+	}
+	if record.Region != "" && !usageformat.IsRegion(record.Region) {
+		err = cmp.Or(err, domain.InvalidField("region", "must be a region's name in lower case, such as us or eu"))
+	}
 	usage := record.with(used)
 	if record.Format != "" && record.Format != "native" {
 		usage.BasicReading = func() (commands.Usage, error) {
@@ -99,7 +107,8 @@ func (r *usageRecord) with(used usageformat.Usage) commands.Usage {
 	if r.Cost == nil && r.ListCost == nil {
 		usage.ListCost = used.ListCost
 	}
-	usage.Details.Context = r.Context
+	usage.Details.Context, usage.Details.Region = r.Context, cmp.Or(r.Region, used.Details.Region)
+	usage.Details.SearchSize, _ = price.ParseSearchSize(r.SearchSize)
 	if r.Requests != nil {
 		usage.Requests = *r.Requests
 	}

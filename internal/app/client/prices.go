@@ -18,7 +18,7 @@ import (
 
 const maxRedirects = 10
 
-// PutPrices merges a price list into the server's, and returns its answer: {models, skipped}.
+// PutPrices merges a price list into the server's, and returns its answer: {models, skipped, ignored}.
 func (c *Client) PutPrices(ctx context.Context, list []byte) (jsontext.Value, error) {
 	var reply jsontext.Value
 	if err := c.call(ctx, http.MethodPut, "/v1/prices", "admin", list, &reply); err != nil {

@@ -14,28 +14,77 @@ import (
 	"keyledger/domain/price"
 )
 
-// rateName matches a token price's name: its class, its threshold in thousands, and its service tier.
-var rateName = regexp.MustCompile(`^(input_cost_per_token(?:_cache_hit)?|output_cost_per_token|cache_read_input_token_cost|` +
-	`cache_creation_input_token_cost(?:_above_1hr)?)(?:_above_(0|[1-9]\d{0,8})k_tokens)?(?:_(batches|priority|flex))?$`)
+const (
+	requestPrice = "input_cost_per_request"
+	rangedPrices = "tiered_pricing"
+	tierSuffix   = `(?:_([a-z][a-z0-9]{0,31}))?$`
+)
 
-var tiers = map[string]price.ServiceTier{"batches": price.TierBatch, "priority": price.TierPriority, "flex": price.TierFlex}
+// rateName matches the name of a price for text: its class, its threshold in thousands, and its service tier.
+var rateName = regexp.MustCompile(`^(input_cost_per_token(?:_cache_hit)?|output_cost_per_(?:reasoning_)?token|` +
+	requestPrice + `|cache_read_input_token_cost|cache_creation_input_token_cost(?:_above_12?hr)?)` +
+	`(?:_above_(0|[1-9]\d{0,8})k_tokens)?` + tierSuffix)
+
+func tierOf(suffix string) price.ServiceTier {
+	if suffix == "batches" {
+		return price.TierBatch
+	}
+	return price.ServiceTier(suffix).Canonical()
+}
 
 type fields map[string]jsontext.Value
 
 // bands gathers an entry's rates. Its keys are bands with no rates.
 type bands map[price.Band]price.Rates
 
-// readEntry reads one model's object, which where names in an error. The price is empty if the entry has
-// none for tokens, and notFree reports one whose token prices are all zero beside some other price.
-func readEntry(where string, entry fields) (read price.Entry, notFree bool, err error) {
+// reading is what one model's object says.
+type reading struct {
+	// Entry's price is empty if the object has none for tokens or calls.
+	price.Entry
+	// notFree means that its token prices are all zero, beside some other price.
+	notFree bool
+	unread  []string
+}
+
+// readEntry reads one model's object, which where names in an error.
+func readEntry(where string, entry fields) (read reading, err error) {
 	if read.Price, err = readPrice(where, entry); err != nil || len(read.Price) == 0 {
-		return read, false, err
+		return read, err
 	}
-	if read.Price.Pricing() != price.Charged && hasOtherPrice(entry) {
-		return price.Entry{}, true, nil
+	if !chargesTokens(read.Price) && hasOtherPrice(entry) {
+		return reading{notFree: true}, nil
 	}
-	read.Terms, err = readTerms(where, entry)
-	return read, false, err
+	if only := &read.Price[0].Rates; len(read.Price) == 1 && *only == (price.Rates{Request: only.Request}) {
+		only.Input, only.Output = new(domain.Money), new(domain.Money) // The fee is the whole price.
+	}
+	if read.Terms, err = readTerms(where, entry); err != nil {
+		return read, err
+	}
+	read.OffPeak, read.unread, err = readOffPeak(where+"."+offPeakPrices, entry[offPeakPrices])
+	read.unread = append(read.unread, unreadKeys(entry)...)
+	read.Ignored = mayChangeACharge(read.unread, read.Media, string(entry["mode"]) == `"embedding"`)
+	dropPlainReasoning(&read.Entry)
+	return read, err
+}
+
+func chargesTokens(bands price.Price) bool {
+	return slices.ContainsFunc(bands, func(band price.Band) bool {
+		band.Request = nil
+		return price.Price{band}.Pricing() == price.Charged
+	})
+}
+
+// dropPlainReasoning leaves out rates for reasoning that only repeat the output's. Kept, they would also
+// be charged in each tier and hour whose output is cheaper, and that does not repeat them.
+func dropPlainReasoning(entry *price.Entry) {
+	for _, band := range entry.Price {
+		if band.Reasoning != nil && (band.Output == nil || *band.Reasoning != *band.Output) {
+			return
+		}
+	}
+	for i := range entry.Price {
+		entry.Price[i].Reasoning = nil
+	}
 }
 
 func readFields(where string, object jsontext.Value) (entry fields, err error) {
@@ -50,7 +99,7 @@ func readPrice(where string, entry fields) (price.Price, error) {
 	if err := found.add(where, entry, 0); err != nil {
 		return nil, err
 	}
-	if err := found.addRanges(where+".tiered_pricing", entry["tiered_pricing"]); err != nil {
+	if err := found.addRanges(where+"."+rangedPrices, entry[rangedPrices]); err != nil {
 		return nil, err
 	}
 	price := price.Price(slices.SortedFunc(maps.Keys(found), price.Band.Compare))
@@ -73,7 +122,7 @@ func (b bands) add(where string, object fields, above int64) error {
 			return err
 		}
 		thousands, _ := strconv.ParseInt(parts[2], 10, 64) // It is 0 where there is no threshold.
-		band := price.Band{Tier: tiers[parts[3]], Above: max(above, thousands*1000)}
+		band := price.Band{Tier: tierOf(parts[3]), Above: max(above, thousands*1000)}
 		b[band] = withRate(b[band], parts[1], &rate)
 	}
 	return nil
@@ -89,6 +138,12 @@ func withRate(rates price.Rates, class string, rate *domain.Money) price.Rates {
 		rates.CacheWrite = rate
 	case "cache_creation_input_token_cost_above_1hr":
 		rates.CacheWriteHour = rate
+	case "cache_creation_input_token_cost_above_12hr":
+		rates.CacheWrite12h = rate
+	case "output_cost_per_reasoning_token":
+		rates.Reasoning = rate
+	case requestPrice:
+		rates.Request = rate
 	case "cache_read_input_token_cost":
 		rates.CacheRead = rate
 	case "input_cost_per_token_cache_hit":

@@ -25,6 +25,8 @@ type List struct {
 	Entries map[string]price.Entry
 	// Models counts the entries with a token price, and Skipped all the others.
 	Models, Skipped int
+	// Ignored are the keys of the Models' prices that are not applied, in order.
+	Ignored []string
 }
 
 // Read reads a whole list. One price that cannot be read fails it all, since leaving that one out would
@@ -35,31 +37,33 @@ func Read(text []byte) (List, error) {
 		return List{}, err
 	}
 	list := List{Entries: map[string]price.Entry{}}
+	ignored := keyNames{}
 	for _, model := range slices.Sorted(maps.Keys(objects)) {
 		if objects[model].Kind() != '{' || slices.Contains(notModels, model) {
 			continue
 		}
-		if err := list.add(model, objects[model]); err != nil {
+		if err := list.add(model, objects[model], ignored); err != nil {
 			return List{}, err
 		}
 	}
-	list.Skipped = len(objects) - list.Models
+	list.Skipped, list.Ignored = len(objects)-list.Models, ignored.sorted()
 	return list, nil
 }
 
-func (l *List) add(model string, object jsontext.Value) error {
+func (l *List) add(model string, object jsontext.Value, ignored keyNames) error {
 	where := strictjson.Shorten(model)
 	fields, err := readFields(where, object)
 	if err != nil {
 		return err
 	}
-	switch entry, notFree, err := readEntry(where, fields); {
-	case err != nil, len(entry.Price) == 0 && !notFree:
+	switch entry, err := readEntry(where, fields); {
+	case err != nil, len(entry.Price) == 0 && !entry.notFree:
 		return err
-	case notFree, entry.Price.IsPlaceholder(model):
+	case entry.notFree, entry.Price.IsPlaceholder(model):
 		l.Entries[model] = price.Entry{}
 	default:
-		l.Entries[model] = entry
+		l.Entries[model] = entry.Entry
+		ignored.add(entry.unread)
 		l.Models++
 	}
 	return domain.CheckName("the model name "+where, model)

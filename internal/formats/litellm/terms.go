@@ -15,27 +15,28 @@ import (
 	"keyledger/internal/formats/strictjson"
 )
 
-const (
-	searchPrice    = "search_context_cost_per_query"
-	reasoningPrice = "output_cost_per_reasoning_token"
-)
+const searchPrice = "search_context_cost_per_query"
 
-// mediaName matches the name of a price for audio or image tokens: its class and its service tier.
-var mediaName = regexp.MustCompile(`^((?:in|out)put_cost_per_(?:audio|image)_token|cache_(?:read|creation)_input_audio_token_cost)(?:_(batches|priority|flex))?$`)
+var (
+	// mediaName matches the name of a price for audio, image or video tokens: its class and its service tier.
+	mediaName = regexp.MustCompile(`^((?:in|out)put_cost_per_(?:audio|image|video)_token|` +
+		`cache_(?:read|creation)_input_audio_token_cost|cache_read_input_image_token_cost)` + tierSuffix)
+	// regionName matches OpenAI's multiplier for a region.
+	regionName = regexp.MustCompile(`^regional_processing_uplift_multiplier_([a-z]{2,8})$`)
+)
 
 func readTerms(where string, entry fields) (terms price.Terms, err error) {
 	if json.Unmarshal(entry["litellm_provider"], &terms.Provider) != nil || domain.CheckLabel("", terms.Provider) != nil {
 		terms.Provider = ""
 	}
 	terms.MaxInput, terms.MaxOutput = readSize(entry["max_input_tokens"]), readSize(entry["max_output_tokens"])
-	terms.ReasoningApart = reasoningApart(entry)
 	if terms.Media, err = readMedia(where, entry); err != nil {
 		return terms, err
 	}
-	if terms.Search, err = readSearch(where+"."+searchPrice, entry[searchPrice]); err != nil {
+	if err = readSearch(where+"."+searchPrice, entry[searchPrice], &terms); err != nil {
 		return terms, err
 	}
-	terms.Multipliers, err = readMultipliers(where+".provider_specific_entry", entry["provider_specific_entry"])
+	terms.Multipliers, err = readMultipliers(where, entry)
 	return terms, err
 }
 
@@ -59,8 +60,8 @@ func readMedia(where string, entry fields) (bands []price.MediaBand, err error) 
 		if err != nil {
 			return nil, err
 		}
-		band := byTier[tiers[parts[2]]]
-		band.Tier = tiers[parts[2]]
+		band := byTier[tierOf(parts[2])]
+		band.Tier = tierOf(parts[2])
 		switch parts[1] {
 		case "input_cost_per_audio_token":
 			band.AudioInput = &rate
@@ -70,6 +71,12 @@ func readMedia(where string, entry fields) (bands []price.MediaBand, err error) 
 			band.ImageInput = &rate
 		case "output_cost_per_image_token":
 			band.ImageOutput = &rate
+		case "cache_read_input_image_token_cost":
+			band.ImageCacheRead = &rate
+		case "input_cost_per_video_token":
+			band.VideoInput = &rate
+		case "output_cost_per_video_token":
+			band.VideoOutput = &rate
 		default:
 			// The list has some Realtime models' rate for cached audio under cache_creation. cache_read sorts later, and wins.
 			band.AudioCacheRead = &rate
@@ -82,63 +89,74 @@ func readMedia(where string, entry fields) (bands []price.MediaBand, err error) 
 	return bands, nil
 }
 
-// readSearch takes the price for a medium context, which is what providers use unless they are asked for another.
-func readSearch(where string, value jsontext.Value) (*domain.Money, error) {
-	var sizes fields
-	if json.Unmarshal(value, &sizes) == nil {
-		where, value = where+".search_context_size_medium", sizes["search_context_size_medium"]
+// readSearch takes one price for a search, or one for each size.
+func readSearch(where string, value jsontext.Value, terms *price.Terms) error {
+	sizes := objectOrNone(value)
+	for _, size := range [...]struct {
+		key  string
+		rate **domain.Money
+	}{
+		{"search_context_size_medium", &terms.Search},
+		{"search_context_size_low", &terms.SearchLow},
+		{"search_context_size_high", &terms.SearchHigh},
+	} {
+		where, value := where, value
+		if sizes != nil {
+			where, value = where+"."+size.key, sizes[size.key]
+		}
+		if orNull(value).Kind() == 'n' {
+			continue
+		}
+		rate, err := readRate(where, value)
+		if err != nil {
+			return err
+		}
+		if terms.Search == nil || rate != *terms.Search {
+			*size.rate = &rate
+		}
 	}
-	if value == nil || value.Kind() == 'n' {
-		return nil, nil
-	}
-	rate, err := readRate(where, value)
-	return &rate, err
+	return nil
 }
 
-// readMultipliers takes the numbers that could be one, from an object that also holds settings of other kinds.
-func readMultipliers(where string, object jsontext.Value) (multipliers map[string]domain.Money, err error) {
-	for name, value := range objectOrNone(object) {
+// readMultipliers takes the numbers that could be one. Most are in an object that also holds settings of other kinds.
+func readMultipliers(where string, entry fields) (multipliers map[string]domain.Money, err error) {
+	stated := fields{}
+	for name, value := range entry {
+		if parts := regionName.FindStringSubmatch(name); parts != nil {
+			stated[parts[1]] = value
+		}
+	}
+	maps.Copy(stated, objectOrNone(entry["provider_specific_entry"]))
+	for name, value := range stated {
 		if factor := numberOrZero(value); !(factor > 0 && factor <= domain.MaxFactor) {
 			continue
 		}
 		if multipliers == nil {
 			multipliers = map[string]domain.Money{}
 		}
-		if multipliers[name], err = readRate(where+"."+strictjson.Shorten(name), value); err != nil {
+		if multipliers[name], err = readRate(where+"'s multiplier "+strictjson.Shorten(name), value); err != nil {
 			return nil, err
 		}
 	}
 	return multipliers, nil
 }
 
-// withRanges returns every object of an entry that can hold prices: its tiered_pricing ranges, and itself.
-func withRanges(entry fields) []fields {
-	var ranges []fields
-	_ = json.Unmarshal(entry["tiered_pricing"], &ranges) // It may be absent, and has been checked if it is not.
-	return append(ranges, entry)
+func rangesOf(entry fields) (ranges []fields) {
+	_ = json.Unmarshal(entry[rangedPrices], &ranges) // It may be absent, and has been checked if it is not.
+	return ranges
 }
 
-func reasoningApart(entry fields) bool {
-	return slices.ContainsFunc(withRanges(entry), func(object fields) bool {
-		reasoning, err := readRate("", object[reasoningPrice])
-		output, _ := readRate("", object["output_cost_per_token"])
-		return err == nil && reasoning != output
-	})
-}
-
-// hasOtherPrice reports whether an entry has a price above zero for anything, in any unit.
+// hasOtherPrice reports whether an entry has a price above zero for anything but a call, in any unit.
 func hasOtherPrice(entry fields) bool {
-	for _, object := range withRanges(entry) {
+	for _, object := range append(rangesOf(entry), entry) {
 		for name, value := range object {
-			if isPriceName(name) && slices.ContainsFunc(append(slices.Collect(maps.Values(objectOrNone(value))), value), isPositive) {
+			if strings.Contains(name, "cost") && !strings.HasPrefix(name, requestPrice) && hasPositive(value) {
 				return true
 			}
 		}
 	}
-	return false
+	return objectOrNone(entry[offPeakPrices]) != nil
 }
-
-func isPositive(value jsontext.Value) bool { return numberOrZero(value) > 0 }
 
 // numberOrZero is only for classifying values. An amount of money is never read as a float.
 func numberOrZero(value jsontext.Value) float64 {

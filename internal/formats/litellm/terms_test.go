@@ -22,7 +22,7 @@ func TestAnEntryKeepsWhatItSaysBesideText(t *testing.T) {
 	require.NoError(t, err)
 	got, err := json.Marshal(list.Entries["m"].Terms)
 	require.NoError(t, err)
-	require.JSONEq(t, `{"provider": "acme", "maxInputTokens": 200000, "maxOutputTokens": 8192, "search": "0.02", "reasoningApart": true,
+	require.JSONEq(t, `{"provider": "acme", "maxInputTokens": 200000, "maxOutputTokens": 8192, "search": "0.02", "searchLow": "0.01",
 		"multipliers": {"us": "1.1", "fast": "6"}, "media": [
 		{"audioInput": "4", "audioOutput": "6", "audioCacheRead": "8", "imageInput": "9", "imageOutput": "10"}, {"serviceTier": "priority", "audioInput": "5"}]}`, string(got))
 	require.Zero(t, list.Entries["odd"].Terms)
@@ -55,16 +55,18 @@ func TestAnOwnPriceThatWouldNotBeChargedIsRefused(t *testing.T) {
 		`{"m": {"input_cost_per_token": 1, "output_cost_per_image_token": -1}}`:     "must not be negative",
 		`{"m": {"input_cost_per_token": 1, "search_context_cost_per_query": true}}`: "must be a decimal number",
 	} {
-		_, err := litellm.ReadOwn([]byte(text))
+		_, _, err := litellm.ReadOwn([]byte(text))
 		require.ErrorContains(t, err, want, text)
 	}
 }
 
 func TestAnEntryCopiedFromTheListCanBeAnOwnPrice(t *testing.T) {
-	changes, err := litellm.ReadOwn([]byte(`{"gone": null, "alias": {"sameAs": "m"},
+	changes, ignored, err := litellm.ReadOwn([]byte(`{"gone": null, "alias": {"sameAs": "m"},
 		"m": {"input_cost_per_token": 1, "output_cost_per_image": 0.04, "input_cost_per_audio_per_second": 1, "search_context_cost_per_query": 2, "mode": "chat"}}`))
 	require.NoError(t, err)
 	got, err := json.Marshal(changes)
 	require.NoError(t, err)
-	require.JSONEq(t, `{"gone": null, "alias": {"sameAs": "m"}, "m": {"bands": [{"input": "1"}], "search": "2"}}`, string(got))
+	require.JSONEq(t, `{"gone": null, "alias": {"sameAs": "m"}, "m": {"bands": [{"input": "1"}], "search": "2", "ignored": [
+		{"key": "input_cost_per_audio_per_second", "affects": "media"}, {"key": "output_cost_per_image"}]}}`, string(got))
+	require.Equal(t, []string{"input_cost_per_audio_per_second", "output_cost_per_image"}, ignored)
 }

@@ -104,12 +104,24 @@ func blocks(inner rule) rule {
 // The deepest that the API goes is an image, in a document, in a tool's result.
 var contentBlocks = blocks(blocks(blocks(skip)))
 
-var containerID = within(places{"id": at(objectID)})
+var (
+	containerID = within(places{"id": at(objectID)})
+	// A block with a trigger marks where a fallback took over.
+	trigger     = at(handover).holding(places{"category": at(handoverCategory)})
+	stopDetails = within(places{"category": at(stopCategory)})
+)
 
 var messagesReply = &replyFormat{usage: "anthropic", runningTotals: true, lastEvents: []string{"message_stop"}, root: within(places{
-	"type": at(eventType), "usage": at(usage), "model": at(modelName), "error": at(failure), "content": at(output),
-	"id": at(replyID), "container": containerID,
+	"type": at(eventType), "usage": at(usage), "model": at(modelName), "error": at(failure),
+	"stop_reason": at(stopReason), "stop_details": stopDetails, "id": at(replyID), "container": containerID,
+	"content": within(places{
+		"text": at(output), "thinking": at(output), "input": at(output), "content": at(output), "data": at(output),
+		"trigger": trigger,
+	}),
 	"message":       within(places{"id": at(replyID), "container": containerID, "usage": at(usage), "model": at(modelName)}),
-	"content_block": within(places{"to": within(places{"model": at(modelName)})}), // A fallback has taken over.
-	"delta":         within(places{"text": at(output), "thinking": at(output), "partial_json": at(output), "content": at(output), "stop_reason": at(stop), "container": containerID}),
+	"content_block": within(places{"to": within(places{"model": at(modelName)}), "trigger": trigger}),
+	"delta": within(places{
+		"text": at(output), "thinking": at(output), "partial_json": at(output), "content": at(output),
+		"stop_reason": at(stopReason), "stop_details": stopDetails, "container": containerID,
+	}),
 })}

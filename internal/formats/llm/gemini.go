@@ -152,7 +152,9 @@ var geminiReply = &replyFormat{usage: "gemini", root: within(places{
 	"usageMetadata": at(usage), "modelVersion": at(modelName), "error": at(failure), "embedding": at(vectors), "embeddings": at(vectors),
 	"promptFeedback": within(places{"blockReason": at(finish)}),
 	"candidates": within(places{
-		"finishReason": at(finish), "groundingMetadata": within(places{"webSearchQueries": at(searchQuery)}),
+		"finishReason": at(finish), "groundingMetadata": within(places{
+			"webSearchQueries": at(searchQuery), "imageSearchQueries": at(imageQuery),
+		}),
 		"content": within(places{"parts": within(places{"text": at(output), "functionCall": at(output), "inlineData": at(vectors)})}),
 	}),
 })}

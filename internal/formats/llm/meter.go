@@ -47,7 +47,7 @@ type Meter struct {
 
 // Meter returns a meter for the reply to a call.
 func (e *Endpoint) Meter(call *Call) *Meter {
-	m := &Meter{tally: tally{stores: call.stores, format: e.reply}, hide: call.HideUsage, passing: !call.HideUsage}
+	m := &Meter{tally: tally{stores: call.stores, format: e.reply, asked: &call.Size}, hide: call.HideUsage, passing: !call.HideUsage}
 	m.scanner.tally, m.scanner.root, m.scanner.next = &m.tally, e.reply.root, e.reply.root
 	return m
 }

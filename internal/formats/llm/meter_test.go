@@ -26,6 +26,12 @@ const (
 	ending = `{"candidates":[{"finishReason":"STOP","groundingMetadata":{"webSearchQueries":["a","b"]}}],"usageMetadata":{"promptTokenCount":7,"candidatesTokenCount":3}}`
 )
 
+// closing is a stream that opens with 9 tokens of input and 5 from the cache.
+func closing(input string) string {
+	return data(`{"type":"message_start","message":{"model":"m","usage":{"input_tokens":9,"cache_read_input_tokens":5}}}`,
+		`{"type":"message_delta","delta":{"stop_reason":"end_turn"},"usage":{`+input+`,"output_tokens":3}}`, `{"type":"message_stop"}`)
+}
+
 var used = price.Tokens{Input: 7, Output: 3}
 
 // samples are model-written, after the providers' documented shapes.
@@ -54,7 +60,21 @@ var samples = map[string]struct {
 	"messages, cut": {route: messages, reply: data(start), tokens: price.Tokens{Input: 9, Output: 1, CacheWriteHour: 2}, estimated: true},
 	"gemini events": {route: generate, reply: data(spoken, ending), held: "\n\n", tokens: used, searches: 2},
 	"gemini array":  {route: generate, reply: "[" + spoken + "\n,\n" + ending + "]", held: "]", tokens: used, searches: 2},
-	"gemini, cut":   {route: generate, reply: "[" + spoken + ",", tokens: price.Tokens{Input: 7, Output: 1}, estimated: true},
+	"usage inside a choice": {route: chat, hide: true, held: "\n\n", tokens: used,
+		reply: data(word, `{"choices":[{"finish_reason":"stop",`+counts+`}]}`, "[DONE]")},
+	"a choice's usage beside the whole": {route: chat, held: "}", tokens: used,
+		reply: `{"model":"m",` + counts + `,"choices":[{"usage":{"prompt_tokens":7,"completion_tokens":1}}]}`},
+	"zeros after the counts": {route: chat, held: "\n\n", tokens: used,
+		reply: data(word, stop, totals, `{"choices":[],"usage":{"prompt_tokens":0,"completion_tokens":0}}`, "[DONE]")},
+	"a closing zero": {route: messages, held: "\n\n", tokens: price.Tokens{Input: 9, Output: 3, CacheRead: 5},
+		reply: closing(`"input_tokens":0,"cache_read_input_tokens":5`)},
+	"closing zeros": {route: messages, held: "\n\n", tokens: price.Tokens{Input: 9, Output: 3, CacheRead: 5},
+		reply: closing(`"input_tokens":0,"cache_read_input_tokens":0`)},
+	"a closing zero that the cache explains": {route: messages, held: "\n\n", tokens: price.Tokens{Output: 3, CacheRead: 14},
+		reply: closing(`"input_tokens":0,"cache_read_input_tokens":14`)},
+	"repeated and empty queries": {route: generate, held: "\n\n", tokens: used, searches: 4, reply: data(spoken,
+		`{"candidates":[{"groundingMetadata":{"webSearchQueries":["","c","\u0061"," ","c"],"imageSearchQueries":["c"]}}]}`, ending)},
+	"gemini, cut": {route: generate, reply: "[" + spoken + ",", tokens: price.Tokens{Input: 7, Output: 1}, estimated: true},
 }
 
 type metered struct {

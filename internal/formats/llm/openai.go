@@ -39,8 +39,9 @@ var (
 var chatFields = fields{
 	"model": model, "models": each(otherModel), "stream": stream, "stream_options": streamOptions,
 	"n": choices, "best_of": choices, "prompt": prompts,
-	"service_tier": tier, "modalities": modalities, "cache_control": cacheControl, "web_search_options": search,
-	"background": background, "deferred": background, "tools": openAITools,
+	"service_tier": tier, "modalities": modalities, "cache_control": cacheControl, "web_search_options": searchOptions,
+	"prompt_cache_options": cacheTTL,
+	"background":           background, "deferred": background, "tools": openAITools,
 	"plugins": hides, "search_parameters": hides, "enable_search": hides,
 	"thinking": thinking, "reasoning": object(fields{"max_tokens": thinkingBudget}),
 	"audio": object(fields{"voice": object(fields{"id": stored})}),
@@ -52,6 +53,7 @@ var chatFields = fields{
 		"content": typed(fields{
 			"image_url": imageURL, "video_url": recorded, "audio_url": recorded, "input_audio": recorded,
 			"cache_control": cacheControl, "file_id": stored, "file": object(fields{"file_id": stored, "file_data": fileURL}),
+			"prompt_cache_breakpoint": cacheTTL,
 		}, hideUnknownPart),
 	}),
 }
@@ -79,7 +81,7 @@ func streamOptions(r *reader) {
 
 var responsesBody = capped("max_output_tokens", fields{
 	"model": model, "models": each(otherModel), "stream": stream, "service_tier": tier,
-	"multi_agent": multiAgent, "context_management": hides, "plugins": hides,
+	"multi_agent": multiAgent, "context_management": hides, "plugins": hides, "prompt_cache_options": cacheTTL,
 	"background": background, "previous_response_id": earlierReply, "conversation": stored, "prompt": stored, "tools": openAITools,
 	// A compaction stores nothing whatever it is told, and repeats ids that its caller chose.
 	"store": func(r *reader) { r.stores = r.value().Kind() != 'f' && r.stores },
@@ -116,7 +118,10 @@ func (r *reader) hasText() bool {
 	return value.Kind() == '"' && len(value) > len(`""`)
 }
 
-var fileParts = fields{"image_url": imageURL, "file_url": fileURL, "file_data": fileURL, "input_audio": recorded}
+var fileParts = fields{
+	"image_url": imageURL, "file_url": fileURL, "file_data": fileURL, "input_audio": recorded,
+	"prompt_cache_breakpoint": cacheTTL,
+}
 
 var inputParts = typed(fileParts.with(fields{"file_id": stored}), hideUnknownPart)
 
@@ -137,7 +142,7 @@ var containerFiles = object(fields{"file_ids": stored})
 
 var openAITools = typed(fields{
 	"vector_store_ids": stored, "cache_control": cacheControl, "input_image_mask": object(fields{"file_id": stored}),
-	"container": stringOr(earlierObject, containerFiles), "tunnel_id": stored,
+	"container": stringOr(earlierObject, containerFiles), "tunnel_id": stored, "search_context_size": searchSize,
 	"execution": func(r *reader) { r.part.atClient = string(unquoted(r.value())) == "client" },
 	"environment": typed(fields{
 		"container_id": earlierObject, "file_ids": stored, "skills": object(fields{"skill_id": stored}),
@@ -161,7 +166,10 @@ var chatOutput = places{
 var chatReply = &replyFormat{usage: "openai-chat", root: within(places{
 	"usage": at(usage), "x_groq": within(places{"usage": at(usage)}), "model": at(modelName), "service_tier": at(tierName),
 	"error": at(failure), "data": at(vectors),
-	"choices": at(choice).holding(places{"delta": within(chatOutput), "message": within(chatOutput), "text": at(output), "finish_reason": at(finish)}),
+	"choices": at(choice).holding(places{
+		"delta": within(chatOutput), "message": within(chatOutput), "text": at(output), "finish_reason": at(finish),
+		"usage": at(choiceUsage),
+	}),
 })}
 
 func itemIDs() places {

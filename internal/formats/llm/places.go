@@ -10,6 +10,14 @@ const (
 
 	// These are kept, and read when they are whole.
 	usage
+	// choiceUsage is where Kimi puts it.
+	choiceUsage
+	// stopReason ends an answer in a reply that has a last event.
+	stopReason
+	stopCategory
+	handoverCategory
+	searchQuery
+	imageQuery
 	modelName
 	tierName
 	eventType
@@ -23,13 +31,12 @@ const (
 
 	// These count by being there, and not null. In an array, each item counts.
 	choice
-	// finish ends an answer, and perhaps the reply. A stop ends an answer in a reply that has a last event.
+	// finish ends an answer, and perhaps the reply.
 	finish
-	stop
 	failure
 	vectors
 	citation
-	searchQuery
+	handover
 
 	// output has all the strings inside it measured.
 	output

@@ -11,6 +11,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"keyledger/domain"
+	"keyledger/domain/price"
 	"keyledger/internal/formats/strictjson"
 )
 
@@ -90,6 +91,7 @@ type part struct {
 	// dataBytes is the size of what may be a file, and uses the most times that a tool may run.
 	dataBytes, uses int64
 	medium          medium
+	searchSize      price.SearchSize
 	// links counts the sources that are a URL.
 	links int64
 	// atClient means that a tool says that its client runs it, and off that it is not to be used.

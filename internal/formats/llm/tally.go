@@ -7,9 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
-
 	"keyledger/domain"
 	"keyledger/domain/price"
 	"keyledger/internal/formats/usageformat"
@@ -32,6 +29,7 @@ type Report struct {
 // tally adds up what the scanner finds.
 type tally struct {
 	format *replyFormat
+	asked  *price.CallSize
 	stores bool
 	ids    map[string]struct{}
 	// event is what the event, or the plain reply, that is being read has had.
@@ -44,9 +42,16 @@ type tally struct {
 	finished, final bool
 	// searches is the most that one event has listed, and streamedSearches the sum of those that came one by one.
 	searches, streamedSearches int64
+	queries                    queries
+
+	refused   bool
+	category  usageformat.Category
+	handovers []usageformat.Category
 }
 
 type event struct {
+	// hasWholeUsage means that a usage has come from outside the choices, which is that of them all.
+	hasWholeUsage                                 bool
 	hasUsage, hasChoice, finishes, last, itemDone bool
 	searches, streamedSearches                    int64
 }
@@ -55,7 +60,11 @@ func (t *tally) found(r role, value []byte) {
 	e, text := &t.event, unquoted(value)
 	switch r {
 	case usage:
-		t.noteUsage(value)
+		e.hasWholeUsage = t.noteUsage(value)
+	case choiceUsage:
+		if !e.hasWholeUsage {
+			t.noteUsage(value)
+		}
 	case modelName:
 		if len(text) > 0 {
 			t.model = append(t.model[:0], text...)
@@ -73,14 +82,22 @@ func (t *tally) found(r role, value []byte) {
 		if t.stores || r == objectID {
 			t.noteID(text)
 		}
-	case searchQuery:
-		e.searches++
+	case searchQuery, imageQuery:
+		t.queries.add(r, text)
 	case choice:
 		e.hasChoice = true
 	case finish, failure:
 		e.finishes = true
-	case stop:
-		t.finished = true
+	case stopReason:
+		t.finished, t.refused = true, string(text) == "refusal"
+	case stopCategory:
+		t.category = categoryOf(text)
+	case handover:
+		t.handovers = append(t.handovers, "")[:min(len(t.handovers)+1, price.MaxPasses)]
+	case handoverCategory:
+		if last := len(t.handovers) - 1; last >= 0 {
+			t.handovers[last] = categoryOf(text)
+		}
 	case vectors:
 		t.hasVectors = true
 	case citation:
@@ -100,24 +117,25 @@ func searchesIn(itemOrAction []byte) int64 {
 	return 0
 }
 
-func (t *tally) noteUsage(object []byte) {
+func categoryOf(text []byte) usageformat.Category {
+	return usageformat.Category(text[:min(len(text), domain.MaxName)])
+}
+
+// noteUsage reports whether the value was a usage object.
+func (t *tally) noteUsage(object []byte) bool {
 	if object[0] != '{' || !bytes.ContainsRune(object, '"') {
-		return
+		return false
 	}
 	t.event.hasUsage = true
 	t.usages++
-	var fields, changed map[string]jsontext.Value
-	if t.format.runningTotals && len(t.usage) > 0 && json.Unmarshal(t.usage, &fields) == nil && json.Unmarshal(object, &changed) == nil {
-		for name, value := range changed {
-			if value.Kind() != 'n' {
-				fields[name] = value
-			}
-		}
-		if merged, err := json.Marshal(fields, json.Deterministic(true)); err == nil && len(merged) <= maxKept {
-			object = merged
-		}
+	if t.final && !bytes.ContainsAny(object, "123456789") {
+		return true // Zeros after the last counts are a placeholder.
+	}
+	if t.format.runningTotals && len(t.usage) > 0 {
+		object = overwrite(t.usage, object)
 	}
 	t.usage = append(t.usage[:0], object...)
+	return true
 }
 
 // onlyUsage reports whether the event is the chunk that a chat stream adds when it is asked for its usage.
@@ -153,20 +171,35 @@ func (t *tally) report() Report {
 		r.Model = string(t.model)
 	}
 	if len(t.usage) > 0 {
-		read, err := usageformat.Read(t.format.usage, t.usage)
+		read, err := usageformat.ReadReply(t.format.usage, t.usage, t.refusals())
 		r.Usage, r.Final, r.Served = read, t.final && err == nil, r.Served || err == nil
 		// A server that counts nothing may still write zeros.
 		r.Final = r.Final && (r.Tokens != price.Tokens{} || r.ListCost != nil || t.outputBytes == 0)
 	}
+	if t.asked.CacheWrite12h && !r.SplitsWrites {
+		r.Details.CacheWrite12h = r.Tokens.CacheWrite
+	}
 	if domain.CheckLabel("", string(t.tier)) == nil {
 		r.Tier = cmp.Or(r.Tier, price.ServiceTier(t.tier))
 	}
-	searches := max(t.searches, t.event.searches, t.streamedSearches)
+	searches := max(t.searches, t.event.searches, t.streamedSearches, t.queries.count)
 	// A chat reply shows only that it searched, and Gemini charged by the prompt until its third generation.
 	if t.cited || (searches > 0 && hasAnyPrefix(strings.TrimPrefix(r.Model, "models/"), "gemini-1", "gemini-2")) {
 		searches = 1
 	}
 	r.Details.Searches = cmp.Or(r.Details.Searches, searches)
+	if r.Details.Searches > 0 {
+		r.Details.SearchSize = t.asked.SearchSize
+	}
 	r.Served = r.Served || searches > 0
 	return r
+}
+
+func (t *tally) refusals() usageformat.Refusals {
+	refusals := usageformat.Refusals{Handovers: t.handovers}
+	// After a handover, the output may be an earlier attempt's. The usage has the last one's.
+	if t.refused && (t.outputBytes == 0 || len(t.handovers) > 0) {
+		refusals.Whole = &t.category
+	}
+	return refusals
 }

@@ -32,7 +32,17 @@ func region(r *reader) {
 	}
 }
 
-var cacheTTL = object(fields{"ttl": func(r *reader) { r.Size.CacheWriteHour = r.text() == "1h" || r.Size.CacheWriteHour }})
+var cacheTTL = object(fields{"ttl": func(r *reader) {
+	switch lifetime := r.text(); lifetime {
+	case "", "5m", "30m":
+	case "1h":
+		r.Size.CacheWriteHour = true
+	case "12h":
+		r.Size.CacheWrite12h = true
+	default:
+		r.Size.OtherLifetime = lifetime
+	}
+}})
 
 func cacheControl(r *reader) {
 	r.Size.CacheWrite = true
@@ -113,7 +123,32 @@ func hosted(tool string, read rule) rule {
 
 func search(r *reader) {
 	r.value()
-	r.Size.Searches++
+	r.searchesBy(part{})
+}
+
+func searchSize(r *reader) {
+	var known bool
+	if r.part.searchSize, known = price.ParseSearchSize(r.text()); !known {
+		r.refuse("must be low, medium or high")
+	}
+}
+
+var sizedSearch = objectThen(fields{"search_context_size": searchSize}, (*reader).searchesBy, oneSpelling)
+
+func searchOptions(r *reader) {
+	if r.peek() == '{' {
+		sizedSearch(r)
+	} else {
+		search(r)
+	}
+}
+
+// searchesBy notes a tool that searches. A reply does not say which tool did, so the largest size counts.
+func (r *reader) searchesBy(tool part) {
+	if r.Size.Searches == 0 || r.Size.SearchSize == price.SearchLow || tool.searchSize == price.SearchHigh {
+		r.Size.SearchSize = tool.searchSize
+	}
+	r.Size.Searches += min(max(tool.uses, 1), domain.MaxBatch)
 	r.Size.Hidden = true
 }
 
@@ -131,7 +166,7 @@ func (f *freeTools) judge(r *reader, tool part) {
 	r.Size.Hidden, r.HidesLater = true, true
 	switch {
 	case strings.HasPrefix(tool.kind, "web_search"):
-		r.Size.Searches += min(max(tool.uses, 1), domain.MaxBatch)
+		r.searchesBy(tool)
 	case !hasAnyPrefix(tool.kind, f.ofProvider...):
 		r.usesHosted(tool.kind)
 	}

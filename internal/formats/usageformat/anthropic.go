@@ -28,7 +28,8 @@ func addIterations(u *Usage, iterations []iteration, c *counter) {
 	fellBack := slices.ContainsFunc(iterations, func(run iteration) bool { return run.Type == "fallback_message" })
 	var counted, extra []price.Pass
 	var sum price.Tokens
-	for _, run := range iterations {
+	declined := 0
+	for i, run := range iterations {
 		pass := price.Pass{Model: run.Model, Tokens: run.bestReading(c).Tokens}
 		c.err = cmp.Or(c.err, domain.CheckLabel("iterations.model", run.Model))
 		switch message := run.Type == "message" || run.Type == ""; {
@@ -38,7 +39,11 @@ func addIterations(u *Usage, iterations []iteration, c *counter) {
 			counted, sum = append(counted, price.Pass{Tokens: pass.Tokens}), sum.Add(pass.Tokens)
 			continue
 		case message:
-			c.warnf("A model declined the call before a fallback answered. Its tokens were charged, though Anthropic may waive them.")
+			// A model that calls tools runs several times in one attempt, and has then given some output.
+			if i == 0 || iterations[i-1].Model != run.Model && iterations[i-1].Type != "advisor_message" {
+				pass.Waived = pass.Tokens.Output <= stopToken && c.waives(c.refusals.handover(declined))
+				declined++
+			}
 		case run.Type == "compaction":
 		case run.Type != "advisor_message":
 			c.warnf("The object has an iteration of a type that is not known, whose tokens were charged beside the others.")

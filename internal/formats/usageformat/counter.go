@@ -11,7 +11,8 @@ import (
 
 // counter checks each count under its own name, before a sum can hide it, and keeps the first fault.
 type counter struct {
-	found bool
+	refusals Refusals
+	found    bool
 	// onlyTotal means that a total was all there was to read.
 	onlyTotal bool
 	err       error
@@ -86,16 +87,31 @@ func (c *counter) reconcile(field string, total *int64, t *price.Tokens) {
 	}
 }
 
-// fit keeps audio and image tokens inside the counts that include them. Its input may still include the
-// cache, of which most objects do not say how much was audio or images.
-func (c *counter) fit(m price.Media, t price.Tokens) price.Media {
-	if m.AudioInput+m.ImageInput > t.Total()-t.Output || m.AudioOutput+m.ImageOutput > t.Output || m.AudioCacheRead > t.CacheRead {
-		c.warnf("The object has more audio and image tokens than the counts that include them, and those counts were charged.")
+// fit keeps audio, image and video tokens inside the counts that include them. Its audio input may still
+// include the cache, of which most objects do not say how much was audio.
+func (c *counter) fit(m price.Media, t price.Tokens) (fitted price.Media) {
+	if m.AudioInput+m.ImageInput+m.VideoInput > t.Context() || m.AudioOutput+m.ImageOutput+m.VideoOutput > t.Output ||
+		m.AudioCacheRead+m.ImageCacheRead > t.CacheRead {
+		c.warnf("The object has more audio, image and video tokens than the counts that include them, and those counts were charged.")
 	}
-	cached := min(max(m.AudioCacheRead, m.AudioInput-t.Input), t.CacheRead)
-	audioIn, audioOut := min(max(m.AudioInput-cached, 0), t.Input), min(m.AudioOutput, t.Output)
-	return price.Media{
-		AudioInput: audioIn, AudioCacheRead: cached, AudioOutput: audioOut,
-		ImageInput: min(max(m.ImageInput, 0), t.Input-audioIn), ImageOutput: min(m.ImageOutput, t.Output-audioOut),
+	take := func(tokens int64, left *int64) int64 {
+		taken := max(min(tokens, *left), 0)
+		*left -= taken
+		return taken
 	}
+	fitted.AudioCacheRead = take(max(m.AudioCacheRead, m.AudioInput-t.Input), &t.CacheRead)
+	fitted.ImageCacheRead = take(m.ImageCacheRead, &t.CacheRead)
+	fitted.AudioInput = take(m.AudioInput-fitted.AudioCacheRead, &t.Input)
+	fitted.ImageInput = take(m.ImageInput, &t.Input)
+	fitted.VideoInput = take(m.VideoInput, &t.Input)
+	fitted.AudioOutput = take(m.AudioOutput, &t.Output)
+	fitted.ImageOutput = take(m.ImageOutput, &t.Output)
+	fitted.VideoOutput = take(m.VideoOutput, &t.Output)
+	return fitted
+}
+
+// detailsOf keeps reasoning inside the output that is text. Some routers count more of it than there is.
+func (c *counter) detailsOf(t price.Tokens, media price.Media, reasoning int64) price.Details {
+	m := c.fit(media, t)
+	return price.Details{Media: m, Reasoning: min(reasoning, t.Output-m.AudioOutput-m.ImageOutput-m.VideoOutput)}
 }

@@ -9,8 +9,10 @@ import (
 
 type gemini struct {
 	basicGemini
-	Total             *int64     `json:"totalTokenCount,case:ignore"`
-	PromptDetails     byModality `json:"promptTokensDetails,case:ignore"`
+	Total         *int64     `json:"totalTokenCount,case:ignore"`
+	PromptDetails byModality `json:"promptTokensDetails,case:ignore"`
+	// EmbeddedDetails is how an embedding spells PromptDetails.
+	EmbeddedDetails   byModality `json:"promptTokenDetails,case:ignore"`
 	ToolPromptDetails byModality `json:"toolUsePromptTokensDetails,case:ignore"`
 	CacheDetails      byModality `json:"cacheTokensDetails,case:ignore"`
 	CandidateDetails  byModality `json:"candidatesTokensDetails,case:ignore"`
@@ -38,19 +40,17 @@ func (o *gemini) usage(c *counter) Usage {
 	u := o.basicGemini.usage(c)
 	c.reconcile("totalTokenCount", o.Total, &u.Tokens)
 	input := func(modality string) int64 {
-		return o.PromptDetails.of(modality, c) + o.ToolPromptDetails.of(modality, c)
+		return cmp.Or(o.PromptDetails.of(modality, c), o.EmbeddedDetails.of(modality, c)) + o.ToolPromptDetails.of(modality, c)
 	}
 	output := func(modality string) int64 {
 		return cmp.Or(o.CandidateDetails.of(modality, c), o.ResponseDetails.of(modality, c))
 	}
-	u.Details.Media = c.fit(price.Media{
+	cachedImages := o.CacheDetails.of("IMAGE", c)
+	u.Details = c.detailsOf(u.Tokens, price.Media{
 		AudioInput: input("AUDIO"), AudioCacheRead: o.CacheDetails.of("AUDIO", c), AudioOutput: output("AUDIO"),
-		ImageInput: input("IMAGE") - o.CacheDetails.of("IMAGE", c), ImageOutput: output("IMAGE"),
-	}, u.Tokens)
-	if video := output("VIDEO"); video > 0 {
-		c.warnf("%d tokens of video output were charged as text.", video)
-	}
-	u.Details.Reasoned = c.detail("thoughtsTokenCount", o.Thoughts) > 0
+		ImageInput: input("IMAGE") - cachedImages, ImageCacheRead: cachedImages, ImageOutput: output("IMAGE"),
+		VideoInput: input("VIDEO") - o.CacheDetails.of("VIDEO", c), VideoOutput: output("VIDEO"),
+	}, c.detail("thoughtsTokenCount", o.Thoughts))
 	u.Tier = cmp.Or(price.ServiceTier(o.Tier).Canonical(), price.ServiceTier(o.Traffic).Canonical())
 	return u
 }

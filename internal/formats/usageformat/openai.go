@@ -14,6 +14,10 @@ type inputDetails struct {
 	CreationInput *int64     `json:"cache_creation_input_tokens"`
 	Split         cacheSplit `json:"cache_creation"`
 	SplitDetails  cacheSplit `json:"cache_creation_token_details"`
+	// Lifetimes is OpenAI's own split of them.
+	Lifetimes struct {
+		TwelveHours *int64 `json:"ttl_12h_tokens"`
+	} `json:"cache_write_tokens_details"`
 
 	modalities
 	// Cached is Realtime's split of the cache reads.
@@ -27,11 +31,14 @@ type cacheSplit struct {
 type modalities struct {
 	Audio *int64 `json:"audio_tokens"`
 	Image *int64 `json:"image_tokens"`
+	Video *int64 `json:"video_tokens"`
 }
 
 type outputDetails struct {
 	modalities
 	Reasoning *int64 `json:"reasoning_tokens"`
+	// Thinking is Anthropic's name for it.
+	Thinking *int64 `json:"thinking_tokens"`
 }
 
 // openAIShaped is an object whose input includes the cache, under either API's names.
@@ -75,11 +82,15 @@ func (o openAIShaped) usage(c *counter) Usage {
 	}
 	c.reconcile("total_tokens", total, &t)
 
-	media := price.Media{
-		AudioInput: c.detail("audio_tokens", in.Audio), AudioCacheRead: c.detail("audio_tokens", in.Cached.Audio), AudioOutput: c.detail("audio_tokens", out.Audio),
-		ImageInput: c.detail("image_tokens", in.Image) - c.detail("image_tokens", in.Cached.Image), ImageOutput: c.detail("image_tokens", out.Image),
-	}
-	return Usage{Tokens: t, Details: price.Details{Media: c.fit(media, t), Reasoned: reasoning > 0}}
+	cachedImages := c.detail("image_tokens", in.Cached.Image)
+	details := c.detailsOf(t, price.Media{
+		AudioInput: c.detail("audio_tokens", in.Audio), AudioOutput: c.detail("audio_tokens", out.Audio),
+		ImageInput: c.detail("image_tokens", in.Image) - cachedImages, ImageOutput: c.detail("image_tokens", out.Image),
+		VideoInput: c.detail("video_tokens", in.Video), VideoOutput: c.detail("video_tokens", out.Video),
+		AudioCacheRead: c.detail("audio_tokens", in.Cached.Audio), ImageCacheRead: cachedImages,
+	}, reasoning)
+	details.CacheWrite12h = min(c.detail("ttl_12h_tokens", in.Lifetimes.TwelveHours), t.CacheWrite)
+	return Usage{Tokens: t, Details: details, SplitsWrites: in.Lifetimes.TwelveHours != nil}
 }
 
 type openAIChat struct {

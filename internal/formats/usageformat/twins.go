@@ -77,6 +77,10 @@ func (o *twins) asAnthropic(c *counter) Usage {
 	} else if len(o.Iterations) > 0 {
 		addIterations(&u, o.Iterations, c)
 	}
+	waiveRefusal(&u, c)
+	if o.OutputDetails != nil {
+		u.Details.Reasoning = min(c.detail("thinking_tokens", o.OutputDetails.Thinking), u.Tokens.Output)
+	}
 	o.addTo(&u, c)
 	return u
 }

@@ -17,6 +17,8 @@ type Usage struct {
 	// Tier is the service tier, if the object names one.
 	Tier    price.ServiceTier
 	Details price.Details
+	// SplitsWrites means that the object says how many of its cache writes were for 12 hours.
+	SplitsWrites bool
 	// ListCost is what the provider says that it charged, if it does.
 	ListCost *domain.Money
 	// Warnings say where the object did not add up, and how it was read.
@@ -57,13 +59,16 @@ func blank[T any, P interface {
 
 // Read reads a usage object in the named format, which is native if the name is empty. If its basic counts
 // can be read, a fault in anything else is only a warning.
-func Read(format string, text []byte) (Usage, error) {
+func Read(format string, text []byte) (Usage, error) { return ReadReply(format, text, Refusals{}) }
+
+// ReadReply is [Read] for a caller that has seen the rest of the reply too.
+func ReadReply(format string, text []byte, refusals Refusals) (Usage, error) {
 	full, basic := objectsOf(format)
-	usage, fault := read(full, text)
+	usage, fault := read(full, text, refusals)
 	if fault == nil {
 		return usage, nil
 	}
-	usage, err := read(basic, text)
+	usage, err := read(basic, text, Refusals{})
 	if err == nil {
 		usage.Warnings = []string{fault.Error() + ", so only the basic counts of tokens were read."}
 	}
@@ -74,10 +79,10 @@ func Read(format string, text []byte) (Usage, error) {
 // the same as [Read] learns more, such as an id or an idempotency hash.
 func ReadBasic(format string, text []byte) (Usage, error) {
 	_, basic := objectsOf(format)
-	return read(basic, text)
+	return read(basic, text, Refusals{})
 }
 
-func read(blank func() object, text []byte) (Usage, error) {
+func read(blank func() object, text []byte, refusals Refusals) (Usage, error) {
 	switch {
 	case blank == nil:
 		return Usage{}, domain.InvalidField("format", "must be native, anthropic, openai-chat, openai-responses, gemini or bedrock")
@@ -90,7 +95,7 @@ func read(blank func() object, text []byte) (Usage, error) {
 	if err := strictjson.Decode(text, fields, strictjson.Unknown(ours)); err != nil {
 		return Usage{}, within(err)
 	}
-	var counts counter
+	counts := counter{refusals: refusals}
 	switch usage := fields.usage(&counts); {
 	case counts.err != nil:
 		return Usage{}, within(counts.err)

@@ -859,6 +859,8 @@ paths:
                       requests: {type: integer, format: int64, minimum: 1, default: 1}
                       contextTokens: {type: integer, format: int64, minimum: 0}
                       searches: {type: integer, format: int64, minimum: 0}
+                      searchSize: {type: string, enum: [low, medium, high], default: medium}
+                      region: {type: string, description: 'Where the call had to run, if its usage object does not say.'}
                   maxItems: 1000
       responses:
         '200':
@@ -1249,11 +1251,12 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [models, skipped]
+                required: [models, skipped, ignored]
                 additionalProperties: false
                 properties:
                   models: {type: integer, format: int64}
                   skipped: {type: integer, format: int64}
+                  ignored: {type: array, items: {type: string}, description: The keys of prices that are not applied.}
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 
@@ -1292,11 +1295,12 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [models, removed]
+                required: [models, removed, ignored]
                 additionalProperties: false
                 properties:
                   models: {type: integer, format: int64}
                   removed: {type: integer, format: int64}
+                  ignored: {type: array, items: {type: string}, description: The keys of prices that are not applied.}
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 
@@ -3182,13 +3186,16 @@ components:
             required: [serviceTier, above]
             additionalProperties: false
             properties:
-              serviceTier: {type: string, enum: [standard, batch, priority, flex]}
+              serviceTier: {type: string, description: 'standard, batch, priority, flex, or any other that the list names.'}
               above: {type: integer, format: int64}
               input: {$ref: '#/components/schemas/Money'}
               output: {$ref: '#/components/schemas/Money'}
               cacheWrite: {$ref: '#/components/schemas/Money'}
               cacheWriteHour: {$ref: '#/components/schemas/Money'}
               cacheRead: {$ref: '#/components/schemas/Money'}
+              cacheWrite12h: {$ref: '#/components/schemas/Money'}
+              reasoning: {$ref: '#/components/schemas/Money'}
+              request: {$ref: '#/components/schemas/Money'}
         media:
           type: array
           items:
@@ -3196,13 +3203,45 @@ components:
             required: [serviceTier]
             additionalProperties: false
             properties:
-              serviceTier: {type: string, enum: [standard, batch, priority, flex]}
+              serviceTier: {type: string, description: 'standard, batch, priority, flex, or any other that the list names.'}
               audioInput: {$ref: '#/components/schemas/Money'}
               audioCacheRead: {$ref: '#/components/schemas/Money'}
               audioOutput: {$ref: '#/components/schemas/Money'}
               imageInput: {$ref: '#/components/schemas/Money'}
               imageOutput: {$ref: '#/components/schemas/Money'}
+              imageCacheRead: {$ref: '#/components/schemas/Money'}
+              videoInput: {$ref: '#/components/schemas/Money'}
+              videoOutput: {$ref: '#/components/schemas/Money'}
         search: {$ref: '#/components/schemas/Money'}
+        searchLow: {$ref: '#/components/schemas/Money'}
+        searchHigh: {$ref: '#/components/schemas/Money'}
+        offPeak:
+          type: object
+          description: Rates that replace the first band's while one of the windows is open.
+          required: [windows]
+          additionalProperties: false
+          properties:
+            input: {$ref: '#/components/schemas/Money'}
+            output: {$ref: '#/components/schemas/Money'}
+            cacheWrite: {$ref: '#/components/schemas/Money'}
+            cacheWriteHour: {$ref: '#/components/schemas/Money'}
+            cacheRead: {$ref: '#/components/schemas/Money'}
+            cacheWrite12h: {$ref: '#/components/schemas/Money'}
+            reasoning: {$ref: '#/components/schemas/Money'}
+            request: {$ref: '#/components/schemas/Money'}
+            offsetMinutes: {type: integer, description: How far ahead of UTC the calendar of weekdays and dates is.}
+            windows:
+              type: array
+              items:
+                type: object
+                required: [from, to]
+                additionalProperties: false
+                properties:
+                  from: {type: integer, description: A minute of the UTC day.}
+                  to: {type: integer, description: 'The first minute after the window. If it equals from, the window lasts all day.'}
+                  weekdays: {type: array, items: {type: integer, minimum: 1, maximum: 7}, description: Monday is 1.}
+                  dates: {type: array, items: {type: string, format: date}, description: 'On these, only the windows that list them open.'}
+        ignored: {type: array, items: {type: string}, description: Keys that are not applied and may change a charge.}
         multipliers: {type: object, additionalProperties: {type: string}}
         maxInputTokens: {type: integer, format: int64}
         maxOutputTokens: {type: integer, format: int64}

@@ -12,7 +12,10 @@ export const rates = {
 
 export const baseRates = ({ bands }) => bands?.find(({ serviceTier, above }) => serviceTier === 'standard' && !above) ?? {};
 
-export const hasMoreRates = (price) => Boolean(price.bands?.length > 1 || baseRates(price).cacheWriteHour || price.media || price.search || price.multipliers);
+export const hasMoreRates = (price) => Boolean(
+  price.bands?.length > 1 || ['cacheWriteHour', 'cacheWrite12h', 'reasoning', 'request'].some((name) => baseRates(price)[name]) ||
+  price.media || price.search || price.multipliers || price.offPeak,
+);
 
 /** price is one from the list or, for a new one, has at most a name to start from. */
 export function setOwnPrice(price) {
