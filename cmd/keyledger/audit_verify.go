@@ -26,7 +26,7 @@ func (c *auditVerifyCommand) Run(p *process) error {
 	if c.Statement != nil && (*c.Statement == "" || c.File == "") {
 		return errors.New("--statement needs a file's name, and --file with an export from `keyledger audit export --account ID`")
 	}
-	tuneRuntime(p.ctx)
+	tuneRuntime()
 	checkpoint, err := readEvidence("--checkpoint", c.Checkpoint, audit.ReadCheckpoint)
 	if err != nil {
 		return err

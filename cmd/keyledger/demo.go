@@ -22,7 +22,7 @@ func (c *demoCommand) Run(p *process) (err error) {
 		return err
 	}
 	defer listener.Close()
-	tuneRuntime(p.ctx)
+	tuneRuntime()
 	fmt.Fprintln(p.stderr, "Making up a month of history…")
 	d, err := demo.Open(p.ctx, p.logger())
 	if err != nil {

@@ -5,7 +5,7 @@ import "fmt"
 type rebuildCommand struct{ storageFlags }
 
 func (c *rebuildCommand) Run(p *process) error {
-	tuneRuntime(p.ctx)
+	tuneRuntime()
 	stores, err := c.openExisting(p)
 	if err != nil {
 		return err

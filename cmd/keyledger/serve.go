@@ -57,7 +57,7 @@ func (c *serveCommand) Run(p *process) (err error) {
 		return err
 	}
 	defer listener.Close()
-	tuneRuntime(p.ctx)
+	tuneRuntime()
 	logger := p.logger()
 	n, err := node.Open(p.ctx, node.Config{
 		Role: node.Role(c.Role), Storage: c.storage(), Secrets: node.SecretsFrom(os.Getenv), Timezone: c.Timezone, Proxies: proxies,
