@@ -31,11 +31,12 @@ type Ledger struct {
 	catalog *catalog.Catalog
 	keys    *keyFinder
 	proofs  *proofs
+	refused *refusals
 }
 
 // New returns a ledger. Any number of them may share a log.
 func New(config Config) *Ledger {
-	return &Ledger{runner.New(config), config.Log, config.Vault, config.Catalog, newKeyFinder(), newProofs()}
+	return &Ledger{runner.New(config), config.Log, config.Vault, config.Catalog, newKeyFinder(), newProofs(), &refusals{}}
 }
 
 // Close waits for work in the background. No command may be running.

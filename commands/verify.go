@@ -55,6 +55,9 @@ func (l *Ledger) Verify(ctx context.Context, by domain.Actor, request Request) (
 	if err := l.runner.Do(ctx, job); err != nil {
 		return account.Verdict{}, err
 	}
+	if v.verdict.Code == account.CodeUnpricedModel {
+		l.refused.add(job.Account, RefusedModel{Model: request.Model})
+	}
 	return v.verdict, nil
 }
 

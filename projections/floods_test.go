@@ -141,6 +141,9 @@ var floods = map[string]flood{
 	}),
 
 	// No projector reads these.
+	"PricesHeld":             direct(history.PricesStream, &price.PricesHeld{Dropped: []string{"gpt-5"}}),
+	"PriceSourceNoted":       direct(history.PricesStream, &price.PriceSourceNoted{Source: "https://prices.example"}),
+	"PricesFlagged":          direct(history.PricesStream, &price.PricesFlagged{Reason: price.FetchFails}),
 	"WebhookSet":             direct(history.WebhooksStream, &settings.WebhookSet{ID: "chat"}),
 	"WebhookRotated":         direct(history.WebhooksStream, &settings.WebhookRotated{ID: "chat"}),
 	"WebhookDisabled":        direct(history.WebhooksStream, &settings.WebhookDisabled{ID: "chat"}),

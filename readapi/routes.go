@@ -26,7 +26,8 @@ type Config struct {
 	Access  *access.Store
 	Clock   func() time.Time
 
-	Webhooks dialect.Webhooks
+	Webhooks  dialect.Webhooks
+	PriceFeed dialect.PriceFeed
 
 	PartnerSecret string
 }
@@ -34,7 +35,10 @@ type Config struct {
 // Routes returns every route of the read side.
 func Routes(c Config) []httpio.Route {
 	return slices.Concat(
-		native.API{Models: c.Models, Tokens: c.Tokens, Catalog: c.Catalog, Clock: c.Clock, Webhooks: c.Webhooks}.Routes(),
+		native.API{
+			Models: c.Models, Tokens: c.Tokens, Catalog: c.Catalog, Clock: c.Clock, Webhooks: c.Webhooks,
+			PriceFeed: c.PriceFeed,
+		}.Routes(),
 		partner.API{Models: c.Models, Secret: c.PartnerSecret}.Routes(),
 		approval.API{Models: c.Models, Tokens: c.Tokens, Access: c.Access}.Routes(),
 		userkeys.API{Models: c.Models, Catalog: c.Catalog, Access: c.Access}.Routes(),

@@ -30,7 +30,8 @@ type Config struct {
 	// Metering is the proxy that customers call providers through.
 	Metering *proxy.API
 
-	Webhooks dialect.Webhooks
+	Webhooks  dialect.Webhooks
+	PriceFeed dialect.PriceFeed
 
 	PartnerSecret    string
 	AdminPasswordMD5 string
@@ -42,7 +43,10 @@ type Config struct {
 // Routes returns every route of the write side.
 func Routes(c Config) []httpio.Route {
 	return slices.Concat(
-		native.API{Ledger: c.Ledger, Tokens: c.Tokens, Unpriced: c.Unpriced, Sessions: c.Access, Webhooks: c.Webhooks}.Routes(),
+		native.API{
+			Ledger: c.Ledger, Tokens: c.Tokens, Unpriced: c.Unpriced, Sessions: c.Access, Webhooks: c.Webhooks,
+			PriceFeed: c.PriceFeed,
+		}.Routes(),
 		c.Metering.Routes(),
 		partner.API{Ledger: c.Ledger, Secret: c.PartnerSecret}.Routes(),
 		approval.API{Ledger: c.Ledger, Tokens: c.Tokens, Access: c.Access, Proxies: c.Proxies, NewSecrets: c.NewSecrets}.Routes(),

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"keyledger/internal/app/node"
+	"keyledger/internal/app/pricefeed"
 	"keyledger/internal/web/httpio"
 )
 
@@ -27,6 +28,7 @@ type serveCommand struct {
 	TrustedProxies []string `help:"Addresses or networks whose X-Forwarded-For and X-Forwarded-Proto are believed." placeholder:"CIDR"`
 	NoRegistration bool     `help:"Close /user/register, at which anyone can make an account."`
 	AccountCacheMB uint32   `help:"Memory for the accounts that a writer keeps loaded, in MiB." name:"account-cache-mb" default:"384" placeholder:"MIB"`
+	PricesURL      string   `help:"A price list to fetch daily, or off (default: LiteLLM's, on GitHub, while an upstream is on another machine)." placeholder:"URL"`
 	limitFlags
 	proxyFlags
 	packingFlags
@@ -51,6 +53,10 @@ func (c *serveCommand) Run(p *process) (err error) {
 	if err != nil {
 		return err
 	}
+	priceSource, err := pricefeed.ParseSource(c.PricesURL)
+	if err != nil {
+		return fmt.Errorf("--prices-url %w", err)
+	}
 	// The port comes first, so that a second copy started by mistake touches no store.
 	listener, err := listen(p, cmp.Or(c.Listen, os.Getenv("API_ADDR"), defaultListen))
 	if err != nil {
@@ -63,7 +69,7 @@ func (c *serveCommand) Run(p *process) (err error) {
 		Role: node.Role(c.Role), Storage: c.storage(), Secrets: node.SecretsFrom(os.Getenv), Timezone: c.Timezone, Proxies: proxies,
 		NoRegistration: c.NoRegistration, WriteURL: c.WriteURL, ReadURL: c.ReadURL, Clock: time.Now, Logger: logger,
 		Limits: limits, WatchClock: true, CacheBytes: int64(c.AccountCacheMB) << 20, Metering: metering,
-		PackAfter: c.packAfter(),
+		PackAfter: c.packAfter(), PriceSource: priceSource,
 	})
 	if err != nil {
 		return err

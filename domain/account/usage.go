@@ -127,6 +127,10 @@ func (c RecordUsage) decide(a *Account, now domain.Moment) ([]domain.Event, erro
 		usage: recorded, details: c.Details, prices: c.Prices, prefix: c.PricePrefix,
 		admitted: cmp.Or(c.Admitted, hold.Model), multiplier: a.Terms.PriceMultiplier,
 	}
+	// A record of the present takes the newest prices, even if a clock that runs ahead has dated them.
+	if c.At.Time.Before(now.Time) {
+		b.prices = c.Prices.At(c.At.Time)
+	}
 	for _, warning := range c.Warnings {
 		b.warnings.Addf("%s", warning)
 	}

@@ -71,6 +71,7 @@ func (b *billing) charge(model string, quote *price.Quote, done *price.Work) pri
 		b.warnings = b.warnings[:before] // The new warnings are about a charge that was not made.
 		return price.Charge{}
 	}
+	b.prices.WarnIfWaiting(quote, b.prefix, model, &b.warnings)
 	charge := b.sell(listCost)
 	if quote.Name != model {
 		charge.PricedAs = quote.Name

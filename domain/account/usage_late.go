@@ -41,8 +41,17 @@ type ModelCharge struct {
 }
 
 func (c PriceUsage) decide(a *Account, _ domain.Moment) ([]domain.Event, error) {
+	events, err := c.decideBy(a, c.Prices.At(c.Usage.At))
+	if events == nil && err == nil {
+		// The entry of its time may lack a rate that it needs, and only a later import can bring that.
+		return c.decideBy(a, c.Prices)
+	}
+	return events, err
+}
+
+func (c PriceUsage) decideBy(a *Account, prices *price.List) ([]domain.Event, error) {
 	usage := c.Usage
-	b := billing{usage: usage, prices: c.Prices, prefix: usage.PricePrefix, admitted: usage.AdmittedModel, multiplier: usage.Multiplier}
+	b := billing{usage: usage, prices: prices, prefix: usage.PricePrefix, admitted: usage.AdmittedModel, multiplier: usage.Multiplier}
 	if usage.Details != nil {
 		b.details = *usage.Details
 	}

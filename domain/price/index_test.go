@@ -95,7 +95,7 @@ func TestADatedEntryInheritsTiersOnlyAtItsFamilysRates(t *testing.T) {
 
 func TestWhatOnlyLookedFreeLosesItsPrice(t *testing.T) {
 	zero := flat("0", "0").Price
-	stored := []domain.Event{&PricesStaged{Models: map[string]Price{"openrouter/openrouter/auto": zero, "reranker": zero}}, &PricesPublished{2}}
+	stored := []domain.Event{&PricesStaged{Models: map[string]Price{"openrouter/openrouter/auto": zero, "reranker": zero}}, &PricesPublished{Models: 2}}
 	before := List{}.Evolve(stored)
 	require.Equal(t, Unpriced, before.Price("openrouter/openrouter/auto").Pricing())
 	after := importing(t, before, map[string]Entry{"reranker": {}})

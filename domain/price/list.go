@@ -4,6 +4,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"time"
 
 	"keyledger/domain"
 )
@@ -16,6 +17,15 @@ type List struct {
 	staged   []*PricesStaged
 	// index is nil while there are only built-in prices.
 	index *priceIndex
+
+	// past has each model's superseded entries, oldest first. The last of them all ended at supersededAt.
+	past         map[string][]superseded
+	supersededAt time.Time
+	// asAt is set in a list that prices the past.
+	asAt *time.Time
+
+	held   map[string]Held
+	status Status
 }
 
 // PricesStaged is one part of an import. A list too large for one append goes in many, and none
@@ -33,6 +43,8 @@ type PricesStaged struct {
 // PricesPublished puts the staged parts into effect.
 type PricesPublished struct {
 	Models int `json:"models"`
+	// Accepted means that they were fetched earlier and have waited, so they make the list no younger.
+	Accepted bool `json:"accepted,omitzero"`
 }
 
 func (l List) names() *priceIndex {
@@ -43,7 +55,7 @@ func (l List) names() *priceIndex {
 }
 
 // Quote returns the entry that prices a model, under whichever of its names has one, or nil.
-func (l List) Quote(model string) *Quote { return l.names().quote(model) }
+func (l List) Quote(model string) *Quote { return l.backdate(model, l.names().quote(model)) }
 
 // Price returns a model's price, which is empty if it has none.
 func (l List) Price(model string) Price {
@@ -68,9 +80,21 @@ const bandsPerPart = 500
 // Merge decides an import: the entries that differ from those imported before, in parts. An entry
 // with an empty price clears its model's.
 func (l List) Merge(entries map[string]Entry) ([]domain.Event, error) {
-	var events []domain.Event
-	var part *PricesStaged
-	changed, weight := 0, 0
+	changes, err := l.changes(entries)
+	return publish(changes), err
+}
+
+// Import is [List.Merge] for the operator, whose import renews prices that have grown old even if it changes none.
+func (l List) Import(entries map[string]Entry, now time.Time) ([]domain.Event, error) {
+	events, err := l.Merge(entries)
+	if err == nil && len(events) == 0 && len(entries) > 0 && l.Status().Stale(now) {
+		events = []domain.Event{&PricesStaged{}, &PricesPublished{}}
+	}
+	return events, err
+}
+
+func (l List) changes(entries map[string]Entry) (map[string]Entry, error) {
+	changes := map[string]Entry{}
 	for _, model := range slices.Sorted(maps.Keys(entries)) {
 		entry := entries[model]
 		if len(entry.Price) == 0 || entry.Price.IsPlaceholder(model) {
@@ -78,20 +102,43 @@ func (l List) Merge(entries map[string]Entry) ([]domain.Event, error) {
 		} else if err := entry.check(model); err != nil {
 			return nil, err
 		}
-		if reflect.DeepEqual(entry, l.imported[model]) {
-			continue
+		if !reflect.DeepEqual(entry, l.imported[model]) {
+			changes[model] = entry
 		}
-		if weight += entry.weight(); part == nil || weight > bandsPerPart {
-			part, weight = &PricesStaged{Part: len(events), Models: map[string]Price{}, Terms: map[string]Terms{}}, entry.weight()
-			events = append(events, part)
+	}
+	return changes, nil
+}
+
+func publish(changes map[string]Entry) []domain.Event {
+	if len(changes) == 0 {
+		return nil
+	}
+	return append(stage(changes), &PricesPublished{Models: len(changes)})
+}
+
+func stage(changes map[string]Entry) (events []domain.Event) {
+	for i, models := range inParts(changes, 0) {
+		part := &PricesStaged{Part: i, Models: map[string]Price{}, Terms: map[string]Terms{}}
+		for _, model := range models {
+			part.add(model, changes[model])
 		}
-		part.add(model, entry)
-		changed++
+		events = append(events, part)
 	}
-	if changed == 0 {
-		return nil, nil
+	return events
+}
+
+// inParts groups models so that each group fits in an event, with some extra weight for each entry.
+func inParts(entries map[string]Entry, extra int) (parts [][]string) {
+	total := 0
+	for _, model := range slices.Sorted(maps.Keys(entries)) {
+		entry := entries[model]
+		weight := entry.weight() + extra
+		if total += weight; len(parts) == 0 || total > bandsPerPart {
+			parts, total = append(parts, nil), weight
+		}
+		parts[len(parts)-1] = append(parts[len(parts)-1], model)
 	}
-	return append(events, &PricesPublished{changed}), nil
+	return parts
 }
 
 func (e *PricesStaged) add(model string, entry Entry) {
@@ -115,47 +162,6 @@ func (p Price) IsPlaceholder(model string) bool {
 	return false
 }
 
-// Evolve returns the list after some events of its stream.
-func (l List) Evolve(events []domain.Event) List {
-	copied := false
-	edit := func() {
-		if !copied {
-			l.imported, l.own, copied = domain.CopyOf(l.imported), domain.CopyOf(l.own), true
-		}
-	}
-	for _, event := range events {
-		switch e := event.(type) {
-		case *PricesStaged:
-			l.staged = append(slices.Clip(l.staged[:min(e.Part, len(l.staged))]), e)
-		case *PricesPublished:
-			edit()
-			for _, part := range l.staged {
-				part.mergeInto(l.imported)
-			}
-			l.staged = nil
-		case *OwnPricesSet:
-			edit()
-			e.mergeInto(l.own)
-		}
-	}
-	if copied {
-		l.index = newPriceIndex(l.imported, l.own)
-	}
-	return l
-}
-
-func (e *PricesStaged) mergeInto(imported map[string]Entry) {
-	for model, price := range e.Models {
-		imported[model] = Entry{price, e.Terms[model]}
-		if price.IsPlaceholder(model) {
-			delete(imported, model)
-		}
-	}
-	for _, model := range e.Cleared {
-		delete(imported, model)
-	}
-}
-
 // QuoteUnder tries a name with a prefix before it, and then alone. An own price for either comes before the list's.
 func (l List) QuoteUnder(prefix, model string) *Quote {
 	if prefix != "" {
@@ -164,4 +170,10 @@ func (l List) QuoteUnder(prefix, model string) *Quote {
 		}
 	}
 	return l.Quote(model)
+}
+
+// Priced reports whether a call to a model can be charged, with a prefix tried before its name.
+func (l List) Priced(prefix, model string) bool {
+	quote := l.QuoteUnder(prefix, model)
+	return quote != nil && quote.Price.Pricing() != Unpriced
 }

@@ -21,11 +21,12 @@ const (
 	OrderPlacedMessage MessageType = "order.placed"
 	OrderClosedMessage MessageType = "order.closed"
 	UnpricedMessage    MessageType = "usage.unpriced"
+	PricesMessage      MessageType = "prices.attention"
 )
 
 var messageTypes = []MessageType{
 	ThresholdMessage, ApplicationMessage, KeyDisabledMessage, KeyEnabledMessage, KeyRotatedMessage, KeyDeletedMessage,
-	OrderPlacedMessage, OrderClosedMessage, UnpricedMessage,
+	OrderPlacedMessage, OrderClosedMessage, UnpricedMessage, PricesMessage,
 }
 
 // A webhook keeps at most this many of its latest old secrets, replays and earlier lists of types.

@@ -4,6 +4,7 @@ package upstream
 import (
 	"cmp"
 	"maps"
+	"net/netip"
 	"regexp"
 	"slices"
 	"strings"
@@ -122,6 +123,18 @@ func (c Upstreams) Get(id string) *Upstream { return c.byID[id] }
 
 // IDs returns the upstreams' ids, in order.
 func (c Upstreams) IDs() []string { return slices.Sorted(maps.Keys(c.byID)) }
+
+// AnyRemote reports whether any upstream is not on loopback.
+func (c Upstreams) AnyRemote() bool {
+	for _, u := range c.byID {
+		target, _ := domain.ParseHTTPURL(u.URL)
+		address, _ := netip.ParseAddr(target.Hostname())
+		if !address.IsLoopback() && !strings.EqualFold(target.Hostname(), "localhost") {
+			return true
+		}
+	}
+	return false
+}
 
 // Retired returns the credentials that have been replaced or deleted, oldest first.
 func (c Upstreams) Retired() []domain.CredentialID { return c.retired }

@@ -25,7 +25,8 @@ type API struct {
 	Catalog *catalog.Catalog
 	Clock   func() time.Time
 
-	Webhooks native.Webhooks
+	Webhooks  native.Webhooks
+	PriceFeed native.PriceFeed
 }
 
 // Routes returns the routes.
@@ -54,6 +55,9 @@ func (a API) Routes() []httpio.Route {
 		a.route("/v1/prices/own", a.listOwnPrices),
 		a.route("/v1/prices/unpriced", a.listUnpriced),
 		a.route("/v1/prices/warned", a.listWarned),
+		a.route("/v1/prices/status", a.priceStatus),
+		a.route("/v1/prices/pending", a.listPending),
+		a.route("/v1/prices/refused", a.listRefused),
 		a.route("/v1/upstreams", a.listUpstreams),
 		a.route("/v1/upstreams/{id}", a.getUpstream),
 		a.route("/v1/endpoints", a.listEndpoints),

@@ -84,6 +84,7 @@ type (
 		UncheckedKeys       int                 `json:"uncheckedKeys"`
 		AccountsNearLimits  []nearAccountForm   `json:"accountsNearLimits"`
 		UncheckedAccounts   int                 `json:"uncheckedAccounts"`
+		Prices              priceStatusForm     `json:"prices"`
 	}
 )
 
@@ -99,7 +100,11 @@ func (a API) overview(w http.ResponseWriter, r *http.Request, _ access.Operator)
 	if err != nil {
 		return err
 	}
-	return httpio.WriteJSON(w, http.StatusOK, overviewOf(o, now.Time.Location().String()))
+	form := overviewOf(o, now.Time.Location().String())
+	if form.Prices, err = a.currentPriceStatus(r.Context()); err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, form)
 }
 
 func overviewOf(o projections.Overview, timezone string) overviewForm {

@@ -41,6 +41,7 @@ func TestInChromium(t *testing.T) {
 		{"a pasted secret finds its key and enters no URL", searchingBySecret},
 		{"an account says when it is refused, and only then", tellingRefusals},
 		{"prices are set, imported and applied", pricing},
+		{"each trouble with prices is mended by one action", mendingPrices},
 		{"endpoints, webhooks and tokens are managed", managingSettings},
 		{"a webhook is tested once, rotated and sent its messages again", operatingAWebhook},
 		{"an account's terms and password are changed", editingAnAccount},

@@ -39,6 +39,7 @@ func TestThisReleaseWritesASampleWithEveryEvent(t *testing.T) {
 	var told credentials
 	writeStandard(t, s, &told)
 	writePartners(t, s, &told)
+	writeFetchedPrices(t, s)
 	writeWebhooks(t, s)
 	writeCorrections(t, s)
 	s.Get(t, "/v1/accounts")

@@ -19,9 +19,10 @@ type API struct {
 	Ledger *commands.Ledger
 	Tokens *access.Tokens
 	// Unpriced finds the usage that new prices may apply to.
-	Unpriced commands.UnpricedUsage
-	Sessions commands.Sessions
-	Webhooks native.Webhooks
+	Unpriced  commands.UnpricedUsage
+	Sessions  commands.Sessions
+	Webhooks  native.Webhooks
+	PriceFeed native.PriceFeed
 }
 
 // Routes returns the routes, with those that every customer's request waits on first.
@@ -58,6 +59,8 @@ func (a API) Routes() []httpio.Route {
 		a.route(http.MethodPut, "/v1/prices/own", a.setOwnPrices),
 		a.route(http.MethodPost, "/v1/usage/void", a.voidUsage),
 		a.route(http.MethodPost, "/v1/prices/apply", a.applyPrices),
+		a.route(http.MethodPost, "/v1/prices/fetch", a.fetchPrices),
+		a.route(http.MethodPost, "/v1/prices/pending/accept", a.acceptPrices),
 		a.route(http.MethodPut, "/v1/upstreams/{id}", a.setUpstream),
 		a.route(http.MethodDelete, "/v1/upstreams/{id}", a.deleteUpstream),
 		a.route(http.MethodPut, "/v1/endpoints/{id}", a.setEndpoint),

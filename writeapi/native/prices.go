@@ -5,6 +5,7 @@ import (
 
 	"keyledger/internal/auth/access"
 	"keyledger/internal/formats/litellm"
+	"keyledger/internal/web/dialect/native"
 	"keyledger/internal/web/httpio"
 )
 
@@ -65,4 +66,34 @@ func (a API) applyPrices(w http.ResponseWriter, r *http.Request, by access.Opera
 	return httpio.WriteJSON(w, http.StatusOK, struct {
 		Priced int `json:"priced"`
 	}{priced})
+}
+
+func (a API) fetchPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	if err := readNothing(r); err != nil {
+		return err
+	}
+	failure, err := a.PriceFeed.Fetch(r.Context(), by.Actor)
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, struct {
+		Fetched bool    `json:"fetched"`
+		Error   *string `json:"error"`
+	}{failure == "", native.OrNull(failure)})
+}
+
+func (a API) acceptPrices(w http.ResponseWriter, r *http.Request, by access.Operator) error {
+	var body struct {
+		Models []string `json:"models"`
+	}
+	if err := readBody(r, &body); err != nil {
+		return err
+	}
+	accepted, err := a.Ledger.AcceptPrices(r.Context(), by.Actor, body.Models)
+	if err != nil {
+		return err
+	}
+	return httpio.WriteJSON(w, http.StatusOK, struct {
+		Accepted int `json:"accepted"`
+	}{accepted})
 }

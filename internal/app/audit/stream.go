@@ -114,7 +114,8 @@ func homeOf(event domain.Event) string {
 		return history.WebhooksStream
 	case *settings.WebhookProgressNoted:
 		return history.WebhookProgressStream(data.Serial)
-	case *price.PricesStaged, *price.PricesPublished, *price.OwnPricesSet:
+	case *price.PricesStaged, *price.PricesPublished, *price.OwnPricesSet,
+		*price.PricesHeld, *price.PriceSourceNoted, *price.PricesFlagged:
 		return history.PricesStream
 	case *settings.EndpointSet, *settings.EndpointDeleted:
 		return history.EndpointsStream

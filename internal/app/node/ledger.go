@@ -7,6 +7,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/app/pricefeed"
 	"keyledger/internal/app/webhooks"
 	"keyledger/internal/auth/access"
 	"keyledger/internal/store/owned"
@@ -52,24 +53,34 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 		domain.Admin: n.Secrets.AdminToken, domain.Gateway: n.Secrets.GatewayToken, domain.Auditor: n.Secrets.AuditorToken,
 	}, n.catalog, n.vault)
 
-	var routes []httpio.Route
 	if c.Role.includes(Write) {
 		n.ledger = commands.New(commands.Config{
 			Log: n.stores.Log, Snapshots: snapshots, Vault: n.vault, Catalog: n.catalog, Logger: c.Logger, Metrics: n.metrics,
 			CacheBytes: c.CacheBytes,
 		})
+	}
+	n.feed, err = pricefeed.Open(ctx, pricefeed.Config{
+		Source: c.PriceSource, DB: n.stores.Views, Ledger: n.ledger, Vault: n.vault, Catalog: n.catalog,
+		Clock: c.Clock, Logger: c.Logger,
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	var routes []httpio.Route
+	if c.Role.includes(Write) {
 		n.proxy = proxy.New(n.ledger, n.ids, c.Metering, c.Limits.Places(), c.Logger, n.metrics)
 		routes = writeapi.Routes(writeapi.Config{
 			Ledger: n.ledger, Unpriced: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, Proxies: c.Proxies,
 			PartnerSecret: n.Secrets.PartnerSecret, AdminPasswordMD5: n.Secrets.AdminPasswordMD5, NoRegistration: c.NoRegistration,
 			Registrations: c.Limits.Registrations(c.Clock), NewSecrets: c.Limits.NewSecrets(c.Clock),
-			Webhooks: n.hooks, Metering: n.proxy,
+			Webhooks: n.hooks, Metering: n.proxy, PriceFeed: n.feed,
 		})
 	}
 	if c.Role.includes(Read) {
 		routes = append(routes, readRoutes(readapi.Config{
 			Models: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, PartnerSecret: n.Secrets.PartnerSecret, Webhooks: n.hooks,
-			Clock: c.Clock,
+			Clock: c.Clock, PriceFeed: n.feed,
 		})...)
 	}
 	return append(routes, n.healthRoutes(n.storesReady)...), nil

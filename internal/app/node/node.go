@@ -15,6 +15,7 @@ import (
 
 	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/internal/app/pricefeed"
 	"keyledger/internal/app/webhooks"
 	"keyledger/internal/store/catalog"
 	"keyledger/internal/store/owned"
@@ -54,6 +55,8 @@ type Config struct {
 	NoRegistration bool
 	Limits         throttle.Limits
 	Metering       proxy.Limits
+	// PriceSource is where a writer fetches prices from.
+	PriceSource pricefeed.Source
 	// WriteURL and ReadURL are the services behind a front.
 	WriteURL, ReadURL string
 
@@ -82,6 +85,7 @@ type Node struct {
 	models  *projections.Models
 	ledger  *commands.Ledger
 	hooks   *webhooks.Service
+	feed    *pricefeed.Service
 	proxy   *proxy.API
 	ids     *owned.Store
 
@@ -118,6 +122,7 @@ func Open(ctx context.Context, config Config) (*Node, error) {
 		n.background.Go(func() { n.destroyCredentials(running) })
 		n.background.Go(func() { n.sweepIDs(running) })
 		n.background.Go(func() { n.packOldEvents(running) })
+		n.background.Go(func() { n.feed.Run(running) })
 	}
 	n.background.Go(func() { n.watchFiles(running) })
 	return n, nil

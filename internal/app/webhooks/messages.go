@@ -9,6 +9,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/domain/account"
+	"keyledger/domain/price"
 	"keyledger/domain/settings"
 )
 
@@ -46,6 +47,11 @@ type (
 	unpricedData struct {
 		AccountID domain.AccountID `json:"accountId"`
 		Model     string           `json:"model"`
+	}
+	pricesData struct {
+		Reason price.Concern `json:"reason"`
+		Count  int           `json:"count"`
+		Models []string      `json:"models"`
 	}
 	sampleData struct {
 		WebhookID string `json:"webhookId"`
@@ -98,6 +104,8 @@ func contentsOf(accountID domain.AccountID, event domain.Event) (contents []cont
 		return ofOrder(settings.OrderPlacedMessage, e.Order, fmt.Sprintf("was placed, for %d", e.Quantity))
 	case *account.OrderClosed:
 		return ofOrder(settings.OrderClosedMessage, e.Order, fmt.Sprintf("was closed as %s, with %d of %d delivered", e.Status, e.Delivered, e.Quantity))
+	case *price.PricesFlagged:
+		return []content{{kind: settings.PricesMessage, text: concerns[e.Reason], data: pricesData(*e)}}
 	case *account.UsageRecorded:
 		for _, line := range e.AppendLines(nil) {
 			if line.Unpriced > 0 {
@@ -133,4 +141,10 @@ func threshold(accountID domain.AccountID, e *account.ThresholdCrossed) content 
 
 var meterNames = map[account.MeterKind]string{
 	account.QuotaMeter: "monthly quota", account.CostMeter: "cost limit", account.FundsMeter: "funds", account.CreditMeter: "credit",
+}
+
+var concerns = map[price.Concern]string{
+	price.PricesOld:   "Keyledger's prices are over 60 days old, so charges may be wrong.",
+	price.FetchFails:  "Keyledger could not fetch the price list, and keeps the prices that it has.",
+	price.ChangesWait: "Large price changes wait to be accepted, and the earlier prices are charged until then.",
 }

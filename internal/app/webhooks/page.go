@@ -7,6 +7,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/domain/account"
+	"keyledger/domain/price"
 	"keyledger/domain/settings"
 	"keyledger/internal/store/eventlog"
 	"keyledger/internal/store/history"
@@ -28,6 +29,7 @@ var causesMessage = map[string][]byte{
 	new(account.KeyDeleted).EventType():           nil,
 	new(account.OrderPlaced).EventType():          nil,
 	new(account.OrderClosed).EventType():          nil,
+	new(price.PricesFlagged).EventType():          nil,
 	new(account.UsageRecorded).EventType():        []byte(`"cost":null`),
 }
 

@@ -39,7 +39,7 @@ type Catalog struct {
 // New returns a catalog that reads the log when it is first asked.
 func New(log eventlog.Log, clock func() time.Time) *Catalog {
 	c := &Catalog{log: log, clock: clock}
-	c.Prices = newStream(c, history.PricesStream, infallible(price.List.Evolve))
+	c.Prices = newStream(c, history.PricesStream, replayPrices)
 	c.Endpoints = newStream(c, history.EndpointsStream, infallible(settings.Endpoints.Evolve))
 	c.Upstreams = newStream(c, history.UpstreamsStream, infallible(upstream.Upstreams.Evolve))
 	c.offer, c.Prices.notice, c.Upstreams.notice = coalesce.New(c.readOffer), offerNotice, offerNotice
@@ -58,6 +58,14 @@ func infallible[S any](evolve func(S, []domain.Event) S) func(S, []*history.Even
 		}
 		return evolve(state, data), nil
 	}
+}
+
+func replayPrices(list price.List, events []*history.Event) (price.List, error) {
+	dated := make([]price.Dated, len(events))
+	for i, event := range events {
+		dated[i] = price.Dated{Event: event.Data, At: event.At}
+	}
+	return list.Replay(dated), nil
 }
 
 func lastLeased(last account.OrderNumber, events []domain.Event) account.OrderNumber {

@@ -1360,6 +1360,112 @@ paths:
         4XX: {$ref: '#/components/responses/Problem'}
         '503': {$ref: '#/components/responses/Problem'}
 
+  /v1/prices/status:
+    get:
+      tags: [Usage]
+      summary: Say how current the prices are
+      description: 'Roles: admin, auditor.'
+      responses:
+        '200':
+          description: OK.
+          content: {application/json: {schema: {$ref: '#/components/schemas/PriceStatus'}}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/prices/fetch:
+    post:
+      tags: [Usage]
+      summary: Fetch the price list now
+      description: 'Roles: admin. It is 409 FETCHING_OFF if the server fetches no list.'
+      responses:
+        '200':
+          description: The source was asked.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [fetched, error]
+                additionalProperties: false
+                properties:
+                  fetched: {type: boolean}
+                  error: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/prices/pending:
+    get:
+      tags: [Usage]
+      summary: List the fetched prices that wait to be accepted
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/PendingPrice'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/prices/pending/accept:
+    post:
+      tags: [Usage]
+      summary: Put waiting prices into effect
+      description: 'Roles: admin. A model with no waiting price is left as it is.'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [models]
+              additionalProperties: false
+              properties:
+                models: {type: array, minItems: 1, maxItems: 1000, items: {type: string}}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [accepted]
+                additionalProperties: false
+                properties: {accepted: {type: integer}}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
+  /v1/prices/refused:
+    get:
+      tags: [Usage]
+      summary: List the models that are being refused for lack of a price
+      description: 'Roles: admin, auditor.'
+      parameters:
+        - {$ref: '#/components/parameters/After'}
+        - {$ref: '#/components/parameters/Limit'}
+      responses:
+        '200':
+          description: OK.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                additionalProperties: false
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/RefusedModel'}}
+                  next: {type: string, nullable: true}
+        4XX: {$ref: '#/components/responses/Problem'}
+        '503': {$ref: '#/components/responses/Problem'}
+
   /v1/prices/apply:
     post:
       tags: [Usage]
@@ -1769,7 +1875,7 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [timezone, days, total, waitingApplications, unpricedRecords, unpricedModels, warnedRecords, warnedModels, rankedSince, topModels, topAccounts, nearLimits, uncheckedKeys, accountsNearLimits, uncheckedAccounts]
+                required: [timezone, days, total, waitingApplications, unpricedRecords, unpricedModels, warnedRecords, warnedModels, rankedSince, topModels, topAccounts, nearLimits, uncheckedKeys, accountsNearLimits, uncheckedAccounts, prices]
                 additionalProperties: false
                 properties:
                   timezone: {type: string}
@@ -1808,6 +1914,7 @@ paths:
                         used: {$ref: '#/components/schemas/SignedMoney'}
                         limit: {$ref: '#/components/schemas/SignedMoney'}
                   uncheckedAccounts: {type: integer}
+                  prices: {$ref: '#/components/schemas/PriceStatus'}
                   rankedSince: {type: string, format: date}
                   topModels:
                     type: array
@@ -3382,7 +3489,7 @@ components:
         secret: {type: string, description: 'A new secret, shown once.'}
     MessageType:
       type: string
-      enum: [limit.threshold, application.received, key.disabled, key.enabled, key.rotated, key.deleted, order.placed, order.closed, usage.unpriced]
+      enum: [limit.threshold, application.received, key.disabled, key.enabled, key.rotated, key.deleted, order.placed, order.closed, usage.unpriced, prices.attention]
     Message:
       description: What a webhook is sent. The timestamp is the event's, and the text is one sentence for a chat tool.
       oneOf:
@@ -3390,6 +3497,7 @@ components:
         - {$ref: '#/components/schemas/KeyMessage'}
         - {$ref: '#/components/schemas/OrderMessage'}
         - {$ref: '#/components/schemas/UnpricedMessage'}
+        - {$ref: '#/components/schemas/PricesMessage'}
         - {$ref: '#/components/schemas/TestMessage'}
     ThresholdMessage:
       type: object
@@ -3459,6 +3567,22 @@ components:
           properties:
             accountId: {type: string}
             model: {type: string, description: A customer's own text.}
+    PricesMessage:
+      type: object
+      required: [type, timestamp, text, data]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [prices.attention]}
+        timestamp: {type: string, format: date-time}
+        text: {type: string}
+        data:
+          type: object
+          required: [reason, count, models]
+          additionalProperties: false
+          properties:
+            reason: {type: string, enum: [stale, fetchFailed, pending]}
+            count: {type: integer, description: How many models have begun to wait.}
+            models: {type: array, maxItems: 100, items: {type: string}, description: The first of them.}
     TestMessage:
       type: object
       required: [type, timestamp, text, data]
@@ -3648,6 +3772,45 @@ components:
         closingCredit: {type: integer, format: int64}
         closingFunds: {type: string, pattern: '^-?\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact. It can be negative.', nullable: true}
     SignedMoney: {type: string, pattern: '^-?\d+(\.\d{0,11}[1-9])?$', description: 'US dollars, exact. It can be negative.'}
+    PriceStatus:
+      type: object
+      required: [asOf, source, stale, fetchedFrom, lastError, pendingModels, refusedModels, mostRefused]
+      additionalProperties: false
+      properties:
+        asOf: {type: string, format: date-time, description: When a list was last imported or fetched.}
+        source: {type: string, description: 'built-in, import, or the scheme and host that it was fetched from.'}
+        stale: {type: boolean, description: Whether asOf is over 60 days ago.}
+        fetchedFrom: {type: string, nullable: true, description: The scheme and host of the last fetch. Null while fetching is off.}
+        lastError: {type: string, nullable: true, description: 'Why the last fetch failed, if it did.'}
+        pendingModels: {type: integer}
+        refusedModels: {type: integer}
+        mostRefused: {type: array, maxItems: 10, items: {$ref: '#/components/schemas/RefusedModel'}}
+    PendingPrice:
+      type: object
+      required: [model, changes]
+      additionalProperties: false
+      properties:
+        model: {type: string}
+        changes:
+          type: array
+          description: The first five rates that would move too far.
+          items:
+            type: object
+            required: [rate, serviceTier, from, to]
+            additionalProperties: false
+            properties:
+              rate: {type: string, example: input}
+              serviceTier: {type: string}
+              above: {type: integer, format: int64}
+              from: {$ref: '#/components/schemas/Money'}
+              to: {$ref: '#/components/schemas/Money'}
+    RefusedModel:
+      type: object
+      required: [model, calls]
+      additionalProperties: false
+      properties:
+        model: {type: string, description: A customer's own text.}
+        calls: {type: integer, format: int64}
     UnpricedModel:
       type: object
       required: [model, records]

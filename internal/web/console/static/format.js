@@ -34,6 +34,10 @@ const shortDay = dates({ month: 'short', day: 'numeric', timeZone: 'UTC' });
 /** A ledger's day is a date with no zone. */
 export const day = (date) => shortDay(new Date(`${date}T00:00:00Z`));
 
+const longDay = dates({ dateStyle: 'medium', timeZone: 'UTC' });
+/** For an instant that stands for a whole day, and is the same date wherever it is read. */
+export const dayInYear = (at) => longDay(new Date(at));
+
 export const addDays = (date, days) => new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10);
 
 export function addMonths(name, months) {

@@ -4,6 +4,7 @@ import * as format from '../format.js';
 import { t } from '../i18n.js';
 import { units } from '../money.js';
 import { link, refresh } from '../router.js';
+import { overviewCard } from '../settings/price-attention.js';
 import { requestsChart, spendChart } from '../ui/chart.js';
 import { costMeter, costShare, progress, quotaMeter, quotaShare, readingMeter, readingShare } from '../ui/limits.js';
 import { isRefused, standingBadge } from '../ui/outlook.js';
@@ -38,7 +39,9 @@ const lagBadge = (milliseconds) =>
 async function sections(overview) {
   const { days, nearLimits } = overview;
   const guide = await firstSale(overview);
-  if (guide) return guide;
+  // A first call that is refused for its price counts as no traffic, and the guide alone would not say why.
+  const prices = overviewCard(overview.prices);
+  if (guide) return [guide, prices];
   const [keys, names, accounts] = await Promise.all([
     withOutlook(nearLimits), accountNames(nearLimits.map((key) => key.accountId)), withOutlook(overview.accountsNearLimits, 'accounts'),
   ]);
@@ -47,6 +50,7 @@ async function sections(overview) {
   const unchecked = overview.uncheckedKeys + overview.uncheckedAccounts;
   return [
     figures(overview),
+    prices,
     h('div', { class: 'columns' }, requestsChart(t('overview.requestsByDay'), days, today), spendChart(days, today)),
     h('div', { class: 'columns three' },
       card({ title: t('overview.nearLimits') }, nearList(accounts, keys, names),

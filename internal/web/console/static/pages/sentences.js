@@ -42,6 +42,7 @@ const variants = {
   CreditRefunded: ({ data }) => data.order && 'order',
   KeyIssued: ({ data }) => data.status === 'pending' && 'pending',
   KeyRotated: ({ data, at }) => Date.parse(data.graceUntil) > Date.parse(at) && 'grace',
+  PriceSourceNoted: ({ data }) => (data.error ? 'failed' : !data.source && 'off'),
   RequestAdmitted: ({ data }) => (data.credits ? (data.hold ? 'both' : 'credits') : data.hold && 'hold'),
   ThresholdCrossed: ({ data: { meter, keyId, refusedHold } }) => {
     // A refused hold is recorded as 100%, although part of the limit is left.

@@ -9,18 +9,26 @@ import { filters, pagedList, slice, table, withSearch } from '../ui/list.js';
 import { action, badge, card, empty, named, twoLines } from '../ui/parts.js';
 import { mayBeSecret } from '../pages/keys.js';
 import { intro } from './catalog.js';
+import { age, pendingCard, refusedCard, sourceCard } from './price-attention.js';
 import { applyPrices, baseRates, hasMoreRates, importPrices, rates, removeOwnPrice, setOwnPrice } from './price-forms.js';
 
 const shownDoubts = 10;
 
 const sourceOf = ({ own, builtIn }) => (own ? 'own' : builtIn ? 'builtIn' : 'imported');
 
+const sideBySide = (left, right) => (left || right) && h('div', { class: left && right ? 'columns' : 'stack' }, left, right);
+
 export async function pricesTab(address) {
   const query = withSearch(address);
-  const [list, unpriced, warned] = await Promise.all([priceList(query), unpricedCard(), warnedCard()]);
+  const status = await get('/v1/prices/status');
+  const [list, refused, pending, unpriced, warned] =
+    await Promise.all([priceList(query), refusedCard(status), pendingCard(status), unpricedCard(), warnedCard()]);
   return [
-    intro(t('prices.summary'), action(t('prices.set'), () => setOwnPrice({}), { tone: 'primary', symbol: 'plus' }), action(t('prices.import'), importPrices)),
-    (unpriced || warned) && h('div', { class: unpriced && warned ? 'columns' : 'stack' }, unpriced, warned),
+    intro([t('prices.summary'), !status.stale && [h('br', {}), age(status)]],
+      action(t('prices.set'), () => setOwnPrice({}), { tone: 'primary', symbol: 'plus' }), action(t('prices.import'), importPrices)),
+    sourceCard(status),
+    sideBySide(refused, pending),
+    sideBySide(unpriced, warned),
     filters(query, t('prices.search'),
       [{ name: 'source', label: t('prices.anySource'), options: ['own', 'imported', 'builtIn'].map((source) => [source, t(`source.${source}`)]) }], list.reload),
     card({}, list.element),

@@ -10,7 +10,8 @@ import { showSecrets } from '../ui/secret.js';
 import { catalogTab, deleteButton, pathOf, putDialog } from './catalog.js';
 
 const types = [
-  'limit.threshold', 'usage.unpriced', 'application.received', 'key.disabled', 'key.enabled', 'key.rotated', 'key.deleted', 'order.placed', 'order.closed',
+  'limit.threshold', 'usage.unpriced', 'prices.attention', 'application.received',
+  'key.disabled', 'key.enabled', 'key.rotated', 'key.deleted', 'order.placed', 'order.closed',
 ];
 
 // The rest of a chat tool's URL is a credential, which a list should not put on show.

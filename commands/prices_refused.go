@@ -1,0 +1,60 @@
+package commands
+
+import (
+	"sync"
+
+	"keyledger/domain"
+)
+
+// Callers choose the names of the models that are refused. Each account has a share of its own in every list
+// of them, so that one which makes names up hides only its own.
+const (
+	MaxRefusedPerAccount = 20
+	MaxRefused           = 1000
+)
+
+// RefusedModel is a model that was refused for lack of a price, after the prefix was tried before its name.
+type RefusedModel struct {
+	Prefix, Model string
+}
+
+// RefusedCalls counts each account's refused calls.
+type RefusedCalls map[domain.AccountID]map[RefusedModel]int64
+
+// refusals is a tally in memory, so that a refusal waits for no store.
+type refusals struct {
+	mu    sync.Mutex
+	calls RefusedCalls
+	size  int
+}
+
+func (r *refusals) add(account domain.AccountID, refused RefusedModel) {
+	if domain.CheckName("model", refused.Model) != nil { // It could never be given a price.
+		return
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.calls[account][refused] == 0 {
+		if r.size >= MaxRefused || len(r.calls[account]) >= MaxRefusedPerAccount {
+			return
+		}
+		r.size++
+	}
+	if r.calls == nil {
+		r.calls = RefusedCalls{}
+	}
+	if r.calls[account] == nil {
+		r.calls[account] = map[RefusedModel]int64{}
+	}
+	r.calls[account][refused]++
+}
+
+// TakeRefusedCalls returns the calls that this node has refused for lack of a price since it was last asked.
+func (l *Ledger) TakeRefusedCalls() RefusedCalls {
+	r := l.refused
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	calls := r.calls
+	r.calls, r.size = nil, 0
+	return calls
+}
