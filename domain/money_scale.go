@@ -3,6 +3,7 @@ package domain
 import (
 	"math"
 	"math/big"
+	"math/bits"
 )
 
 // MaxFactor bounds a multiplier, so that an amount cannot overflow Money even when several apply to it.
@@ -33,4 +34,13 @@ func (m Money) Scale(factor Money) Money {
 func (m Money) units() *big.Int {
 	units := new(big.Int).Lsh(big.NewInt(m.high), 64)
 	return units.Add(units, new(big.Int).SetUint64(m.low))
+}
+
+// Count undoes [DecimalOf]. What is below zero counts as zero.
+func (m Money) Count() int64 {
+	if m.high < 0 {
+		return 0
+	}
+	count, _ := bits.Div64(uint64(m.high), m.low, unitsPerDollar)
+	return int64(count)
 }

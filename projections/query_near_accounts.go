@@ -25,21 +25,19 @@ type accountRoom struct {
 	id                 domain.AccountID
 	name               string
 	terms              *account.Terms
-	funds, fullFunds   domain.Money
+	funds              domain.Money
+	fullFunds          account.FullFunds
 	credit, fullCredit int64
 	// spendsCredit keeps an account whose requests cost no credit from looking short of it.
 	spendsCredit bool
 }
 
-func (a accountRoom) fullest(spent account.Spent) account.Reading {
-	readings := a.terms.Readings(spent)
-	if a.terms.Prepaid {
-		readings = append(readings, account.FundsReading(a.funds.Sub(spent.HeldCost), a.fullFunds))
+func (a accountRoom) fullest(spent account.Spent, today domain.Day) account.Reading {
+	if !a.spendsCredit {
+		a.fullCredit = 0
 	}
-	if a.spendsCredit {
-		readings = append(readings, account.CreditReading(a.credit, a.fullCredit))
-	}
-	return account.Fullest(readings)
+	view := account.View{Terms: *a.terms, Credit: a.credit, Funds: &a.funds, Spent: spent}
+	return view.Fullest(a.fullFunds, a.fullCredit, today)
 }
 
 // accountsNearLimits estimates from recent activity which accounts are nearest their limits, and works out
@@ -51,8 +49,8 @@ func (r reader) accountsNearLimits(busy map[domain.AccountID]RankedAccount, sinc
 	}
 	guesses := make(map[domain.AccountID]account.Share, len(rooms))
 	for id, room := range rooms {
-		room.fullFunds = room.funds.Add(busy[id].Cost)
-		guesses[id] = room.fullest(account.Spent{UsedQuota: busy[id].Requests, Cost: busy[id].Cost}).Share
+		room.fullFunds = account.FullAfterTopUp(room.funds.Add(busy[id].Cost))
+		guesses[id] = room.fullest(account.Spent{UsedQuota: busy[id].Requests, Cost: busy[id].Cost}, r.now.Day).Share
 	}
 	var likely []string
 	for _, id := range top(maps.Keys(guesses), maxCheckedKeys, func(a, b domain.AccountID) int {
@@ -64,22 +62,44 @@ func (r reader) accountsNearLimits(busy map[domain.AccountID]RankedAccount, sinc
 	if err != nil {
 		return nil, 0, err
 	}
-	const last = ` WHERE account_id = value AND kind = ? ORDER BY revision DESC LIMIT 1`
+	fullFunds, err := r.fullFunds(likely)
+	if err != nil {
+		return nil, 0, err
+	}
 	err = r.Each(func(rows *sqlx.Rows) error {
 		var topped accountRoom
-		err := rows.Scan(&topped.id, &topped.fullFunds, &topped.fullCredit)
+		err := rows.Scan(&topped.id, &topped.fullCredit)
 		if room, known := rooms[topped.id]; err == nil && known {
-			room.fullFunds, room.fullCredit = topped.fullFunds, topped.fullCredit
-			if reading := room.fullest(spending[string(room.id)].in(room.terms.CostPeriod)); reading.Share >= nearLimit {
+			room.fullFunds, room.fullCredit = fullFunds[room.id], topped.fullCredit
+			if reading := room.fullest(spending[string(room.id)].in(room.terms.CostPeriod), r.now.Day); reading.Share >= nearLimit {
 				near = append(near, NearAccount{room.id, room.name, reading})
 			}
 		}
 		return err
-	}, `SELECT value, (SELECT balance FROM funds_entries`+last+`), coalesce((SELECT balance FROM credit_entries`+last+`), 0) FROM `+r.ListTable(),
-		fundsAdded, entryGrant, sqldb.List(likely))
+	}, `SELECT value, coalesce((SELECT balance FROM credit_entries
+		WHERE account_id = value AND kind = ? ORDER BY revision DESC LIMIT 1), 0) FROM `+r.ListTable(), entryGrant, sqldb.List(likely))
 	return top(slices.Values(near), rankingLength, func(a, b NearAccount) int {
 		return cmp.Or(cmp.Compare(b.Share, a.Share), cmp.Compare(a.ID, b.ID))
 	}), len(rooms) - len(likely), err
+}
+
+// fullFunds follows each of these accounts' voids since its last top-up.
+func (r reader) fullFunds(ids []string) (map[domain.AccountID]account.FullFunds, error) {
+	full := map[domain.AccountID]account.FullFunds{}
+	err := r.Each(func(rows *sqlx.Rows) error {
+		var e fundsEntry
+		err := rows.Scan(&e.Account, &e.Kind, &e.Balance)
+		if e.Kind == fundsAdded {
+			full[e.Account] = account.FullAfterTopUp(e.Balance)
+		} else {
+			full[e.Account] = full[e.Account].AfterVoid(e.Balance)
+		}
+		return err
+	}, `SELECT e.account_id, e.kind, e.balance FROM `+r.ListTable()+` CROSS JOIN funds_entries e
+		WHERE e.account_id = value AND e.kind IN (?, ?) AND e.revision >=
+			(SELECT revision FROM funds_entries WHERE account_id = value AND kind = ? ORDER BY revision DESC LIMIT 1)
+		ORDER BY e.revision`, sqldb.List(ids), fundsAdded, fundsReturned, fundsAdded)
+	return full, err
 }
 
 // rooms returns the room of each of these accounts that is active and has a limit or a balance. It reads only an

@@ -140,7 +140,7 @@ func (r reader) keysNearLimits(since domain.Day) (near []account.KeyView, unchec
 		return cmp.Or(cmp.Compare(lately[b], lately[a]), cmp.Compare(a, b))
 	})
 	page, err := r.keys(maxCheckedKeys, ` WHERE k.id IN (SELECT value FROM `+r.ListTable()+`)`, sqldb.List(likely))
-	share := func(key account.KeyView) account.Share { return key.Terms.ShareUsed(key.Spent) }
+	share := func(key account.KeyView) account.Share { return key.Terms.Fullest(key.Spent, r.now.Day).Share }
 	near = slices.DeleteFunc(page.Items, func(key account.KeyView) bool { return share(key) < nearLimit })
 	return top(slices.Values(near), rankingLength, func(a, b account.KeyView) int {
 		return cmp.Or(cmp.Compare(share(b), share(a)), cmp.Compare(a.ID, b.ID))
@@ -163,7 +163,7 @@ func (r reader) sharesUsed(since domain.Day) (map[domain.KeyID]account.Share, er
 		}
 		if limits := parsed[terms]; err == nil && (limits.MonthlyQuota != nil || limits.CostLimit != nil) {
 			sum := day.add(sums[id])
-			sums[id], shares[id] = sum, limits.ShareUsed(account.Spent{UsedQuota: sum.Requests, Cost: sum.Cost})
+			sums[id], shares[id] = sum, limits.Fullest(account.Spent{UsedQuota: sum.Requests, Cost: sum.Cost}, r.now.Day).Share
 		}
 		return err
 	}, `SELECT k.id, k.terms, m.requests, m.cost FROM meters m CROSS JOIN keys k

@@ -77,13 +77,11 @@ func (c Admit) decide(a *Account, now domain.Moment) ([]domain.Event, error) {
 	admitted := &RequestAdmitted{KeyID: c.KeyID, Ask: c.Ask, Pricing: c.Pricing, Nonce: c.Nonce}
 	// No limit on the range was in force, and every number in an event stays below 2^53.
 	admitted.TimeRange = min(c.TimeRange, domain.MaxCount)
-	var held domain.Money
-	// A free call cannot cost anything, and a hold for it could push what is held past the limit.
-	if c.Hold != nil && c.Pricing != price.Free {
-		admitted.Hold, held = c.Hold.place(c.KeyID, now.Time), c.Hold.Amount
+	if c.draw().cost.Sign() > 0 {
+		admitted.Hold = c.Hold.place(c.KeyID, now.Time)
 	}
 	if c.Repeatable {
-		admitted.Remaining = new(a.remaining(&key, now.Day, 1, c.Credits, held))
+		admitted.Remaining = new(a.remaining(&key, now.Day, c.draw()))
 	}
 	return []domain.Event{admitted}, nil
 }
@@ -147,42 +145,36 @@ func (c Admit) outOfScope(a *Account, key *Key, level Level) *Refusal {
 }
 
 func (c Admit) overBudget(a *Account, key *Key, now domain.Moment) *Refusal {
-	budgets := a.budgets(key)
-	for _, b := range budgets {
-		if b.CostLimit != nil && c.Pricing == price.Unpriced {
-			return &Refusal{Code: CodeUnpricedModel, LimitedBy: b.scope()}
+	gauges := a.gauges(key, now.Day)
+	if c.Pricing == price.Unpriced && roomIn(gauges[:]).limited {
+		if key.Terms.CostLimit != nil {
+			return &Refusal{Code: CodeUnpricedModel, LimitedBy: ByKey}
 		}
-	}
-	if a.Terms.Prepaid && c.Pricing == price.Unpriced {
 		return &Refusal{Code: CodeUnpricedModel, LimitedBy: ByAccount}
 	}
-	for _, b := range budgets {
-		if b.MonthlyQuota != nil && b.quotaLeft(now.Day) <= 0 {
-			return &Refusal{CodeQuotaExceeded, b.scope(), now.UntilNextMonth()}
-		}
-	}
-	if c.Credits > a.Credit {
-		return &Refusal{Code: CodeInsufficientCredit, LimitedBy: ByAccount}
-	}
-	if a.Terms.Prepaid && !c.fits(a.fundsLeft()) {
-		return &Refusal{Code: CodeInsufficientFunds, LimitedBy: ByAccount}
-	}
-	for _, b := range budgets {
-		if b.CostLimit != nil && !c.fits(b.costLeft(now.Day)) {
-			return &Refusal{Code: CodeCostLimitExceeded, LimitedBy: b.scope()}
+	for i := range gauges {
+		if g := &gauges[i]; g.refusal != "" && !c.fits(g) {
+			return g.refuse(now)
 		}
 	}
 	return nil
 }
 
-func (c Admit) fits(left domain.Money) bool {
-	switch {
-	case c.Pricing == price.Free:
-		return true
-	case c.Hold != nil:
-		return c.Hold.Amount.Compare(left) <= 0
+func (c Admit) fits(g *gauge) bool {
+	needs := c.draw().on(g.meter)
+	if !g.limitsMoney() {
+		return needs.Compare(g.free()) <= 0
 	}
-	return left.Sign() > 0
+	return c.Pricing == price.Free || fitsIn(needs, g.free())
+}
+
+func (c Admit) draw() draw {
+	d := draw{requests: 1, credits: c.Credits}
+	// A free call cannot cost anything, and a hold for it could push what is held past the limit.
+	if c.Hold != nil && c.Pricing != price.Free {
+		d.cost, d.funds = c.Hold.Amount, c.Hold.Amount
+	}
+	return d
 }
 
 func (e *RequestAdmitted) evolve(a *Account, at domain.Moment) {

@@ -55,9 +55,6 @@ func (e *FundsAdded) evolve(a *Account, _ domain.Moment) {
 }
 func (e *FundsWithdrawn) evolve(a *Account, _ domain.Moment) { a.Funds = a.Funds.Sub(e.Amount) }
 
-// fundsLeft is what a request can still draw on. Every open hold counts, as it will be booked from them.
-func (a *Account) fundsLeft() domain.Money { return a.Funds.Sub(a.Meter.Held) }
-
 // FundsDrawn returns what an event of usage takes from its account's funds. A void's is negative.
 func FundsDrawn(event UsageEvent) (drawn domain.Money) {
 	switch e := event.(type) {

@@ -12,9 +12,6 @@ type Share int
 // Whole is the share of a limit that is used up.
 const Whole Share = 1000
 
-// ShareUsed returns how much is gone of the tighter of the quota and the cost limit, at most [Whole].
-func (l Limits) ShareUsed(spent Spent) Share { return Fullest(l.Readings(spent)).Share }
-
 // Reading compares a meter with its limit, in the meter's own unit: requests, dollars or credits.
 type Reading struct {
 	Meter       MeterKind
@@ -22,36 +19,28 @@ type Reading struct {
 	Share       Share
 }
 
-func readingOf(meter MeterKind, used, limit domain.Money) Reading {
-	return Reading{meter, used, limit, shareOf(used, limit)}
+// Fullest returns how far a key is through the tighter of its own limits, or the zero value if nothing is used.
+func (l Limits) Fullest(spent Spent, today domain.Day) Reading {
+	return new(Account).fullest(&Key{Terms: KeyTerms{Limits: l}, Meter: spent.meter(today)}, today)
 }
 
-// Readings returns one for the quota and one for the cost limit, where they are set. What is held counts as used.
-func (l Limits) Readings(spent Spent) (readings []Reading) {
-	if l.MonthlyQuota != nil {
-		readings = append(readings, readingOf(QuotaMeter, domain.DecimalOf(spent.UsedQuota), domain.DecimalOf(*l.MonthlyQuota)))
-	}
-	if l.CostLimit != nil {
-		readings = append(readings, readingOf(CostMeter, spent.Cost.Add(spent.HeldCost), *l.CostLimit))
-	}
-	return readings
+// Fullest is [Limits.Fullest] for an account, whose balances count too. fullCredit is the credit after the last
+// top-up, or zero to leave credit out.
+func (v View) Fullest(funds FullFunds, fullCredit int64, today domain.Day) Reading {
+	a := v.partial(today)
+	a.FullFunds, a.ToppedUpCredit = funds, fullCredit
+	return a.fullest(&Key{}, today)
 }
 
-// FundsReading compares what is left of an account's funds with an earlier balance, such as that after the last top-up.
-func FundsReading(left, full domain.Money) Reading {
-	return readingOf(FundsMeter, full.Sub(left), full)
-}
-
-// CreditReading is [FundsReading] for credit.
-func CreditReading(left, full int64) Reading {
-	return readingOf(CreditMeter, domain.DecimalOf(full-left), domain.DecimalOf(full))
-}
-
-// Fullest returns the reading with the largest share, or the zero value if nothing is used.
-func Fullest(readings []Reading) (fullest Reading) {
-	for _, reading := range readings {
-		if reading.Share > fullest.Share {
-			fullest = reading
+// fullest counts what is held as used.
+func (a *Account) fullest(key *Key, today domain.Day) (fullest Reading) {
+	for _, g := range a.gauges(key, today) {
+		if g.refusal == "" || (g.meter == CreditMeter && g.limit.Sign() == 0) {
+			continue
+		}
+		used := g.limit.Sub(g.free())
+		if share := shareOf(used, g.limit); share > fullest.Share {
+			fullest = Reading{g.meter, used, g.limit, share}
 		}
 	}
 	return fullest

@@ -27,34 +27,16 @@ type KeyAllowance struct {
 // Allowance returns a key's.
 func (a *Account) Allowance(id domain.KeyID, today domain.Day) KeyAllowance {
 	key, _ := a.Keys.Get(id)
-	var left Remaining
-	for _, b := range a.budgets(&key) {
-		if b.CostLimit != nil {
-			left.lowerCost(b.costUnspent(today))
-		}
-	}
-	if a.Terms.Prepaid {
-		left.lowerCost(a.Funds)
-	}
-	return KeyAllowance{key.Terms.Permissions, a.Terms.Permissions, key.Meter.Cost(key.Terms.CostPeriod, today), left.Cost, key.Terms.ExpiresAt}
-}
-
-// costUnspent is what would be left of a cost limit if nothing were held.
-func (b budget) costUnspent(today domain.Day) domain.Money {
-	return b.costLeft(today).Add(b.meter.Held)
+	money := a.room(&key, today)
+	return KeyAllowance{key.Terms.Permissions, a.Terms.Permissions, key.Meter.Cost(key.Terms.CostPeriod, today), money.shown(money.left), key.Terms.ExpiresAt}
 }
 
 // ShortAlone returns the refusal for money that a request would get even if no other hold were open, or nil.
-// The order is that of admission.
 func (a *Account) ShortAlone(request Admit, today domain.Day) *Refusal {
-	if a.Terms.Prepaid && !request.fits(a.Funds) {
-		return &Refusal{Code: CodeInsufficientFunds, LimitedBy: ByAccount}
-	}
 	key, _ := a.Keys.Get(request.KeyID)
-	for _, b := range a.budgets(&key) {
-		if b.CostLimit != nil && !request.fits(b.costUnspent(today)) {
-			return &Refusal{Code: CodeCostLimitExceeded, LimitedBy: b.scope()}
-		}
+	gauges := a.gauges(&key, today)
+	if g := firstShort(gauges[:], request.draw().cost); g != nil {
+		return g.refuse(domain.Moment{})
 	}
 	return nil
 }

@@ -132,3 +132,15 @@ func (p Permissions) check() error {
 }
 
 func isZero(limit *int64) bool { return limit != nil && *limit == 0 }
+
+// of names the period that a day is in. Periods of one kind sort as text.
+func (p Period) of(day domain.Day) string {
+	switch p {
+	case PeriodDay:
+		return string(day)
+	case PeriodMonth:
+		return day.Month()
+	default:
+		return string(PeriodTotal)
+	}
+}

@@ -6,17 +6,6 @@ import (
 	"keyledger/domain"
 )
 
-// MeterKind names what a threshold is a share of.
-type MeterKind string
-
-// The meters that have thresholds. Only an account has funds and credit.
-const (
-	QuotaMeter  MeterKind = "quota"
-	CostMeter   MeterKind = "cost"
-	FundsMeter  MeterKind = "funds"
-	CreditMeter MeterKind = "credit"
-)
-
 // ThresholdCrossed says that its command took a meter from below a percentage to or past it. Crossings
 // come last in their command.
 type ThresholdCrossed struct {
@@ -39,20 +28,17 @@ type ThresholdCrossed struct {
 func Crossings(events []domain.Event, a *Account, event domain.Event, now domain.Moment) []domain.Event {
 	switch e := event.(type) {
 	case *RequestAdmitted:
-		key, _ := a.Keys.Get(e.KeyID)
-		events = key.Terms.quotaGauge(e.KeyID, &key.Meter, now.Day).rise(events, domain.OneDollar)
-		events = a.Terms.quotaGauge("", &a.Meter, now.Day).rise(events, domain.OneDollar)
-		return a.spendCredit(events, e.Credits)
+		return a.spend(events, e.KeyID, now.Day, now.Day, draw{requests: 1, credits: a.belowLowest(e.Credits)})
 	case *CreditDeducted:
-		return a.spendCredit(events, e.Amount)
+		return a.spend(events, "", now.Day, now.Day, draw{credits: a.belowLowest(e.Amount)})
 	case *UsageRecorded:
 		if cost := e.Charged(); cost != nil {
-			return a.spendMoney(events, e.KeyID, e.Day, now.Day, *cost, FundsDrawn(e))
+			return a.spend(events, e.KeyID, e.Day, now.Day, draw{cost: *cost, funds: FundsDrawn(e)})
 		}
 	case *UsagePriced:
-		return a.spendMoney(events, e.KeyID, e.Day, now.Day, costOf(e), FundsDrawn(e))
+		return a.spend(events, e.KeyID, e.Day, now.Day, draw{cost: costOf(e), funds: FundsDrawn(e)})
 	case *FundsWithdrawn:
-		return a.fundsGauge().rise(events, e.Amount)
+		return a.spend(events, "", now.Day, now.Day, draw{funds: e.Amount})
 	case *AccountChanged:
 		return changeLimits(events, "", &a.Meter, &a.Terms.Limits, &e.Terms.Limits, now.Day)
 	case *KeyChanged:
@@ -62,25 +48,25 @@ func Crossings(events []domain.Event, a *Account, event domain.Event, now domain
 	return events
 }
 
-// spendCredit counts from the lowest balance since the top-up, so that a call which is refunded and
-// made again does not cross twice.
-func (a *Account) spendCredit(events []domain.Event, amount int64) []domain.Event {
-	if further := a.LowestCredit - (a.Credit - amount); further > 0 {
-		return a.creditGauge().rise(events, domain.DecimalOf(further))
-	}
-	return events
-}
+// belowLowest returns how far spending some credit takes the balance below its lowest since the top-up.
+func (a *Account) belowLowest(amount int64) int64 { return max(a.LowestCredit-(a.Credit-amount), 0) }
 
-func (a *Account) spendMoney(events []domain.Event, id domain.KeyID, day, today domain.Day, cost, drawn domain.Money) []domain.Event {
-	// Usage dated in a past period crosses nothing. Usage dated just into the next period crosses now, since
-	// no event marks that period's start.
-	if key, live := a.LiveKey(id); live && key.Terms.CostPeriod.of(day) >= key.Terms.CostPeriod.of(today) {
-		events = key.Terms.costGauge(id, &key.Meter, day).rise(events, cost)
+// spend appends the crossings of a draw that counts on a day. Usage dated in a past period crosses nothing. Usage
+// dated just into the next period crosses now, since no event marks that period's start.
+func (a *Account) spend(events []domain.Event, id domain.KeyID, day, today domain.Day, more draw) []domain.Event {
+	key, _ := a.LiveKey(id)
+	gauges := a.gauges(&key, day)
+	var last []domain.Event
+	for i := range gauges {
+		switch g := &gauges[i]; {
+		case g.meter == "" || g.endedBefore(today):
+		case g.meter == FundsMeter: // Stored commands have these last, and the audit compares in order.
+			last = g.rise(last, more.on(g.meter))
+		default:
+			events = g.rise(events, more.on(g.meter))
+		}
 	}
-	if a.Terms.CostPeriod.of(day) >= a.Terms.CostPeriod.of(today) {
-		events = a.Terms.costGauge("", &a.Meter, day).rise(events, cost)
-	}
-	return a.fundsGauge().rise(events, drawn)
+	return append(events, last...)
 }
 
 func changeLimits(events []domain.Event, id domain.KeyID, meter *Meter, from, to *Limits, today domain.Day) []domain.Event {
@@ -103,21 +89,9 @@ func (c NoteRefusedHold) decide(a *Account, now domain.Moment) ([]domain.Event, 
 	if !live {
 		return nil, nil
 	}
-	request := Admit{KeyID: c.KeyID}
-	if c.Amount.Sign() > 0 {
-		request.Hold = &HoldRequest{Amount: c.Amount}
-	}
-	var g gauge
-	switch short := a.ShortAlone(request, now.Day); {
-	case short == nil:
-	case short.Code == CodeInsufficientFunds:
-		g = a.fundsGauge()
-	case short.LimitedBy == ByKey:
-		g = key.Terms.costGauge(c.KeyID, &key.Meter, now.Day)
-	default:
-		g = a.Terms.costGauge("", &a.Meter, now.Day)
-	}
-	if g.exhausted || !slices.Contains(g.percents, 100) {
+	gauges := a.gauges(&key, now.Day)
+	g := firstShort(gauges[:], c.Amount)
+	if g == nil || g.exhausted || !slices.Contains(g.percents, 100) {
 		return nil, nil
 	}
 	crossed := g.crossing(100)

@@ -4,13 +4,27 @@ import "keyledger/domain"
 
 // marks are what an account's thresholds need beside its meters.
 type marks struct {
-	// ToppedUpFunds and ToppedUpCredit are the balances after the last top-up. A void can raise the first.
-	ToppedUpFunds  domain.Money `json:"toppedUpFunds,omitzero"`
-	ToppedUpCredit int64        `json:"toppedUpCredit,omitzero"`
+	FullFunds FullFunds `json:"fullFunds,omitzero"`
+	// ToppedUpCredit is the balance after the last top-up.
+	ToppedUpCredit int64 `json:"toppedUpCredit,omitzero"`
 	// LowestCredit is the lowest balance since then.
 	LowestCredit int64 `json:"lowestCredit,omitzero"`
 	// FundsExhausted means that the 100% crossing of the funds has been recorded.
 	FundsExhausted bool `json:"fundsExhausted,omitzero"`
+}
+
+// FullFunds is the balance that counts as 100% of an account's funds.
+type FullFunds struct{ domain.Money }
+
+// FullAfterTopUp is the balance after a top-up. One that only lessens a debt leaves the account past every threshold.
+func FullAfterTopUp(balance domain.Money) FullFunds { return FullFunds{}.AfterVoid(balance) }
+
+// AfterVoid follows a void of usage from before the top-up, which can lift the balance higher than that did.
+func (f FullFunds) AfterVoid(balance domain.Money) FullFunds {
+	if balance.Compare(f.Money) > 0 {
+		return FullFunds{balance}
+	}
+	return f
 }
 
 // evolve notes whether the latest crossing was that of 100%. A lower one after it shows that only one large
@@ -36,18 +50,11 @@ func (a *Account) moveMarks(event Event) {
 	case *CreditGranted:
 		a.ToppedUpCredit, a.LowestCredit = a.Credit, a.Credit
 	case *FundsAdded:
-		// A top-up that only lessens a debt leaves the account past every threshold.
-		a.ToppedUpFunds = domain.Money{}
-		if a.Funds.Sign() > 0 {
-			a.ToppedUpFunds, a.FundsExhausted = a.Funds, false
-		}
+		a.FullFunds = FullAfterTopUp(a.Funds)
+		a.FundsExhausted = a.FundsExhausted && a.Funds.Sign() <= 0
 	case *UsageVoided:
 		if e.Funds.Sign() > 0 && a.Funds.Sign() > 0 {
-			a.FundsExhausted = false
-			// A void of usage from before the top-up can lift the funds above it. That balance then counts as 100%.
-			if a.Funds.Compare(a.ToppedUpFunds) > 0 {
-				a.ToppedUpFunds = a.Funds
-			}
+			a.FullFunds, a.FundsExhausted = a.FullFunds.AfterVoid(a.Funds), false
 		}
 		if costOf(e).Sign() != 0 {
 			a.Meter.rearm(&a.Terms.Limits, e.Day)

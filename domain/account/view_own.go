@@ -16,14 +16,20 @@ type OwnView struct {
 // OwnViewOf builds a partial [Account] from the two views, and asks the admission rule what is left. So a
 // customer's figures cannot differ from those of verify.
 func OwnViewOf(key KeyView, account View, now domain.Moment) OwnView {
-	a := &Account{ID: account.ID}
-	a.Kind, a.Status, a.Terms = account.Kind, account.Status, account.Terms
-	a.Credit, a.TotalCredit, a.Meter = account.Credit, account.TotalCredit, account.meter(now.Day)
-	if account.Funds != nil {
-		a.Funds = *account.Funds
-	}
+	a := account.partial(now.Day)
 	a.Keys.set(key.ID, Key{ID: key.ID, Kind: key.Kind, Status: key.Status, Terms: key.Terms, Meter: key.meter(now.Day)})
 	return OwnView{key, now, a.Remaining(key.ID, now.Day), a.Outlook(key.ID, now), account.Funds, account.Terms.Prepaid}
+}
+
+// partial returns an account that has what admission looks at, and no keys.
+func (v View) partial(today domain.Day) *Account {
+	a := &Account{ID: v.ID}
+	a.Kind, a.Status, a.Terms = v.Kind, v.Status, v.Terms
+	a.Credit, a.TotalCredit, a.Meter = v.Credit, v.TotalCredit, v.meter(today)
+	if v.Funds != nil {
+		a.Funds = *v.Funds
+	}
+	return a
 }
 
 // meter returns a [Meter] that has these figures for today, for this month and in total.

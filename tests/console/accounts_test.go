@@ -29,6 +29,13 @@ func TestAccountsThatRunLowAreOnTheOverviewAndSayWhy(t *testing.T) {
 		roomy, _ := use("just under", JSON{"funds": "10"}, nil, "7.999999999999")
 		refilled, _ := use("refilled", JSON{"funds": "10"}, nil, "10")
 		post(refilled, "funds", JSON{"amount": "1"})
+		// A void lifts the funds to 9 + 10, which is then their 100%, as it is for alerts.
+		voided := s.Account(t, JSON{"name": "funds", "funds": "10"})
+		voidedKey := s.Key(t, voided, nil)["id"]
+		s.Usage(t, JSON{"id": "wrong", "keyId": voidedKey, "cost": "10"})
+		post(voided, "funds", JSON{"amount": "9"})
+		s.Admin(t, http.MethodPost, "/v1/usage/void", JSON{"keyId": voidedKey, "ids": []string{"wrong"}}).Expect(t, http.StatusOK)
+		s.Usage(t, JSON{"keyId": voidedKey, "cost": "16"})
 		free, _ := use("free requests", JSON{"credit": 1}, nil, "0")
 		post(free, "credit", JSON{"amount": -1})
 		disabled, _ := use("disabled", JSON{"monthlyQuota": 1}, nil, "0")
@@ -40,7 +47,7 @@ func TestAccountsThatRunLowAreOnTheOverviewAndSayWhy(t *testing.T) {
 			require.Equal(t, account["name"], account["meter"])
 			near = append(near, account.Text("meter")+" "+account.Text("used")+"/"+account.Text("limit"))
 		}
-		require.Equal(t, []string{"quota 1/1", "funds 9.5/10", "credit 9/10", "cost 8/10"}, near)
+		require.Equal(t, []string{"quota 1/1", "funds 9.5/10", "credit 9/10", "funds 16/19", "cost 8/10"}, near)
 
 		outlook := func(account JSON) JSON { return s.Get(t, "/v1/outlook?accounts="+account.Text("id")).List("items")[0] }
 		verdict := s.Verify(t, JSON{"key": quotaKey["key"]})

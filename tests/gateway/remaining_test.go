@@ -56,6 +56,12 @@ func TestAGatewayTellsTheCallerWhatIsLeft(t *testing.T) {
 			require.Equal(t, "3480", spent.Header.Get("Retry-After"))
 		})
 
+		t.Run("of the account's quota, when that is nearer", func(t *testing.T) {
+			anHourBeforeAMonthEnds()
+			key := bearer(s.Key(t, s.Account(t, JSON{"monthlyQuota": 3}), JSON{"monthlyQuota": 1000}))
+			says(t, g.get(t, "/quotes", key), http.StatusOK, "3 2 3600 2 - -")
+		})
+
 		t.Run("of credit and money, whatever the upstream answers", func(t *testing.T) {
 			key := bearer(s.Key(t, s.Account(t, JSON{"credit": 3, "funds": "0.25"}), nil))
 			admitted := g.get(t, "/quotes/deep", key, "Answer-With: 403")
