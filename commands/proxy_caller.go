@@ -19,12 +19,17 @@ const provenFor = time.Minute
 type Proxy struct {
 	ledger *Ledger
 	// proven has the digests of keys that were in good standing lately. It admits nobody: the account does.
-	proven memo.Cache[string, struct{}]
+	proven   memo.Cache[string, struct{}]
+	waiting  *waitingRoom
+	unbooked unbookedCalls
 }
 
 // NewProxy returns the proxy's use cases.
 func NewProxy(ledger *Ledger) *Proxy {
-	return &Proxy{ledger, memo.New[string, struct{}](maxKnownKeys, provenFor)}
+	return &Proxy{
+		ledger: ledger, proven: memo.New[string, struct{}](maxKnownKeys, provenFor),
+		waiting: newWaitingRoom(), unbooked: unbookedCalls{byAccount: map[domain.AccountID]int{}},
+	}
 }
 
 // Caller is the holder of a key that may use the proxy, or could a moment ago.
@@ -77,7 +82,7 @@ func (p *Proxy) Allowance(ctx context.Context, caller Caller) (allowance account
 // asCaller runs a job in the caller's lane, if its key is still in good standing.
 func (p *Proxy) asCaller(ctx context.Context, caller Caller, decide func(*runner.Turn) error) error {
 	proofs := p.ledger.proofs
-	return p.ledger.runner.Do(ctx, runner.Job{Account: caller.Account, Actor: proxyActor, Lane: proofs.bearerLane(caller.credential), Decide: func(t *runner.Turn) error {
+	return p.ledger.runner.Do(ctx, runner.Job{Account: caller.Account, Actor: account.ByProxy, Lane: proofs.bearerLane(caller.credential), Decide: func(t *runner.Turn) error {
 		refusal := t.Account.ProxyStanding(caller.KeyID, t.Now.Time)
 		if !t.Account.Opened() || !proofs.works(t, caller.credential) {
 			refusal = &account.Refusal{Code: account.CodeNotFound}

@@ -1,60 +1,64 @@
 package commands
 
 import (
-	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"sync"
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
 	"keyledger/domain/account"
-	"keyledger/domain/price"
+	"keyledger/internal/store/history"
 )
 
-// Outcome is what an upstream's reply said of a call.
-type Outcome struct {
-	// Model is the one that the reply names, if it names one.
-	Model    string
-	Tier     price.ServiceTier
-	Tokens   price.Tokens
-	Details  price.Details
-	ListCost *domain.Money
-	Warnings []string
-	// Estimate means that there was no final usage, so the rest is worked out from the call and OutputBytes.
-	Estimate    bool
-	OutputBytes int64
+// lateSuffix ends the id of a call's record if the call had been booked as lost. That record is voided, and a
+// voided id stays used.
+const lateSuffix = "-r2"
+
+var (
+	errHoldEnded = errors.New("the call's hold has ended")
+	errUnbooked  = fmt.Errorf("%w: earlier calls of the account are not in the books yet", ErrBusy)
+)
+
+// Settle books a call and ends its hold, and returns the cost, which is nil if the model has no price. With no
+// outcome it only releases the hold. If the store fails, it must be called again until it succeeds, since this node
+// admits no more of the account's calls meanwhile. It never books twice.
+func (p *Proxy) Settle(ctx context.Context, call *OpenCall, outcome *account.Outcome) (cost *domain.Money, err error) {
+	cost, err = p.settle(ctx, call, outcome, call.doubtful)
+	if errors.Is(err, errHoldEnded) {
+		cost, err = p.settle(ctx, call, outcome, true)
+	}
+	failed := err != nil && domain.KindOf(err) == domain.Failed
+	if outcome != nil && failed != call.doubtful {
+		p.unbooked.note(call.Caller.Account, failed)
+	}
+	call.doubtful = failed
+	p.waiting.wakeFirst(call.Caller.Account)
+	return cost, err
 }
 
-const (
-	warnEstimated = "The upstream gave no final usage, so the tokens that it had not reported are an estimate."
-	warnRejected  = "The upstream's usage could not be recorded as it stood, so these tokens are an estimate."
-)
-
-// Settle books a call and ends its hold, and returns the cost, which is nil if the model has no price. With
-// no outcome it only releases the hold. After an error it can be called again, and never books twice.
-func (p *Proxy) Settle(ctx context.Context, call *OpenCall, outcome *Outcome) (cost *domain.Money, err error) {
-	job := runner.Job{Account: call.Caller.Account, Actor: proxyActor, Lane: string(call.Caller.KeyID)}
-	if outcome == nil {
-		if call.hold.ID == "" {
-			return nil, nil
-		}
-		job.Decide = func(t *runner.Turn) error { return t.Do(account.ReleaseHold{ID: call.hold.ID}) }
-		return nil, p.ledger.runner.Do(ctx, job)
+// settle looks for earlier records of the call only if told to. Its id is new, so there is seldom any.
+func (p *Proxy) settle(ctx context.Context, call *OpenCall, outcome *account.Outcome, recall bool) (cost *domain.Money, err error) {
+	job := runner.Job{Account: call.Caller.Account, Actor: account.ByProxy, Lane: string(call.KeyID)}
+	if recall {
+		job.Recall = []string{history.UsageScope + call.ID, voidedScope + call.ID, history.UsageScope + call.ID + lateSuffix}
 	}
-	usage := call.usage(outcome)
-	once := p.ledger.usageOnce(&usage)
-	// The id is new, so only a second attempt has to look for it in the index.
-	if call.doubtful {
-		job.Recall = []string{once.Key}
-	}
-	call.doubtful = true
 	job.Decide = func(t *runner.Turn) error {
-		event, _, err := t.Once(once, call.record(&usage, t.Now))
-		// Counts that no call could have must not make it free.
-		if domain.KindOf(err) == domain.Invalid {
-			guess := call.usage(&Outcome{Estimate: true, OutputBytes: outcome.OutputBytes})
-			guess.Warnings = []string{warnRejected}
-			event, _, err = t.Once(once, call.record(&guess, t.Now))
+		if _, open := t.Account.Holds.Get(call.HoldID); !open && !recall {
+			return errHoldEnded
 		}
+		once := history.Idempotency{Key: history.UsageScope + call.ID}
+		if earlier, ok := t.Filed(once.Key).(*account.UsageRecorded); ok && earlier.Unserved == account.Lost {
+			once.Key += lateSuffix
+			if _, err := voidRecord(t, call.ID, pastUsage{recorded: earlier}, ""); err != nil {
+				return err
+			}
+		}
+		if outcome == nil {
+			return t.Do(account.ReleaseHold{ID: call.HoldID})
+		}
+		event, _, err := t.Once(once, account.EndCall{Call: call.FittedCall, Outcome: outcome})
 		if err == nil {
 			cost = event.(*account.UsageRecorded).Charged()
 		}
@@ -66,21 +70,25 @@ func (p *Proxy) Settle(ctx context.Context, call *OpenCall, outcome *Outcome) (c
 	return cost, nil
 }
 
-func (c *OpenCall) usage(o *Outcome) Usage {
-	u := Usage{
-		ID: c.ID, KeyID: c.Caller.KeyID, HoldID: c.hold.ID, Model: cmp.Or(o.Model, c.model), Tier: o.Tier.Canonical(),
-		Tokens: o.Tokens, Details: o.Details, ListCost: o.ListCost, Warnings: o.Warnings,
-	}
-	if o.Estimate {
-		u.Tokens = c.quote.Estimate(c.terms, c.hold.Amount, u.Tokens, u.Tier, u.Details, o.OutputBytes)
-		u.Warnings = append([]string{warnEstimated}, u.Warnings...)
-	}
-	return u
+// unbookedCalls counts each account's calls that have ended and are waiting for the store. Their holds may expire
+// meanwhile, and then only this node knows that the money is spent.
+type unbookedCalls struct {
+	mu        sync.RWMutex
+	byAccount map[domain.AccountID]int
 }
 
-func (c *OpenCall) record(u *Usage, now domain.Moment) account.RecordUsage {
-	return account.RecordUsage{
-		KeyID: u.KeyID, Model: u.Model, Tier: u.Tier, Tokens: u.Tokens, At: now, HoldID: u.HoldID, ListCost: u.ListCost, Details: u.Details,
-		Warnings: u.Warnings, Prices: &c.route.prices, Admitted: c.model, PricePrefix: c.route.PricePrefix,
+func (u *unbookedCalls) note(id domain.AccountID, waiting bool) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	if waiting {
+		u.byAccount[id]++
+	} else if u.byAccount[id]--; u.byAccount[id] == 0 {
+		delete(u.byAccount, id)
 	}
+}
+
+func (u *unbookedCalls) has(id domain.AccountID) bool {
+	u.mu.RLock()
+	defer u.mu.RUnlock()
+	return u.byAccount[id] > 0
 }

@@ -9,6 +9,7 @@ import (
 	"keyledger/commands/internal/runner"
 	"keyledger/domain"
 	"keyledger/domain/account"
+	"keyledger/domain/price"
 	"keyledger/internal/auth/signature"
 	"keyledger/internal/store/history"
 )
@@ -47,6 +48,9 @@ func (l *Ledger) Verify(ctx context.Context, by domain.Actor, request Request) (
 			return account.Verdict{}, err
 		}
 		v.command.Pricing = prices.Price(request.Model).Pricing()
+		if request.Hold == nil && v.command.Pricing == price.Charged {
+			v.command.DefaultHold = account.DefaultHoldOn(prices.Quote(request.Model), job.Account.NewHoldID(entropy()))
+		}
 	}
 	if request.IdempotencyKey != "" {
 		v.once = history.Idempotency{Key: "verify:" + string(id) + ":" + request.IdempotencyKey, Input: l.vault.Digest("verify", request.content()...)}

@@ -13,7 +13,7 @@ import (
 
 var (
 	holdsModel = model{project: projectHolds, tables: []string{"holds", "hold_sums"}, version: 1, derive: deriveHoldSums}
-	insertHold = &sqldb.Bulk{Into: "holds (id, account_id, key_id, amount, expires_at)"}
+	insertHold = &sqldb.Bulk{Into: "holds (id, account_id, key_id, amount, expires_at, for_call)"}
 	moveHold   = &sqldb.Change{Table: "holds", Set: "expires_at", Where: "id"}
 	deleteHold = &sqldb.Change{Table: "holds", Where: "id"}
 )
@@ -70,7 +70,11 @@ func projectHolds(b *batch) error {
 			}
 			later := fates[e.Account]
 			if hold, kept := later.of(holdRow{data.Hold.ID, data.Hold.KeyID, data.Hold.Amount, data.Hold.ExpiresAt.UnixMicro()}); kept && !ended[hold.id] {
-				b.insert(insertHold, hold.id, e.Account, hold.key, hold.amount.String(), hold.expiresAt)
+				var forCall int64
+				if data.Hold.Call != nil {
+					forCall = 1
+				}
+				b.insert(insertHold, hold.id, e.Account, hold.key, hold.amount.String(), hold.expiresAt, forCall)
 				sums.add(hold, 1)
 			}
 			delete(ended, data.Hold.ID)

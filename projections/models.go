@@ -24,7 +24,7 @@ var migrations embed.FS
 var readModels = []model{
 	accountsModel, keysModel, secretsModel, metersModel, holdsModel, creditModel, usageModel,
 	ordersModel, merchantsModel, quotasModel, levelsModel, erasuresModel, unpricedModel, fundsModel,
-	statementsModel, bearersModel,
+	statementsModel, bearersModel, refusalsModel,
 }
 
 // ErrStuck means that a projector has met events that it cannot apply.

@@ -18,8 +18,12 @@ func (m *Models) OwnView(ctx context.Context, id domain.KeyID) (view account.Own
 		if err != nil {
 			return err
 		}
+		refused, err := r.refusal(id)
+		if err != nil {
+			return err
+		}
 		owner, err = r.balances(id.Account())
-		view = account.OwnViewOf(key, owner, r.now)
+		view = account.OwnViewOf(key, owner, refused, r.now)
 		return err
 	})
 	if err != nil || !owner.StopsOnlyPaidRequests(view.Refusal) {

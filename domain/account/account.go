@@ -40,11 +40,13 @@ type Account struct {
 	// Keys leaves out those that have been deleted.
 	Keys Table[domain.KeyID, Key] `json:"keys"`
 	// Lookups maps the bearer digest or access key of each credential in Keys to its key.
-	Lookups Table[string, domain.KeyID]   `json:"lookups"`
-	Levels  Table[string, Level]          `json:"levels"`
-	Orders  Table[OrderNumber, Order]     `json:"orders"`
-	Holds   Expiring[domain.HoldID, Hold] `json:"holds"`
-	Nonces  Expiring[string, Nonce]       `json:"nonces"`
+	Lookups Table[string, domain.KeyID]       `json:"lookups"`
+	Levels  Table[string, Level]              `json:"levels"`
+	Orders  Table[OrderNumber, Order]         `json:"orders"`
+	Holds   Expiring[domain.HoldID, OpenHold] `json:"holds"`
+	Nonces  Expiring[string, Nonce]           `json:"nonces"`
+	// Lapsed has the holds of proxied calls that have expired, until those calls are booked.
+	Lapsed Table[domain.HoldID, OpenHold] `json:"lapsed"`
 	// Graces says when each key next loses a retiring credential.
 	Graces Expiring[domain.KeyID, graceEnd] `json:"graces"`
 
@@ -77,6 +79,8 @@ type standing struct {
 	Funds  domain.Money `json:"funds,omitzero"`
 	Funded bool         `json:"funded,omitzero"`
 	marks
+	// Refused is the last refusal by one of the account's own limits.
+	Refused *LastRefusal `json:"refused,omitzero"`
 
 	// OwnKey is a distributor's master key, or the one key of an account that has only one.
 	OwnKey domain.KeyID `json:"ownKey"`
@@ -110,8 +114,8 @@ func (a *Account) Advance(now time.Time) {
 		return
 	}
 	a.Clock = now.UTC()
-	for id, _, due := a.Holds.next(now); due; id, _, due = a.Holds.next(now) {
-		a.endHold(id)
+	for _, hold, due := a.Holds.next(now); due; _, hold, due = a.Holds.next(now) {
+		a.expireHold(hold)
 	}
 	for id, _, due := a.Nonces.next(now); due; id, _, due = a.Nonces.next(now) {
 		a.Nonces.remove(id)

@@ -7,7 +7,7 @@ const (
 	lookupBytes  = 160
 	levelBytes   = 200
 	orderBytes   = 600
-	holdBytes    = 330
+	holdBytes    = 430
 	nonceBytes   = 190
 	graceBytes   = 400
 	// nameBytes is what a resource or an action takes beside its letters.
@@ -20,8 +20,8 @@ type undoable interface {
 	thaw()
 }
 
-func (a *Account) tables() [7]undoable {
-	return [...]undoable{&a.Keys, &a.Lookups, &a.Levels, &a.Orders, &a.Holds, &a.Nonces, &a.Graces}
+func (a *Account) tables() [8]undoable {
+	return [...]undoable{&a.Keys, &a.Lookups, &a.Levels, &a.Orders, &a.Holds, &a.Lapsed, &a.Nonces, &a.Graces}
 }
 
 // Begin marks the state that [Account.Rollback] returns to.
@@ -53,6 +53,7 @@ func (a *Account) Rollback() {
 func (a *Account) Freeze() *Account {
 	frozen := &Account{ID: a.ID, standing: a.standing, Keys: a.Keys.freeze(), Lookups: a.Lookups.freeze(), Levels: a.Levels.freeze(), Orders: a.Orders.freeze()}
 	frozen.Holds.Table, frozen.Nonces.Table, frozen.Graces.Table = a.Holds.freeze(), a.Nonces.freeze(), a.Graces.freeze()
+	frozen.Lapsed = a.Lapsed.freeze()
 	return frozen
 }
 

@@ -53,7 +53,7 @@ func TestBytesIsNearTheMemoryThatAnAccountTakes(t *testing.T) {
 		"keys":               func(s *story, random domain.Entropy) Command { return issue(s, random, 0) },
 		"keys with metadata": func(s *story, random domain.Entropy) Command { return issue(s, random, 4000) },
 		"holds": func(s *story, random domain.Entropy) Command {
-			return Admit{KeyID: domain.KeyID(strings.Clone(string(s.key))), Hold: &HoldRequest{s.account.ID.NewHoldID(random), *inDollars("1"), 60}}
+			return Admit{KeyID: domain.KeyID(strings.Clone(string(s.key))), Hold: &HoldRequest{ID: s.account.ID.NewHoldID(random), Amount: *inDollars("1"), TTLSeconds: 60}}
 		},
 	} {
 		s, before := newStory(t, Terms{}, KeyTerms{}), heapBytes()

@@ -78,7 +78,7 @@ func TestBadInputNamesItsField(t *testing.T) {
 		{"amount", AdjustCredit{}},
 		{"amount", AdjustCredit{Amount: domain.MaxCount - 9}},
 		{"credits", Admit{KeyID: s.key, Ask: Ask{Credits: -1}}},
-		{"hold.amount", s.holding("0", 1)},
+		{"hold.amount", s.holding("-1", 1)},
 		{"hold.ttlSeconds", s.holding("1", 0)},
 		{"graceSeconds", RotateKey{ID: s.key, GraceSeconds: -1}},
 		{"cost", s.spend("-1", s.now)},

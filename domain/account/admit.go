@@ -37,7 +37,9 @@ type Admit struct {
 	Ask
 	Pricing price.Pricing
 	Hold    *HoldRequest
-	Nonce   *Nonce
+	// DefaultHold is for a request with no Hold.
+	DefaultHold *DefaultHold
+	Nonce       *Nonce
 	// Repeatable keeps the answer in the event, for a caller who may ask for it again.
 	Repeatable bool
 	// AnyFineTune is for the audit of an admission from before such models had to be named.
@@ -71,13 +73,16 @@ func (c Admit) decide(a *Account, now domain.Moment) ([]domain.Event, error) {
 	if !live {
 		return nil, &Refusal{Code: CodeNotFound}
 	}
+	if c.Hold == nil && c.DefaultHold != nil {
+		c.Hold = c.DefaultHold.request(a, &key, now.Day)
+	}
 	if refusal := c.refusal(a, &key, now); refusal != nil {
 		return nil, refusal
 	}
 	admitted := &RequestAdmitted{KeyID: c.KeyID, Ask: c.Ask, Pricing: c.Pricing, Nonce: c.Nonce}
 	// No limit on the range was in force, and every number in an event stays below 2^53.
 	admitted.TimeRange = min(c.TimeRange, domain.MaxCount)
-	if c.draw().cost.Sign() > 0 {
+	if c.Hold != nil && (c.Hold.Call != nil || c.draw().cost.Sign() > 0) {
 		admitted.Hold = c.Hold.place(c.KeyID, now.Time)
 	}
 	if c.Repeatable {
@@ -154,7 +159,11 @@ func (c Admit) overBudget(a *Account, key *Key, now domain.Moment) *Refusal {
 	}
 	for i := range gauges {
 		if g := &gauges[i]; g.refusal != "" && !c.fits(g) {
-			return g.refuse(now)
+			refusal := g.refuse()
+			if g.meter == QuotaMeter {
+				refusal.RetryAfter = now.UntilNextMonth()
+			}
+			return refusal
 		}
 	}
 	return nil
@@ -165,7 +174,8 @@ func (c Admit) fits(g *gauge) bool {
 	if !g.limitsMoney() {
 		return needs.Compare(g.free()) <= 0
 	}
-	return c.Pricing == price.Free || fitsIn(needs, g.free())
+	alone := c.Hold != nil && c.Hold.Alone && g.held.Sign() == 0 && g.left.Sign() > 0
+	return c.Pricing == price.Free || alone || fitsIn(needs, g.free())
 }
 
 func (c Admit) draw() draw {
@@ -183,12 +193,9 @@ func (e *RequestAdmitted) evolve(a *Account, at domain.Moment) {
 	key.Meter.countRequest(at.Day)
 	a.Meter.countRequest(at.Day)
 	a.Credit -= e.Credits
+	key.Refused, a.Refused = nil, nil
 	if e.Hold != nil {
-		key.Meter.Held = key.Meter.Held.Add(e.Hold.Amount)
-		a.Meter.Held = a.Meter.Held.Add(e.Hold.Amount)
-		hold := *e.Hold
-		hold.Model = e.Model
-		a.Holds.add(hold.ID, hold)
+		a.openHold(&key, OpenHold{Hold: *e.Hold, Model: e.Model, Multiplier: a.Terms.PriceMultiplier})
 	}
 	if e.Nonce != nil {
 		a.Nonces.add(e.Nonce.ID, *e.Nonce)

@@ -33,7 +33,8 @@ var Events = []domain.EventType{
 	domain.TypeOf[KeyDeleted](1),
 	domain.TypeOf[LevelSet](1),
 	domain.TypeOf[LevelDeleted](1),
-	domain.TypeOf[RequestAdmitted](1),
+	domain.TypeOf[RequestAdmitted](2),
+	domain.TypeOf[CallRefused](1),
 	domain.TypeOf[HoldReleased](1),
 	domain.TypeOf[UsageRecorded](3),
 	domain.TypeOf[UsagePriced](2),
@@ -70,6 +71,7 @@ func (*KeyDeleted) EventType() string            { return "KeyDeleted" }
 func (*LevelSet) EventType() string              { return "LevelSet" }
 func (*LevelDeleted) EventType() string          { return "LevelDeleted" }
 func (*RequestAdmitted) EventType() string       { return "RequestAdmitted" }
+func (*CallRefused) EventType() string           { return "CallRefused" }
 func (*HoldReleased) EventType() string          { return "HoldReleased" }
 func (*UsageRecorded) EventType() string         { return "UsageRecorded" }
 func (*UsagePriced) EventType() string           { return "UsagePriced" }

@@ -79,18 +79,20 @@ type Labels struct {
 
 // Key is the state of one key.
 type Key struct {
-	ID         domain.KeyID  `json:"id"`
-	Kind       KeyKind       `json:"kind"`
-	Status     Status        `json:"status"`
-	Name       domain.Sealed `json:"name,omitzero"`
-	Metadata   domain.Sealed `json:"metadata,omitzero"`
-	Labels     Labels        `json:"labels,omitzero"`
-	Terms      KeyTerms      `json:"terms"`
-	Credential Credential    `json:"credential"`
-	Retiring   []Retiring    `json:"retiring,omitzero"`
-	CreatedAt  time.Time     `json:"createdAt"`
-	Meter      Meter         `json:"meter"`
-	Window     Window        `json:"window"`
+	ID           domain.KeyID  `json:"id"`
+	Kind         KeyKind       `json:"kind"`
+	Status       Status        `json:"status"`
+	Name         domain.Sealed `json:"name,omitzero"`
+	Metadata     domain.Sealed `json:"metadata,omitzero"`
+	Labels       Labels        `json:"labels,omitzero"`
+	Terms        KeyTerms      `json:"terms"`
+	Credential   Credential    `json:"credential"`
+	Retiring     []Retiring    `json:"retiring,omitzero"`
+	CreatedAt    time.Time     `json:"createdAt"`
+	Meter        Meter         `json:"meter"`
+	Window       Window        `json:"window"`
+	DefaultHolds defaultHolds  `json:"defaultHolds,omitzero"`
+	Refused      *LastRefusal  `json:"refused,omitzero"`
 	// Blocked means that an operator has disabled a sub key, which its distributor cannot undo.
 	Blocked bool `json:"blocked,omitzero"`
 }

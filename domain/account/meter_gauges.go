@@ -102,13 +102,7 @@ func (g *gauge) scope() Scope {
 	return ByAccount
 }
 
-func (g *gauge) refuse(now domain.Moment) *Refusal {
-	refusal := &Refusal{Code: g.refusal, LimitedBy: g.scope()}
-	if g.meter == QuotaMeter {
-		refusal.RetryAfter = now.UntilNextMonth()
-	}
-	return refusal
-}
+func (g *gauge) refuse() *Refusal { return &Refusal{Code: g.refusal, LimitedBy: g.scope()} }
 
 // draw is how far a request or an event moves each kind of meter.
 type draw struct {

@@ -71,7 +71,7 @@ func (s *story) admit(command Admit) Refusal {
 }
 
 func (s *story) holding(amount string, seconds int64) Admit {
-	return Admit{Hold: &HoldRequest{s.account.ID.NewHoldID(s.entropy()), *inDollars(amount), seconds}}
+	return Admit{Hold: &HoldRequest{ID: s.account.ID.NewHoldID(s.entropy()), Amount: *inDollars(amount), TTLSeconds: seconds}}
 }
 
 func (s *story) spend(cost string, at time.Time) RecordUsage {

@@ -47,10 +47,10 @@ type RecordUsage struct {
 	Details  price.Details
 	// Warnings are the reporter's own doubts, which are kept with those that pricing adds.
 	Warnings []string
-	// Admitted is the model that the call was admitted for, where that is known even with no open hold.
-	Admitted string
-	// PricePrefix is tried before each model's name in the price list.
-	PricePrefix string
+
+	// call is set for a proxied call that is charged, and unserved for one that is not.
+	call     *FittedCall
+	unserved Unserved
 }
 
 // UsageRecorded is one call's usage, or the sum of several. Its id is in the event's idempotency key.
@@ -82,6 +82,8 @@ type UsageRecorded struct {
 	PricePrefix string `json:"pricePrefix,omitzero"`
 	// Prepaid means that the cost was drawn from the account's funds.
 	Prepaid bool `json:"prepaid,omitzero"`
+	// Unserved is set for a proxied call that costs its customer nothing, whatever its ListCost.
+	Unserved Unserved `json:"unserved,omitzero"`
 }
 
 func (c *RecordUsage) check(now time.Time) error {
@@ -116,16 +118,16 @@ func (c RecordUsage) decide(a *Account, now domain.Moment) ([]domain.Event, erro
 	if c.Requests > 1 {
 		recorded.Requests = c.Requests
 	}
-	hold, open := a.Holds.Get(c.HoldID)
-	switch {
-	case c.HoldID != "" && c.HoldID.Account() != a.ID, open && hold.KeyID != c.KeyID:
-		return nil, domain.InvalidField("holdId", "is not a hold of this key")
-	case open:
-		recorded.HoldID = c.HoldID
+	hold, err := c.holdToEnd(a)
+	if err != nil {
+		return nil, err
 	}
-	b := billing{
-		usage: recorded, details: c.Details, prices: c.Prices, prefix: c.PricePrefix,
-		admitted: cmp.Or(c.Admitted, hold.Model), multiplier: a.Terms.PriceMultiplier,
+	recorded.HoldID, recorded.Unserved = hold.ID, c.unserved
+	b := billing{usage: recorded, details: c.Details, prices: c.Prices, admitted: hold.Model, multiplier: a.Terms.PriceMultiplier}
+	if c.call != nil {
+		b.admitted, b.prefix, b.multiplier = c.call.Model, c.call.Upstream.PricePrefix, c.call.markup.multiplier
+	} else if c.unserved != "" {
+		b.multiplier = &domain.Money{}
 	}
 	// A record of the present takes the newest prices, even if a clock that runs ahead has dated them.
 	if c.At.Time.Before(now.Time) {
@@ -139,6 +141,20 @@ func (c RecordUsage) decide(a *Account, now domain.Moment) ([]domain.Event, erro
 		return nil, err
 	}
 	return []domain.Event{recorded}, nil
+}
+
+// holdToEnd returns the zero value if the record ends none.
+func (c *RecordUsage) holdToEnd(a *Account) (OpenHold, error) {
+	if c.HoldID == "" {
+		// That hold may have been placed for another call, so its model says nothing of this one.
+		key, _ := a.Keys.Get(c.KeyID)
+		return OpenHold{Hold: Hold{ID: key.DefaultHolds.Oldest}}, nil
+	}
+	hold, unsettled := a.Unsettled(c.HoldID)
+	if c.HoldID.Account() != a.ID || (unsettled && hold.KeyID != c.KeyID) {
+		return OpenHold{}, domain.InvalidField("holdId", "is not a hold of this key")
+	}
+	return hold, nil
 }
 
 // Charged returns the cost on all of the record's models, or nil if none of them had a price.

@@ -8,17 +8,21 @@ type OwnView struct {
 	Now       domain.Moment
 	Remaining Remaining
 	// Refusal is the key's [Account.Outlook], except that it ignores the rate: no view has the last minute's requests.
-	Refusal *Refusal
-	Funds   *domain.Money
-	Prepaid bool
+	Refusal     *Refusal
+	LastRefusal *LastRefusal
+	Funds       *domain.Money
+	Prepaid     bool
 }
 
 // OwnViewOf builds a partial [Account] from the two views, and asks the admission rule what is left. So a
 // customer's figures cannot differ from those of verify.
-func OwnViewOf(key KeyView, account View, now domain.Moment) OwnView {
+func OwnViewOf(key KeyView, account View, refused *LastRefusal, now domain.Moment) OwnView {
 	a := account.partial(now.Day)
-	a.Keys.set(key.ID, Key{ID: key.ID, Kind: key.Kind, Status: key.Status, Terms: key.Terms, Meter: key.meter(now.Day)})
-	return OwnView{key, now, a.Remaining(key.ID, now.Day), a.Outlook(key.ID, now), account.Funds, account.Terms.Prepaid}
+	a.Keys.set(key.ID, Key{ID: key.ID, Kind: key.Kind, Status: key.Status, Terms: key.Terms, Meter: key.meter(now.Day), Refused: refused})
+	return OwnView{
+		Key: key, Now: now, Remaining: a.Remaining(key.ID, now.Day), Refusal: a.Outlook(key.ID, now),
+		LastRefusal: a.LastRefusal(key.ID, now.Day), Funds: account.Funds, Prepaid: account.Terms.Prepaid,
+	}
 }
 
 // partial returns an account that has what admission looks at, and no keys.

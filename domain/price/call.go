@@ -3,14 +3,17 @@ package price
 import (
 	"cmp"
 	"slices"
-
-	"keyledger/domain"
+	"strings"
 )
 
 const (
-	// What a hold takes an image or a file for, and an answer that nothing caps.
-	heldFileTokens, heldOutputTokens = 4000, 32_768
-	maxCopies                        = 100_000
+	// usualTokenBytes is how much text a token usually stands for. It never stands for less than a byte.
+	usualTokenBytes = 4
+	// likelyHiddenTokens is what input that a body does not show usually comes to.
+	likelyHiddenTokens = 50_000
+	// What a model is taken to read and write at most, when the list does not say.
+	assumedMaxInput, assumedMaxOutput = 1 << 21, 1 << 17
+	maxCopies                         = 100_000
 )
 
 // CallSize is what a call's body says about how much it can cost.
@@ -47,56 +50,63 @@ type CallSize struct {
 	OtherModels []string
 }
 
+func (s *CallSize) prompts() int64 { return min(max(s.Prompts, 1), maxCopies) }
+
+// bound is the most input that the call can have.
+func (s *CallSize) bound(q *Quote) int64 {
+	shown := s.TextBytes + s.Images*q.imageTokens() + s.CitedTokens
+	largest, known := s.largestInput(q)
+	if s.Hidden {
+		shown = max(shown, largest*s.prompts())
+	}
+	if known {
+		shown = min(shown, largest*s.prompts())
+	}
+	return min(shown, MaxTokens)
+}
+
 // largestInput bounds one prompt. A model that has a price for more than its stated largest input can take more.
-func (s *CallSize) largestInput(model *Entry) int64 {
-	if model.MaxInput == 0 || s.LongContext || slices.ContainsFunc(model.Price, func(b Band) bool { return b.Above >= model.MaxInput }) {
-		return MaxTokens
+func (s *CallSize) largestInput(q *Quote) (tokens int64, known bool) {
+	longer := slices.ContainsFunc(q.Price, func(b Band) bool { return b.Above >= q.MaxInput })
+	if q.MaxInput == 0 || s.LongContext || longer {
+		return max(q.MaxInput, assumedMaxInput), false
 	}
-	return model.MaxInput
+	return q.MaxInput, true
 }
 
-// Largest returns the most tokens that the call can take and give on a model.
-func (s *CallSize) Largest(model *Entry) (most Tokens) {
-	prompts, choices := min(max(s.Prompts, 1), maxCopies), min(max(s.Choices, 1), maxCopies)
-	most.Input = min(s.TextBytes+s.Images*heldFileTokens, s.largestInput(model)*prompts, MaxTokens)
-	if !s.NoOutput {
-		each := min(cmp.Or(s.OutputCap, model.MaxOutput, heldOutputTokens), MaxTokens)
-		most.Output = min(min(each*choices, MaxTokens)*prompts, MaxTokens)
+// likely is the input that the call looks as if it has.
+func (s *CallSize) likely(q *Quote) int64 {
+	tokens := inTokens(s.TextBytes) + s.Images*q.imageTokens() + s.CitedTokens
+	if s.Hidden {
+		tokens += likelyHiddenTokens
 	}
-	return most
+	return min(tokens, s.bound(q))
 }
 
-// MostOn returns the dearest way in which a model could serve the call. A mode that is asked for may be
-// denied, so one that is cheaper does not count.
-func (s *CallSize) MostOn(q *Quote) (most domain.Money) {
-	all := s.Largest(&q.Entry)
-	try := func(tokens Tokens, media Media) {
-		for _, tier := range [...]ServiceTier{TierStandard, s.Tier} {
-			done := Work{Tier: tier, Tokens: tokens, Requests: min(max(s.Prompts, 1), maxCopies), Details: Details{Media: media, Searches: min(s.Searches, maxCopies), Fast: s.Fast, Region: s.Region}}
-			if cost := q.Cost(&done, new(Warnings)); cost != nil && cost.Compare(most) > 0 {
-				most = *cost
-			}
-			if s.Tier == TierStandard {
-				return
-			}
-		}
+func inTokens(bytes int64) int64 { return (bytes + usualTokenBytes - 1) / usualTokenBytes }
+
+// imageTokens is the most that a model counts for one image, however large.
+func (q *Quote) imageTokens() int64 {
+	switch {
+	case strings.Contains(q.Name, "gpt-4o-mini"): // Eight tiles, at 33 times the usual count.
+		return 48_169
+	case strings.Contains(q.Name, "gpt-4"):
+		return 4000
+	case strings.Contains(q.Name, "claude"), strings.Contains(q.Name, "gemini"):
+		return 4784
 	}
-	var media Media
-	if s.AudioOut {
-		media.AudioOutput = all.Output
-	} else if s.ImageOut {
-		media.ImageOutput = all.Output
+	return 16_384
+}
+
+// outputCap bounds one answer.
+func (s *CallSize) outputCap(q *Quote) int64 {
+	if s.NoOutput {
+		return 0
 	}
-	if s.CacheWriteHour {
-		try(Tokens{CacheWriteHour: all.Input, Output: all.Output}, media)
-	} else if s.CacheWrite {
-		try(Tokens{CacheWrite: all.Input, Output: all.Output}, media)
-	}
-	if s.AudioIn {
-		media.AudioInput = min(s.Images*heldFileTokens, all.Input)
-	}
-	if try(all, media); most.Sign() == 0 {
-		try(Tokens{Input: all.Input}, Media{}) // A model with no rate for output still charges for its input.
-	}
-	return most
+	return min(cmp.Or(s.OutputCap, q.MaxOutput, assumedMaxOutput), MaxTokens)
+}
+
+// output is that of all the call's answers, if each has this many tokens.
+func (s *CallSize) output(each int64) int64 {
+	return min(min(each*min(max(s.Choices, 1), maxCopies), MaxTokens)*s.prompts(), MaxTokens)
 }

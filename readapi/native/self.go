@@ -60,6 +60,7 @@ type selfForm struct {
 	Hint          string               `json:"hint"`
 	Status        account.Status       `json:"status"`
 	Refusal       *refusalForm         `json:"refusal"`
+	LastRefusal   *account.LastRefusal `json:"lastRefusal"`
 	MonthlyQuota  *int64               `json:"monthlyQuota"`
 	CostLimit     *domain.Money        `json:"costLimit"`
 	CostPeriod    account.Period       `json:"costPeriod"`
@@ -93,7 +94,7 @@ type refusalForm struct {
 func selfOf(own account.OwnView) selfForm {
 	key, terms := own.Key, own.Key.Terms
 	form := selfForm{
-		KeyID: key.ID, Name: key.Name, Hint: key.Hint, Status: key.Status,
+		KeyID: key.ID, Name: key.Name, Hint: key.Hint, Status: key.Status, LastRefusal: own.LastRefusal,
 		MonthlyQuota: terms.MonthlyQuota, CostLimit: terms.CostLimit, CostPeriod: cmp.Or(terms.CostPeriod, account.PeriodTotal),
 		RatePerMinute: terms.RatePerMinute, MaxTimeRange: terms.MaxTimeRange, ExpiresAt: terms.ExpiresAt,
 		UsedQuota: key.UsedQuota, Cost: key.Cost, HeldCost: key.HeldCost, Remaining: remainingForm(own.Remaining),

@@ -14,12 +14,13 @@ import (
 const maxOutlookIDs = 100
 
 type outlookForm struct {
-	KeyID       domain.KeyID     `json:"keyId,omitzero"`
-	AccountID   domain.AccountID `json:"accountId,omitzero"`
-	Code        account.Code     `json:"code"`
-	LimitedBy   *account.Scope   `json:"limitedBy"`
-	RetryAfter  *int64           `json:"retryAfter"`
-	OutOfCredit bool             `json:"outOfCredit"`
+	KeyID       domain.KeyID         `json:"keyId,omitzero"`
+	AccountID   domain.AccountID     `json:"accountId,omitzero"`
+	Code        account.Code         `json:"code"`
+	LimitedBy   *account.Scope       `json:"limitedBy"`
+	RetryAfter  *int64               `json:"retryAfter"`
+	OutOfCredit bool                 `json:"outOfCredit"`
+	LastRefusal *account.LastRefusal `json:"lastRefusal"`
 }
 
 func (a API) outlook(w http.ResponseWriter, r *http.Request, _ access.Operator) error {
@@ -52,7 +53,7 @@ func (a API) outlook(w http.ResponseWriter, r *http.Request, _ access.Operator) 
 		if err != nil {
 			return err
 		}
-		form.Code, form.OutOfCredit = outlook.Code, outlook.OutOfCredit
+		form.Code, form.OutOfCredit, form.LastRefusal = outlook.Code, outlook.OutOfCredit, outlook.LastRefusal
 		form.LimitedBy, form.RetryAfter = native.OrNull(outlook.LimitedBy), native.OrNull(outlook.RetryAfterSeconds())
 	}
 	return native.WriteList(w, forms, "", func(form outlookForm) outlookForm { return form })

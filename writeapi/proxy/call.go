@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -97,26 +98,39 @@ func (c *call) serveMetered(ctx context.Context) (err error) {
 	if err := c.read(); err != nil {
 		return err
 	}
-	if c.open, err = c.books.Admit(ctx, c.caller, c.route, c.asked.Model, c.asked.Size); err != nil {
+	if err := c.admit(ctx); err != nil {
 		return err
 	}
-	c.w.Header()["Keyledger-Call-Id"] = []string{c.open.ID}
 	if ctx.Err() != nil { // Nobody is waiting for it, and it has cost nothing yet.
-		c.release()
+		c.abandon(false)
 		return errAbort
 	}
 	response, err := c.send(context.WithoutCancel(ctx))
 	if err != nil {
-		c.release()
+		c.abandon(errors.Is(err, relay.ErrUnanswered))
 		return err
 	}
 	defer response.Body.Close()
 	if response.StatusCode/100 != 2 {
-		c.release()
+		c.abandon(gaveUpWaiting(response.StatusCode))
 		return c.passError(response)
 	}
 	httpio.KnowCustomer(c.r, string(c.caller.Account)) // What is served is paid for, and so never delayed.
 	return c.relay(response)
+}
+
+// admit holds the call's money, and lowers its cap if that is what makes it fit.
+func (c *call) admit(ctx context.Context) (err error) {
+	asked := commands.NewCall{Caller: c.caller, Route: c.route, Model: c.asked.Model, Size: c.asked.Size}
+	if c.open, err = c.books.Admit(ctx, asked, c.limits.MoneyWait); err != nil {
+		return err
+	}
+	c.w.Header()["Keyledger-Call-Id"] = []string{c.open.ID}
+	if tokens := c.open.LoweredCap(); tokens > 0 {
+		c.asked.Body = c.asked.WithOutputCap(tokens)
+		c.w.Header().Set("Keyledger-Output-Cap", strconv.FormatInt(tokens, 10))
+	}
+	return nil
 }
 
 func (c *call) read() error {
@@ -148,13 +162,16 @@ func (c *call) send(ctx context.Context) (*http.Response, error) {
 		return response, nil
 	}
 	c.warn("an upstream did not answer", err)
-	switch {
-	case c.relaying.Err() != nil:
-		return nil, throttle.ErrClosed
-	case !time.Now().Before(c.deadline):
-		return nil, errUpstreamLate
+	var told error = errUpstreamAway
+	if c.relaying.Err() != nil {
+		told = throttle.ErrClosed
+	} else if !time.Now().Before(c.deadline) {
+		told = errUpstreamLate
 	}
-	return nil, errUpstreamAway
+	if errors.Is(err, relay.ErrUnanswered) {
+		told = errors.Join(told, relay.ErrUnanswered)
+	}
+	return nil, told
 }
 
 // warn logs a fault of the upstream's. What an upstream has sent may be in the error, but never the credential.

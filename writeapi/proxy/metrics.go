@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"keyledger/commands"
 	"keyledger/internal/store/throttle"
 )
 
@@ -18,8 +19,10 @@ type metrics struct {
 	bodyWaits prometheus.Counter
 }
 
-func newMetrics(registry prometheus.Registerer, places *throttle.Slots) metrics {
+func newMetrics(registry prometheus.Registerer, places *throttle.Slots, books *commands.Proxy) metrics {
 	with := promauto.With(registry)
+	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "keyledger_proxy_waiting_calls", Help: "Calls that are waiting for others to give back money."},
+		func() float64 { return float64(books.Waiting()) })
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "keyledger_proxy_calls_in_flight", Help: "Calls that the proxy has taken in, and has not finished with."},
 		func() float64 { return float64(places.Taken()) })
 	return metrics{

@@ -32,11 +32,13 @@ type Limits struct {
 	Drain time.Duration
 	// BookingWait is how long a client waits for a store that has failed to book its call.
 	BookingWait time.Duration
+	// MoneyWait is how long a call waits for others to give back the money that they hold.
+	MoneyWait time.Duration
 }
 
 // OrDefaults returns the limits that are in force.
 func (l Limits) OrDefaults() Limits {
-	return Limits{cmp.Or(l.Drain, 30*time.Second), cmp.Or(l.BookingWait, 15*time.Second)}
+	return Limits{cmp.Or(l.Drain, 30*time.Second), cmp.Or(l.BookingWait, 15*time.Second), cmp.Or(l.MoneyWait, time.Minute)}
 }
 
 // API is the proxy of one node. A nil one has routes that can be matched but not served.
@@ -68,7 +70,7 @@ func New(
 		books: commands.NewProxy(ledger), ids: ids, limits: limits, logger: logger,
 		places: places, readingTurns: throttle.ReadingTurns(), reading: throttle.Reading(), freeCalls: throttle.FreeCalls(),
 	}
-	a.metrics = newMetrics(registry, places)
+	a.metrics = newMetrics(registry, places, a.books)
 	a.relaying, a.cut = context.WithCancelCause(context.Background())
 	a.booking, a.giveUp = context.WithCancelCause(context.Background())
 	a.client = relay.NewClient(a.relaying)
@@ -81,7 +83,10 @@ func (a *API) Routes() []httpio.Route {
 }
 
 // Cut ends the calls in flight, each of which is then booked as one that broke.
-func (a *API) Cut() { a.cut(errShutdown) }
+func (a *API) Cut() {
+	a.books.StopWaiting()
+	a.cut(errShutdown)
+}
 
 // Close cuts the calls in flight, and waits until they are in the books. If the store stays away, it logs
 // each that is not.

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"strconv"
 
-	"keyledger/commands"
 	"keyledger/domain/account"
 	"keyledger/internal/formats/llm"
 	"keyledger/internal/web/dialect/native"
@@ -51,15 +50,15 @@ func refusalOf(err error) *refusal {
 	}
 	problem := native.RefusalOf(refused.Code)
 	r := &refusal{problem.Status, problem.Code, problem.Detail, refused.RetryAfterSeconds()}
-	switch short, forMoney := errors.AsType[*commands.Shortfall](err); {
+	switch short, forMoney := errors.AsType[*account.Shortfall](err); {
 	case refused.Code == account.CodeForbidden:
 		r.message = "the key may not use this model, or this upstream"
 	case !forMoney:
 	case short.Crowded:
 		r.status, r.retryAfter = http.StatusTooManyRequests, 1
-		r.message = fmt.Sprintf("this call needs $%s to be held, and calls in progress are holding too much of the $%s that is left; try again", short.Needed, short.Left)
-	case short.Needed.Sign() > 0:
-		r.message += fmt.Sprintf(": this call needs $%s to be held, and $%s is left; a lower cap on its output needs less", short.Needed, short.Left)
+		r.message = fmt.Sprintf("calls in progress are holding too much of the $%s that is left, and this one has waited for them; try again", short.Left)
+	default:
+		r.message += fmt.Sprintf(": this call needs $%s for its input and a short answer, and $%s is left", short.Needed, short.Left)
 	}
 	return r
 }

@@ -177,7 +177,7 @@ func (r *reply) send(flush bool) {
 func (r *reply) book() bool {
 	report := r.meter.Report()
 	if r.damaged { // Its figures cannot be believed, so the call is estimated.
-		report = llm.Report{Served: report.Served, OutputBytes: report.OutputBytes}
+		report = llm.Report{Answered: report.Answered, OutputBytes: report.OutputBytes}
 	}
 	outcome := r.outcomeOf(report)
 	cost, settled := r.settle(outcome, func() {

@@ -3,27 +3,26 @@ package proxy
 import (
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"time"
 
-	"keyledger/commands"
 	"keyledger/domain"
+	"keyledger/domain/account"
 	"keyledger/internal/formats/llm"
 )
 
 const firstPause, longestPause = 20 * time.Millisecond, 2 * time.Second
 
-// outcomeOf returns what to book for a reply, or nil if there is nothing to pay for.
-func (c *call) outcomeOf(report llm.Report) *commands.Outcome {
-	if !report.Served {
+// outcomeOf returns what to book for a reply, or nil if the provider refused the call after all.
+func (c *call) outcomeOf(report llm.Report) *account.Outcome {
+	if report.Declined {
 		return nil
 	}
-	outcome := &commands.Outcome{
-		Model: report.Model, Tier: report.Tier, Tokens: report.Tokens, Details: report.Details, Warnings: report.Warnings,
-		Estimate: !report.Final, OutputBytes: report.OutputBytes,
+	outcome := &account.Outcome{
+		Model: report.Model, Tier: report.Tier, Tokens: report.Tokens, Details: report.Details, ListCost: report.ListCost,
+		Warnings: report.Warnings, Final: report.Final, Answered: report.Answered, OutputBytes: report.OutputBytes,
 	}
-	if report.Final {
-		outcome.ListCost = report.ListCost
-	} else {
+	if !report.Final {
 		c.metrics.estimated.WithLabelValues(c.route.ID).Inc()
 	}
 	if c.asked.HostedTool != "" {
@@ -32,11 +31,23 @@ func (c *call) outcomeOf(report llm.Report) *commands.Outcome {
 	return outcome
 }
 
-// release frees the hold of a call that cost nothing.
-func (c *call) release() { c.settle(nil, func() {}) }
+// abandon ends a call that has no reply to pass on. It leaves a record only if the provider may have done the work.
+func (c *call) abandon(mayBeBilled bool) {
+	var outcome *account.Outcome
+	if mayBeBilled {
+		outcome = c.outcomeOf(llm.Report{})
+	}
+	c.settle(outcome, func() {})
+}
+
+// gaveUpWaiting reports whether a status is that of a gateway in front of a provider, whose model may have run on.
+func gaveUpWaiting(status int) bool {
+	const cloudflareTimeout = 524
+	return status == http.StatusGatewayTimeout || status == cloudflareTimeout
+}
 
 // settle books a call. If the store fails, it calls delayed and waits for a while; the attempts go on after that.
-func (c *call) settle(outcome *commands.Outcome, delayed func()) (cost *domain.Money, settled bool) {
+func (c *call) settle(outcome *account.Outcome, delayed func()) (cost *domain.Money, settled bool) {
 	cost, err := c.books.Settle(c.booking, c.open, outcome)
 	if err == nil {
 		return cost, true
@@ -54,7 +65,7 @@ func (c *call) settle(outcome *commands.Outcome, delayed func()) (cost *domain.M
 }
 
 // keepTrying keeps the call's place, which thus bounds how many can be waiting for the store.
-func (c *call) keepTrying(outcome *commands.Outcome, booked chan<- *domain.Money) {
+func (c *call) keepTrying(outcome *account.Outcome, booked chan<- *domain.Money) {
 	defer c.leave()
 	defer close(booked)
 	c.metrics.unbooked.Inc()
@@ -77,9 +88,9 @@ func (c *call) keepTrying(outcome *commands.Outcome, booked chan<- *domain.Money
 }
 
 // logUnbooked says all that an operator needs to record the call by hand.
-func (c *call) logUnbooked(outcome *commands.Outcome, err error) {
+func (c *call) logUnbooked(outcome *account.Outcome, err error) {
 	if outcome != nil {
 		c.logger.ErrorContext(c.booking, "a call may not be in the books", "call", c.open.ID, "key", c.caller.KeyID, "model", c.asked.Model,
-			"tokens", outcome.Tokens, "final", !outcome.Estimate, "error", err)
+			"tokens", outcome.Tokens, "final", outcome.Final, "error", err)
 	}
 }

@@ -84,8 +84,13 @@ func (a *resident) attempt(ctx context.Context, batch []*waiter) (int, error) {
 	} else if err != nil {
 		return 0, err
 	}
+	upToDate, err := turn.doDue()
+	if err != nil {
+		a.rollBack()
+		return 0, err
+	}
 	decided := 0
-	for ; decided < len(batch) && turn.size <= batchBytes && turn.failure == nil; decided++ {
+	for ; upToDate && decided < len(batch) && turn.size <= batchBytes && turn.failure == nil; decided++ {
 		w := batch[decided]
 		turn.actor = w.Actor
 		w.err = w.Decide(turn)

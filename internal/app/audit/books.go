@@ -20,6 +20,7 @@ type books struct {
 	admissions int64
 	funds      funds
 	usage      usage
+	calls      calls
 	// deleted has the keys that the account itself has forgotten.
 	deleted map[domain.KeyID]bool
 }
@@ -31,9 +32,10 @@ func (b *books) check(e *history.Event, c *charges) error {
 	if err := cmp.Or(b.checkEvent(e), b.credit.book(e)); err != nil {
 		return err
 	}
+	multiplier := b.calls.multiplierOf(a, e)
 	if c != nil {
 		err := cmp.Or(unless(b.hasIssued(c.key), "its key is not one of the account's"), unless(c.day.Valid(), "the day of its usage is not a date"),
-			b.usage.book(e.Data, c, a.Terms))
+			b.usage.book(e.Data, c, a.Terms.Prepaid, multiplier))
 		if err != nil {
 			return err
 		}
@@ -80,13 +82,19 @@ func (b *books) checkEvent(e *history.Event) error {
 	switch data := e.Data.(type) {
 	case *account.RequestAdmitted:
 		b.admissions++
+		if a.Lapsed.Len() > 0 {
+			return errors.New("it admits a request while an earlier call, whose hold has expired, is not in the books")
+		}
 		return b.checkAdmission(data, e.Moment(), e.Version)
 	case *account.HoldReleased:
-		_, open := a.Holds.Get(data.HoldID)
+		_, open := a.Unsettled(data.HoldID)
 		return unless(open, "it releases a hold that was not open")
 	case *account.UsageRecorded:
-		hold, open := a.Holds.Get(data.HoldID)
-		return unless(data.HoldID == "" || (open && hold.KeyID == data.KeyID), "it settles a hold that was not open on its key")
+		hold, open := a.Unsettled(data.HoldID)
+		settles := data.HoldID == "" || (open && hold.KeyID == data.KeyID)
+		return cmp.Or(unless(settles, "it settles a hold that was not open on its key"), checkUnserved(a, e, data))
+	case *account.CallRefused:
+		return unless(b.hasIssued(data.KeyID) && data.Needed.Compare(data.Left) > 0, "it says that a call was refused, and its key had the money")
 	case *account.KeyIssued:
 		return b.checkIssue(data, e.Moment())
 	case *account.OrderPlaced, *account.OrderProgressed, *account.OrderClosed:
@@ -110,6 +118,7 @@ func (b *books) checkAdmission(admitted *account.RequestAdmitted, at domain.Mome
 	request.AnyFineTune = version == 1
 	if hold := admitted.Hold; hold != nil {
 		request.Hold = &account.HoldRequest{ID: hold.ID, Amount: hold.Amount, TTLSeconds: int64(hold.ExpiresAt.Sub(at.Time) / time.Second)}
+		request.Hold.Call, request.Hold.Alone = hold.Call, hold.Alone
 	}
 	events, err := account.Decide(&b.account, &request, at)
 	if refusal, refused := errors.AsType[*account.Refusal](err); refused {

@@ -112,8 +112,8 @@ type usage struct {
 	unpriced, voided int64
 }
 
-// book adds an event to the sums, and returns the rule that it breaks under the account's terms.
-func (u *usage) book(event domain.Event, c *charges, terms account.Terms) error {
+// book adds an event to the sums, and returns the rule that it breaks under these terms.
+func (u *usage) book(event domain.Event, c *charges, prepaid bool, multiplier *domain.Money) error {
 	for _, p := range c.parts {
 		t := p.tokens
 		switch {
@@ -127,14 +127,14 @@ func (u *usage) book(event domain.Event, c *charges, terms account.Terms) error 
 	const drawing = "it draws on funds while the account is not prepaid, or does not while it is"
 	switch e := event.(type) {
 	case *account.UsageRecorded:
-		return cmp.Or(unless(e.Prepaid == terms.Prepaid, drawing), checkMultiplier(e, c.parts, exactly(terms.PriceMultiplier)))
+		return cmp.Or(unless(e.Prepaid == prepaid, drawing), checkMultiplier(e, c.parts, exactly(multiplier)))
 	case *account.UsagePriced:
 		for _, p := range c.parts {
 			if !p.priced {
 				return errors.New("it is a late price with no cost")
 			}
 		}
-		return cmp.Or(unless(u.unpriced >= 0, "it prices usage, and none was waiting for a price"), unless(e.Prepaid == terms.Prepaid, drawing))
+		return cmp.Or(unless(u.unpriced >= 0, "it prices usage, and none was waiting for a price"), unless(e.Prepaid == prepaid, drawing))
 	}
 	u.voided++
 	return nil
@@ -149,5 +149,5 @@ func checkMultiplier(e *account.UsageRecorded, parts []part, inForce multipliers
 	if (waits || e.Multiplier != nil) && exactly(e.Multiplier) != inForce {
 		return errors.New("the multiplier that it keeps for a late price is not the account's")
 	}
-	return unless(stated || !multipliersOf(parts).and(inForce).empty(), "its cost is not its list cost times the account's multiplier")
+	return unless(stated || e.Unserved != "" || !multipliersOf(parts).and(inForce).empty(), "its cost is not its list cost times the account's multiplier")
 }

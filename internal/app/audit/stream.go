@@ -40,7 +40,7 @@ type stream struct {
 func newStream(name string, number uint32, once *onceSet, records *records) *stream {
 	s := &stream{number: number, once: once, records: records}
 	if id, ok := history.AccountOf(name); ok && id.Valid() {
-		s.books = &books{account: account.Account{ID: id}}
+		s.books = &books{account: account.Account{ID: id}, calls: calls{}}
 	}
 	return s
 }

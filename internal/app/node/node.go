@@ -118,6 +118,7 @@ func Open(ctx context.Context, config Config) (*Node, error) {
 		n.background.Go(func() { n.hooks.Deliver(running) })
 	}
 	if config.Role.includes(Write) {
+		n.background.Go(func() { n.settleDue(running) })
 		n.background.Go(func() { n.finishErasures(running) })
 		n.background.Go(func() { n.destroyCredentials(running) })
 		n.background.Go(func() { n.sweepIDs(running) })

@@ -106,7 +106,7 @@ func TestAReplyIsPassedOnAndCountedHoweverItIsCut(t *testing.T) {
 				require.Equal(t, ends.Replace(shown), got.all)
 				require.Equal(t, ends.Replace(strings.TrimSuffix(shown, c.held)), got.early, "what comes before the booking")
 				r := got.report
-				require.Equal(t, []any{"m", c.tokens, c.searches, !c.estimated, true}, []any{r.Model, r.Tokens, r.Details.Searches, r.Final, r.Served})
+				require.Equal(t, []any{"m", c.tokens, c.searches, !c.estimated, true}, []any{r.Model, r.Tokens, r.Details.Searches, r.Final, r.Answered || r.Final})
 			})
 		})
 	}

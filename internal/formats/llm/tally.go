@@ -20,8 +20,10 @@ type Report struct {
 	Final bool
 	// OutputBytes is the size of the answer's text.
 	OutputBytes int64
-	// Served means that there was some usage or some output, and so something to pay for.
-	Served bool
+	// Answered means that there was some output, such as text, vectors or a search.
+	Answered bool
+	// Declined means that the reply was an error, which came before the model had begun.
+	Declined bool
 	// IDs are those that a later call may cite.
 	IDs []string
 }
@@ -38,6 +40,8 @@ type tally struct {
 	usage, model, tier  []byte
 	usages, outputBytes int64
 	hasVectors, cited   bool
+	// failed means that an error has come, and began that an item has, such as reasoning that is not shown.
+	failed, began bool
 	// finished means that an answer has ended, and final that a usage has come with that or since.
 	finished, final bool
 	// searches is the most that one event has listed, and streamedSearches the sum of those that came one by one.
@@ -74,10 +78,11 @@ func (t *tally) found(r role, value []byte) {
 	case eventType:
 		e.last, e.itemDone = slices.Contains(t.format.lastEvents, string(text)), string(text) == "response.output_item.done"
 		e.finishes = e.finishes || string(text) == "error"
+		t.failed = t.failed || string(text) == "error" || string(text) == "response.failed"
 	case itemType, actionType:
 		e.searches += searchesIn(text)
 	case streamedItemType, streamedActionType:
-		e.streamedSearches += searchesIn(text)
+		e.streamedSearches, t.began = e.streamedSearches+searchesIn(text), true
 	case replyID, objectID:
 		if t.stores || r == objectID {
 			t.noteID(text)
@@ -86,8 +91,10 @@ func (t *tally) found(r role, value []byte) {
 		t.queries.add(r, text)
 	case choice:
 		e.hasChoice = true
-	case finish, failure:
+	case finish:
 		e.finishes = true
+	case failure:
+		e.finishes, t.failed = true, true
 	case stopReason:
 		t.finished, t.refused = true, string(text) == "refusal"
 	case stopCategory:
@@ -163,7 +170,7 @@ func (t *tally) endEvent(whole bool) {
 }
 
 func (t *tally) report() Report {
-	r := Report{OutputBytes: t.outputBytes, Served: t.outputBytes > 0 || t.hasVectors}
+	r := Report{OutputBytes: t.outputBytes, Answered: t.outputBytes > 0 || t.hasVectors}
 	if t.ids != nil {
 		r.IDs = slices.Sorted(maps.Keys(t.ids))
 	}
@@ -172,7 +179,7 @@ func (t *tally) report() Report {
 	}
 	if len(t.usage) > 0 {
 		read, err := usageformat.ReadReply(t.format.usage, t.usage, t.refusals())
-		r.Usage, r.Final, r.Served = read, t.final && err == nil, r.Served || err == nil
+		r.Usage, r.Final = read, t.final && err == nil
 		// A server that counts nothing may still write zeros.
 		r.Final = r.Final && (r.Tokens != price.Tokens{} || r.ListCost != nil || t.outputBytes == 0)
 	}
@@ -191,7 +198,8 @@ func (t *tally) report() Report {
 	if r.Details.Searches > 0 {
 		r.Details.SearchSize = t.asked.SearchSize
 	}
-	r.Served = r.Served || searches > 0
+	r.Answered = r.Answered || searches > 0
+	r.Declined = t.failed && !t.began && t.usages == 0 && !r.Answered
 	return r
 }
 

@@ -31,16 +31,6 @@ func (a *Account) Allowance(id domain.KeyID, today domain.Day) KeyAllowance {
 	return KeyAllowance{key.Terms.Permissions, a.Terms.Permissions, key.Meter.Cost(key.Terms.CostPeriod, today), money.shown(money.left), key.Terms.ExpiresAt}
 }
 
-// ShortAlone returns the refusal for money that a request would get even if no other hold were open, or nil.
-func (a *Account) ShortAlone(request Admit, today domain.Day) *Refusal {
-	key, _ := a.Keys.Get(request.KeyID)
-	gauges := a.gauges(&key, today)
-	if g := firstShort(gauges[:], request.draw().cost); g != nil {
-		return g.refuse(domain.Moment{})
-	}
-	return nil
-}
-
 // Permits reports whether the key may use a model. An empty name asks whether it may use them all.
 func (k KeyAllowance) Permits(resource, model string) bool {
 	ask := Ask{Resource: resource, Action: model, Model: model}
