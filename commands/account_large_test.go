@@ -67,7 +67,7 @@ func TestASubKeyThatAnOperatorDisabledBeforeBlocksExistedStaysBlocked(t *testing
 	require.Equal(t, domain.Forbidden, domain.KindOf(err))
 }
 
-func TestFiveLargeAccountsStayInMemory(t *testing.T) {
+func TestFiveLargeAccountsStayInMemoryAtScale(t *testing.T) {
 	testrig.Long(t)
 	b := newBench(t)
 	var keys []domain.KeyID
