@@ -58,9 +58,11 @@ func TestEveryTypeOfEventHasAFlood(t *testing.T) { require.NotEmpty(t, floodName
 
 // Each statement is a round trip to PostgreSQL, and one that changes a row again is slower each time.
 func TestNoFloodTakesAStatementForEachEvent(t *testing.T) {
-	testrig.PostgresURL(t)
+	t.Parallel()
+	testrig.NeedPostgres(t)
 	for _, name := range floodNames(t) {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			l, statements := newLedger(t, "postgres"), 0
 			l.ready(name, 50)()
 			l.watch(func(string) { statements++ })

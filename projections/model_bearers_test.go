@@ -10,6 +10,7 @@ import (
 )
 
 func TestACorrectedClockEndsABearerKeysGrace(t *testing.T) {
+	t.Parallel()
 	eachLedger(t, func(l *ledger) {
 		account := must(l.OpenAccount(l.ctx, operator, commands.NewAccount{Name: "Example"})).ID
 		key, right := must(l.IssueKey(l.ctx, operator, account, commands.NewKey{})), l.clock.Now()

@@ -12,6 +12,7 @@ import (
 )
 
 func TestRotationsComeOutTheSameInAnyBatches(t *testing.T) {
+	t.Parallel()
 	eachLedger(t, func(l *ledger) {
 		keys, random := []domain.KeyID{l.merchant(), l.applicants(1)[0].KeyID}, rand.New(rand.NewPCG(3, 4))
 		for range 12 {

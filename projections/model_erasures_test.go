@@ -10,6 +10,7 @@ import (
 )
 
 func TestALargeAccountIsErasedAPartAtATime(t *testing.T) {
+	t.Parallel()
 	eachLedger(t, func(l *ledger) {
 		large, other := l.account(account.Distributor).ID, l.account(account.Distributor).ID
 		l.project()

@@ -21,6 +21,7 @@ func (l *ledger) exec(statement string, args ...any) {
 }
 
 func TestWhatIsHeldIsTheSumOfTheOpenHolds(t *testing.T) {
+	t.Parallel()
 	eachLedger(t, func(l *ledger) {
 		key, random := l.key(), rand.New(rand.NewPCG(1, 2))
 		expiry := map[domain.HoldID]time.Time{}
@@ -52,6 +53,7 @@ func TestWhatIsHeldIsTheSumOfTheOpenHolds(t *testing.T) {
 }
 
 func TestAReadDoesNotGoOverEveryHold(t *testing.T) {
+	t.Parallel()
 	eachLedger(t, func(l *ledger) {
 		key := l.key()
 		l.holds(key, 300)
@@ -64,6 +66,7 @@ func TestAReadDoesNotGoOverEveryHold(t *testing.T) {
 }
 
 func TestHoldsThatTheFirstReleaseProjectedAreAddedUp(t *testing.T) {
+	t.Parallel()
 	eachLedger(t, func(l *ledger) {
 		key := l.key()
 		l.holds(key, 5)

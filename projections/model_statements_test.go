@@ -12,6 +12,7 @@ import (
 )
 
 func TestCreditSpentPastTheLargestCountStopsNoProjectorAndBendsNoBalance(t *testing.T) {
+	t.Parallel()
 	eachLedger(t, func(l *ledger) {
 		key := l.key()
 		spend := func() Statement {
@@ -28,6 +29,7 @@ func TestCreditSpentPastTheLargestCountStopsNoProjectorAndBendsNoBalance(t *test
 }
 
 func TestAdmissionsCostStatementsTwoWritesAndNoRead(t *testing.T) {
+	t.Parallel()
 	l := newLedger(t, "sqlite")
 	key := l.key()
 	l.project()

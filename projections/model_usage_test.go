@@ -22,6 +22,7 @@ func (l *ledger) usage(key domain.KeyID) []UsageDay {
 }
 
 func TestACountThatWouldOverflowDoesNotStopTheProjector(t *testing.T) {
+	t.Parallel()
 	eachLedger(t, func(l *ledger) {
 		key := l.key()
 		l.use("first", key)
@@ -35,6 +36,7 @@ func TestACountThatWouldOverflowDoesNotStopTheProjector(t *testing.T) {
 }
 
 func TestListCostsAndVoidsComeOutTheSameInAnyBatches(t *testing.T) {
+	t.Parallel()
 	eachLedger(t, func(l *ledger) {
 		key := l.key()
 		step := func(do func(), cost, listCost string) {

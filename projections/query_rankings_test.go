@@ -52,6 +52,7 @@ func rank(t testing.TB, db *sqldb.DB, maxRows int) (ranks Rankings) {
 }
 
 func TestABusyLedgerIsRankedOverFewerWholeDays(t *testing.T) {
+	t.Parallel()
 	testrig.EachDB(t, func(t *testing.T, open func() *sqldb.DB) {
 		const accounts, days = maxCheckedKeys + 3, 4
 		db := open()
@@ -110,6 +111,7 @@ func BenchmarkRankingsOf100000Accounts(b *testing.B) {
 }
 
 func TestTopIsTheStartOfTheSortedList(t *testing.T) {
+	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		items, length := rapid.SliceOf(rapid.IntRange(0, 20)).Draw(t, "items"), rapid.IntRange(1, 8).Draw(t, "length")
 		want := slices.Sorted(slices.Values(items))[:min(length, len(items))]

@@ -57,6 +57,7 @@ func TestAnAuditShowsAProjectorsOwnFault(t *testing.T) {
 }
 
 func TestAnInterruptedRebuildWritesNothing(t *testing.T) {
+	t.Parallel()
 	log, models := unprojected(t)
 	ctx, interrupt := context.WithCancel(t.Context())
 	_, err := models.Rebuild(ctx, func(eventlog.Position) { interrupt() })

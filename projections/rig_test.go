@@ -48,11 +48,19 @@ type ledger struct {
 
 var sqlStores = []string{"sqlite", "postgres"}
 
+// migrate makes the tables that take longest to make.
+func migrate(t testing.TB, address string) {
+	db := must(sqldb.OpenPostgres(t.Context(), address, sqldb.Maintaining))
+	defer db.Close()
+	require.NoError(t, db.Migrate(t.Context(), "model", migrations))
+	require.NoError(t, must(sqllog.Open(t.Context(), db)).Close())
+}
+
 func newLedger(t testing.TB, store string) *ledger {
 	l := &ledger{TB: t, ctx: t.Context(), clock: testrig.NewClock()}
 	address := t.TempDir()
 	if store == "postgres" {
-		address = testrig.PostgresURL(t)
+		address = testrig.MigratedPostgresURL(t, "projections", func(address string) { migrate(t, address) })
 	}
 	open := func(name string, durability sqldb.Durability) (db *sqldb.DB) {
 		if store == "postgres" {

@@ -83,7 +83,7 @@ func TestLifeCycle(t *testing.T) {
 }
 
 func TestList(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		first := s.Clock.Now().Unix()
 		s.Clock.Advance(999 * time.Millisecond)
 		s.Key(t, nil, nil)

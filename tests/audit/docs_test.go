@@ -19,6 +19,7 @@ import (
 const page = "docs/reference/auditing.md"
 
 func TestTheDocumentedVerifierAgreesWithOurs(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	populate(t, s)
 	checkpoint := saved(t, run(t, s.Storage, "audit", "checkpoint").Succeeds(t))
@@ -36,11 +37,13 @@ func TestTheDocumentedVerifierAgreesWithOurs(t *testing.T) {
 }
 
 func TestTheDocumentedLineOfAnExportVerifies(t *testing.T) {
+	t.Parallel()
 	line := docs.Block(t, page, "## The export", "json")
 	require.Contains(t, keyless(t, "audit", "verify", "--file", saved(t, line)).Succeeds(t), "1 events")
 }
 
 func TestTheCatalogueHasEveryEventWithItsFields(t *testing.T) {
+	t.Parallel()
 	text, err := os.ReadFile(filepath.Join(docs.Root(t), "docs/reference/events.md"))
 	require.NoError(t, err)
 	for _, name := range history.EventTypes() {

@@ -20,6 +20,7 @@ func texts(items []JSON, field string) (values []string) {
 }
 
 func TestAnAccountIsShownAsItStoodAtAnyTime(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		opened := s.Clock.Now()
 		account := s.Account(t, JSON{"name": "First", "credit": 5, "costPeriod": "month"})
@@ -48,6 +49,7 @@ func TestAnAccountIsShownAsItStoodAtAnyTime(t *testing.T) {
 }
 
 func TestEventsAreListedByAccountAndTypeInPages(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		id := populate(t, s).Text("id")
 		all, own := s.Events(t, ""), s.Events(t, "account="+id)
@@ -81,6 +83,7 @@ func TestEventsAreListedByAccountAndTypeInPages(t *testing.T) {
 }
 
 func TestANamedTokenIsAnEventsActorUntilItIsRevokedOnEveryNode(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		other := s.Another(t)
 		issue := func(name, role string) JSON {

@@ -70,7 +70,8 @@ func filesIn(t *testing.T, folders ...string) (files []string) {
 }
 
 func TestAKilledRebuildLeavesAllOrNothingAndNoFile(t *testing.T) {
-	eachSQLStore(t, func(t *testing.T, s *server.Server) {
+	t.Parallel()
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		populate(t, s)
 		s.Stop()
 		views, temporary := database(t, s.Storage, "views.db"), t.TempDir()

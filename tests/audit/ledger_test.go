@@ -103,12 +103,6 @@ func saved(t *testing.T, text string) string {
 	return path
 }
 
-// eachSQLStore is for tests that reach into the log's own tables.
-func eachSQLStore(t *testing.T, test func(t *testing.T, s *server.Server)) {
-	t.Run("sqlite", func(t *testing.T) { test(t, server.Start(t, server.SQLite(t))) })
-	t.Run("postgres", func(t *testing.T) { test(t, server.Start(t, server.Postgres(t))) })
-}
-
 // database opens the database that holds what the embedded store keeps in a file of this name.
 func database(t *testing.T, storage node.Storage, file string) (db *sqldb.DB) {
 	t.Helper()

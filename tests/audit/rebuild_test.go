@@ -15,6 +15,7 @@ import (
 )
 
 func TestTheReadModelsComeBackWhenTheirFileIsGone(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	id := populate(t, s).Text("id")
 	grant := func(s *server.Server) {
@@ -37,6 +38,7 @@ func TestTheReadModelsComeBackWhenTheirFileIsGone(t *testing.T) {
 }
 
 func TestUnderLoadARebuildLosesNothingAndNoReadSeesItHalfDone(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		const credit, quota = 1_000_000, 25
 		populate(t, s)
@@ -91,7 +93,8 @@ func TestUnderLoadARebuildLosesNothingAndNoReadSeesItHalfDone(t *testing.T) {
 }
 
 func TestARebuildThatFailsInItsLastStepChangesNothing(t *testing.T) {
-	eachSQLStore(t, func(t *testing.T, s *server.Server) {
+	t.Parallel()
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		populate(t, s)
 		s.Stop()
 		views := database(t, s.Storage, "views.db")

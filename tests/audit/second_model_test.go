@@ -8,6 +8,7 @@ import (
 )
 
 func TestASecondModelThatIsPricedLatePassesTheAudit(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	s.Usage(t, server.JSON{"keyId": s.Key(t, nil, nil)["id"], "model": "claude-sonnet-4-6", "format": "anthropic", "usage": server.JSON{
 		"input_tokens": 1000, "iterations": []server.JSON{{"type": "advisor_message", "model": "new", "input_tokens": 2000}},

@@ -21,6 +21,7 @@ func report(t *testing.T, result server.Result) (body JSON) {
 }
 
 func TestASoundLedgerVerifiesAndSoDoesItsExportWithNoKey(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		populate(t, s)
 		live := report(t, run(t, s.Storage, "audit", "verify", "--json")).Has(t, JSON{
@@ -50,7 +51,8 @@ func TestASoundLedgerVerifiesAndSoDoesItsExportWithNoKey(t *testing.T) {
 }
 
 func TestTamperingWithTheStoredLogIsFoundAtItsEvent(t *testing.T) {
-	eachSQLStore(t, func(t *testing.T, s *server.Server) {
+	t.Parallel()
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		stream := "account-" + populate(t, s).Text("id")
 		s.Stop()
 		checkpoint, log := saved(t, run(t, s.Storage, "audit", "checkpoint").Succeeds(t)), database(t, s.Storage, "events.db")
@@ -87,6 +89,7 @@ func TestTamperingWithTheStoredLogIsFoundAtItsEvent(t *testing.T) {
 }
 
 func TestARowThatWasEditedAddedOrRemovedIsNamedAndRebuilt(t *testing.T) {
+	t.Parallel()
 	testrig.Long(t)
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		id := populate(t, s).Text("id")
@@ -143,6 +146,7 @@ func TestARowThatWasEditedAddedOrRemovedIsNamedAndRebuilt(t *testing.T) {
 }
 
 func TestReadModelsAreComparedWhereTheyStandThoughANameHasSinceBeenErased(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		id := populate(t, s).Text("id")
 		s = s.Restart(t, func(c *node.Config) { c.Role = node.Write })
@@ -160,6 +164,7 @@ func TestReadModelsAreComparedWhereTheyStandThoughANameHasSinceBeenErased(t *tes
 }
 
 func TestTablesThatAreStillBeingFilledAreCountedAndNotCompared(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	populate(t, s)
 	s.Stop()
@@ -168,6 +173,7 @@ func TestTablesThatAreStillBeingFilledAreCountedAndNotCompared(t *testing.T) {
 }
 
 func TestNothingPassesForAHistoryThatIsNotOne(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	missing := filepath.Join(t.TempDir(), "missing")
 	fails(t, keyless(t, "audit", "verify", "--file", saved(t, "")), "no events")
@@ -182,6 +188,7 @@ func TestNothingPassesForAHistoryThatIsNotOne(t *testing.T) {
 }
 
 func TestAnExportGoesToANewFileAndComesFromAPipe(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	s.Account(t, nil)
 	path := filepath.Join(t.TempDir(), "export.jsonl")

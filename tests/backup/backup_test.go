@@ -21,6 +21,7 @@ import (
 )
 
 func TestABackupMovesBetweenAnyTwoStores(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		everyone, gone := people.Everyone(t, s), people.Partner(t, s)
 		gone.Erase(t, s)
@@ -70,6 +71,7 @@ func countIn(text string, claims []eventlog.Stored) (count int) {
 }
 
 func TestABackupHoldsNothingThatHasBeenErased(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		log, p := logOf(t, s.Storage), people.Partner(t, s)
 		claims := claimsOf(t, log, p)
@@ -103,6 +105,7 @@ func TestABackupHoldsNothingThatHasBeenErased(t *testing.T) {
 }
 
 func TestAnErasureAtAnyMomentOfABackupIsInItWhollyOrNotAtAll(t *testing.T) {
+	t.Parallel()
 	server.EachStorage(t, func(t *testing.T, storage node.Storage) {
 		s := server.Start(t, storage)
 		log, outcomes := logOf(t, storage), map[string]bool{}
@@ -139,6 +142,7 @@ func TestAnErasureAtAnyMomentOfABackupIsInItWhollyOrNotAtAll(t *testing.T) {
 }
 
 func TestANameThatChangesHandsDuringABackupHasOneHolderInIt(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	p, reads := people.Partner(t, s), 0
 	s.Clock.Advance(time.Minute)
@@ -161,6 +165,7 @@ func TestANameThatChangesHandsDuringABackupHasOneHolderInIt(t *testing.T) {
 }
 
 func TestABackupIsCutAtOneHeadWhileTheLedgerGoesOn(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		s.Account(t, server.JSON{"credit": 5})
 		log := logOf(t, s.Storage)
@@ -178,6 +183,7 @@ func TestABackupIsCutAtOneHeadWhileTheLedgerGoesOn(t *testing.T) {
 }
 
 func TestAFailedBackupLeavesWhatWasThere(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	p, log := people.Standard(t, s), logOf(t, s.Storage)
 	path := backUp(t, log)
@@ -203,6 +209,7 @@ func TestAFailedBackupLeavesWhatWasThere(t *testing.T) {
 }
 
 func TestABackupReplacesOnlyABackup(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	log, other := logOf(t, s.Storage), filepath.Join(t.TempDir(), "notes")
 	require.NoError(t, os.WriteFile(other, []byte("mine"), 0o600))

@@ -20,6 +20,7 @@ func withMasterKey(key string) server.Option {
 }
 
 func TestTheMasterKeyIsReplacedBesideARunningServer(t *testing.T) {
+	t.Parallel()
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		p, next, log := people.Applicant(t, s), seal.GenerateMasterKey(), logOf(t, s.Storage)
 		account := s.Get(t, p.Path())
@@ -53,6 +54,7 @@ func TestTheMasterKeyIsReplacedBesideARunningServer(t *testing.T) {
 }
 
 func TestAnEmbeddedStoreGeneratesAndKeepsItsNewMasterKey(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t), withMasterKey(""), func(c *node.Config) { c.Secrets.AuditorToken = "" })
 	p, storage, noKey := people.Applicant(t, s), s.Storage, []string{"KEYLEDGER_MASTER_KEY="}
 	kept := func() node.Secrets {

@@ -24,6 +24,7 @@ import (
 )
 
 func TestAnInterruptedRestoreIsNeverServedAndGoesOn(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	source := logOf(t, s.Storage)
 	another := backUp(t, source)
@@ -56,6 +57,7 @@ func TestAnInterruptedRestoreIsNeverServedAndGoesOn(t *testing.T) {
 }
 
 func TestRestoreRefusesAStoreWithHistory(t *testing.T) {
+	t.Parallel()
 	path := backUp(t, logOf(t, server.Start(t, server.SQLite(t)).Storage))
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		s.Account(t, nil)
@@ -68,6 +70,7 @@ func TestRestoreRefusesAStoreWithHistory(t *testing.T) {
 }
 
 func TestAStreamLargerThanAnAppendIsRestoredInOrder(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	key := s.Key(t, nil, nil)
 	for batch := range 4 {
@@ -90,6 +93,7 @@ func TestAStreamLargerThanAnAppendIsRestoredInOrder(t *testing.T) {
 }
 
 func TestRestoreSaysWhatIsWrongBeforeItTouchesTheStore(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	p, path := people.Standard(t, s), filepath.Join(t.TempDir(), "backup")
 	require.Contains(t, keyledger(t, s.Storage, nil, "backup", path).Succeeds(t), "of 1 account")
@@ -112,6 +116,7 @@ func TestRestoreSaysWhatIsWrongBeforeItTouchesTheStore(t *testing.T) {
 }
 
 func TestReadModelsThatAreAheadOfARestoredLogAreBuiltAgain(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	p := people.Standard(t, s)
 	stores, err := s.Storage.Open(t.Context(), sqldb.Maintaining)
@@ -128,6 +133,7 @@ func TestReadModelsThatAreAheadOfARestoredLogAreBuiltAgain(t *testing.T) {
 }
 
 func TestProjectionsAdvanceAfterPostgresIsDumpedAndRestored(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.Postgres(t))
 	p := people.Standard(t, s)
 	s.Get(t, p.Path())
@@ -149,6 +155,7 @@ func TestProjectionsAdvanceAfterPostgresIsDumpedAndRestored(t *testing.T) {
 }
 
 func TestTheDocumentedCommandsRun(t *testing.T) {
+	t.Parallel()
 	testrig.Program(t, "openssl")
 	s := server.Start(t, server.SQLite(t))
 	people.Standard(t, s)

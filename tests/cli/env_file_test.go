@@ -12,6 +12,7 @@ import (
 )
 
 func TestANamedFileOfSettingsReplacesDotEnvAndMustExist(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(folder, ".env"), []byte("KEYLEDGER_DATA=ordinary\n"), 0o600))
 	require.NoError(t, os.WriteFile(filepath.Join(folder, "named.env"), []byte("KEYLEDGER_DATA=named\n"), 0o600))

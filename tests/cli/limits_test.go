@@ -13,6 +13,7 @@ import (
 )
 
 func TestTheStartSaysWhenRegistrationIsOpen(t *testing.T) {
+	t.Parallel()
 	for flag, open := range map[string]bool{"--role=all": true, "--role=write": true, "--role=project": false, "--no-registration": false} {
 		process := serveIn(t, t.TempDir(), flag)
 		require.NoError(t, process.Command.Process.Signal(syscall.SIGTERM))
@@ -22,6 +23,7 @@ func TestTheStartSaysWhenRegistrationIsOpen(t *testing.T) {
 }
 
 func TestTheLimitsOnStrangersAreSettings(t *testing.T) {
+	t.Parallel()
 	process := serveIn(t, t.TempDir(), "--stranger-body=8", "--registrations-per-hour=1")
 	register := func(name string) string {
 		body := server.JSON{"userAccount": name, "userPassword": server.UserPassword, "checkPassword": server.UserPassword}

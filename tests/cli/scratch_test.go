@@ -13,6 +13,7 @@ import (
 )
 
 func TestCommandsWorkWithNoTemporaryFolder(t *testing.T) {
+	t.Parallel()
 	s := server.Start(t, server.SQLite(t))
 	key, backup := s.Key(t, nil, nil), filepath.Join(t.TempDir(), "backup")
 	usage := `{"id": "u", "keyId": "` + key.Text("id") + `", "model": "claude-sonnet-4-5", "inputTokens": 1}` + "\n"

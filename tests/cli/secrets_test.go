@@ -39,6 +39,7 @@ func mayDo(t *testing.T, c server.Client, token string) [3]int {
 var asAdmin, asGateway, asAuditor, asNobody = [3]int{201, 200, 200}, [3]int{403, 200, 403}, [3]int{403, 403, 200}, [3]int{401, 401, 401}
 
 func TestSecretsAreTrimmed(t *testing.T) {
+	t.Parallel()
 	process := serveWith(t, t.TempDir(), "KEYLEDGER_ADMIN_TOKEN="+server.Admin+"\n", "KEYLEDGER_GATEWAY_TOKEN= "+server.Gateway+"\r\n",
 		"PARTNER_API_SECRET=\n", "JWT_SECRET="+server.PartnerSecret+"\n")
 	assert.Equal(t, asAdmin, mayDo(t, process.Client, server.Admin))
@@ -50,6 +51,7 @@ func TestSecretsAreTrimmed(t *testing.T) {
 }
 
 func TestASecretThatIsGivenTwiceHasTheLesserRole(t *testing.T) {
+	t.Parallel()
 	const shared = "one-secret-for-two-jobs"
 	for name, c := range map[string]struct {
 		secrets node.Secrets
@@ -70,6 +72,7 @@ func TestASecretThatIsGivenTwiceHasTheLesserRole(t *testing.T) {
 }
 
 func TestAWeakSecretWorksAndIsWarnedOf(t *testing.T) {
+	t.Parallel()
 	for _, weak := range []string{"hunter2", strings.Repeat("xy", 20)} {
 		s := server.Start(t, server.SQLite(t), func(config *node.Config) { config.Secrets.AdminToken = weak })
 		assert.Equal(t, asAdmin, mayDo(t, s.Client, weak))
@@ -79,6 +82,7 @@ func TestAWeakSecretWorksAndIsWarnedOf(t *testing.T) {
 }
 
 func TestASecretThatWasReplacedInTheEnvironmentNeverComesBack(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	storage := node.Storage{Data: filepath.Join(folder, "keyledger-data")}
 	kept := func() node.Secrets {
@@ -104,6 +108,7 @@ func TestASecretThatWasReplacedInTheEnvironmentNeverComesBack(t *testing.T) {
 }
 
 func TestFilesOfSettingsAreReadHoweverAnEditorSavedThem(t *testing.T) {
+	t.Parallel()
 	for name, save := range map[string]func(string) string{
 		"CR": func(text string) string { return strings.ReplaceAll(text, "\n", "\r") },
 		"UTF-16 with CRLF": func(text string) string {
@@ -130,6 +135,7 @@ func TestFilesOfSettingsAreReadHoweverAnEditorSavedThem(t *testing.T) {
 }
 
 func TestALastLineThatIsNoSettingIsNotPassedOver(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(folder, ".env"), []byte("KEYLEDGER_ADMIN_TOKEN hunter2"), 0o600))
 	assert.Equal(t, "keyledger: .env must hold lines of NAME=value\n", server.Run(t, fresh(t, folder, "--version")).Stderr)

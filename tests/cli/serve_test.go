@@ -37,6 +37,7 @@ func serveIn(t *testing.T, folder string, args ...string) *server.Process {
 }
 
 func TestAFirstRunNeedsNothingAndKeepsItsSecretsPrivate(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	process := serveIn(t, folder)
 	testrig.Program(t, "curl")
@@ -73,6 +74,7 @@ func TestAFirstRunNeedsNothingAndKeepsItsSecretsPrivate(t *testing.T) {
 }
 
 func TestSettingsComeFromDotEnv(t *testing.T) {
+	t.Parallel()
 	folder, address := t.TempDir(), server.FreeAddress(t)
 	settings := fmt.Sprintf("\ufeffAPI_ADDR=%s\r\nKEYLEDGER_DATA=elsewhere\r\nKEYLEDGER_TIMEZONE=Asia/Tokyo\r\nKEYLEDGER_NO_REGISTRATION=true\r\nKEYLEDGER_ADMIN_TOKEN=%s\r\n", address, server.Admin)
 	require.NoError(t, os.WriteFile(filepath.Join(folder, ".env"), []byte(settings), 0o600))
@@ -86,6 +88,7 @@ func TestSettingsComeFromDotEnv(t *testing.T) {
 }
 
 func TestEachFailureIsOneLineThatSaysWhatToDo(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	serveIn(t, folder).Kill()
 	taken, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
@@ -120,6 +123,7 @@ func TestEachFailureIsOneLineThatSaysWhatToDo(t *testing.T) {
 }
 
 func TestHelpAndVersion(t *testing.T) {
+	t.Parallel()
 	assert.Contains(t, server.Run(t, server.Command(t)).Succeeds(t), "usage import")
 	assert.Contains(t, server.Run(t, server.Command(t, "help", "serve")).Succeeds(t), "$KEYLEDGER_WRITE_URL")
 	assert.Regexp(t, `^keyledger \S+`, server.Run(t, server.Command(t, "--version")).Succeeds(t))

@@ -11,7 +11,7 @@ import (
 )
 
 func TestAccountsThatRunLowAreOnTheOverviewAndSayWhy(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		use := func(name string, terms, ask JSON, cost string) (account, key JSON) {
 			account = s.Account(t, terms.With(JSON{"name": name}))
 			key = s.Key(t, account, nil)
@@ -84,7 +84,7 @@ func TestNoCreditRefusesOnlyAKeyWhoseRequestsCostSome(t *testing.T) {
 }
 
 func TestAnAccountsOwnLists(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		account := s.Account(t, JSON{"funds": "10"})
 		first, second := s.Key(t, account, nil), s.Key(t, account, nil)
 		for _, key := range []JSON{first, first, second} {

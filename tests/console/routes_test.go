@@ -13,7 +13,7 @@ import (
 )
 
 func TestOverviewAddsUpTheLedger(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		s.Get(t, "/v1/overview").Has(t, JSON{"total": JSON{"requests": 0, "cost": "0"}, "topModels": []JSON{}, "nearLimits": []JSON{}, "unpricedRecords": 0})
 
 		big, small := s.Account(t, JSON{"name": "Big"}), s.Account(t, JSON{"name": "Small"})
@@ -92,7 +92,7 @@ func TestOutlookIsWhatVerifyWouldSayAndChangesNothing(t *testing.T) {
 }
 
 func TestListsForTheConsole(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		t.Run("top-ups have their reasons until the account is erased", func(t *testing.T) {
 			account := s.Account(t, JSON{"credit": 10})
 			path := "/v1/accounts/" + account.Text("id")

@@ -14,7 +14,7 @@ import (
 func inTokyo(config *node.Config) { config.Timezone = "Asia/Tokyo" }
 
 func TestPeriodsTurnInTheLedgersZone(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		t.Run("a daily limit", func(t *testing.T) {
 			setClock(t, s, "2026-07-20T14:59:59Z")
 			key := s.Key(t, nil, JSON{"costLimit": "1", "costPeriod": "day"})

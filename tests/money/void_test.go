@@ -124,7 +124,7 @@ func TestAVoidTouchesOnlyWhatItNames(t *testing.T) {
 }
 
 func TestAVoidedRecordLeavesEveryReport(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		key := s.Key(t, nil, JSON{"costLimit": "10"})
 		spend(t, s, key, "1", nil)
 		spend(t, s, key, "5", JSON{"id": "priced", "requests": 7})

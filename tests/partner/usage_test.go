@@ -18,7 +18,7 @@ import (
 
 func TestUsage(t *testing.T) {
 	inShanghai := func(c *node.Config) { c.Timezone = "Asia/Shanghai" }
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		t.Run("a key with no usage has zeros and empty lists", func(t *testing.T) {
 			key := create(t, s, JSON{"name": "idle"})
 			require.JSONEq(t, fmt.Sprintf(`{"code": 0, "msg": "success", "data": {"keyId": %q, "keyName": "idle", "totalCost": 0, "totalCostLimit": 0}}`, key["keyId"]),

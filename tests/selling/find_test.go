@@ -11,7 +11,7 @@ import (
 )
 
 func TestFindingAKey(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		find := func(pasted any) server.Reply {
 			return s.Do(t, server.Request{Method: http.MethodPost, Path: "/v1/keys/find", Token: server.Auditor, Body: JSON{"key": pasted}})
 		}

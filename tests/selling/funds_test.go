@@ -161,7 +161,7 @@ func TestBadInputNamesItsFieldAndChangesNothing(t *testing.T) {
 }
 
 func TestAVoidLeavesThePartnersFigures(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		key := s.Partner(t, "create", JSON{"name": "reseller"})
 		id := s.Verify(t, JSON{"key": key["apiKey"]})["keyId"]
 		figures := func() []JSON {

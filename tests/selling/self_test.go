@@ -25,7 +25,7 @@ func answers(t *testing.T, s *server.Server, key string, status int) {
 }
 
 func TestACustomersOwnView(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		t.Run("has its own figures, no others, and counts as no request", func(t *testing.T) {
 			c := newCustomer(t, s, JSON{"name": "hidden-name", "funds": "5", "priceMultiplier": "1.37", "externalId": "hidden-id", "email": "hidden@example.com"},
 				JSON{"name": "mine", "metadata": "hidden note", "monthlyQuota": 9})

@@ -22,7 +22,7 @@ func everyItem(t *testing.T, s *server.Server, path string) (items []JSON) {
 }
 
 func TestTheListHasEachAccountWithActivityOrABalance(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		overdrawn := newCustomer(t, s)
 		overdrawn.use(JSON{"cost": "10.5"})
 		for range 7 {
@@ -68,7 +68,7 @@ func TestANameStaysTextInASpreadsheet(t *testing.T) {
 }
 
 func TestAnAccountsUsageHasEveryKeyAndTheListCost(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		c := newCustomer(t, s)
 		sibling := s.Key(t, c.account, nil)
 		c.use(JSON{"at": "2026-07-01T00:00:00Z", "model": "a house model"})

@@ -9,7 +9,7 @@ import (
 )
 
 func TestAnImportIsTakenBackAndMadeAgainUnderNewIds(t *testing.T) {
-	server.Each(t, func(t *testing.T, s *server.Server) {
+	server.EachSQL(t, func(t *testing.T, s *server.Server) {
 		key := s.Key(t, nil, nil)
 		importUsage(t, s.URL, key, calls(1001)).Succeeds(t)
 		fails(t, importUsage(t, s.URL, key, calls(1001), "--void", "--token", server.Gateway), "403", "admin token")
