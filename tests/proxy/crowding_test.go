@@ -66,7 +66,7 @@ func TestUnansweredCallsLeaveRoomForOthers(t *testing.T) {
 	}{
 		"places, beside a few accounts":  {fewPlaces, 2, places, "openai", 0},
 		"places, beside a hung upstream": {fewPlaces, places, 1, "hung", 0},
-		"memory, beside a few accounts":  {littleMemory, 2, 13, "openai", 256 * kib},
+		"memory, beside a few accounts":  {littleMemory, 2, 13, "openai", 250 * kib},
 		"memory, beside a hung upstream": {littleMemory, 7, 4, "hung", 250 * kib},
 	} {
 		t.Run(name, func(t *testing.T) {
