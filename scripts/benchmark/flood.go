@@ -7,6 +7,8 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 )
@@ -20,7 +22,7 @@ const (
 // flood measures verify beside each kind of flood, on a new server whose allowances are all unspent.
 func (b *bench) flood() {
 	var wanted targets
-	for _, kind := range floodKinds() {
+	for _, kind := range b.picked(floodKinds()) {
 		server := b.serve(append(b.newStore("SQLite"), "--trusted-proxies", "127.0.0.1"))
 		keys, cookie := server.newKeys(100), ""
 		if session := server.newSession(); kind.known {
@@ -36,6 +38,15 @@ func (b *bench) flood() {
 		server.kill()
 	}
 	wanted.require()
+}
+
+// picked returns the kinds that were asked for.
+func (b *bench) picked(kinds []floodKind) []floodKind {
+	kinds = slices.DeleteFunc(kinds, func(k floodKind) bool { return !strings.Contains(k.name, b.kind) })
+	if len(kinds) == 0 {
+		panic("no kind of flood has this in its name: " + b.kind)
+	}
+	return kinds
 }
 
 // withstand measures a rate alone, and beside a flood whose requests have the header line credential.

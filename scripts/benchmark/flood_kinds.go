@@ -20,6 +20,8 @@ type floodKind struct {
 	missing int
 	// known means that it has a valid credential, and hangsUp that its sender does not wait for a reply.
 	known, hangsUp bool
+	// funds are its sender's, on the proxy.
+	funds int
 }
 
 // many repeats a format, with each number below count once.

@@ -16,8 +16,10 @@ import (
 const (
 	connections = 64
 	rounds      = 3
-	roundTime   = 3 * time.Second
 )
+
+// roundTime is set by a flag.
+var roundTime time.Duration
 
 // tally is how a round of load was answered.
 type tally struct {

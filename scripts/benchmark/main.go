@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"time"
 )
 
 // bench is what the measurements share.
@@ -20,6 +21,8 @@ type bench struct {
 	folder, binary, postgres string
 	yardsticks               *process
 	started                  []*process
+	// kind picks the kinds of flood.
+	kind string
 }
 
 func main() {
@@ -27,6 +30,8 @@ func main() {
 	yardsticks := flag.String("yardsticks", "", "serve the yardsticks on this address, and measure nothing")
 	provider := flag.String("provider", "", "serve a provider on this address, and measure nothing")
 	relayTo := flag.String("relay-to", "", "with -provider, serve a bare reverse proxy to this address instead")
+	kind := flag.String("kind", "", "for flood and proxy-flood, only the kinds whose names have this text")
+	flag.DurationVar(&roundTime, "round", 3*time.Second, "the length of a round of load")
 	var size packSize
 	flag.IntVar(&size.admissions, "admissions", 100_000, "for pack, the admissions whose bytes are counted, or 0 to leave that out")
 	flag.IntVar(&size.events, "events", 5_000_000, "for pack, the events in the log on SQLite")
@@ -43,7 +48,7 @@ func main() {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	b := &bench{ctx: ctx, folder: must(os.MkdirTemp("", "keyledger-bench-")), postgres: *postgres}
+	b := &bench{ctx: ctx, folder: must(os.MkdirTemp("", "keyledger-bench-")), postgres: *postgres, kind: *kind}
 	defer b.cleanUp()
 	b.binary = filepath.Join(b.folder, "keyledger")
 	build := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "./cmd/keyledger")

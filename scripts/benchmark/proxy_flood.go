@@ -9,12 +9,12 @@ import (
 func (b *bench) proxyFlood() {
 	var wanted targets
 	provider := b.provider()
-	measure := func(kind floodKind, funds string) {
+	measure := func(kind floodKind) {
 		server, keys := b.sell(provider, b.newStore("SQLite"), 100)
 		defer server.kill()
 		credential := ""
 		if kind.known {
-			account := decode(server.call("POST", "/v1/accounts", `{"name": "Flood", "funds": "`+funds+`"}`))
+			account := decode(server.call("POST", "/v1/accounts", fmt.Sprintf(`{"name": "Flood", "funds": "%d"}`, kind.funds)))
 			credential = "Authorization: Bearer " + decode(server.call("POST", "/v1/accounts/"+account.ID+"/keys", `{"name": "Key"}`)).Key + "\r\n"
 		}
 		server.withstand(&wanted, kind, credential, func() float64 {
@@ -22,18 +22,14 @@ func (b *bench) proxyFlood() {
 			return rate
 		})
 	}
-	penniless, funded := proxyFloodKinds()
-	for _, kind := range penniless {
-		measure(kind, "0")
-	}
-	for _, kind := range funded {
-		measure(kind, "1000000")
+	for _, kind := range b.picked(proxyFloodKinds()) {
+		measure(kind)
 	}
 	wanted.require()
 }
 
 // proxyFloodKinds are the calls that cost the proxy the most, for what their sender pays.
-func proxyFloodKinds() (penniless, funded []floodKind) {
+func proxyFloodKinds() []floodKind {
 	const chat, kib, mib = "POST /proxy/llm/chat/completions", 1 << 10, 1 << 20
 	call := func(name, route, fields string) floodKind {
 		return floodKind{name: name, route: route, body: fmt.Appendf(nil, `{%s"model":"gpt-4o-mini","max_tokens":500}`, fields), known: true}
@@ -43,7 +39,7 @@ func proxyFloodKinds() (penniless, funded []floodKind) {
 	messages := func(size int) string { return `"messages":[` + strings.Repeat("{},", (size-100)/3) + `{}],` }
 	abandoned := call("abandoned uploads of 32 MiB", chat, text(32*mib))
 	abandoned.missing, abandoned.hangsUp = 1, true
-	penniless = []floodKind{
+	penniless := []floodKind{
 		{name: "unknown keys", route: chat, headers: []byte("Authorization: Bearer unknown\r\n")},
 		{name: "unknown routes", route: "GET /proxy/llm/files", known: true},
 		{name: "balances", route: "GET /proxy/llm/dashboard/billing/subscription", known: true},
@@ -56,11 +52,15 @@ func proxyFloodKinds() (penniless, funded []floodKind) {
 		call("no funds, 32 MiB of fields", chat, string(many((32*mib-100)/11, `"%06x":0,`))),
 		abandoned,
 	}
-	return penniless, []floodKind{
+	funded := []floodKind{
 		call("refused by the provider", chat, `"user":"refused",`),
 		call("paid, 60 KiB of messages", chat, messages(60*kib)),
 		call("paid, 1 MiB of text", chat, text(mib)),
 		call("paid, 32 MiB of text", chat, text(32*mib)),
 		call("paid, 32 MiB of messages", chat, messages(32*mib)),
 	}
+	for i := range funded {
+		funded[i].funds = 1_000_000
+	}
+	return append(penniless, funded...)
 }
