@@ -29,39 +29,39 @@ func (p postgresConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	line := &line{silence: Serving.silence()}
-	connector.Dialer(line)
+	dialer := &dialer{silence: Serving.silence()}
+	connector.Dialer(dialer)
 	conn, err := connector.Connect(ctx)
 	if err != nil {
 		return nil, explain(err)
 	}
 	// A pooler lets everyone in, and keeps the first statement waiting until it has a session to give.
 	if _, err := conn.(driver.ExecerContext).ExecContext(context.WithoutCancel(ctx), p.setup, nil); err != nil {
-		if _ = conn.Close(); line.timedOut.Load() {
+		if _ = conn.Close(); dialer.timedOut.Load() {
 			return nil, fmt.Errorf("the server let a connection in and then kept it waiting, as a pooler does when %w", errPoolFull)
 		}
 		return nil, explain(err)
 	}
-	line.silence = p.patience.silence()
+	dialer.silence = p.patience.silence()
 	return conn, nil
 }
 
-// line dials for one connection, and says how long that waits.
-type line struct {
+// dialer dials for one connection, and says how long that waits.
+type dialer struct {
 	silence  time.Duration
 	timedOut atomic.Bool
 }
 
-func (l *line) Dial(network, address string) (net.Conn, error) {
-	return l.DialTimeout(network, address, time.Duration(Serving))
+func (d *dialer) Dial(network, address string) (net.Conn, error) {
+	return d.DialTimeout(network, address, time.Duration(Serving))
 }
 
-func (l *line) DialTimeout(network, address string, timeout time.Duration) (net.Conn, error) {
+func (d *dialer) DialTimeout(network, address string, timeout time.Duration) (net.Conn, error) {
 	conn, err := (&net.Dialer{Timeout: timeout}).Dial(network, address)
 	if err != nil {
 		return nil, err
 	}
-	impatient := &impatientConn{conn, l}
+	impatient := &impatientConn{conn, d}
 	return buffered{impatient, bufio.NewReaderSize(impatient, 64<<10)}, nil
 }
 
@@ -75,7 +75,7 @@ func (b buffered) Read(p []byte) (int, error) { return b.reader.Read(p) }
 
 type impatientConn struct {
 	net.Conn
-	*line
+	*dialer
 }
 
 func (c *impatientConn) Read(p []byte) (int, error) {

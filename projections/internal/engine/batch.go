@@ -29,7 +29,7 @@ func wholeCommands(events []*history.Event) int {
 
 // apply projects events that follow a checkpoint, up to a new one, into the models that are not behind.
 func (e *Engine) apply(ctx context.Context, from, to checkpoint, events []*history.Event) error {
-	return e.transact(ctx, from, events, func(tx *sqldb.Tx, s *standing, batch []Event) error {
+	return e.transact(ctx, from, events, func(tx *sqldb.Tx, s *stage, batch []Event) error {
 		for i, p := range s.models {
 			if p.position != from.EventPosition {
 				continue
@@ -44,8 +44,8 @@ func (e *Engine) apply(ctx context.Context, from, to checkpoint, events []*histo
 	})
 }
 
-// transact writes the rows of some events, and the standing that they lead to, in one transaction.
-func (e *Engine) transact(ctx context.Context, from checkpoint, events []*history.Event, write func(*sqldb.Tx, *standing, []Event) error) error {
+// transact writes the rows of some events, and the stage that they lead to, in one transaction.
+func (e *Engine) transact(ctx context.Context, from checkpoint, events []*history.Event, write func(*sqldb.Tx, *stage, []Event) error) error {
 	batch, erasure := make([]Event, 0, len(events)), false
 	for _, event := range events {
 		if accountID, ok := history.AccountOf(event.Stream); ok {
@@ -58,7 +58,7 @@ func (e *Engine) transact(ctx context.Context, from checkpoint, events []*histor
 	}
 	e.fetchDataKeys(ctx, batch)
 	err := e.holding(ctx, from, func(tx *sqldb.Tx) error {
-		s, err := e.readStanding(tx, from)
+		s, err := e.readStage(tx, from)
 		if err != nil {
 			return err
 		}

@@ -84,7 +84,7 @@ func (r *Replica) brokenTables(ctx context.Context) (broken []string, err error)
 // survey diffs every filled table on one snapshot of the live models, if the replica can meet them there.
 func (r *Replica) survey(ctx context.Context, done func(rows int64), differs func(t table, have, want row)) (met bool, err error) {
 	err = r.live.DB.Read(ctx, func(live *sqldb.Tx) error {
-		var s standing
+		var s stage
 		if s, met, err = r.meet(ctx, live); !met {
 			return err
 		}

@@ -22,7 +22,7 @@ const (
 // fill gives the models that are behind the checkpoint a turn.
 func (s *subscriber) fill(ctx context.Context, messages chan<- *message.Message) (time.Duration, error) {
 	e := s.engine
-	stored, err := e.loadStanding(ctx)
+	stored, err := e.loadStage(ctx)
 	if err != nil {
 		return 0, err
 	}
@@ -75,7 +75,7 @@ func (e *Engine) nextFill(ctx context.Context, after eventlog.Position, c checkp
 // fill takes the models at a position one step on: it empties them, or applies the events that follow.
 // The checkpoint stays where it is.
 func (e *Engine) fill(ctx context.Context, after eventlog.Position, c checkpoint, events []*history.Event) error {
-	return e.transact(ctx, c, events, func(tx *sqldb.Tx, s *standing, batch []Event) error {
+	return e.transact(ctx, c, events, func(tx *sqldb.Tx, s *stage, batch []Event) error {
 		for i, p := range s.models {
 			var err error
 			switch {
@@ -93,7 +93,7 @@ func (e *Engine) fill(ctx context.Context, after eventlog.Position, c checkpoint
 }
 
 // startOver begins the models whose rows nothing vouches for.
-func (s *standing) startOver(ctx context.Context, tx *sqldb.Tx) error {
+func (s *stage) startOver(ctx context.Context, tx *sqldb.Tx) error {
 	for i, p := range s.models {
 		switch {
 		case p.position != unvouched:

@@ -34,7 +34,7 @@ func TestAnAddedModelFillsItselfWhileTheOthersGoOn(t *testing.T) {
 		l.grant(7)
 		require.EqualValues(l, fillEvents+507, l.total(e, "old"))
 		l.waits(e, "young")
-		half, err := e.loadStanding(l.Context())
+		half, err := e.loadStage(l.Context())
 		require.NoError(l, err)
 		require.Positive(l, half.models[1].position, "it is half filled")
 

@@ -26,7 +26,7 @@ func (e *Engine) registerMetrics(registry prometheus.Registerer) {
 		return lag.Seconds(), err
 	})
 	gauge("keyledger_projection_unfilled_ratio", "Share of the log that a new or changed read model has yet to read", func(ctx context.Context) (float64, error) {
-		s, err := e.loadStanding(ctx)
+		s, err := e.loadStage(ctx)
 		if position, behind := s.hindmost(); behind {
 			return 1 - float64(max(position, 0))/float64(max(s.EventPosition, 1)), err
 		}

@@ -26,8 +26,8 @@ type progress struct {
 	position eventlog.Position
 }
 
-// standing is the progress of every model, beside a checkpoint.
-type standing struct {
+// stage is the progress of every model, beside a checkpoint.
+type stage struct {
 	checkpoint
 	models []progress
 }
@@ -37,17 +37,17 @@ var writeProgress = sqldb.Bulk{
 	OnConflict: "ON CONFLICT (model) DO UPDATE SET version = excluded.version, position = excluded.position",
 }
 
-// level returns the standing in which every model has every event up to a checkpoint.
-func (e *Engine) level(c checkpoint) standing {
-	s := standing{c, make([]progress, len(e.Models))}
+// level returns the stage at which every model has every event up to a checkpoint.
+func (e *Engine) level(c checkpoint) stage {
+	s := stage{c, make([]progress, len(e.Models))}
 	for i := range e.Models {
 		s.models[i] = progress{&e.Models[i], c.EventPosition}
 	}
 	return s
 }
 
-// readStanding reads the progress that was written with a checkpoint.
-func (e *Engine) readStanding(tx *sqldb.Tx, c checkpoint) (standing, error) {
+// readStage reads the progress that was written with a checkpoint.
+func (e *Engine) readStage(tx *sqldb.Tx, c checkpoint) (stage, error) {
 	type row struct {
 		Model    string
 		Version  int
@@ -70,23 +70,23 @@ func (e *Engine) readStanding(tx *sqldb.Tx, c checkpoint) (standing, error) {
 	return s, err
 }
 
-func (e *Engine) currentStanding(tx *sqldb.Tx) (standing, error) {
+func (e *Engine) currentStage(tx *sqldb.Tx) (stage, error) {
 	c, err := readCheckpoint(tx, false)
 	if err != nil {
-		return standing{}, err
+		return stage{}, err
 	}
-	return e.readStanding(tx, c)
+	return e.readStage(tx, c)
 }
 
-func (e *Engine) loadStanding(ctx context.Context) (s standing, err error) {
+func (e *Engine) loadStage(ctx context.Context) (s stage, err error) {
 	err = e.DB.Read(ctx, func(tx *sqldb.Tx) error {
-		s, err = e.currentStanding(tx)
+		s, err = e.currentStage(tx)
 		return err
 	})
 	return s, err
 }
 
-func (s standing) write(tx *sqldb.Tx) error {
+func (s stage) write(tx *sqldb.Tx) error {
 	var values []any
 	for _, p := range s.models {
 		if p.Version > 0 && p.position >= emptying {
@@ -100,7 +100,7 @@ func (s standing) write(tx *sqldb.Tx) error {
 }
 
 // unfilled returns the tables that do not have every event up to the checkpoint.
-func (s standing) unfilled() (tables []string) {
+func (s stage) unfilled() (tables []string) {
 	for _, p := range s.models {
 		if p.position != s.EventPosition {
 			tables = append(tables, p.Tables...)
@@ -110,7 +110,7 @@ func (s standing) unfilled() (tables []string) {
 }
 
 // hindmost returns the position of the model that has furthest to go, if this release can fill any.
-func (s standing) hindmost() (position eventlog.Position, behind bool) {
+func (s stage) hindmost() (position eventlog.Position, behind bool) {
 	position = s.EventPosition
 	for _, p := range s.models {
 		if p.position != superseded {

@@ -57,7 +57,7 @@ func (e *Engine) readAt(ctx context.Context, head eventlog.Position, query Query
 	}
 	return e.DB.Read(ctx, func(tx *sqldb.Tx) error {
 		// The models may have been discarded since they were seen to be there.
-		s, err := e.currentStanding(tx)
+		s, err := e.currentStage(tx)
 		if err != nil {
 			return err
 		} else if s.Position < head {
@@ -68,7 +68,7 @@ func (e *Engine) readAt(ctx context.Context, head eventlog.Position, query Query
 }
 
 // guard runs a query, and fails it as behind if it turns to a table that is not filled yet.
-func (s standing) guard(tx *sqldb.Tx, query func(*sqldb.Tx) error) error {
+func (s stage) guard(tx *sqldb.Tx, query func(*sqldb.Tx) error) error {
 	unfilled := s.unfilled()
 	if len(unfilled) == 0 {
 		return query(tx)

@@ -115,14 +115,14 @@ func (r *Replica) take(page []history.Entry) error {
 
 // meet advances to the live checkpoint that a transaction sees, and reports whether both then hold the
 // same events. They do not if the live one is behind, is damaged, or is not borne out by the log.
-func (r *Replica) meet(ctx context.Context, live *sqldb.Tx) (s standing, met bool, err error) {
+func (r *Replica) meet(ctx context.Context, live *sqldb.Tx) (s stage, met bool, err error) {
 	var rows []checkpoint
 	// A value of the wrong type is damage. If it is the database that failed, the next statement says so.
 	if live.Select(&rows, `SELECT position, event_position, stream, length, hash FROM checkpoint`) != nil || len(rows) != 1 {
 		return s, false, live.Exec(`SELECT 1 FROM checkpoint`)
 	}
 	c := rows[0]
-	if s, err = r.live.readStanding(live, c); err != nil {
+	if s, err = r.live.readStage(live, c); err != nil {
 		return s, false, live.Exec(`SELECT 1 FROM model_progress`)
 	}
 	head, err := r.live.Log.Head(ctx)
