@@ -165,17 +165,23 @@ func TestTheProxyVerifyAndTheAuditAgreeOnModelsNames(t *testing.T) {
 	s.audit(t)
 }
 
-func TestCodexsHeadersPass(t *testing.T) {
+func TestCodexsHeadersPassUnlessTheyCouldChangeTheBill(t *testing.T) {
 	t.Parallel()
 	s := open(t, server.SQLite(t))
-	header := map[string]string{
-		"Originator": "codex_exec", "Session-Id": "s", "Thread-Id": "t", "X-Codex-Turn-Metadata": "{}",
-		"X-Openai-Internal-Codex-Responses-Lite": "true", "Openai-Project": "another", "Chatgpt-Account-Id": "another",
-	}
-	s.Do(t, server.Request{
-		Method: http.MethodPost, Path: chatPath, Token: s.Key(t, nil, nil).Text("key"), Body: chat("", nil), Header: header,
-	}).Expect(t, http.StatusOK)
-	for name, value := range header {
-		assert.Equal(t, value != "another", s.Last().Header.Get(name) == value, name)
+	for passes, header := range map[bool]map[string]string{true: {
+		"Originator": "codex_exec", "Session-Id": "s", "Thread-Id": "t", "X-Client-Request-Id": "t",
+		"X-Codex-Turn-Metadata": "{}", "X-Codex-Window-Id": "t:0", "X-Codex-Beta-Features": "remote_compaction_v2",
+		"X-Codex-Exclude": "tools,usage.attribution", "X-Openai-Internal-Codex-Responses-Lite": "true",
+		"X-Codex-Exclude-Stream-Fields": "delta.sequence_number,reasoning.added.encrypted_content",
+	}, false: {
+		"X-Codex-Exclude": "tools,usage", "X-Codex-Exclude-Stream-Fields": "delta", "X-Codex-Routing-Hint": "model=other",
+		"Openai-Project": "another", "Chatgpt-Account-Id": "another",
+	}} {
+		key := s.Key(t, nil, nil).Text("key")
+		request := server.Request{Method: http.MethodPost, Path: chatPath, Token: key, Body: chat("", nil), Header: header}
+		s.Do(t, request).Expect(t, http.StatusOK)
+		for name, value := range header {
+			assert.Equal(t, passes, s.Last().Header.Get(name) == value, name)
+		}
 	}
 }

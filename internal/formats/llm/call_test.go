@@ -197,6 +197,7 @@ func TestInputThatABodyDoesNotShowIsHidden(t *testing.T) {
 		{chat, `"plugins":[],"enable_search":false,"messages":[{"content":[{"type":"text","text":"a"}]}]`},
 		{responses, `"multi_agent":{"enabled":false},"tools":[{"execution":"client","type":"tool_search"},{"type":"custom"}]`},
 		{responses, `"input":[{"type":"reasoning","id":"rs_1","encrypted_content":"e"}]`},
+		{responses, `"input":[{"type":"additional_tools","id":"at_1","role":"developer","tools":[{"type":"namespace"}]}]`},
 		{messages, `"tools":[{"type":"wait_20261101"},{"type":"browser_toolset_20260801"}],"mcp_servers":[]`},
 		{messages, `"context_management":{"edits":[{"type":"clear_thinking_20251015","keep":"all"}]}`},
 		{generate, `"tools":[{"function_declarations":[],"computerUse":{},"codeExecution":null}]`},
@@ -207,6 +208,7 @@ func TestInputThatABodyDoesNotShowIsHidden(t *testing.T) {
 			require.NoError(t, err, c[1])
 			assert.Equal(t, hidden, call.Size.Hidden, c[1])
 			assert.Zero(t, call.Size.Images, c[1])
+			assert.Empty(t, call.CitedIDs(), c[1])
 		}
 	}
 }

@@ -16,7 +16,9 @@ var (
 	toUpstream = []string{
 		"Accept", "Anthropic-Version", "Anthropic-Beta", "Openai-Beta", "X-Goog-Api-Client",
 		"Originator", "Session-Id", "Thread-Id", "X-Client-Request-Id", "X-Openai-Subagent",
-		"X-Openai-Internal-Codex-Responses-Lite",
+		"X-Openai-Internal-Codex-Responses-Lite", "X-Codex-Beta-Features", "X-Codex-Turn-State", "X-Codex-Turn-Metadata",
+		"X-Codex-Window-Id", "X-Codex-Parent-Thread-Id", "X-Codex-Root-Turn-Id", "X-Codex-Installation-Id",
+		"X-Codex-Inference-Call-Id",
 	}
 	toCustomer = []string{
 		"Content-Type", "Cache-Control", "X-Request-Id", "Request-Id", "Retry-After", "Retry-After-Ms", "X-Should-Retry",
@@ -34,8 +36,20 @@ var (
 	noSniff  = []string{"nosniff"}
 )
 
-// codexPrefix begins the names of more headers that pass to the upstream.
-const codexPrefix = "X-Codex-"
+// With these, Codex has parts left out of a reply. They pass only if they name no part that metering could need.
+var (
+	trimming = []string{"X-Codex-Exclude", "X-Codex-Exclude-Stream-Fields"}
+	unneeded = []string{"tools", "usage.attribution", "delta.sequence_number", "reasoning.added.encrypted_content"}
+)
+
+func allUnneeded(lists []string) bool {
+	for part := range strings.SplitSeq(strings.Join(lists, ","), ",") {
+		if !slices.Contains(unneeded, part) {
+			return false
+		}
+	}
+	return true
+}
 
 // maxKeys is the most credentials that one request has looked up. One with more has none.
 const maxKeys = 4
@@ -96,7 +110,7 @@ func UpstreamHeader(r *http.Request, protocol *llm.Protocol, credential string) 
 		header["User-Agent"] = agents[:1]
 	}
 	for name, values := range r.Header {
-		if slices.Contains(toUpstream, name) || strings.HasPrefix(name, codexPrefix) {
+		if slices.Contains(toUpstream, name) || (slices.Contains(trimming, name) && allUnneeded(values)) {
 			header[name] = values
 		}
 	}
