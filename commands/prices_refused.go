@@ -1,9 +1,11 @@
 package commands
 
 import (
+	"errors"
 	"sync"
 
 	"keyledger/domain"
+	"keyledger/domain/account"
 )
 
 // Callers choose the names of the models that are refused. Each account has a share of its own in every list
@@ -28,14 +30,14 @@ type refusals struct {
 	size  int
 }
 
-func (r *refusals) add(account domain.AccountID, refused RefusedModel) {
+func (r *refusals) add(id domain.AccountID, refused RefusedModel) {
 	if domain.CheckName("model", refused.Model) != nil { // It could never be given a price.
 		return
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.calls[account][refused] == 0 {
-		if r.size >= MaxRefused || len(r.calls[account]) >= MaxRefusedPerAccount {
+	if r.calls[id][refused] == 0 {
+		if r.size >= MaxRefused || len(r.calls[id]) >= MaxRefusedPerAccount {
 			return
 		}
 		r.size++
@@ -43,10 +45,10 @@ func (r *refusals) add(account domain.AccountID, refused RefusedModel) {
 	if r.calls == nil {
 		r.calls = RefusedCalls{}
 	}
-	if r.calls[account] == nil {
-		r.calls[account] = map[RefusedModel]int64{}
+	if r.calls[id] == nil {
+		r.calls[id] = map[RefusedModel]int64{}
 	}
-	r.calls[account][refused]++
+	r.calls[id][refused]++
 }
 
 // TakeRefusedCalls returns the calls that this node has refused for lack of a price since it was last asked.
@@ -57,4 +59,15 @@ func (l *Ledger) TakeRefusedCalls() RefusedCalls {
 	calls := r.calls
 	r.calls, r.size = nil, 0
 	return calls
+}
+
+// addCall counts a proxied call that was refused for lack of a price, under each of its models. Those that
+// have a price are not shown, but do bring the next fetch forward: the list may have gained a rate for a mode.
+func (r *refusals) addCall(call *account.Call, err error) {
+	if refusal, refused := errors.AsType[*account.Refusal](err); !refused || refusal.Code != account.CodeUnpricedModel {
+		return
+	}
+	for _, model := range append([]string{call.Model}, call.Size.OtherModels...) {
+		r.add(call.KeyID.Account(), RefusedModel{call.Upstream.PricePrefix, model})
+	}
 }

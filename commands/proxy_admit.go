@@ -86,6 +86,7 @@ func (p *Proxy) admit(ctx context.Context, caller Caller, call *account.Call, be
 		return cmp.Or(noted, alerted, err)
 	})
 	if err != nil {
+		p.ledger.refused.addCall(call, err)
 		return nil, err
 	}
 	return open, nil

@@ -39,14 +39,14 @@ func (c *call) serveFree(ctx context.Context) error {
 	if c.credential, err = c.books.Credential(ctx, c.route); err != nil {
 		return err
 	}
-	permitted := func(model string) bool { return allowance.Permits(c.route.Resource, model) }
-	if c.endpoint.Kind == llm.ModelEntry && !permitted(c.endpoint.Model) {
+	callable := c.route.Callable(allowance)
+	if c.endpoint.Kind == llm.ModelEntry && !callable(c.endpoint.Model) {
 		return errNotListed
 	}
 	if c.endpoint.Kind == llm.Counting {
 		if err := c.read(); err != nil {
 			return err
-		} else if !permitted(c.asked.Model) {
+		} else if !allowance.Permits(c.route.Resource, c.asked.Model) {
 			return &account.Refusal{Code: account.CodeForbidden}
 		}
 	}
@@ -61,7 +61,7 @@ func (c *call) serveFree(ctx context.Context) error {
 	}
 	body, err := httpio.ReadAll(c.r, response.Body, maxFreeReply)
 	if err == nil && c.endpoint.Kind == llm.ModelList {
-		body, err = llm.FilterModels(body, permitted)
+		body, err = llm.FilterModels(body, callable)
 	}
 	if err != nil {
 		c.warn("an upstream's reply cannot be passed on", err)
