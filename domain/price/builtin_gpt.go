@@ -27,6 +27,7 @@ func (b builtIn) regional() builtIn { return b.times("us", "1.1").times("eu", "1
 var gptPrices = map[string]builtIn{
 	"chat-latest":       gpt5.at("5", "30", "0.5"),
 	"gpt-chat-latest":   gpt5.at("5", "30", "0.5"),
+	"codex-mini":        oSeries.at("1.5", "6", "0.375"),
 	"codex-mini-latest": oSeries.at("1.5", "6", "0.375"),
 
 	"gpt-3.5-turbo":          sized(16_385, 4_096).at("0.5", "1.5"),

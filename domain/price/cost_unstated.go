@@ -57,9 +57,10 @@ type Affects string
 
 // The calls that a price can be for.
 const (
-	AffectsAll   Affects = ""
-	AffectsCache Affects = "cache"
-	AffectsMedia Affects = "media"
+	AffectsAll         Affects = ""
+	AffectsCache       Affects = "cache"
+	AffectsMedia       Affects = "media"
+	AffectsMediaOutput Affects = "mediaOutput"
 )
 
 func (c costing) warnOfIgnored() {
@@ -67,6 +68,7 @@ func (c costing) warnOfIgnored() {
 		switch {
 		case ignored.Affects == AffectsCache && c.done.Tokens.Context() == c.done.Tokens.Input:
 		case ignored.Affects == AffectsMedia && c.done.Media == Media{}:
+		case ignored.Affects == AffectsMediaOutput && c.done.Media.tokens().Output == 0:
 		default:
 			c.w.Addf("%s has the price %s, which was not applied.", c.Name, ignored.Key)
 		}

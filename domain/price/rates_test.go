@@ -27,7 +27,7 @@ func TestEachFurtherRateIsChargedOrWarnedOf(t *testing.T) {
 	full := sized(0, 0).at("4", "20", "0.4", "5", "8", "10", "50").in("ultrafast", "24", "120").
 		above(million, "8", "30").media("", "", "", "", "", "1", "6", "70").searchSizes("0.01", "0.02", "0.05")
 	odd := sized(0, 0).at("4", "20", "1")
-	odd.Ignored = []Ignored{{"for_caches", AffectsCache}, {"for_media", AffectsMedia}}
+	odd.Ignored = []Ignored{{"for_caches", AffectsCache}, {"for_media", AffectsMedia}, {"for_drawing", AffectsMediaOutput}}
 	always, stored := sized(0, 0).at("4", "20"), sized(0, 0).at("4", "20")
 	always.Ignored, stored.ReasoningApart = []Ignored{{Key: "for_all"}}, true
 	list := importing(t, List{}, map[string]Entry{

@@ -62,7 +62,7 @@ func readEntry(where string, entry fields) (read reading, err error) {
 	}
 	read.OffPeak, read.unread, err = readOffPeak(where+"."+offPeakPrices, entry[offPeakPrices])
 	read.unread = append(read.unread, unreadKeys(entry)...)
-	read.Ignored = mayChangeACharge(read.unread, read.Media, string(entry["mode"]) == `"embedding"`)
+	read.Ignored = mayChangeACharge(read.unread, read.Media, entry["mode"])
 	dropPlainReasoning(&read.Entry)
 	return read, err
 }

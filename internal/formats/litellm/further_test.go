@@ -60,7 +60,8 @@ func TestAPriceThatIsNotUsedIsNamed(t *testing.T) {
 	}{
 		{"citation_cost_per_token", `"citation_cost_per_token": 1`, price.AffectsAll},
 		{"pricing_periods", `"pricing_periods": [{"input_cost_per_token": "3"}]`, price.AffectsAll},
-		{"output_cost_per_image", `"output_cost_per_image": 1`, price.AffectsAll},
+		{"output_cost_per_image", `"output_cost_per_image": 1`, price.AffectsMediaOutput},
+		{"output_cost_per_image", `"output_cost_per_image": 1, "mode": "image_generation"`, price.AffectsAll},
 		{"output_cost_per_image", `"output_cost_per_image": 1, "output_cost_per_image_token": 1`, silent},
 		{"input_cost_per_image", `"input_cost_per_image": 1`, price.AffectsMedia},
 		{"input_cost_per_image", `"input_cost_per_image": 1, "mode": "embedding"`, price.AffectsAll},

@@ -66,8 +66,11 @@ func hasPositive(value jsontext.Value) bool {
 	}
 }
 
+// countsMedia are the modes whose usage shows whether a call had any. That of an embedding, say, seldom does.
+var countsMedia = []string{``, `"chat"`, `"responses"`, `"realtime"`}
+
 // mayChangeACharge returns those of an entry's unread keys that its charges are to warn of.
-func mayChangeACharge(keys []string, media []price.MediaBand, embeds bool) (ignored []price.Ignored) {
+func mayChangeACharge(keys []string, media []price.MediaBand, mode jsontext.Value) (ignored []price.Ignored) {
 	var standard price.MediaBand
 	if len(media) > 0 && media[0].Tier == price.TierStandard {
 		standard = media[0]
@@ -79,8 +82,11 @@ func mayChangeACharge(keys []string, media []price.MediaBand, embeds bool) (igno
 			continue
 		case strings.Contains(key, "cache"):
 			found.Affects = price.AffectsCache
-		// The usage of an embedding seldom says what was embedded.
-		case ofMedia.MatchString(key) && (strings.Contains(key, "_token") || (strings.HasPrefix(key, "input_") && !embeds)):
+		case !ofMedia.MatchString(key):
+		case !strings.Contains(key, "_token") && !slices.Contains(countsMedia, string(mode)):
+		case strings.HasPrefix(key, "output_"):
+			found.Affects = price.AffectsMediaOutput
+		default:
 			found.Affects = price.AffectsMedia
 		}
 		if len(ignored) < maxIgnoredInEntry && !slices.Contains(ignored, found) {

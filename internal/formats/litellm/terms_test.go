@@ -67,6 +67,6 @@ func TestAnEntryCopiedFromTheListCanBeAnOwnPrice(t *testing.T) {
 	got, err := json.Marshal(changes)
 	require.NoError(t, err)
 	require.JSONEq(t, `{"gone": null, "alias": {"sameAs": "m"}, "m": {"bands": [{"input": "1"}], "search": "2", "ignored": [
-		{"key": "input_cost_per_audio_per_second", "affects": "media"}, {"key": "output_cost_per_image"}]}}`, string(got))
+		{"key": "input_cost_per_audio_per_second", "affects": "media"}, {"key": "output_cost_per_image", "affects": "mediaOutput"}]}}`, string(got))
 	require.Equal(t, []string{"input_cost_per_audio_per_second", "output_cost_per_image"}, ignored)
 }
