@@ -72,10 +72,10 @@ type callTerms struct {
 // hold more than is free, which keeps every other call out until it ends. So a limit is passed by one call at most.
 func fit(call callCosts, gauges []gauge, behind *Refusal) (callTerms, *Shortfall) {
 	money, whole := roomIn(gauges), call.upTo(call.quote.Cap())
-	if !money.limited || whole.hold.Sign() == 0 {
+	if !money.limited || call.quote.Pricing != price.Charged {
 		return whole, nil
 	}
-	inHalf := func(cost domain.Money) bool { return cost.Times(2).Compare(money.free) <= 0 }
+	inHalf := func(cost domain.Money) bool { return fitsIn(cost.Times(2), money.free) }
 	if behind == nil && inHalf(whole.hold) {
 		return whole, nil
 	}

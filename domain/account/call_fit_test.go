@@ -108,6 +108,16 @@ func TestACallIsFittedToTheMoney(t *testing.T) {
 	}
 }
 
+func TestACallAtAMarkupOfZeroWaitsWhileOthersHoldAllTheMoney(t *testing.T) {
+	s := prepaidStory(t, "1", "0")
+	require.Equal(t, "holds 0", s.outcome(s.call("plain", price.CallSize{})))
+	s.given(Admit{KeyID: s.key, Hold: s.holding("1", 60).Hold})
+	require.Equal(t, "waits for the account", s.outcome(s.call("plain", price.CallSize{})))
+
+	s.key = s.issue(KeyTerms{Limits: Limits{CostLimit: inDollars("0")}})
+	require.Equal(t, "COST_LIMIT_EXCEEDED: needs 0 of 0", s.outcome(s.call("plain", price.CallSize{})))
+}
+
 func TestKeysWithSmallLimitsCannotEachOverdrawTheirAccount(t *testing.T) {
 	s := prepaidStory(t, "2.5", "1")
 	next := func() string {

@@ -94,7 +94,8 @@ func (b *books) checkEvent(e *history.Event) error {
 		settles := data.HoldID == "" || (open && hold.KeyID == data.KeyID)
 		return cmp.Or(unless(settles, "it settles a hold that was not open on its key"), checkUnserved(a, e, data))
 	case *account.CallRefused:
-		return unless(b.hasIssued(data.KeyID) && data.Needed.Compare(data.Left) > 0, "it says that a call was refused, and its key had the money")
+		short := data.Needed.Compare(data.Left) > 0 || data.Left.Sign() == 0
+		return unless(b.hasIssued(data.KeyID) && short, "it says that a call was refused, and its key had the money")
 	case *account.KeyIssued:
 		return b.checkIssue(data, e.Moment())
 	case *account.OrderPlaced, *account.OrderProgressed, *account.OrderClosed:
