@@ -3,10 +3,9 @@ package commands
 import (
 	"cmp"
 	"context"
-	"encoding/hex"
 	"errors"
-
-	"github.com/google/uuid"
+	"fmt"
+	"time"
 
 	"keyledger/commands/internal/runner"
 	"keyledger/domain/account"
@@ -45,9 +44,9 @@ type NewCall struct {
 
 func (c *NewCall) quoted() *account.Call {
 	// Ids that rise with time are filed side by side. Random ones would each rewrite a page of the account's index.
-	id := uuid.Must(uuid.NewV7())
+	id := fmt.Sprintf("call_%016x%x", time.Now().UnixMicro(), entropy())
 	return account.Call{
-		ID: "call_" + hex.EncodeToString(id[:]), KeyID: c.Caller.KeyID, HoldID: c.Caller.Account.NewHoldID(entropy()),
+		ID: id, KeyID: c.Caller.KeyID, HoldID: c.Caller.Account.NewHoldID(entropy()),
 		Upstream: c.Route.Upstream, Model: c.Model, Size: c.Size, Prices: c.Route.prices,
 	}.Quoted()
 }
