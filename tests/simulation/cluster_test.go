@@ -27,6 +27,7 @@ type node struct {
 	*faulty.Node
 	number int
 	desk   *commands.OrderDesk
+	proxy  *commands.Proxy
 	clock  *testrig.Clock
 	wrong  bool
 	// knows has the bearer keys that the node need not look up.
@@ -45,13 +46,23 @@ type cluster struct {
 	now       time.Time
 	account   domain.AccountID
 	packed    int64
+	// met counts the cases that the run has come across.
+	met map[string]int
 	// events are the account's, up to tip.
 	events []*history.Event
 	tip    history.Tip
 }
 
 func newCluster(t *testing.T, seed uint64, store *faulty.Store) *cluster {
-	return &cluster{t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), store: store, now: testrig.NewClock().Now()}
+	return &cluster{
+		t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), store: store, now: testrig.NewClock().Now(), met: map[string]int{},
+	}
+}
+
+// meet notes a case. It returns true, so that it can end a condition.
+func (c *cluster) meet(what string) bool {
+	c.met[what]++
+	return true
 }
 
 func (c *cluster) start(nodes int) {
@@ -74,7 +85,8 @@ func (c *cluster) restart(i int) {
 	}
 	n := &node{number: i, clock: testrig.NewClock(), knows: map[string]bool{}}
 	n.Node = store.Node(c.t, n.clock.Now)
-	n.desk, c.nodes[i] = commands.NewOrderDesk(n.Ledger), n
+	n.desk, n.proxy = commands.NewOrderDesk(n.Ledger), commands.NewProxy(n.Ledger)
+	c.nodes[i] = n
 }
 
 func (c *cluster) finishSnapshots() {
@@ -86,7 +98,7 @@ func (c *cluster) finishSnapshots() {
 // play runs a round's tasks at once, while the log fails, stalls and loses replies.
 func (c *cluster) play(round int, tasks []*task) {
 	for _, n := range c.nodes {
-		c.injectFaults(n, pick(c, 0, 0, 0.15, 0.15, 0.15, 0.7))
+		c.injectFaults(n, pick(c, 0, 0, 0.15, 0.15, 0.15, 0.7), c.roll(20) == 0)
 	}
 	race := func() {
 		testrig.Parallel(len(tasks), func(i int) bool {
@@ -108,7 +120,8 @@ func (c *cluster) play(round int, tasks []*task) {
 	}
 }
 
-func (c *cluster) injectFaults(n *node, chance float64) {
+// injectFaults makes a share of a node's calls fail. A deaf node never hears that an append has landed.
+func (c *cluster) injectFaults(n *node, chance float64, deaf bool) {
 	var mu sync.Mutex
 	dice, stream := rand.New(rand.NewPCG(c.random.Uint64(), 0)), history.AccountStream(c.account)
 	n.Log.Inject(func(call faulty.Call) faulty.Fault {
@@ -119,6 +132,9 @@ func (c *cluster) injectFaults(n *node, chance float64) {
 		defer mu.Unlock()
 		if dice.IntN(4) == 0 {
 			n.Log.Deliver(c.t.Context())
+		}
+		if deaf && call.Append {
+			return faulty.LoseReply
 		}
 		if dice.Float64() >= chance {
 			return faulty.None

@@ -8,10 +8,13 @@ package simulation_test
 import (
 	"flag"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"runtime"
 	"runtime/debug"
+	"slices"
+	"sync"
 	"testing"
 	"testing/cryptotest"
 	"testing/synctest"
@@ -38,6 +41,7 @@ var simulations = []struct {
 	run  func(*cluster)
 }{
 	{"ledger", simulateLedger},
+	{"proxy", simulateProxy},
 }
 
 func eachSeed(t *testing.T, count uint64, test func(t *testing.T, seed uint64, simulate func(*cluster))) {
@@ -65,13 +69,18 @@ func inMemory(t *testing.T, seed uint64, simulate func(*cluster)) (history event
 			runtime.GC()
 			time.Sleep(2 * time.Second)
 		})
-		c := newCluster(t, seed, faulty.NewMemoryStore(t))
-		c.scheduler = &scheduler{dice: rand.New(rand.NewPCG(seed, 1))}
-		defer c.finishSnapshots()
-		simulate(c)
-		var err error
-		history, err = c.store.Log.ReadAll(t.Context(), 0, math.MaxInt)
-		require.NoError(t, err)
+		// A goroutine that has failed keeps its stack through the clean-up, so this one must not hold the nodes.
+		var run sync.WaitGroup
+		defer run.Wait()
+		run.Go(func() {
+			c := newCluster(t, seed, faulty.NewMemoryStore(t))
+			c.scheduler = &scheduler{dice: rand.New(rand.NewPCG(seed, 1))}
+			defer c.finishSnapshots()
+			simulate(c)
+			var err error
+			history, err = c.store.Log.ReadAll(t.Context(), 0, math.MaxInt)
+			require.NoError(t, err)
+		})
 	})
 	return history
 }
@@ -92,6 +101,24 @@ func TestASeedRepeatsItsHistory(t *testing.T) {
 		}
 		require.Equal(t, first, second)
 	})
+}
+
+// A check proves nothing of a case that never comes up.
+func TestTheProxysSimulationMeetsEveryCase(t *testing.T) {
+	met := map[string]int{}
+	for seed := range uint64(12) {
+		inMemory(t, seed, func(c *cluster) {
+			c.met = met
+			simulateProxy(c)
+		})
+	}
+	t.Log(met)
+	require.ElementsMatch(t, []string{
+		"a call runs whole", "a call runs with a lower cap", "a call runs alone", "a call waits", "a call has too little money",
+		"a call passes a limit", "the markup changes during a call", "an admission's reply is lost",
+		"a call is booked as failed", "a call is booked as lost", "a call is booked after its hold has expired",
+		"a default hold takes all that is free", "a record ends a default hold",
+	}, slices.Collect(maps.Keys(met)))
 }
 
 func TestOnSQLite(t *testing.T) {

@@ -198,7 +198,8 @@ func (c *cluster) checkThresholds() (crossed bool) {
 			if all, periods := watch.readings(e.Day); data.RefusedHold != nil && !watch.full[m] {
 				whose := meter{key: m.key, kind: m.kind}
 				unspent := new(big.Rat).Sub(fraction(data.Limit), fraction(data.Used))
-				require.Positive(c.t, fraction(*data.RefusedHold).Cmp(unspent), "at revision %d, only open holds were in the way", e.Revision)
+				tooLittle := unspent.Sign() <= 0 || fraction(*data.RefusedHold).Cmp(unspent) > 0
+				require.True(c.t, tooLittle, "at revision %d, only open holds were in the way", e.Revision)
 				want = append(want, fmt.Sprint(meter{m.key, m.kind, periods[whose]}, 100, all[whose].used, all[whose].limit))
 			}
 			if crossed = true; m.kind == account.CostMeter || m.kind == account.FundsMeter {

@@ -1,10 +1,8 @@
 package simulation_test
 
 import (
-	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"sync"
 
 	"github.com/stretchr/testify/require"
@@ -131,17 +129,4 @@ func pickFrom[T any](w *world, known map[int]T) (slot int, value T) {
 		slot = slots[len(slots)-1-back%len(slots)]
 	}
 	return slot, known[slot]
-}
-
-func dollars(cents int64) domain.Money {
-	amount, _ := domain.ParseMoney(fmt.Sprint(cents, "e-2"))
-	return amount
-}
-
-func cents(amount domain.Money) int64 {
-	whole, err := strconv.ParseInt(amount.Times(100).String(), 10, 64)
-	if err != nil {
-		panic(err)
-	}
-	return whole
 }
