@@ -27,8 +27,18 @@ type Shortfall struct {
 // Unwrap returns the refusal.
 func (s *Shortfall) Unwrap() error { return s.Refusal }
 
+// Unchargeable is the refusal of a call for want of a price.
+type Unchargeable struct {
+	*Refusal
+	price.Lack
+}
+
+// Unwrap returns the refusal.
+func (u *Unchargeable) Unwrap() error { return u.Refusal }
+
 // Fit returns the terms on which a call may run now, or a [*Refusal], which is inside a [*Shortfall] if it is for
-// money. behind is the refusal of an earlier call that is still waiting under one of this call's limits, if any is.
+// money, and inside an [*Unchargeable] if it is for a price. behind is the refusal of an earlier call that is still
+// waiting under one of this call's limits, if any is.
 func (a *Account) Fit(call *Call, behind *Refusal, now domain.Moment) (*FittedCall, error) {
 	key, live := a.LiveKey(call.KeyID)
 	if !live {
@@ -41,14 +51,21 @@ func (a *Account) Fit(call *Call, behind *Refusal, now domain.Moment) (*FittedCa
 	fitted.Admit = Admit{KeyID: call.KeyID, Ask: ask, Pricing: call.quote.Pricing}
 
 	gauges := a.gauges(&key, now.Day)
-	terms, short := fit(callCosts{&call.quote, &call.Size, fitted.markup}, gauges[:], behind)
-	if short != nil {
-		// What no money would mend comes first.
+	// What no money or price would mend comes first.
+	unlessBarred := func(err error) error {
 		costless := Admit{Ask: ask, Pricing: price.Free}
 		if refusal := costless.refusal(a, &key, now); refusal != nil && refusal.Code != CodeRateLimited {
-			return nil, refusal
+			return refusal
 		}
-		return nil, short
+		return err
+	}
+	// With no limit on money, a model's price can come later. A mode's cannot: the call would be charged without it.
+	if lack := call.quote.Lacking; lack != nil && (lack.Mode != "" || roomIn(gauges[:]).limited) {
+		return nil, unlessBarred(&Unchargeable{&Refusal{Code: CodeUnpricedModel}, *lack})
+	}
+	terms, short := fit(callCosts{&call.quote, &call.Size, fitted.markup}, gauges[:], behind)
+	if short != nil {
+		return nil, unlessBarred(short)
 	}
 	held := &HeldCall{ID: call.ID}
 	held.Tokens, held.ListCost = call.quote.Guess(price.Tokens{}, terms.outputCap)

@@ -1,50 +1,96 @@
 package price
 
-import "keyledger/domain"
+import (
+	"slices"
 
-// dearest returns the cost of the dearest way in which a model could serve a call with this many tokens. A mode
-// that is asked for may be denied, so one that is cheaper does not count.
+	"keyledger/domain"
+)
+
+// dearest returns the cost of the dearest way in which a model could serve a call with up to this many tokens.
+// In one tier and band each class of tokens has one rate, so no mixture costs more than its dearest class alone.
 func (s *CallSize) dearest(q *Quote, input, output int64) (most domain.Money) {
-	try := func(tokens Tokens, media Media) {
-		for _, tier := range [...]ServiceTier{TierStandard, s.Tier} {
-			details := Details{Media: media, Searches: min(s.Searches, maxCopies), Fast: s.Fast, Region: s.Region}
-			done := Work{Tier: tier, Tokens: tokens, Requests: s.prompts(), Details: details}
-			if cost := q.Cost(&done, new(Warnings)); cost != nil && cost.Compare(most) > 0 {
-				most = *cost
+	var said Warnings
+	outputs := s.outputsOf(q, output, make([]share, 0, 5))
+	try := func(tier ServiceTier, input int64) {
+		for _, in := range s.inputsOf(q, input, make([]share, 0, 10)) {
+			for _, out := range outputs {
+				// A call is booked as one, however many prompts it has. With no time, it is priced in its dearest hour.
+				done := Work{Tier: tier, Tokens: in.Tokens, Requests: 1, Details: Details{
+					Media: in.Media, CacheWrite12h: in.part, Reasoning: out.part,
+					Searches: min(s.Searches, maxCopies), SearchSize: s.SearchSize, Fast: s.Fast, Region: s.Region,
+				}}
+				done.Tokens.Output = output
+				done.Media.AudioOutput, done.Media.ImageOutput = out.AudioOutput, out.ImageOutput
+				done.Media.VideoOutput = out.VideoOutput
+				if cost := q.Cost(&done, &said); cost != nil && cost.Compare(most) > 0 {
+					most = *cost
+				}
 			}
-			if s.Tier == TierStandard {
-				return
+		}
+	}
+	// A tier that is asked for may be denied, and a shorter call may fall in a dearer band.
+	for _, tier := range slices.Compact([]ServiceTier{TierStandard, s.Tier}) {
+		try(tier, input)
+		for _, band := range q.Price {
+			if band.Above > 0 && band.Above < input && (band.Tier == tier || band.Tier == TierStandard) {
+				try(tier, band.Above)
 			}
 		}
-	}
-	rates := q.mediaIn(TierStandard)
-	tryEachInput := func(media Media) {
-		plain := Tokens{Input: input, Output: output}
-		try(plain, media)
-		if s.CacheWriteHour {
-			try(Tokens{CacheWriteHour: input, Output: output}, media)
-		} else if s.CacheWrite {
-			try(Tokens{CacheWrite: input, Output: output}, media)
-		}
-		if rates.AudioInput != nil && (s.AudioIn || s.Hidden) {
-			audio := media
-			audio.AudioInput = input
-			try(plain, audio)
-		}
-		if rates.ImageInput != nil && (s.Images > 0 || s.Hidden) {
-			media.ImageInput = input
-			try(plain, media)
-		}
-	}
-	tryEachInput(Media{})
-	if rates.ImageOutput != nil { // A model that can draw may do so unasked.
-		tryEachInput(Media{ImageOutput: output})
-	}
-	if rates.AudioOutput != nil && (s.AudioOut || q.Price.rates(0, TierStandard).Output == nil) {
-		tryEachInput(Media{AudioOutput: output})
-	}
-	if most.Sign() == 0 { // A model with no rate for output still charges for its input.
-		try(Tokens{Input: input}, Media{})
 	}
 	return most
+}
+
+// share is a call's whole input, or its whole output, in one class of tokens.
+type share struct {
+	Tokens
+	Media
+	// part is how much of it is 12-hour cache writes, or reasoning.
+	part int64
+}
+
+// inputsOf appends each class that the call's input could be in.
+func (s *CallSize) inputsOf(q *Quote, tokens int64, shares []share) []share {
+	plain, read := Tokens{Input: tokens}, Tokens{CacheRead: tokens}
+	shares = append(shares, share{Tokens: plain}, share{Tokens: read})
+	if s.CacheWrite || s.CacheWriteHour || s.CacheWrite12h {
+		shares = append(shares, share{Tokens: Tokens{CacheWrite: tokens}})
+	}
+	if s.CacheWriteHour {
+		shares = append(shares, share{Tokens: Tokens{CacheWriteHour: tokens}})
+	}
+	if s.CacheWrite12h {
+		shares = append(shares, share{Tokens: Tokens{CacheWrite: tokens}, part: tokens})
+	}
+	if len(q.Media) == 0 {
+		return shares
+	}
+	if s.AudioIn || s.Hidden {
+		shares = append(shares, share{plain, Media{AudioInput: tokens}, 0}, share{read, Media{AudioCacheRead: tokens}, 0})
+	}
+	if s.Images > 0 || s.Hidden {
+		shares = append(shares, share{plain, Media{ImageInput: tokens}, 0}, share{read, Media{ImageCacheRead: tokens}, 0})
+	}
+	if s.Hidden {
+		shares = append(shares, share{plain, Media{VideoInput: tokens}, 0})
+	}
+	return shares
+}
+
+// outputsOf appends each class that the call's output could be in. A model may reason, draw or film unasked.
+func (s *CallSize) outputsOf(q *Quote, tokens int64, shares []share) []share {
+	shares = append(shares, share{})
+	reasons := slices.ContainsFunc(q.Price, func(band Band) bool { return band.Reasoning != nil })
+	if reasons || (q.OffPeak != nil && q.OffPeak.Reasoning != nil) {
+		shares = append(shares, share{part: tokens})
+	}
+	if slices.ContainsFunc(q.Media, func(band MediaBand) bool { return band.ImageOutput != nil }) {
+		shares = append(shares, share{Media: Media{ImageOutput: tokens}})
+	}
+	if slices.ContainsFunc(q.Media, func(band MediaBand) bool { return band.VideoOutput != nil }) {
+		shares = append(shares, share{Media: Media{VideoOutput: tokens}})
+	}
+	if s.AudioOut {
+		shares = append(shares, share{Media: Media{AudioOutput: tokens}})
+	}
+	return shares
 }

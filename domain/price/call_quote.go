@@ -14,6 +14,8 @@ const usualFileTokens, usualAnswerTokens = 1000, 1024
 // costs, on the call's own model and on every other that it names.
 type CallQuote struct {
 	Pricing Pricing
+	// Lacking is the first thing that keeps the call from being charged, or nil.
+	Lacking *Lack
 	size    *CallSize
 	// own has an empty price if the model has none. charged are the call's models that cost something.
 	own     *Quote
@@ -28,19 +30,29 @@ func (l List) QuoteCall(prefix, model string, size *CallSize) CallQuote {
 	if c.own == nil {
 		c.own = &Quote{Name: model}
 	}
-	c.add(c.own)
+	c.add(model, c.own, size)
 	for _, other := range size.OtherModels {
-		c.add(l.QuoteUnder(prefix, cmp.Or(other, model)))
+		// Another model runs at its own speed, whatever the call's is.
+		asked := *size
+		asked.Fast = false
+		other = cmp.Or(other, model)
+		c.add(other, l.QuoteUnder(prefix, other), &asked)
 	}
 	c.whole = c.cost(size.bound, c.Cap())
 	return c
 }
 
-func (c *CallQuote) add(q *Quote) {
+func (c *CallQuote) add(model string, q *Quote, size *CallSize) {
+	priced := q != nil && q.prices(size)
+	if priced && (c.Lacking == nil || c.Lacking.Mode == "") {
+		if mode := q.Unrated(size); mode != "" {
+			c.Lacking = &Lack{model, mode}
+		}
+	}
 	switch {
 	case c.Pricing == Unpriced:
-	case q == nil || q.Price.Pricing() == Unpriced:
-		c.Pricing, c.charged = Unpriced, nil
+	case !priced:
+		c.Pricing, c.charged, c.Lacking = Unpriced, nil, cmp.Or(c.Lacking, &Lack{Model: model})
 	case q.Price.Pricing() == Charged:
 		c.Pricing, c.charged = Charged, append(c.charged, q)
 	}

@@ -1,5 +1,14 @@
 package price
 
+// Lack is a model that has no rate for a mode or, with no mode, no price for a call at all.
+type Lack struct{ Model, Mode string }
+
+// prices reports whether an ordinary call of this kind would have a cost.
+func (q *Quote) prices(size *CallSize) bool {
+	rates := q.Price.rates(0, TierStandard)
+	return rates.Input != nil && (size.NoOutput || rates.Output != nil || q.mediaIn(TierStandard).ImageOutput != nil)
+}
+
 // Unrated names a mode that a call asks for and the model has no rate for, or returns "". A provider would
 // bill for it, and the call's charge would not.
 func (q *Quote) Unrated(size *CallSize) string {

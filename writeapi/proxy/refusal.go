@@ -50,9 +50,14 @@ func refusalOf(err error) *refusal {
 	}
 	problem := native.RefusalOf(refused.Code)
 	r := &refusal{problem.Status, problem.Code, problem.Detail, refused.RetryAfterSeconds()}
+	lack, forPrice := errors.AsType[*account.Unchargeable](err)
 	switch short, forMoney := errors.AsType[*account.Shortfall](err); {
 	case refused.Code == account.CodeForbidden:
 		r.message = "the key may not use this model, or this upstream"
+	case forPrice && lack.Mode != "":
+		r.message = fmt.Sprintf("the model %s has no rate for %.100s, so this call could not be charged", lack.Model, lack.Mode)
+	case forPrice:
+		r.message = fmt.Sprintf("the model %s has no price for this call, and the key has a limit on money", lack.Model)
 	case !forMoney:
 	case short.Crowded:
 		r.status, r.retryAfter = http.StatusTooManyRequests, 1
