@@ -11,7 +11,9 @@ import (
 )
 
 // TakeFetchedPrices imports a list from a source, but for the entries that must wait for the operator.
-func (l *Ledger) TakeFetchedPrices(ctx context.Context, by domain.Actor, source string, entries map[string]price.Entry) error {
+func (l *Ledger) TakeFetchedPrices(
+	ctx context.Context, by domain.Actor, source string, entries map[string]price.Entry,
+) error {
 	return l.catalog.Prices.Update(ctx, by, func(list price.List, now time.Time) ([]domain.Event, error) {
 		return list.Fetched(source, entries, now)
 	})
@@ -41,7 +43,9 @@ func (l *Ledger) FlagStalePrices(ctx context.Context, by domain.Actor) error {
 }
 
 // notePrices is for a routine look that seldom finds anything, and should then cost only a read.
-func (l *Ledger) notePrices(ctx context.Context, by domain.Actor, decide func(price.List, time.Time) []domain.Event) error {
+func (l *Ledger) notePrices(
+	ctx context.Context, by domain.Actor, decide func(price.List, time.Time) []domain.Event,
+) error {
 	list, err := l.catalog.Prices.Current(ctx)
 	if err != nil {
 		return err

@@ -49,7 +49,8 @@ func TestAFetchedEntryWaitsIfARateLeaps(t *testing.T) {
 	usual, free := flat("3", "6"), flat("0", "0")
 	with := func(more Rates) Entry { return Entry{Price: Price{{Rates: more.over(usual.Price[0].Rates)}}} }
 	offPeak := func(input string) Entry {
-		return Entry{usual.Price, Terms{OffPeak: &OffPeak{Rates: Rates{Input: mustParse(input)}, Windows: []Window{{}}}}}
+		allDay := &OffPeak{Rates: Rates{Input: mustParse(input)}, Windows: []Window{{}}}
+		return Entry{usual.Price, Terms{OffPeak: allDay}}
 	}
 	for name, c := range map[string]struct {
 		before, after Entry
@@ -169,7 +170,7 @@ func TestAWaitIsToldOnceAndEnds(t *testing.T) {
 	require.True(t, warned(owning(t, waiting, map[string]*OwnPrice{"alias": {SameAs: "m"}}), "alias"))
 
 	_, events = fetching(t, waiting, onDay(2), leap)
-	require.Equal(t, []domain.Event{&PriceSourceNoted{Source: testSource}}, events, "an unchanged list adds one note a day")
+	require.Equal(t, []domain.Event{&PriceSourceNoted{Source: testSource}}, events, "one note a day, and no more")
 	_, events = fetching(t, waiting, onDay(1).Add(time.Hour), leap)
 	require.Empty(t, events)
 	further, events := fetching(t, waiting, onDay(2), map[string]Entry{"m": flat("20", "20")})
@@ -185,7 +186,8 @@ func TestAWaitIsToldOnceAndEnds(t *testing.T) {
 		list List
 		rate string
 	}{
-		"accepted": {replaying(waiting, onDay(9), events), "10"}, "taken back": {takenBack, "1"}, "unlisted": {unlisted, "1"},
+		"accepted":   {replaying(waiting, onDay(9), events), "10"},
+		"taken back": {takenBack, "1"}, "unlisted": {unlisted, "1"},
 		"imported":    {importing(t, waiting, map[string]Entry{"m": flat("50", "50")}), "50"},
 		"turned down": {owning(t, waiting, map[string]*OwnPrice{"m": {Entry: flat("2", "2")}}), "2"},
 	} {

@@ -21,7 +21,10 @@ func TestThePastIsPricedByTheListOfItsTime(t *testing.T) {
 	rate := func(input string) Entry { return flat(input, "1") }
 	var list List
 	for i, entries := range []map[string]Entry{
-		{"m": rate("1"), "p/m": rate("11"), "gone": rate("4"), "house": rate("1"), "m-20250101": rate("1"), "gap": rate("1")},
+		{
+			"m": rate("1"), "p/m": rate("11"), "gone": rate("4"), "house": rate("1"),
+			"m-20250101": rate("1"), "gap": rate("1"),
+		},
 		{"m": rate("2"), "p/m": rate("12"), "house": rate("2"), "gap": {}},
 		{"m": rate("3"), "late": rate("7"), "gone": {}, "gap": rate("3"), "gpt-4o": rate("9")},
 	} {
@@ -30,8 +33,9 @@ func TestThePastIsPricedByTheListOfItsTime(t *testing.T) {
 	list = owning(t, list, map[string]*OwnPrice{"house": {Entry: rate("8")}, "alias": {SameAs: "m"}})
 	times := []time.Time{onDay(1), onDay(20).Add(-time.Microsecond), onDay(20), onDay(30)}
 	for name, want := range map[[2]string][4]string{
-		{"", "m"}: {"1", "1", "2", "3"}, {"", "M-20260101"}: {"1", "1", "2", "3"}, {"", "alias"}: {"1", "1", "2", "3"},
-		{"p/", "m"}: {"11", "11", "12", "12"}, {"q/", "m"}: {"1", "1", "2", "3"}, {"", "m-20250101"}: {"1", "1", "1", "1"},
+		{"", "m"}: {"1", "1", "2", "3"}, {"", "M-20260101"}: {"1", "1", "2", "3"},
+		{"", "alias"}: {"1", "1", "2", "3"},
+		{"p/", "m"}:   {"11", "11", "12", "12"}, {"q/", "m"}: {"1", "1", "2", "3"}, {"", "m-20250101"}: {"1", "1", "1", "1"},
 		{"", "house"}: {"8", "8", "8", "8"}, {"", "late"}: {"7", "7", "7", "7"}, {"", "gpt-4o"}: {"9", "9", "9", "9"},
 		{"", "gone"}: {"4", "4", "4", ""}, {"", "gap"}: {"1", "1", "3", "3"}, {"", "never"}: {},
 	} {

@@ -7,8 +7,10 @@ import (
 )
 
 const (
-	// FetchEvery is how often a list is fetched, and FetchAtMostEvery how often after a failure or a refused model.
-	FetchEvery, FetchAtMostEvery = 24 * time.Hour, time.Hour
+	// FetchEvery is how often a list is fetched.
+	FetchEvery = 24 * time.Hour
+	// FetchAtMostEvery is how often it is after a failure, or a refused model.
+	FetchAtMostEvery = time.Hour
 	// staleAfter is the age at which prices need the operator's attention.
 	staleAfter = 60 * 24 * time.Hour
 	// maxNamed bounds the models that one message names.

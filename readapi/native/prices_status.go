@@ -80,7 +80,8 @@ func (a API) listPending(w http.ResponseWriter, r *http.Request, _ access.Operat
 	if err != nil {
 		return err
 	}
-	return writeSorted(w, paging, prices.Pending(), func(model string) string { return model }, func(model string) pendingForm {
+	name := func(model string) string { return model }
+	return writeSorted(w, paging, prices.Pending(), name, func(model string) pendingForm {
 		form := pendingForm{Model: model}
 		for _, leap := range prices.Held(model).Leaps {
 			leap.Tier = cmp.Or(leap.Tier, "standard")

@@ -93,7 +93,7 @@ func managingSettings(t *testing.T, s scene) {
 	p.click("Save")
 	p.sees("Off")
 	hook := s.Get(t, "/v1/webhooks/alerts").Has(t, JSON{"enabled": false})
-	require.Len(t, hook["types"], 8)
+	require.Len(t, hook["types"], 9)
 	require.NotContains(t, hook["types"], "key.rotated")
 
 	s.Admin(t, http.MethodPut, "/v1/upstreams/local", JSON{"api": "gemini", "url": receiver.URL, "credential": "a-credential-ending-1234"}).Expect(t, http.StatusOK)

@@ -76,7 +76,8 @@ func TestALeapWaitsThroughABackupUntilItIsAccepted(t *testing.T) {
 	const accept = "/v1/prices/pending/accept"
 	s.Admin(t, http.MethodPost, accept, JSON{}).Expect(t, http.StatusBadRequest)
 	for _, accepted := range []int{1, 0} {
-		s.Admin(t, http.MethodPost, accept, JSON{"models": []string{"wild"}}).Expect(t, http.StatusOK).Has(t, JSON{"accepted": accepted})
+		reply := s.Admin(t, http.MethodPost, accept, JSON{"models": []string{"wild"}})
+		reply.Expect(t, http.StatusOK).Has(t, JSON{"accepted": accepted})
 	}
 	million(t, s, "wild", nil).Has(t, JSON{"cost": "100", "warnings": []string{}})
 	require.Empty(t, s.Get(t, "/v1/prices/pending").List("items"))
@@ -106,7 +107,8 @@ func TestAFailedFetchChangesNothingAndShowsNoSecret(t *testing.T) {
 		},
 	} {
 		source.Answers(answer)
-		reply := s.Admin(t, http.MethodPost, "/v1/prices/fetch", nil).Expect(t, http.StatusOK).Has(t, JSON{"fetched": false})
+		reply := s.Admin(t, http.MethodPost, "/v1/prices/fetch", nil).Expect(t, http.StatusOK)
+		reply.Has(t, JSON{"fetched": false})
 		require.Contains(t, reply.Text("error"), cause)
 		s.Get(t, "/v1/prices/status").Has(t, JSON{"asOf": asOf, "lastError": reply["error"], "fetchedFrom": source.URL})
 		million(t, s, "m", nil).Has(t, JSON{"cost": "1"})
@@ -141,9 +143,11 @@ func TestTheDefaultListIsFetchedOnlyWhileAnUpstreamIsRemote(t *testing.T) {
 	asTheDefault := func(c *node.Config) { c.PriceSource.OnlyWithProviders = true }
 	s := server.Start(t, server.SQLite(t), server.FetchesPrices(t, source.URL), asTheDefault)
 	for i, host := range []string{"127.0.0.1:1", "LocalHost:1", "[::1]:1"} {
-		put(t, s, fmt.Sprint("/v1/upstreams/local", i), JSON{"api": "openai", "url": "http://" + host, "credential": "unused"})
+		upstream := JSON{"api": "openai", "url": "http://" + host, "credential": "unused"}
+		put(t, s, fmt.Sprint("/v1/upstreams/local", i), upstream)
 	}
-	s.Admin(t, http.MethodPost, "/v1/prices/fetch", nil).Expect(t, http.StatusConflict).Has(t, JSON{"code": "FETCHING_OFF"})
+	problem := s.Admin(t, http.MethodPost, "/v1/prices/fetch", nil).Expect(t, http.StatusConflict)
+	problem.Has(t, JSON{"code": "FETCHING_OFF"})
 	s.Get(t, "/v1/prices/status").Has(t, JSON{"source": "built-in", "fetchedFrom": nil})
 	require.Zero(t, source.Calls.Load())
 
@@ -156,7 +160,8 @@ func TestTheDefaultListIsFetchedOnlyWhileAnUpstreamIsRemote(t *testing.T) {
 
 func TestTheFlagTakesAURLAndDoesNotRepeatABadOne(t *testing.T) {
 	t.Parallel()
-	result := server.Run(t, server.Command(t, "serve", "--listen", "127.0.0.1:0", "--prices-url", "ftp://u:hidden@127.0.0.1/"))
+	const bad = "ftp://user:hidden@127.0.0.1/"
+	result := server.Run(t, server.Command(t, "serve", "--listen", "127.0.0.1:0", "--prices-url", bad))
 	require.Contains(t, result.Stderr, "--prices-url must be an http or https URL, or off")
 	require.NotContains(t, result.Stderr, "hidden")
 

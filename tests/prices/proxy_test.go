@@ -19,7 +19,8 @@ func withModels(t *testing.T) *server.Server {
 	}))
 	t.Cleanup(provider.Close)
 	s := server.Start(t, server.SQLite(t))
-	put(t, s, "/v1/upstreams/acme", JSON{"api": "openai", "url": provider.URL, "credential": "unused", "pricePrefix": "acme/"})
+	upstream := JSON{"api": "openai", "url": provider.URL, "credential": "unused", "pricePrefix": "acme/"}
+	put(t, s, "/v1/upstreams/acme", upstream)
 	put(t, s, "/v1/prices", JSON{"acme/prefixed": server.Flat(1e-6)})
 	return s
 }
@@ -28,7 +29,7 @@ func TestAModelListShowsOnlyWhatTheKeyCanCall(t *testing.T) {
 	t.Parallel()
 	s := withModels(t)
 	get := func(key JSON, path string) server.Reply {
-		return s.Do(t, server.Request{Method: http.MethodGet, Path: "/proxy/acme/models" + path, Token: key.Text("key")})
+		return s.Do(t, server.Request{Method: "GET", Path: "/proxy/acme/models" + path, Token: key.Text("key")})
 	}
 	priced := []JSON{{"id": "gpt-4o"}, {"id": "prefixed"}}
 	for _, key := range []JSON{limitedKey(t, s), s.Key(t, s.Account(t, JSON{"funds": "5"}), nil)} {
@@ -47,7 +48,9 @@ func TestAModelThatTheProxyRefusedLeavesTheListWithAPriceUnderItsPrefix(t *testi
 	key := limitedKey(t, s)
 	for _, fields := range []JSON{{"model": "new"}, {"model": "gpt-4o", "models": []string{"fallback"}}} {
 		body := JSON{"messages": []JSON{{"role": "user", "content": "Hello"}}}.With(fields)
-		request := server.Request{Method: http.MethodPost, Path: "/proxy/acme/chat/completions", Token: key.Text("key"), Body: body}
+		request := server.Request{
+			Method: "POST", Path: "/proxy/acme/chat/completions", Token: key.Text("key"), Body: body,
+		}
 		s.Do(t, request).Expect(t, http.StatusForbidden)
 	}
 	until(t, func() bool { return fmt.Sprint(refusedCalls(t, s)) == "map[fallback:1 new:1]" })

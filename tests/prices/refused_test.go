@@ -32,7 +32,8 @@ func TestAReaderShowsWhatEveryWriterRefusedUntilItHasAPrice(t *testing.T) {
 		refuse(t, writer, other, "misspelled")
 		until(t, func() bool { return fmt.Sprint(refusedCalls(t, reader)) == "map[misspelled:1 new:3]" })
 		reader.Get(t, "/v1/overview").Object("prices").Has(t, JSON{
-			"refusedModels": 2, "mostRefused": []JSON{{"model": "new", "calls": 3}, {"model": "misspelled", "calls": 1}},
+			"refusedModels": 2,
+			"mostRefused":   []JSON{{"model": "new", "calls": 3}, {"model": "misspelled", "calls": 1}},
 		})
 		require.Equal(t, before, s.Events(t, ""))
 

@@ -35,7 +35,8 @@ func TestEachTroubleWithPricesIsToldOnce(t *testing.T) {
 	got := r.await(4)
 	require.Len(t, got, 4)
 	for i, want := range []JSON{
-		{"reason": "pending", "count": 1, "models": []string{"<!channel>"}}, {"reason": "fetchFailed"}, {"reason": "stale"},
+		{"reason": "pending", "count": 1, "models": []string{"<!channel>"}},
+		{"reason": "fetchFailed"}, {"reason": "stale"},
 	} {
 		got[i].Has(t, JSON{"type": "prices.attention"}).Object("data").Has(t, want)
 		require.Regexp(t, `^[^<>@]+\.$`, got[i].Text("text"))

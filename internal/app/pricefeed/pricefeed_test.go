@@ -45,7 +45,8 @@ func TestWhenTheListIsFullTheAccountsWithTheMostGiveWay(t *testing.T) {
 			const insert = `INSERT INTO refused_models VALUES (?, '', ?, 1, ?)`
 			require.NoError(t, tx.Exec(insert, "quiet", "real", now.Add(-time.Hour).UnixMicro()))
 			for i := range commands.MaxRefused + 100 {
-				require.NoError(t, tx.Exec(insert, fmt.Sprint(i/commands.MaxRefusedPerAccount), fmt.Sprint(i), now.UnixMicro()))
+				account := fmt.Sprint(i / commands.MaxRefusedPerAccount)
+				require.NoError(t, tx.Exec(insert, account, fmt.Sprint(i), now.UnixMicro()))
 			}
 			require.NoError(t, trimRefused(tx, now))
 			var models []string

@@ -29,7 +29,8 @@ func (s *Service) saveRefused(ctx context.Context) error {
 		}
 		for account, models := range refused {
 			for model, calls := range models {
-				err := tx.Exec(`INSERT INTO refused_models VALUES (?, ?, ?, ?, ?) ON CONFLICT (account_id, prefix, model)
+				err := tx.Exec(`INSERT INTO refused_models VALUES (?, ?, ?, ?, ?)
+					ON CONFLICT (account_id, prefix, model)
 					DO UPDATE SET calls = refused_models.calls + excluded.calls, last_at = excluded.last_at`,
 					account, model.Prefix, model.Model, calls, now.UnixMicro())
 				if err != nil {
