@@ -224,12 +224,12 @@ func TestAFileOnTheWebIsNoStoredObject(t *testing.T) {
 func TestACapIsLoweredInTheAPIsOwnField(t *testing.T) {
 	const usage = `"stream_options":{"include_usage":true}`
 	for _, c := range [][3]string{
-		{chat, `"a":1 `, `"a":1 ,"max_completion_tokens":50`},
+		{chat, `"a":1 `, `"a":1 ,"max_tokens":50`},
 		{chat, `"max_tokens" : 9e2 ,"a":1`, `"max_tokens" : 50 ,"a":1`},
-		{chat, `"max_tokens":null`, `"max_tokens":null,"max_completion_tokens":50`},
-		{chat, `"max_completion_tokens":null`, `"max_completion_tokens":50`},
+		{chat, `"max_tokens":null`, `"max_tokens":50`},
+		{chat, `"max_completion_tokens":null`, `"max_completion_tokens":null,"max_tokens":50`},
 		{chat, `"max_tokens":-1,"max_completion_tokens":9`, `"max_tokens":50,"max_completion_tokens":9`},
-		{chat, `"stream":true`, `"stream":true,` + usage + `,"max_completion_tokens":50`},
+		{chat, `"stream":true`, `"stream":true,` + usage + `,"max_tokens":50`},
 		{chat, `"stream":true,"max_tokens":99`, `"stream":true,"max_tokens":50,` + usage},
 		{
 			chat, `"max_tokens":99,"stream":true,"stream_options":null,"max_completion_tokens":999`,
@@ -258,6 +258,31 @@ func TestACapIsLoweredInTheAPIsOwnField(t *testing.T) {
 		call, err := read(t, c[0], c[1])
 		require.NoError(t, err, c[1])
 		assert.Equal(t, `{"model":"m",`+c[2]+`}`, string(call.WithOutputCap(50)))
+	}
+}
+
+func TestAChatIsGivenTheCapThatItsServerHeeds(t *testing.T) {
+	const nulls = `"max_tokens":null,"max_completion_tokens":null`
+	for _, c := range [][3]string{
+		{"https://api.openai.com/v1", "any", "max_completion_tokens"},
+		{"https://ours.openai.azure.com/openai/v1", "deployment", "max_completion_tokens"},
+		{"https://relay.example", "openai/gpt-5", "max_completion_tokens"},
+		{"https://relay.example", "openai/gpt-oss-120b", "max_tokens"},
+		{"https://relay.example", "mistral-large", "max_tokens"},
+	} {
+		body := `{` + nulls + `,"model":"` + c[1] + `"}`
+		call, err := endpoint(t, chat).Read([]byte(body), &upstream.Upstream{URL: c[0]})
+		require.NoError(t, err)
+		assert.Equal(t, strings.Replace(body, c[2]+`":null`, c[2]+`":50`, 1), string(call.WithOutputCap(50)))
+	}
+}
+
+func TestAListOfModelsIsChangedOnlyToLeaveSomeOut(t *testing.T) {
+	const list = `{"object": "list", "data": [{"id": "a"}, {"id": "b"}]}`
+	for hidden, want := range map[string]string{"none": list, "a": `{"data":[{"id":"b"}],"object":"list"}`} {
+		shown, err := llm.FilterModels([]byte(list), func(model string) bool { return model != hidden })
+		require.NoError(t, err)
+		assert.Equal(t, want, string(shown))
 	}
 }
 

@@ -110,18 +110,15 @@ func extraCap(r *reader) {
 	r.noteCap(slot)
 }
 
-// formerCap reads a cap that serves, but is never added, since some models refuse it.
-func formerCap(r *reader) {
-	r.part.capped = r.part.capped || r.peek() != 'n'
-	extraCap(r)
-}
-
 // ownCap reads the cap that [reader.needsCap] names.
-func ownCap(r *reader) {
+func ownCap(r *reader) { r.capOrNull(&r.part.nullCap) }
+
+func (r *reader) capOrNull(null *span) {
 	if r.peek() == 'n' {
-		r.part.nullCap = r.spanOf(skip)
+		*null = r.spanOf(skip)
 	} else {
-		formerCap(r)
+		r.part.capped = true
+		extraCap(r)
 	}
 }
 

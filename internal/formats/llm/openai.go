@@ -30,10 +30,25 @@ var openAIRoutes = routes{
 
 var embeddingsBody = object(fields{"model": model, "models": each(otherModel), "input": prompts})
 
-var (
-	chatBody        = capped("max_completion_tokens", chatFields.with(fields{"max_tokens": formerCap}))
-	completionsBody = capped("max_tokens", chatFields.with(fields{"max_completion_tokens": extraCap}))
-)
+var completionsBody = capped("max_tokens", chatFields.with(fields{"max_completion_tokens": extraCap}))
+
+// OpenAI's newer models refuse max_tokens, and many other servers refuse or ignore what replaced it.
+var chatBody = objectThen(chatFields.with(fields{
+	"max_completion_tokens": ownCap, "max_tokens": func(r *reader) { r.capOrNull(&r.part.nullFormerCap) },
+}), func(r *reader, body part) {
+	name := "max_completion_tokens"
+	if !body.capped && !r.reachesOpenAI() {
+		name, body.nullCap = "max_tokens", body.nullFormerCap
+	}
+	r.needsCap(body, capField{name: name})
+}, oneSpelling)
+
+// reachesOpenAI goes by the upstream's address or, for a relay, by the model. Anyone can serve gpt-oss.
+func (r *reader) reachesOpenAI() bool {
+	model := strings.TrimPrefix(r.Model, "openai/")
+	return strings.Contains(r.upstream.URL, "api.openai.com") || strings.Contains(r.upstream.URL, ".openai.azure.com") ||
+		(hasAnyPrefix(model, "gpt-", "chatgpt-", "o1", "o3", "o4") && !strings.HasPrefix(model, "gpt-oss"))
+}
 
 // chatFields has OpenAI's, and those that other providers have added to its protocol.
 var chatFields = fields{

@@ -99,6 +99,8 @@ type part struct {
 	// capped means that it has a cap on the output. If it has null in place of one, nullCap is where.
 	capped  bool
 	nullCap span
+	// nullFormerCap is the same for the older of a chat's two.
+	nullFormerCap span
 }
 
 type member struct {

@@ -3,6 +3,7 @@
 package owned
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"embed"
@@ -50,6 +51,10 @@ type Store struct {
 type key struct {
 	Owner
 	digest string
+}
+
+func (k key) compare(other key) int {
+	return cmp.Or(cmp.Compare(k.digest, other.digest), cmp.Compare(k.Account, other.Account), cmp.Compare(k.Upstream, other.Upstream))
 }
 
 type batch struct {
@@ -104,7 +109,9 @@ func (s *Store) writeNext(ctx context.Context) (none struct{}, _ error) {
 	}
 	var values []any
 	expires := s.clock().Add(lifetime).UnixMicro()
-	for k, call := range taken.rows {
+	// Two nodes that lock the same rows in one order cannot deadlock.
+	for _, k := range slices.SortedFunc(maps.Keys(taken.rows), key.compare) {
+		call := taken.rows[k]
 		values = append(values, string(k.Account), k.Upstream, k.digest, call.ID, call.Input, call.Output, call.Hides, expires)
 	}
 	taken.err = s.db.Write(ctx, func(tx *sqldb.Tx) error { return tx.Insert(insert, values) })
