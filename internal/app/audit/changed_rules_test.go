@@ -1,6 +1,8 @@
 package audit_test
 
 import (
+	"crypto/sha256"
+	"regexp"
 	"testing"
 	"time"
 
@@ -102,4 +104,17 @@ func TestAnEventThatBreaksANewerRuleIsFound(t *testing.T) {
 			requireOnly(t, verify(t, f.export(), nil), last.Stream, last.Revision, problem)
 		})
 	}
+}
+
+func TestAFineTunedModelThatNoPermissionNamesIsFoundUnlessItsEventIsOlder(t *testing.T) {
+	const tuned = "ft:gpt-4o:operator::1"
+	f := newForge(t).open(account.Standard, account.Terms{}, account.KeyTerms{})
+	before := f.tips[f.stream()].Hash
+	f.slip(&account.RequestAdmitted{KeyID: f.key, Ask: account.Ask{Resource: "openai", Action: tuned, Model: tuned}})
+	requireOnly(t, verify(t, f.export(), nil), f.stream(), f.tips[f.stream()].Length-1, "refused with FORBIDDEN")
+
+	last := &f.events[len(f.events)-1]
+	last.Data = regexp.MustCompile(`"version":\d+`).ReplaceAll(last.Data, []byte(`"version":1`))
+	last.Hash = sha256.Sum256(append(before[:], last.Data...))
+	require.NoError(t, verify(t, f.export(), nil).Err())
 }
