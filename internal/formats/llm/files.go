@@ -21,10 +21,15 @@ const (
 	otherMedium
 )
 
+// imageTypes begin the types of pictures that are counted by their pixels. SVG is text, and TIFF has pages.
+var imageTypes = []string{
+	"image/png", "image/jp", "image/webp", "image/gif", "image/hei", "image/bmp", "image/avif", "image/*",
+}
+
 // mediumOf takes a media type, and whatever follows it. JSON may have escaped its slash.
 func mediumOf(mediaType string) medium {
 	switch name := strings.ToLower(strings.ReplaceAll(mediaType, `\/`, "/")); {
-	case hasAnyPrefix(name, "image/png", "image/jp", "image/webp", "image/gif", "image/hei", "image/bmp", "image/avif", "image/*"):
+	case hasAnyPrefix(name, imageTypes...):
 		return image
 	case hasAnyPrefix(name, "audio/", "video/"):
 		return recording

@@ -54,7 +54,8 @@ type key struct {
 }
 
 func (k key) compare(other key) int {
-	return cmp.Or(cmp.Compare(k.digest, other.digest), cmp.Compare(k.Account, other.Account), cmp.Compare(k.Upstream, other.Upstream))
+	return cmp.Or(cmp.Compare(k.digest, other.digest), cmp.Compare(k.Account, other.Account),
+		cmp.Compare(k.Upstream, other.Upstream))
 }
 
 type batch struct {
@@ -112,7 +113,8 @@ func (s *Store) writeNext(ctx context.Context) (none struct{}, _ error) {
 	// Two nodes that lock the same rows in one order cannot deadlock.
 	for _, k := range slices.SortedFunc(maps.Keys(taken.rows), key.compare) {
 		call := taken.rows[k]
-		values = append(values, string(k.Account), k.Upstream, k.digest, call.ID, call.Input, call.Output, call.Hides, expires)
+		values = append(values, string(k.Account), k.Upstream, k.digest,
+			call.ID, call.Input, call.Output, call.Hides, expires)
 	}
 	taken.err = s.db.Write(ctx, func(tx *sqldb.Tx) error { return tx.Insert(insert, values) })
 	return none, nil
