@@ -130,7 +130,7 @@ func (c RecordUsage) decide(a *Account, now domain.Moment) ([]domain.Event, erro
 		b.multiplier = &domain.Money{}
 	}
 	// A record of the present takes the newest prices, even if a clock that runs ahead has dated them.
-	if c.At.Time.Before(now.Time) {
+	if c.Prices != nil && c.At.Time.Before(now.Time) {
 		b.prices = c.Prices.At(c.At.Time)
 	}
 	for _, warning := range c.Warnings {
