@@ -3,6 +3,7 @@ package projections
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -266,4 +267,24 @@ func direct(stream string, events ...domain.Event) flood {
 			}
 		}
 	}
+}
+
+// callsRefused has each of n keys with no money call the proxy.
+func callsRefused(l *ledger, n int) func() {
+	provider := upstream.Upstream{ID: "llm", API: upstream.OpenAIAPI, URL: "http://127.0.0.1:1"}
+	must(l.SetUpstream(l.ctx, operator, provider, new("sk-never-sent")))
+	proxy, owner := commands.NewProxy(l.Ledger), l.key().Account()
+	broke := commands.NewKey{Terms: account.KeyTerms{Limits: account.Limits{CostLimit: &domain.Money{}}}}
+	keys := many(l, n, func(int) (commands.IssuedKey, error) { return l.IssueKey(l.ctx, operator, owner, broke) })
+	route := must(proxy.Route(l.ctx, provider.ID))
+	return l.crowd(n, func(i int) error {
+		caller, err := proxy.Identify(l.ctx, []string{keys[i].Secret.Bearer})
+		if err == nil {
+			_, err = proxy.TryAdmit(l.ctx, commands.NewCall{Caller: caller, Route: route, Model: "gpt-5"})
+		}
+		if _, refused := errors.AsType[*account.Shortfall](err); refused {
+			return nil
+		}
+		return err
+	})
 }

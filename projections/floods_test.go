@@ -78,6 +78,7 @@ var floods = map[string]flood{
 		key := l.key()
 		return func() { l.holds(key, n) }
 	},
+	"CallRefused": callsRefused,
 	"HoldReleased": func(l *ledger, n int) func() {
 		holds := l.holds(l.key(), n)
 		return l.crowd(n, func(i int) error { return l.ReleaseHold(l.ctx, operator, holds[i]) })

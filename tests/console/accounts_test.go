@@ -124,3 +124,29 @@ func TestAnAccountsOwnLists(t *testing.T) {
 		})
 	})
 }
+
+func tellingTheLastRefusal(t *testing.T, s scene) {
+	s.Admin(t, http.MethodPut, "/v1/upstreams/llm", JSON{"api": "openai", "url": "http://127.0.0.1:1", "credential": "sk-never-sent"})
+	account := s.Account(t, JSON{"funds": "0.005"})
+	key := s.Key(t, account, nil)
+	s.Do(t, server.Request{Method: http.MethodPost, Path: "/proxy/llm/responses", Token: key.Text("key"), Body: JSON{"model": "gpt-4o"}}).
+		Expect(t, http.StatusPaymentRequired)
+	told := []string{"Low on money", "The last call was refused for lack of money.", "a call to gpt-4o needed $0.01", "$0.005"}
+
+	portal := openTab(s.browser, t, "en-US")
+	portal.open(s.URL + "/portal")
+	portal.fill("Your API key", key.Text("key")+"\r")
+	portal.sees(told...)
+
+	p := s.signedIn(t, server.Admin, "en-US")
+	p.visit("accounts/" + account.Text("id"))
+	p.sees(told...)
+	p.visit("keys/" + key.Text("id"))
+	p.sees(told...)
+	require.NotContains(t, p.text(), "would be admitted now")
+
+	s.Admin(t, http.MethodPost, "/v1/accounts/"+account.Text("id")+"/funds", JSON{"amount": "5"}).Expect(t, http.StatusOK)
+	p.visit("accounts")
+	p.visit("keys/" + key.Text("id"))
+	p.sees("would be admitted now")
+}

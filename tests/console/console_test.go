@@ -40,6 +40,7 @@ func TestInChromium(t *testing.T) {
 		{"a first sale is made, seen, voided and billed by clicking", makingAFirstSale},
 		{"a pasted secret finds its key and enters no URL", searchingBySecret},
 		{"an account says when it is refused, and only then", tellingRefusals},
+		{"a refused call is shown in place of a promise", tellingTheLastRefusal},
 		{"prices are set, imported and applied", pricing},
 		{"each trouble with prices is mended by one action", mendingPrices},
 		{"endpoints, webhooks and tokens are managed", managingSettings},

@@ -140,6 +140,21 @@ func TestKillingANodeUnderStreamsLosesNoCompleteAnswer(t *testing.T) {
 	s.around(doomed.URL, other.URL, doomed.Kill)
 	require.Zero(t, finish())
 	require.LessOrEqual(t, s.check(other.Client, storage), s.cut()-stalledCalls, "a call that dies with its process is not charged")
+
+	// Nobody uses the account again, so only the job for what falls due can book them.
+	other.Kill()
+	later := server.Start(t, storage, func(c *node.Config) { c.Clock = func() time.Time { return time.Now().Add(time.Hour) } })
+	admitted := later.Events(t, "type=RequestAdmitted&account="+s.key.Text("accountId"))
+	require.Eventually(t, func() bool { return len(s.booked(later.Client)) == len(admitted) }, time.Minute, 20*time.Millisecond)
+	lost := 0
+	for _, records := range s.booked(later.Client) {
+		if require.Len(t, records, 1); records[0]["unserved"] == "lost" {
+			records[0].Has(t, JSON{"cost": "0"})
+			require.NotEqual(t, "0", records[0].Text("listCost"))
+			lost++
+		}
+	}
+	require.GreaterOrEqual(t, lost, stalledCalls)
 }
 
 func TestAShutdownLetsStreamsFinishAndBooksThoseThatItCuts(t *testing.T) {

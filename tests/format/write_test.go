@@ -106,6 +106,11 @@ func writeStandard(t *testing.T, s *server.Server, told *credentials) {
 	ok("PUT", "/v1/endpoints/old", JSON{"startParam": "since"})
 	ok("DELETE", "/v1/endpoints/old", nil)
 	ok("PUT", "/v1/upstreams/old", JSON{"api": "openai", "url": "http://127.0.0.1:1/v1", "credential": "sk-only-for-this-sample"})
+	// One call is refused for want of money, and the other runs alone and finds no provider.
+	for funds, status := range map[string]int{"0.001": http.StatusPaymentRequired, "0.05": http.StatusBadGateway} {
+		token := s.Key(t, s.Account(t, JSON{"funds": funds}), nil).Text("key")
+		s.Do(t, server.Request{Method: "POST", Path: "/proxy/old/chat/completions", Token: token, Body: JSON{"model": "gpt-4o"}}).Expect(t, status)
+	}
 	ok("DELETE", "/v1/upstreams/old", nil)
 	told.Token = ok("POST", "/v1/tokens", JSON{"name": "kept", "role": "auditor"}).Text("token")
 	ok("DELETE", "/v1/tokens/"+ok("POST", "/v1/tokens", JSON{"name": "revoked", "role": "admin"}).Text("id"), nil)

@@ -1,7 +1,6 @@
 package proxy_test
 
 import (
-	"io"
 	"net/http"
 	"strings"
 	"testing"
@@ -20,36 +19,6 @@ func refused(t *testing.T, reply server.Reply, status int, code string) (message
 	message = reply.Expect(t, status).Object("error").Text("message")
 	require.Equal(t, code, reply.Header.Get("Keyledger-Code"), message)
 	return message
-}
-
-func TestParallelCallsCannotHoldMoreThanThereIs(t *testing.T) {
-	testrig.Long(t)
-	server.EachStorage(t, func(t *testing.T, storage node.Storage) {
-		s := open(t, storage)
-		nodes := []string{s.URL, s.Another(t).URL}
-		// Each call holds twice 125 bytes and 1,000 tokens of gpt-4o, which is $0.020625.
-		key := s.Key(t, s.Account(t, JSON{"funds": "0.07", "priceMultiplier": "2"}), nil)
-		wait, resume := stall(t)
-		body := chat(s.Will(Script{Stall: wait}), JSON{"stream": true})
-		responses := testrig.Parallel(12, func(i int) answer {
-			response, err := try(t, nodes[i%2]+chatPath, key, body)
-			assert.NoError(t, err)
-			return response
-		})
-		s.expectBooks(t, key, "0", "0.061875")
-		assert.Contains(t, refused(t, s.post(t, key, chatPath, chat("", JSON{"max_tokens": 4000})), 402, "INSUFFICIENT_FUNDS"),
-			"needs $0.08039 to be held, and $0.07 is left; a lower cap")
-		resume()
-		var answers []string
-		for _, response := range responses {
-			_, err := io.ReadAll(response.Body)
-			require.NoError(t, err)
-			answers = append(answers, response.Status+response.Header.Get("Retry-After"))
-		}
-		assert.Equal(t, map[string]int{"200 OK": 3, "429 Too Many Requests1": 9}, testrig.Count(answers))
-		s.Get(t, "/v1/accounts/"+key.Text("accountId")).Has(t, JSON{"funds": "0.0691"})
-		s.audit(t)
-	})
 }
 
 func TestWhoAndWhatIsAdmitted(t *testing.T) {
@@ -119,10 +88,9 @@ func TestWhoAndWhatIsAdmitted(t *testing.T) {
 
 func TestAnUpstreamsOwnTerms(t *testing.T) {
 	s := open(t, server.SQLite(t))
-	t.Run("maxHold lets a small balance make a large call", func(t *testing.T) {
+	t.Run("maxHold caps a hold", func(t *testing.T) {
 		s.Upstream(t, s.Client, "capped", "openai", JSON{"maxHold": "0.001", "timeoutSeconds": 60})
-		key := s.Key(t, s.Account(t, JSON{"funds": "0.001"}), nil)
-		refused(t, s.post(t, key, chatPath, chat("", nil)), 402, "INSUFFICIENT_FUNDS")
+		key := s.Key(t, s.Account(t, JSON{"funds": "1"}), nil)
 		s.post(t, key, "/proxy/capped/chat/completions", chat("", nil)).Expect(t, http.StatusOK)
 		s.last(t, key, "RequestAdmitted").Object("hold").Has(t, JSON{"amount": "0.001", "expiresAt": s.Clock.Now().Add(3 * time.Minute)})
 	})

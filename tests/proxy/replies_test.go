@@ -146,7 +146,9 @@ func TestWhatACallIsCharged(t *testing.T) {
 		key := s.Key(t, nil, nil)
 		wait, _ := stall(t)
 		stream := begin(t, s.URL+"/proxy/hasty/chat/completions", key, s.Will(Script{Body: word + done, Stall: wait, StallAt: len(word)})).Body
-		s.post(t, key, "/proxy/hasty/chat/completions", chat(s.Will(Script{Stall: wait, StallAt: -1}), nil)).Expect(t, http.StatusGatewayTimeout)
+		unanswered := s.Key(t, nil, nil)
+		s.post(t, unanswered, "/proxy/hasty/chat/completions", chat(s.Will(Script{Stall: wait, StallAt: -1}), nil)).Expect(t, http.StatusGatewayTimeout)
+		s.last(t, unanswered, "UsageRecorded").Has(t, JSON{"cost": "0", "unserved": "failed"})
 		_, err := io.ReadAll(stream)
 		require.Error(t, err)
 		s.last(t, key, "UsageRecorded").Object("tokens").Has(t, JSON{"output": 2})

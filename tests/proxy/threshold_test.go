@@ -36,11 +36,12 @@ func TestARefusalCrossesTheLimitThatCausedItWhateverOtherKeysHold(t *testing.T) 
 
 func TestTheBetaHeaderForALongContextRaisesTheHold(t *testing.T) {
 	s := open(t, server.SQLite(t))
-	key := s.Key(t, s.Account(t, JSON{"funds": "0.25"}), nil)
+	key := s.Key(t, nil, nil)
 	body := chat(strings.Repeat("a", 300_000), JSON{"model": "claude-haiku-4-5"})
-	for beta, status := range map[string]int{"other": http.StatusOK, "other,context-1m-2025-08-07": http.StatusPaymentRequired} {
+	for beta, held := range map[string]string{"other": "0.205", "other,context-1m-2025-08-07": "0.305088"} {
 		s.Do(t, server.Request{
 			Method: http.MethodPost, Path: "/proxy/anthropic/v1/messages", Token: key.Text("key"), Body: body, Header: map[string]string{"Anthropic-Beta": beta},
-		}).Expect(t, status)
+		}).Expect(t, http.StatusOK)
+		s.last(t, key, "RequestAdmitted").Object("hold").Has(t, JSON{"amount": held})
 	}
 }

@@ -12,7 +12,9 @@ import (
 func TestCrossingsMustBeThoseOfTheirCommand(t *testing.T) {
 	type events = []domain.Event
 	open := func(t *testing.T) *forge {
-		return newForge(t).open(account.Standard, account.Terms{Limits: account.Limits{CostLimit: new(dollars("10"))}}, account.KeyTerms{})
+		f := newForge(t)
+		f.firstRelease = true
+		return f.open(account.Standard, account.Terms{Limits: account.Limits{CostLimit: new(dollars("10"))}}, account.KeyTerms{})
 	}
 	usage := func(f *forge, cost string) domain.Event {
 		return &account.UsageRecorded{KeyID: f.key, At: f.now, Day: f.moment().Day, Cost: new(dollars(cost))}
@@ -44,7 +46,9 @@ func TestCrossingsMustBeThoseOfTheirCommand(t *testing.T) {
 			return []events{{usage(f, "8"), crossed(80, "8")}, {usage(f, "2")}}
 		}, "leaves out"},
 		"none, after an event that the first release cannot read": {func(f *forge) []events {
+			f.firstRelease = false
 			f.do(account.ChangeAccount{Patch: account.Patch{LimitsPatch: account.LimitsPatch{AlertAt: domain.To(account.AlertAt{50})}}})
+			f.firstRelease = true
 			return []events{{usage(f, "5")}}
 		}, "leaves out"},
 		"one of two":            {func(f *forge) []events { return []events{{usage(f, "10"), crossed(80, "10")}} }, "leaves out"},

@@ -3,6 +3,9 @@ package audit_test
 import (
 	"bytes"
 	"crypto/rand"
+	"crypto/sha256"
+	"regexp"
+	"slices"
 	"testing"
 	"time"
 
@@ -24,6 +27,8 @@ type forge struct {
 	// account is the one that commands go to, and key is its first.
 	account *account.Account
 	key     domain.KeyID
+	// firstRelease has every event written at version 1.
+	firstRelease bool
 }
 
 func newForge(t testing.TB) *forge {
@@ -76,10 +81,15 @@ func (f *forge) slip(events ...domain.Event) {
 
 func (f *forge) append(stream string, cause history.Cause, events ...domain.Event) {
 	tip := f.tips[stream]
-	first := tip.Length
+	first, before := tip.Length, tip.Hash
 	records, err := tip.Encode(nil, stream, cause, events)
 	require.NoError(f.t, err)
 	for i, record := range records {
+		if f.firstRelease {
+			record.Data = regexp.MustCompile(`"version":\d+`).ReplaceAll(record.Data, []byte(`"version":1`))
+			record.Hash = sha256.Sum256(slices.Concat(before[:], record.Data))
+			before, tip.Hash = record.Hash, record.Hash
+		}
 		f.events = append(f.events, eventlog.Stored{Record: record, Stream: stream, Revision: first + int64(i)})
 	}
 	f.tips[stream] = tip

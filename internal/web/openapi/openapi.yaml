@@ -43,6 +43,7 @@ paths:
                   properties:
                     amount: {$ref: '#/components/schemas/MoneyInput'}
                     ttlSeconds: {type: integer, format: int64}
+                  description: Without it, a request that names a model under a limit on money gets a default hold. An amount of 0 asks for none.
       responses:
         '200':
           description: OK.
@@ -105,11 +106,12 @@ paths:
                     type: array
                     items:
                       type: object
-                      required: [code, limitedBy, retryAfter, outOfCredit]
+                      required: [code, limitedBy, retryAfter, outOfCredit, lastRefusal]
                       additionalProperties: false
                       properties:
                         keyId: {type: string, description: With keys.}
                         accountId: {type: string, description: With accounts.}
+                        lastRefusal: {$ref: '#/components/schemas/LastRefusal'}
                         outOfCredit: {type: boolean, description: Only a request that costs no credit would pass.}
                         code: {$ref: '#/components/schemas/Code'}
                         limitedBy: {type: string, enum: [key, account, null], nullable: true}
@@ -1130,7 +1132,7 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [keyId, name, hint, status, refusal, monthlyQuota, costLimit, costPeriod, permissions, ratePerMinute, maxTimeRange, expiresAt,
+                required: [keyId, name, hint, status, refusal, lastRefusal, monthlyQuota, costLimit, costPeriod, permissions, ratePerMinute, maxTimeRange, expiresAt,
                   usedQuota, cost, heldCost, remaining, funds, prepaid, today, timezone]
                 additionalProperties: false
                 properties:
@@ -1138,6 +1140,7 @@ paths:
                   name: {type: string}
                   hint: {type: string}
                   status: {$ref: '#/components/schemas/Status'}
+                  lastRefusal: {$ref: '#/components/schemas/LastRefusal'}
                   refusal:
                     type: object
                     nullable: true
@@ -3367,6 +3370,17 @@ components:
     Status: {type: string, enum: [pending, active, disabled, erased]}
     Role: {type: string, enum: [admin, gateway, auditor]}
     AccountKind: {type: string, enum: [standard, distributor, partner, applicant, user, merchant]}
+    LastRefusal:
+      type: object
+      nullable: true
+      description: The last proxied call that was refused for lack of money, until there is more to spend or a call is admitted.
+      required: [at, model, needed, left]
+      additionalProperties: false
+      properties:
+        at: {type: string, format: date-time}
+        model: {type: string}
+        needed: {type: string, description: 'US dollars, for its likely input and a short answer.'}
+        left: {type: string, description: 'US dollars that could be spent, holds aside.'}
     Code: {type: string, enum: [VALID, NOT_FOUND, BAD_SIGNATURE, STALE_TIMESTAMP, REPLAYED, PENDING, DISABLED, EXPIRED, FORBIDDEN, TIME_RANGE_EXCEEDED, UNPRICED_MODEL,
         QUOTA_EXCEEDED, INSUFFICIENT_CREDIT, INSUFFICIENT_FUNDS, COST_LIMIT_EXCEEDED, RATE_LIMITED]}
     OrderStatus: {type: string, enum: [Pending, In progress, Completed, Partial, Canceled]}

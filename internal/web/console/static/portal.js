@@ -5,7 +5,7 @@ import { t } from './i18n.js';
 import { place } from './router.js';
 import { icon } from './ui/icons.js';
 import { countMeter, spendFact } from './ui/limits.js';
-import { refusalNotice, standingBadge } from './ui/outlook.js';
+import { lastRefusalNotice, refusalNotice, standingBadge } from './ui/outlook.js';
 import { card, facts, failure, figure, named, pageHead } from './ui/parts.js';
 import { brand, languageButton, replacePage } from './ui/shell.js';
 import { signInForm } from './ui/sign-in.js';
@@ -53,7 +53,7 @@ async function content() {
   const usage = await usageReport({ source: '/v1/self/usage', place: '', query: place().query, today: own.today }).catch(failure);
   return [
     pageHead({ title: named(own.name || own.hint), marks: standingBadge({ ...own, outlook: own.refusal }), summary: h('code', {}, own.hint) }),
-    own.refusal && refusalNotice(own.refusal, own.refusal.limitedBy ?? 'key'),
+    own.refusal ? refusalNotice(own.refusal, own.refusal.limitedBy ?? 'key') : own.lastRefusal && lastRefusalNotice(own.lastRefusal),
     h('div', { class: 'columns' }, left(own), card({ title: t('portal.thisKey') }, facts([
       spendFact(own),
       [t('limit.requests'), countMeter(own.usedQuota, own.monthlyQuota)],

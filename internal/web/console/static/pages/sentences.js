@@ -4,7 +4,7 @@ import { has, rich, t } from '../i18n.js';
 import { sum } from '../money.js';
 import { named } from '../ui/parts.js';
 
-export const trafficTypes = ['RequestAdmitted', 'HoldReleased', 'UsageRecorded', 'UsagePriced', 'UsageVoided'];
+export const trafficTypes = ['RequestAdmitted', 'CallRefused', 'HoldReleased', 'UsageRecorded', 'UsagePriced', 'UsageVoided'];
 
 export const changeTypes = [
   'AccountOpened', 'AccountChanged', 'AccountDisabled', 'AccountEnabled', 'AccountErased', 'PasswordReset', 'AccountClockCorrected',
@@ -49,7 +49,7 @@ const variants = {
     const variant = `${meter}${keyId ? 'OfKey' : ''}${refusedHold > 0 ? 'Short' : ''}`;
     return has(`event.ThresholdCrossed.${variant}`) && variant;
   },
-  UsageRecorded: ({ data }) => eachModel(data).every(({ cost }) => cost == null) && 'unpriced',
+  UsageRecorded: ({ data }) => (data.unserved ? 'unserved' : eachModel(data).every(({ cost }) => cost == null) && 'unpriced'),
 };
 
 const strong = (text) => h('strong', {}, text);
@@ -75,6 +75,9 @@ const readers = {
   time: (data) => format.instant(data.graceUntil),
   percent: (data) => strong(`${data.percent}%`),
   hold: (data) => strong(format.fineMoney(data.refusedHold)),
+  needed: (data) => strong(format.fineMoney(data.needed)),
+  left: (data) => format.fineMoney(data.left),
+  listCost: (data) => format.fineMoney(data.listCost ?? '0'),
   used: (data) => figure(data, data.used),
   limit: (data) => figure(data, data.limit),
   first: (data) => String(data.first),
