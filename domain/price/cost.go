@@ -121,7 +121,7 @@ func (c costing) rates(context int64, tier ServiceTier) Rates {
 		return rates
 	}
 	if listed, _ := c.Price.covers(context, tier); c.Price.long(context) || (listed && tier != TierStandard) {
-		c.w.Addf("%s has no off-peak rate for a long call or a service tier, so the usual rate for that was charged.", c.Name)
+		c.w.Addf("%s has no off-peak rate for a long call or a service tier, so its usual one was charged.", c.Name)
 		return rates
 	}
 	return c.offPeak.over(rates)

@@ -104,8 +104,8 @@ func TestOffPeakRatesApplyInTheirHours(t *testing.T) {
 
 func TestADatesOwnWindowsReplaceTheOthers(t *testing.T) {
 	hours := OffPeak{OffsetMinutes: 8 * 60, Windows: []Window{{}, {From: 60, To: 120, Dates: []domain.Day{"2027-01-02"}}}}
-	for hour, want := range map[time.Duration]bool{-9: true, -8: false, 1: true, 2: false, 15: false, 16: true} {
-		require.Equal(t, want, hours.includes(time.Date(2027, 1, 2, 0, 0, 0, 0, time.UTC).Add(hour*time.Hour)), hour)
+	for hour, want := range map[int]bool{-9: true, -8: false, 1: true, 2: false, 15: false, 16: true} {
+		require.Equal(t, want, hours.includes(time.Date(2027, 1, 2, hour, 0, 0, 0, time.UTC)), hour)
 	}
 }
 

@@ -22,8 +22,9 @@ var (
 	// inOtherUnit matches the price of tokens, given again in characters or in Databricks' units.
 	inOtherUnit = regexp.MustCompile(`_per_character|_dbu_`)
 	// notForTokens matches the prices of tools, stores and endpoints. What shows that they were used has its own warning.
-	notForTokens = regexp.MustCompile(`^(google_maps_|code_interpreter_|file_search_|vector_store_|computer_use_|guardrail_|regional_endpoint_)|_storage_`)
-	ofMedia      = regexp.MustCompile(`audio|image|video`)
+	notForTokens = regexp.MustCompile(`^(google_maps_|code_interpreter_|file_search_|vector_store_|` +
+		`computer_use_|guardrail_|regional_endpoint_)|_storage_`)
+	ofMedia = regexp.MustCompile(`audio|image|video`)
 )
 
 func isPriceName(name string) bool {

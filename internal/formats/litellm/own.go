@@ -15,8 +15,8 @@ import (
 )
 
 // otherUnit matches the names of the list's prices for what is not applied.
-var otherUnit = regexp.MustCompile(`_per_(image$|image_above|image_\d|second|character|pixel|page|query|session|credit|gb_|1k_)|` +
-	`^citation_|^explicit_cache_|_dbu_`)
+var otherUnit = regexp.MustCompile(`_per_(image$|image_above|image_\d|second|character|pixel|page|` +
+	`query|session|credit|gb_|1k_)|^citation_|^explicit_cache_|_dbu_`)
 
 // ReadOwn reads the operator's own prices: entries as in a list, {"sameAs": MODEL}, or null, which gives
 // nil. Each was written on purpose, so one that gives no price is an error, where a list's is skipped.

@@ -92,7 +92,8 @@ func (c *counter) reconcile(field string, total *int64, t *price.Tokens) {
 func (c *counter) fit(m price.Media, t price.Tokens) (fitted price.Media) {
 	if m.AudioInput+m.ImageInput+m.VideoInput > t.Context() || m.AudioOutput+m.ImageOutput+m.VideoOutput > t.Output ||
 		m.AudioCacheRead+m.ImageCacheRead > t.CacheRead {
-		c.warnf("The object has more audio, image and video tokens than the counts that include them, and those counts were charged.")
+		c.warnf("The object has more audio, image and video tokens than the counts that include them, " +
+			"and those counts were charged.")
 	}
 	take := func(tokens int64, left *int64) int64 {
 		taken := max(min(tokens, *left), 0)

@@ -40,7 +40,8 @@ func (o *gemini) usage(c *counter) Usage {
 	u := o.basicGemini.usage(c)
 	c.reconcile("totalTokenCount", o.Total, &u.Tokens)
 	input := func(modality string) int64 {
-		return cmp.Or(o.PromptDetails.of(modality, c), o.EmbeddedDetails.of(modality, c)) + o.ToolPromptDetails.of(modality, c)
+		prompt := cmp.Or(o.PromptDetails.of(modality, c), o.EmbeddedDetails.of(modality, c))
+		return prompt + o.ToolPromptDetails.of(modality, c)
 	}
 	output := func(modality string) int64 {
 		return cmp.Or(o.CandidateDetails.of(modality, c), o.ResponseDetails.of(modality, c))

@@ -37,7 +37,8 @@ func (c *counter) waives(category *Category) bool {
 		return true
 	case "bio", "frontier_llm", "reasoning_extraction":
 	default:
-		c.warnf("A model declined with no output, for a reason that is not known. It was charged, though Anthropic may waive it.")
+		c.warnf("A model declined with no output, for a reason that is not known. " +
+			"It was charged, though Anthropic may waive it.")
 	}
 	return false
 }
