@@ -39,7 +39,7 @@ func (c *call) allowedOutput() int64 { return cmp.Or(c.open.LoweredCap(), c.whol
 func (m *market) drawBody() body {
 	b := body{
 		tariff: pick(m, tariffs[0], tariffs[0], tariffs[1]), textBytes: pick(m, int64(400), 20_000, 120_000, 400_000),
-		hidden: m.roll(3) == 0, answers: pick(m, int64(1), 1, 1, 3), noOutput: m.roll(12) == 0,
+		hidden: pick(m, true, m.smallKeys, false), answers: pick(m, int64(1), 1, 1, 3), noOutput: m.roll(12) == 0,
 	}
 	b.outputCap = min(pick(m, int64(0), 0, 300, 4000, 32_000), b.maxOutput)
 	if m.roll(4) == 0 && b.wholeCap() > 2000 {

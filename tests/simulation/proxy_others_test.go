@@ -47,20 +47,26 @@ func (m *market) recordUsage() {
 	m.onAnyNode(false, func(ctx context.Context, n *node) { _, _ = n.RecordUsage(ctx, "test", []commands.Usage{usage}) })
 }
 
-// drawRoom returns from less than one call needs to enough for several.
-func (m *market) drawRoom() int64 {
-	return pick(m, int64(40_000), 200_000, 600_000, 1_500_000, 5_000_000) + m.random.Int64N(100_000)
+// drawRoom returns, for a key or for the account, from less than one call needs to enough for several.
+func (m *market) drawRoom(key domain.KeyID) int64 {
+	switch {
+	case !m.smallKeys:
+		return pick(m, int64(40_000), 200_000, 600_000, 1_500_000, 5_000_000) + m.random.Int64N(100_000)
+	case key == "":
+		return 1_000_000 + m.random.Int64N(1_500_000)
+	}
+	return 200_000 + m.random.Int64N(350_000)
 }
 
 // replenish makes room under a limit that has run out, or most calls would be refused.
 func (m *market) replenish() {
 	key := pick(m, m.keys...).ID
 	pots := m.pots(key, m.now)
-	switch i := slices.IndexFunc(pots, func(p pot) bool { return p.left < 50_000 }); {
+	switch i := slices.IndexFunc(pots, func(p pot) bool { return p.left < 100_000 }); {
 	case i < 0:
 		m.startCall()
 	case pots[i].name == fundsPot:
-		m.adjustFunds(m.drawRoom() - m.funds)
+		m.adjustFunds(m.drawRoom("") - m.funds)
 	case pots[i].name == costPot(key):
 		m.limitKey(key)
 	default:
@@ -68,7 +74,7 @@ func (m *market) replenish() {
 	}
 }
 
-func (m *market) moveFunds() { m.adjustFunds(m.drawRoom() * pick(m, int64(1), -1)) }
+func (m *market) moveFunds() { m.adjustFunds(m.drawRoom("") * pick(m, int64(1), -1)) }
 
 func (m *market) adjustFunds(amount int64) {
 	change := commands.FundsChange{Amount: microdollars(amount)}
@@ -79,8 +85,8 @@ func (m *market) adjustFunds(amount int64) {
 func (m *market) drawLimit(key domain.KeyID) account.LimitsPatch {
 	period := pick(m, m.limits[key].period, m.limits[key].period, "", "day", "month")
 	patch := account.LimitsPatch{CostPeriod: domain.To(account.Period(period)), CostLimit: domain.To[*domain.Money](nil)}
-	if m.roll(4) > 0 {
-		patch.CostLimit.Value = new(microdollars(m.spent(key, period, m.now) + m.drawRoom()))
+	if m.roll(4) > 0 || (m.smallKeys && key != "") {
+		patch.CostLimit.Value = new(microdollars(m.spent(key, period, m.now) + m.drawRoom(key)))
 	}
 	return patch
 }

@@ -24,6 +24,8 @@ const (
 type market struct {
 	books
 	keys []commands.IssuedKey
+	// smallKeys means many keys, each with less than a call with hidden input may cost.
+	smallKeys bool
 	// running are the calls that a living node has still to book.
 	running []*call
 
@@ -72,7 +74,7 @@ func simulateProxy(c *cluster) {
 }
 
 func newMarket(c *cluster) *market {
-	m := &market{callers: map[callerAt]commands.Caller{}}
+	m := &market{callers: map[callerAt]commands.Caller{}, smallKeys: c.seed%2 == 1}
 	m.books = books{cluster: c, limits: map[domain.KeyID]costLimit{}, admitted: map[string]*call{}}
 	m.start(1 + int(c.seed+1)%3)
 	ctx, n := m.t.Context(), m.nodes[0]
@@ -88,12 +90,18 @@ func newMarket(c *cluster) *market {
 	opened, err := n.OpenAccount(ctx, "test", commands.NewAccount{Name: "Example", Kind: account.Standard})
 	require.NoError(m.t, err)
 	m.account = opened.ID
-	for range 1 + m.roll(5) {
-		terms := account.KeyTerms{Limits: account.Limits{CostLimit: m.drawLimit("").CostLimit.Value}}
+	keys := 1 + m.roll(4)
+	if m.smallKeys {
+		keys = 8
+	}
+	for range keys {
+		terms := account.KeyTerms{Limits: account.Limits{CostLimit: m.drawLimit("a new key").CostLimit.Value}}
 		key, err := n.IssueKey(ctx, "test", m.account, commands.NewKey{Terms: terms})
 		require.NoError(m.t, err)
 		m.keys = append(m.keys, key)
 	}
+	_, err = n.AdjustFunds(ctx, "test", m.account, commands.FundsChange{Amount: microdollars(m.drawRoom(""))})
+	require.NoError(m.t, err)
 	m.alertOften(m.keys[0].ID)
 	m.checkRound()
 	return m
