@@ -46,8 +46,8 @@ type cluster struct {
 	now       time.Time
 	account   domain.AccountID
 	packed    int64
-	// met counts the cases that the run has come across.
-	met map[string]int
+	// met has the cases that the run has come across.
+	met map[string]bool
 	// events are the account's, up to tip.
 	events []*history.Event
 	tip    history.Tip
@@ -55,13 +55,13 @@ type cluster struct {
 
 func newCluster(t *testing.T, seed uint64, store *faulty.Store) *cluster {
 	return &cluster{
-		t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), store: store, now: testrig.NewClock().Now(), met: map[string]int{},
+		t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), store: store, now: testrig.NewClock().Now(), met: map[string]bool{},
 	}
 }
 
 // meet notes a case. It returns true, so that it can end a condition.
 func (c *cluster) meet(what string) bool {
-	c.met[what]++
+	c.met[what] = true
 	return true
 }
 

@@ -61,6 +61,11 @@ func costPot(key domain.KeyID) string {
 	return "the cost limit of " + cmp.Or(string(key), "the account")
 }
 
+func (b *books) deleted(key domain.KeyID) bool {
+	_, live := b.limits[key]
+	return !live
+}
+
 func (b *books) spent(key domain.KeyID, period string, now time.Time) (sum int64) {
 	during := spanOf(period, now)
 	for _, c := range b.charges {
@@ -286,7 +291,8 @@ func (b *books) admitVerified(e *account.RequestAdmitted) {
 func (b *books) bookVerified(e *account.UsageRecorded) {
 	oldest := &hold{}
 	isOpenDefault := func(h *hold) bool { return h.call == nil && h.key == e.KeyID && h.ends.After(b.last) }
-	if i := slices.IndexFunc(b.holds, isOpenDefault); i >= 0 {
+	// A deleted key's default holds are left to expire.
+	if i := slices.IndexFunc(b.holds, isOpenDefault); i >= 0 && !b.deleted(e.KeyID) {
 		oldest = b.endHold(b.holds[i].id)
 		b.meet("a record ends a default hold")
 	}

@@ -118,11 +118,6 @@ func (m *market) deleteKey() {
 	m.onAnyNode(false, func(ctx context.Context, n *node) { _ = n.DeleteKey(ctx, "test", key) })
 }
 
-func (m *market) deleted(key domain.KeyID) bool {
-	_, live := m.limits[key]
-	return !live
-}
-
 // alwaysDue offers an account whether or not anything is due, as a stale read model might.
 type alwaysDue domain.AccountID
 

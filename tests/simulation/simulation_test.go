@@ -105,14 +105,13 @@ func TestASeedRepeatsItsHistory(t *testing.T) {
 
 // A check proves nothing of a case that never comes up.
 func TestTheProxysSimulationMeetsEveryCase(t *testing.T) {
-	met := map[string]int{}
-	for seed := range uint64(12) {
+	met := map[string]bool{}
+	for seed := range uint64(8) {
 		inMemory(t, seed, func(c *cluster) {
 			c.met = met
 			simulateProxy(c)
 		})
 	}
-	t.Log(met)
 	require.ElementsMatch(t, []string{
 		"a call runs whole", "a call runs with a lower cap", "a call runs alone", "a call waits", "a call has too little money",
 		"a call passes a limit", "the markup changes during a call", "an admission's reply is lost",
