@@ -55,7 +55,8 @@ type cluster struct {
 
 func newCluster(t *testing.T, seed uint64, store *faulty.Store) *cluster {
 	return &cluster{
-		t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), store: store, now: testrig.NewClock().Now(), met: map[string]bool{},
+		t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), store: store,
+		now: testrig.NewClock().Now(), met: map[string]bool{},
 	}
 }
 
@@ -146,10 +147,11 @@ func (c *cluster) injectFaults(n *node, chance float64, deaf bool) {
 // news returns the account's events since it was last called.
 func (c *cluster) news() []*history.Event {
 	known := len(c.events)
-	require.NoError(c.t, c.tip.Replay(c.t.Context(), c.store.Log, history.AccountStream(c.account), func(e *history.Event) error {
+	err := c.tip.Replay(c.t.Context(), c.store.Log, history.AccountStream(c.account), func(e *history.Event) error {
 		c.events = append(c.events, e)
 		return nil
-	}))
+	})
+	require.NoError(c.t, err)
 	return c.events[known:]
 }
 

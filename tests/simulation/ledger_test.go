@@ -63,7 +63,8 @@ type timedStep struct {
 func (w *world) round(number int) (steps []timedStep) {
 	w.now = w.now.Add(pick(w, 0, 0, 0, time.Second, time.Second, 7*time.Second, 25*time.Second, time.Minute))
 	if year, month, date := w.now.In(tokyo).Date(); w.roll(15) == 0 {
-		midnight := pick(w, time.Date(year, month, date+2, 0, 0, 0, 0, tokyo), time.Date(year, month+1, 1, 0, 0, 0, 0, tokyo))
+		soon := time.Date(year, month, date+2, 0, 0, 0, 0, tokyo)
+		midnight := pick(w, soon, time.Date(year, month+1, 1, 0, 0, 0, 0, tokyo))
 		w.now = midnight.Add(-9 * time.Second).UTC()
 	}
 	for i := range w.nodes {
@@ -168,7 +169,8 @@ func eachAlone(m *model, steps []timedStep) string {
 	var text strings.Builder
 	for _, s := range steps {
 		_, alone := s.on(m)
-		fmt.Fprintf(&text, "%s at %s: answered %q; alone, it should answer %q\n", s.what, s.clock.In(tokyo).Format(time.DateTime), s.outcome, alone)
+		at := s.clock.In(tokyo).Format(time.DateTime)
+		fmt.Fprintf(&text, "%s at %s: answered %q; alone, it should answer %q\n", s.what, at, s.outcome, alone)
 	}
 	return text.String()
 }
@@ -182,5 +184,6 @@ func (w *world) checkAccountView(models *projections.Models, possible []*model) 
 		expected = append(expected, fmt.Sprint(m.credit, m.granted, requests, cost, held, m.funds()))
 	}
 	funds := cents(*cmp.Or(view.Funds, new(domain.Money)))
-	require.Contains(w.t, expected, fmt.Sprint(view.Credit, view.TotalCredit, view.UsedQuota, cents(view.Cost), cents(view.HeldCost), funds))
+	shown := fmt.Sprint(view.Credit, view.TotalCredit, view.UsedQuota, cents(view.Cost), cents(view.HeldCost), funds)
+	require.Contains(w.t, expected, shown)
 }

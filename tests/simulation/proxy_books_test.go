@@ -170,7 +170,8 @@ func (b *books) admitCall(e *account.RequestAdmitted, asked []*call) {
 	i := slices.IndexFunc(asked, func(c *call) bool { return c.open != nil && c.open.ID == e.Hold.Call.ID })
 	if i < 0 { // Its reply was lost, so it is any call that got none and would hold this much.
 		i = slices.IndexFunc(asked, func(c *call) bool {
-			return c.unanswered && !c.logged && c.key == e.KeyID && c.fit(pots, b.halves).amount == micros(e.Hold.Amount)
+			inDoubt := c.unanswered && !c.logged && c.key == e.KeyID
+			return inDoubt && c.fit(pots, b.halves).amount == micros(e.Hold.Amount)
 		})
 		require.GreaterOrEqual(b.t, i, 0, "no call explains a hold of %s under %v", e.Hold.Amount, pots)
 		b.meet("an admission's reply is lost")
@@ -193,7 +194,8 @@ func (b *books) checkRule(c *call, pots []pot, held int64) {
 		got.outputCap = c.allowedOutput()
 	}
 	if want.way == waits || want.way == tooPoor || got != want {
-		b.t.Fatalf("%+v under %+v, at %d halves: the rule says %+v, and it was admitted with %+v", c.body, pots, b.halves, want, got)
+		b.t.Fatalf("%+v under %+v, at %d halves: the rule says %+v, and it was admitted with %+v",
+			c.body, pots, b.halves, want, got)
 	}
 	b.meet("a call " + want.way)
 }
@@ -246,7 +248,7 @@ func (b *books) checkPromise(c *call, cost int64) {
 		}
 		require.GreaterOrEqual(b.t, p.left, int64(0), "a second call passed %s", p.name)
 		require.True(b.t, alone, "a call that ran beside others passed %s", p.name)
-		require.Greater(b.t, c.reply.Tokens.Input, c.likely(), "a call with no more input than it seemed to have passed %s", p.name)
+		require.Greater(b.t, c.reply.Tokens.Input, c.likely(), "a call with no surprise in its input passed %s", p.name)
 		b.meet("a call passes a limit")
 	}
 }

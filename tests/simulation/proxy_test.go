@@ -81,10 +81,13 @@ func newMarket(c *cluster) *market {
 	prices := map[string]price.Entry{}
 	for _, t := range tariffs {
 		rates := price.Rates{Input: new(microdollars(t.input)), Output: new(microdollars(t.output))}
-		prices[t.model] = price.Entry{Price: price.Price{{Rates: rates}}, Terms: price.Terms{MaxInput: t.maxInput, MaxOutput: t.maxOutput}}
+		sizes := price.Terms{MaxInput: t.maxInput, MaxOutput: t.maxOutput}
+		prices[t.model] = price.Entry{Price: price.Price{{Rates: rates}}, Terms: sizes}
 	}
 	require.NoError(m.t, n.ImportPrices(ctx, "test", prices))
-	provider := upstream.Upstream{ID: providerID, API: upstream.OpenAIAPI, URL: "http://127.0.0.1/", TimeoutSeconds: callTimeoutSeconds}
+	provider := upstream.Upstream{
+		ID: providerID, API: upstream.OpenAIAPI, URL: "http://127.0.0.1/", TimeoutSeconds: callTimeoutSeconds,
+	}
 	_, err := n.SetUpstream(ctx, "test", provider, new("credential"))
 	require.NoError(m.t, err)
 	opened, err := n.OpenAccount(ctx, "test", commands.NewAccount{Name: "Example", Kind: account.Standard})

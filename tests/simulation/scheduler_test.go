@@ -85,7 +85,9 @@ func (s *scheduler) move(tasks []*task) (rest []*task, busy bool) {
 }
 
 func (s *scheduler) keptOff(t *task) bool {
-	return slices.ContainsFunc(s.running, func(other *task) bool { return other.node == t.node && (other.alone || t.alone) })
+	return slices.ContainsFunc(s.running, func(other *task) bool {
+		return other.node == t.node && (other.alone || t.alone)
+	})
 }
 
 func (s *scheduler) end(t *task) {
@@ -105,7 +107,9 @@ type scheduledSnapshots struct {
 	node      int
 }
 
-func (s scheduledSnapshots) Save(ctx context.Context, saved snapshot.Snapshot, covered int64, keys snapshot.Revisions) error {
+func (s scheduledSnapshots) Save(
+	ctx context.Context, saved snapshot.Snapshot, covered int64, keys snapshot.Revisions,
+) error {
 	s.scheduler.wait(s.node, saved.Tip.Length)
 	return s.Store.Save(ctx, saved, covered, keys)
 }

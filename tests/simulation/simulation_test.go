@@ -50,7 +50,8 @@ func eachSeed(t *testing.T, count uint64, test func(t *testing.T, seed uint64, s
 			t.Run(fmt.Sprint(simulation.name, "/", seed), func(t *testing.T) {
 				defer func() {
 					if t.Failed() {
-						t.Logf("run it again with: go test ./tests/simulation -run '^%s$' -seed %d -rounds %d", t.Name(), seed, *rounds)
+						t.Logf("run it again with: go test ./tests/simulation -run '^%s$' -seed %d -rounds %d",
+							t.Name(), seed, *rounds)
 					}
 				}()
 				test(t, seed, simulation.run)
@@ -113,8 +114,9 @@ func TestTheProxysSimulationMeetsEveryCase(t *testing.T) {
 		})
 	}
 	require.ElementsMatch(t, []string{
-		"a call runs whole", "a call runs with a lower cap", "a call runs alone", "a call waits", "a call has too little money",
-		"a call passes a limit", "the markup changes during a call", "an admission's reply is lost",
+		"a call runs whole", "a call runs with a lower cap", "a call runs alone", "a call waits",
+		"a call has too little money", "a call passes a limit",
+		"the markup changes during a call", "an admission's reply is lost",
 		"a call is booked as failed", "a call is booked as lost", "a call is booked after its hold has expired",
 		"a default hold takes all that is free", "a record ends a default hold",
 	}, slices.Collect(maps.Keys(met)))

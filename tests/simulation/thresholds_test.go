@@ -15,9 +15,10 @@ import (
 // alertOften gives the account and a key thresholds that a short run will cross.
 func (c *cluster) alertOften(key domain.KeyID) {
 	often := account.LimitsPatch{AlertAt: domain.To(account.AlertAt{1, 5, 10, 25, 33, 50, 80, 100})}
-	_, err := c.nodes[0].ChangeAccount(c.t.Context(), "test", c.account, commands.AccountChange{Terms: account.Patch{LimitsPatch: often}})
+	ctx, n := c.t.Context(), c.nodes[0]
+	_, err := n.ChangeAccount(ctx, "test", c.account, commands.AccountChange{Terms: account.Patch{LimitsPatch: often}})
 	require.NoError(c.t, err)
-	_, err = c.nodes[0].ChangeKey(c.t.Context(), "test", key, commands.KeyChange{Terms: account.KeyPatch{LimitsPatch: often}})
+	_, err = n.ChangeKey(ctx, "test", key, commands.KeyChange{Terms: account.KeyPatch{LimitsPatch: often}})
 	require.NoError(c.t, err)
 }
 
