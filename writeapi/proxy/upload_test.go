@@ -34,7 +34,7 @@ type reader struct{ *API }
 
 func newReader(life context.Context) reader {
 	return reader{&API{
-		relaying: life, reading: throttle.Reading(), readingTurns: throttle.ReadingTurns(), metrics: newMetrics(nil, nil),
+		relaying: life, reading: throttle.Reading(), readingTurns: throttle.ReadingTurns(), metrics: newMetrics(nil, nil, nil),
 	}}
 }
 

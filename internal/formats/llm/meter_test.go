@@ -43,6 +43,7 @@ var samples = map[string]struct {
 	tokens      price.Tokens
 	searches    int64
 	estimated   bool
+	unanswered  bool
 }{
 	"plain":               {route: chat, reply: ` {"model":"m","choices":[{"message":{"content":"\"usage\":{}","usage":{"prompt_tokens":1}}}],` + counts + "}\n", held: "}\n", tokens: used},
 	"asked for usage":     {route: chat, reply: data(word, stop, totals, `{"choices":[],"usage":null}`, "[DONE]"), held: "\n\n", tokens: used},
@@ -57,7 +58,7 @@ var samples = map[string]struct {
 		`data: "usage":{"input_tokens":7,"output_tokens":3}},"type":"response.completed"}` + "\nid: 4\n\n"},
 	"messages": {route: messages, held: "\n\n", tokens: price.Tokens{Input: 7, Output: 3, CacheWriteHour: 2}, reply: data(start,
 		`{"type":"message_delta","delta":{"stop_reason":"end_turn"},"usage":{"input_tokens":7,"output_tokens":3,"cache_creation":null}}`, `{"type":"message_stop"}`)},
-	"messages, cut": {route: messages, reply: data(start), tokens: price.Tokens{Input: 9, Output: 1, CacheWriteHour: 2}, estimated: true},
+	"messages, cut": {route: messages, reply: data(start), tokens: price.Tokens{Input: 9, Output: 1, CacheWriteHour: 2}, estimated: true, unanswered: true},
 	"gemini events": {route: generate, reply: data(spoken, ending), held: "\n\n", tokens: used, searches: 2},
 	"gemini array":  {route: generate, reply: "[" + spoken + "\n,\n" + ending + "]", held: "]", tokens: used, searches: 2},
 	"usage inside a choice": {route: chat, hide: true, held: "\n\n", tokens: used,
@@ -106,7 +107,8 @@ func TestAReplyIsPassedOnAndCountedHoweverItIsCut(t *testing.T) {
 				require.Equal(t, ends.Replace(shown), got.all)
 				require.Equal(t, ends.Replace(strings.TrimSuffix(shown, c.held)), got.early, "what comes before the booking")
 				r := got.report
-				require.Equal(t, []any{"m", c.tokens, c.searches, !c.estimated, true}, []any{r.Model, r.Tokens, r.Details.Searches, r.Final, r.Answered || r.Final})
+				require.Equal(t, []any{"m", c.tokens, c.searches, !c.estimated}, []any{r.Model, r.Tokens, r.Details.Searches, r.Final})
+				require.Equal(t, !c.unanswered, r.Answered || r.Final)
 			})
 		})
 	}
