@@ -93,16 +93,15 @@ func (x *priceIndex) byUnprefixed(listedNames, ownNames []string) map[string]str
 }
 
 // agreed takes several providers' entries for one model, and returns the name of the one to use, or "" if their prices
-// differ. A built-in entry is that of the model's maker, so the others need only share its base rates.
+// differ. A built-in name is that of the model's maker, and stands whatever its resellers charge.
 func (x *priceIndex) agreed(names []string) string {
-	best := slices.MaxFunc(names, func(a, b string) int { return cmp.Compare(x.listed[a].weight(), x.listed[b].weight()) })
-	builtIn := slices.IndexFunc(names, func(name string) bool { return builtInPrices[name].Price != nil })
-	if builtIn >= 0 {
-		best = names[builtIn]
+	if i := slices.IndexFunc(names, func(name string) bool { return builtInPrices[name].Price != nil }); i >= 0 {
+		return names[i]
 	}
+	best := slices.MaxFunc(names, func(a, b string) int { return cmp.Compare(x.listed[a].weight(), x.listed[b].weight()) })
 	price := x.listed[best].Price
 	for _, name := range names {
-		if other := x.listed[name].Price; !price.sameBase(other) || (builtIn < 0 && price.contradicts(other)) {
+		if other := x.listed[name].Price; !price.sameBase(other) || price.contradicts(other) {
 			return ""
 		}
 	}

@@ -150,6 +150,13 @@ func TestANewNameIsComparedWithWhatItIsChargedNow(t *testing.T) {
 	}
 }
 
+func TestAResellersEntryLeavesABuiltInModelItsPrice(t *testing.T) {
+	list, _ := fetching(t, List{}, onDay(1), map[string]Entry{"azure_ai/grok-3-mini": flat("0.25", "1.27")})
+	requirePricedAs(t, list, map[string]string{
+		"grok-3-mini": "xai/grok-3-mini", "azure_ai/grok-3-mini": "azure_ai/grok-3-mini",
+	})
+}
+
 func TestADatedEntryDoesNotWaitForARateThatItInherits(t *testing.T) {
 	family := Entry{flat("3", "6").Price, Terms{Search: mustParse("0.05")}}
 	list := importing(t, List{}, map[string]Entry{"gpt-x": family})
