@@ -14,8 +14,12 @@ import (
 func (l *Ledger) TakeFetchedPrices(
 	ctx context.Context, by domain.Actor, source string, entries map[string]price.Entry,
 ) error {
+	upstreams, err := l.catalog.Upstreams.Current(ctx)
+	if err != nil {
+		return err
+	}
 	return l.catalog.Prices.Update(ctx, by, func(list price.List, now time.Time) ([]domain.Event, error) {
-		return list.Fetched(source, entries, now)
+		return list.Fetched(source, entries, upstreams.PricePrefixes(), now)
 	})
 }
 

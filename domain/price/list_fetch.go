@@ -4,6 +4,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"keyledger/domain"
@@ -22,13 +23,16 @@ type PricesHeld struct {
 	Dropped []string `json:"dropped,omitzero"`
 }
 
-// Fetched decides what a list from a source changes. It is an import, but for the entries that leap.
-func (l List) Fetched(source string, entries map[string]Entry, now time.Time) ([]domain.Event, error) {
+// Fetched decides what a list from a source changes. It is an import, but for the entries that leap. The
+// prefixes are those that upstreams try before a model's name.
+func (l List) Fetched(
+	source string, entries map[string]Entry, prefixes []string, now time.Time,
+) ([]domain.Event, error) {
 	changes, err := l.changes(entries)
 	if err != nil {
 		return nil, err
 	}
-	held := l.leaping(changes)
+	held := l.leaping(changes, prefixes)
 	maps.DeleteFunc(changes, func(model string, _ Entry) bool { return held[model].Leaps != nil })
 	events := slices.Concat(l.hold(held), publish(changes))
 
@@ -52,7 +56,7 @@ func (l List) Fetched(source string, entries map[string]Entry, now time.Time) ([
 }
 
 // leaping compares each change with what the list charges for its name now, which may be another name's entry.
-func (l List) leaping(changes map[string]Entry) map[string]Held {
+func (l List) leaping(changes map[string]Entry, prefixes []string) map[string]Held {
 	held := map[string]Held{}
 	listed := l.names()
 	if len(changes) > 0 && len(l.own) > 0 {
@@ -60,6 +64,11 @@ func (l List) leaping(changes map[string]Entry) map[string]Held {
 	}
 	for model, entry := range changes {
 		present := listed.quote(model)
+		for _, prefix := range prefixes {
+			if bare, found := strings.CutPrefix(model, prefix); found && present == nil {
+				present = listed.quote(bare)
+			}
+		}
 		if present == nil {
 			continue
 		}

@@ -26,7 +26,7 @@ func replaying(list List, at time.Time, events []domain.Event) List {
 
 func fetching(t testing.TB, list List, at time.Time, entries map[string]Entry) (List, []domain.Event) {
 	t.Helper()
-	events, err := list.Fetched(testSource, entries, at)
+	events, err := list.Fetched(testSource, entries, []string{"reseller/"}, at)
 	require.NoError(t, err)
 	return replaying(list, at, events), events
 }
@@ -66,6 +66,7 @@ func TestAFetchedEntryWaitsIfARateLeaps(t *testing.T) {
 		"an output rate comes":       {flat("3", ""), usual, false},
 		"the price is cleared":       {usual, Entry{}, true},
 		"a dear tier comes":          {usual, withBand(usual, TierPriority, 0, "30"), false},
+		"a free tier comes":          {usual, withBand(usual, TierFlex, 0, "0"), true},
 		"a tier goes":                {withBand(usual, TierPriority, 0, "30"), usual, false},
 		"a long context doubles":     {usual, withBand(usual, TierStandard, 1000, "6"), false},
 		"a dear long context comes":  {usual, withBand(usual, TierStandard, 1000, "30"), true},
@@ -148,6 +149,18 @@ func TestANewNameIsComparedWithWhatItIsChargedNow(t *testing.T) {
 		list.WarnIfWaiting(list.Quote(model), "", model, &w)
 		require.Len(t, w, warnings, model)
 	}
+}
+
+func TestANewNameUnderAnUpstreamsPrefixIsComparedWithTheBareOne(t *testing.T) {
+	usual, free := flat("3", "6"), flat("0", "0")
+	list := importing(t, List{}, map[string]Entry{"m": usual})
+	list, _ = fetching(t, list, onDay(1), map[string]Entry{"reseller/m": free, "unused/m": free})
+	require.Equal(t, []string{"reseller/m"}, list.Pending())
+	quote := list.QuoteUnder("reseller/", "m")
+	require.Equal(t, usual.Price, quote.Price)
+	var w Warnings
+	list.WarnIfWaiting(quote, "reseller/", "m", &w)
+	require.Len(t, w, 1)
 }
 
 func TestAResellersEntryLeavesABuiltInModelItsPrice(t *testing.T) {

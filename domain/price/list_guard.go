@@ -99,12 +99,19 @@ func (q *Quote) leapsTo(next *Quote) (leaps []Leap) {
 			leaps = append(leaps, Leap{id, from, to})
 		}
 	}
-	// A cache with no rate was charged as input. Its first rate is often far below that, but never far above.
 	for id, to := range after {
-		_, had := before[id]
-		from, hadInput := before[RateID{"input", id.Tier, id.Above}]
-		if !had && hadInput && strings.HasPrefix(id.Rate, "cache") && above(to, from) {
-			leaps = append(leaps, Leap{id, from, to})
+		if _, had := before[id]; had {
+			continue
+		}
+		// A cache with no rate was charged as input. Its first rate is often far below that, but never far above.
+		asInput, hadInput := before[RateID{"input", id.Tier, id.Above}]
+		// A new tier can be far from the standard one either way, but is never free. Any caller could ask for it.
+		standard := before[RateID{Rate: id.Rate}]
+		switch {
+		case hadInput && strings.HasPrefix(id.Rate, "cache") && above(to, asInput):
+			leaps = append(leaps, Leap{id, asInput, to})
+		case to.Sign() == 0 && standard.Sign() > 0:
+			leaps = append(leaps, Leap{id, standard, to})
 		}
 	}
 	slices.SortFunc(leaps, func(a, b Leap) int { return a.compare(b.RateID) })

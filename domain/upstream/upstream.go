@@ -139,6 +139,9 @@ func (c Upstreams) AnyRemote() bool {
 // Retired returns the credentials that have been replaced or deleted, oldest first.
 func (c Upstreams) Retired() []domain.CredentialID { return c.retired }
 
+// PricePrefixes returns those of every upstream that there has been.
+func (c Upstreams) PricePrefixes() []string { return c.prefixes }
+
 // Priced reports whether a model has a price under the prefix of any upstream that there has been.
 func (c Upstreams) Priced(prices price.List, model string) bool {
 	return slices.ContainsFunc(c.prefixes, func(prefix string) bool { return prices.Quote(prefix+model) != nil })
