@@ -96,3 +96,10 @@ func TestHoursThatCannotBeReadAreRefused(t *testing.T) {
 		require.ErrorContains(t, err, want, block)
 	}
 }
+
+func TestManyIgnoredPricesDoNotHideOneForOtherCalls(t *testing.T) {
+	entry, _ := readOne(t, base+`"cache_a_cost": 1, "cache_b_cost": 1, "cache_c_cost": 1, "cache_d_cost": 1,
+		"cache_e_cost": 1, "cache_f_cost": 1, "citation_cost_per_token": 1`)
+	require.Len(t, entry.Ignored, 6)
+	require.Contains(t, entry.Ignored, price.Ignored{Key: "citation_cost_per_token", Affects: price.AffectsAll})
+}

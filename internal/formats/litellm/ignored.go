@@ -90,7 +90,9 @@ func mayChangeACharge(keys []string, media []price.MediaBand, mode jsontext.Valu
 		default:
 			found.Affects = price.AffectsMedia
 		}
-		if len(ignored) < maxIgnoredInEntry && !slices.Contains(ignored, found) {
+		// Past the first few, a key is still kept if no other would warn of the calls that it bears on.
+		warned := slices.ContainsFunc(ignored, func(kept price.Ignored) bool { return kept.Affects == found.Affects })
+		if !warned || (len(ignored) < maxIgnoredInEntry && !slices.Contains(ignored, found)) {
 			ignored = append(ignored, found)
 		}
 	}
