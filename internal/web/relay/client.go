@@ -1,5 +1,5 @@
-// Package relay carries a call to a provider and its reply back: the client, the headers that may
-// pass each way, and the bounds on calls in flight. It knows nothing of the books.
+// Package relay carries a call to a provider and its reply back: the client, and the headers that may
+// pass each way. It knows nothing of the books.
 package relay
 
 import (

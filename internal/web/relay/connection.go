@@ -56,4 +56,9 @@ func (c *connection) release(spent bool) {
 	c.turn.Unlock()
 }
 
-func (c *connection) hangUp() { _ = c.Close() }
+// hangUp resets the connection. An orderly close would keep its port for a minute, and one key's refused calls could
+// then use up every port that leads to the upstream.
+func (c *connection) hangUp() {
+	_ = c.Conn.(*net.TCPConn).SetLinger(0) // It fails only if the connection is closed already.
+	_ = c.Close()
+}

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -66,4 +67,13 @@ func TestNoWaitingCallTakesTheConnectionOfARefusal(t *testing.T) {
 	}
 	callers.Wait()
 	require.Zero(t, followers.Load())
+}
+
+func TestARefusalsConnectionIsResetSoThatItsPortIsFreeAtOnce(t *testing.T) {
+	r := newRig(t)
+	c := r.ask()
+	upstream := r.accept().answer("HTTP/1.1 429 Slow Down\r\nContent-Length: 4\r\n\r\nbusy")
+	c.gives("busy")
+	_, err := upstream.in.ReadByte()
+	require.ErrorIs(t, err, syscall.ECONNRESET)
 }
