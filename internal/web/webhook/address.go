@@ -12,6 +12,8 @@ import (
 	"syscall"
 	"time"
 
+	"golang.org/x/net/idna"
+
 	"keyledger/domain/settings"
 )
 
@@ -43,6 +45,10 @@ type lookUp func(ctx context.Context, network, host string) ([]netip.Addr, error
 func checkHost(ctx context.Context, host string, resolve lookUp) error {
 	ctx, cancel := context.WithTimeout(ctx, lookUpTimeout)
 	defer cancel()
+	// net/http gives the proxy this spelling, in which wide digits and letters are plain ones.
+	if plain, err := idna.Lookup.ToASCII(host); err == nil {
+		host = plain
+	}
 	addresses, err := resolve(ctx, "ip", host)
 	if slices.ContainsFunc(addresses, settings.LinkLocal) {
 		return errLinkLocal

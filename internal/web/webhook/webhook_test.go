@@ -40,6 +40,7 @@ func TestAReceiverBehindAProxyIsCheckedByItsName(t *testing.T) {
 		return nil, &net.DNSError{IsNotFound: true}
 	}
 	require.ErrorIs(t, checkHost(t.Context(), "near.test", resolve), errLinkLocal)
+	require.ErrorIs(t, checkHost(t.Context(), "ｎｅａｒ。test", resolve), errLinkLocal)
 	for _, host := range []string{"2851995649", "0xA9FE0001", "169.254.1", "0251.0376.0.1."} {
 		require.Error(t, checkHost(t.Context(), host, resolve), host)
 	}
