@@ -59,6 +59,7 @@ func TestAnyOtherEncodingStopsUntilItIsNamed(t *testing.T) {
 		"euc-kr":       {"사용량 보고서", korean.EUCKR, "line 1 "},
 		"windows-1252": {late + "café", charmap.Windows1252, "line 10001 "},
 		"gbk":          {"用量报表\n通义千问,1\n", simplifiedchinese.GBK, "line 1 "},
+		"gb18030":      {"model\n通义千问😀,1\n", simplifiedchinese.GB18030, "line 2 "},
 		"utf-16le":     {"model\nm\n", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "line 1 "},
 		"utf-16be":     {"model\nm\n", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "line 1 "},
 	} {

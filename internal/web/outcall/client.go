@@ -43,7 +43,7 @@ func NewClient() *Client {
 }
 
 // Send returns the upstream's reply, which may be a 4xx. It returns an error if the call was not
-// served: no whole reply in time, a 5xx, a redirect, or a body that cannot be passed on.
+// served: no whole reply in time, a 5xx, a redirect, an outbound proxy's 407, or a body that cannot be passed on.
 func (c *Client) Send(ctx context.Context, call Call) (Reply, error) {
 	ctx, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
@@ -60,7 +60,8 @@ func (c *Client) Send(ctx context.Context, call Call) (Reply, error) {
 		return Reply{}, err
 	}
 	defer response.Body.Close()
-	if class := response.StatusCode / 100; class != 2 && class != 4 {
+	class := response.StatusCode / 100
+	if (class != 2 && class != 4) || response.StatusCode == http.StatusProxyAuthRequired {
 		return Reply{}, fmt.Errorf("it answered %d", response.StatusCode)
 	}
 	data, err := readData(response)

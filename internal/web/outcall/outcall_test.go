@@ -68,6 +68,13 @@ func TestAReplyIsJSONOnlyIfItIsAndSaysSo(t *testing.T) {
 	}
 }
 
+func TestACallThatAnOutboundProxyWantsAPasswordForWasNotServed(t *testing.T) {
+	_, err := send(t, NewClient(), func(w http.ResponseWriter, _ *http.Request) {
+		w.WriteHeader(http.StatusProxyAuthRequired)
+	})
+	require.ErrorContains(t, err, "it answered 407")
+}
+
 func TestAReplyIsCappedInSize(t *testing.T) {
 	of := func(size int) http.HandlerFunc {
 		return func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, strings.Repeat("x", size)) }
