@@ -50,8 +50,8 @@ type API struct {
 	logger  *slog.Logger
 	metrics metrics
 
-	places, readingTurns *throttle.Slots
-	reading, freeCalls   *throttle.Rate
+	places, readingTurns, uploadTurns *throttle.Slots
+	reading, freeCalls                *throttle.Rate
 
 	// A call outlives its client. It ends with relaying, and the attempts to book it end with booking.
 	relaying, booking context.Context
@@ -68,7 +68,8 @@ func New(
 	limits = limits.OrDefaults()
 	a := &API{
 		books: commands.NewProxy(ledger), ids: ids, limits: limits, logger: logger,
-		places: places, readingTurns: throttle.ReadingTurns(), reading: throttle.Reading(), freeCalls: throttle.FreeCalls(),
+		places: places, readingTurns: throttle.ReadingTurns(), uploadTurns: throttle.UploadTurns(),
+		reading: throttle.Reading(), freeCalls: throttle.FreeCalls(),
 	}
 	a.metrics = newMetrics(registry, places, a.books)
 	a.relaying, a.cut = context.WithCancelCause(context.Background())

@@ -76,6 +76,13 @@ func (c *call) inTurn(bytes int64, work func() error) error {
 	defer unwatch()
 
 	key, account := string(c.caller.KeyID), string(c.caller.Account)
+	if bytes > 0 {
+		release, err := c.uploadTurns.Await(ctx, key)
+		if err != nil {
+			return err
+		}
+		defer release()
+	}
 	release, err := c.readingTurns.Await(ctx, key, account)
 	if err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
 	"testing/synctest"
@@ -34,7 +35,8 @@ type reader struct{ *API }
 
 func newReader(life context.Context) reader {
 	return reader{&API{
-		relaying: life, reading: throttle.Reading(), readingTurns: throttle.ReadingTurns(), metrics: newMetrics(nil, nil, nil),
+		relaying: life, reading: throttle.Reading(), readingTurns: throttle.ReadingTurns(),
+		uploadTurns: throttle.UploadTurns(), metrics: newMetrics(nil, nil, nil),
 	}}
 }
 
@@ -106,6 +108,40 @@ func TestAKeyThatIsPastItsShareIsNotAskedForItsBody(t *testing.T) {
 		synctest.Wait()
 		require.Zero(t, body.Len())
 	})
+}
+
+func TestTheBodiesOfAKeyThatIsPastItsShareDoNotPileUpInMemory(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		turns := newReader(t.Context())
+		require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "key", taking(2*keyWork)))
+		var received atomic.Int64
+		var uploads sync.WaitGroup
+		read := 0
+		for range 20 {
+			r := upload(t.Context(), largeCall)
+			r.Body = noticed{r.Body, sync.OnceFunc(func() { received.Add(1) })}
+			uploads.Go(func() {
+				assert.NoError(t, turns.Read(r, "one", "key", func([]byte) error {
+					time.Sleep(10 * time.Millisecond)
+					assert.LessOrEqual(t, int(received.Load())-read, 3)
+					read++
+					return nil
+				}))
+			})
+		}
+		uploads.Wait()
+	})
+}
+
+// noticed is a body that tells when it is read.
+type noticed struct {
+	io.ReadCloser
+	tell func()
+}
+
+func (n noticed) Read(into []byte) (int, error) {
+	n.tell()
+	return n.ReadCloser.Read(into)
 }
 
 func TestBytesCountWhetherOrNotTheyAllCome(t *testing.T) {

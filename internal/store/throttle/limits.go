@@ -118,6 +118,12 @@ func ReadingTurns() *Slots {
 	return &Slots{levels: []level{{atOnce: 1}, {atOnce: 2}}, patience: 20 * time.Second, refusal: errNoTurn}
 }
 
+// UploadTurns lets uploads join [ReadingTurns] one by one: by key. So they are let in no faster than bodies are read,
+// and wait while they take no memory.
+func UploadTurns() *Slots {
+	return &Slots{levels: []level{{atOnce: 1}}, patience: 20 * time.Second, refusal: errNoTurn}
+}
+
 const (
 	// ByteTime is about what receiving a byte, collecting it and sending it on take.
 	ByteTime = 2 * time.Nanosecond
