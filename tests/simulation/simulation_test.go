@@ -94,6 +94,7 @@ func TestInMemory(t *testing.T) {
 }
 
 func TestASeedRepeatsItsHistory(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(2000))
 	eachSeed(t, max(*seeds/2, 1), func(t *testing.T, seed uint64, simulate func(*cluster)) {
 		first, second := inMemory(t, seed, simulate).Events, inMemory(t, seed, simulate).Events
 		require.NotEmpty(t, first)
@@ -107,7 +108,7 @@ func TestASeedRepeatsItsHistory(t *testing.T) {
 // A check proves nothing of a case that never comes up.
 func TestTheProxysSimulationMeetsEveryCase(t *testing.T) {
 	met := map[string]bool{}
-	for seed := range uint64(8) {
+	for seed := range uint64(fewSeeds) {
 		inMemory(t, seed, func(c *cluster) {
 			c.met = met
 			simulateProxy(c)
