@@ -75,3 +75,15 @@ func TestARefusalStandsUntilThereIsMoreMoneyOrACallIsAdmitted(t *testing.T) {
 		require.Nil(t, last(s), name)
 	}
 }
+
+func TestAnAccountsRefusalStandsAlthoughItsKeyHadEvenLess(t *testing.T) {
+	s := prepaidStory(t, "0.01", "1")
+	s.given(ChangeKey{ID: s.key, Patch: KeyPatch{LimitsPatch: LimitsPatch{CostLimit: domain.To(inDollars("0.005"))}}})
+	call := s.call("plain", shortCall)
+	_, short := s.fit(call)
+	s.given(RefuseCall{call, short.(*Shortfall)}) //nolint:errorlint // Fit does not wrap it.
+	for id, left := range map[domain.KeyID]string{s.key: "0.005", "": "0.01"} {
+		want := &LastRefusal{s.now, Shortage{"plain", *inDollars("0.01124"), *inDollars(left)}}
+		require.Equal(t, want, s.account.LastRefusal(id, domain.Calendar{}.At(s.now).Day))
+	}
+}

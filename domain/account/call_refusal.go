@@ -49,8 +49,9 @@ func (c RefuseCall) decide(a *Account, now domain.Moment) ([]domain.Event, error
 
 func (e *CallRefused) evolve(a *Account, at domain.Moment) {
 	refusal := &LastRefusal{at.Time.UTC(), e.Shortage}
-	if e.LimitedBy == ByAccount {
-		a.Refused = refusal
+	// The key may have had less left than its account, which would then look as if it had been given more.
+	if own := a.room(&Key{}, at.Day); e.LimitedBy == ByAccount && own.limited {
+		a.Refused = &LastRefusal{refusal.At, Shortage{e.Model, e.Needed, *own.shown(own.left)}}
 	}
 	a.editKey(e.KeyID, func(key Key) Key {
 		key.Refused = refusal
