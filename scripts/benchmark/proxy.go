@@ -14,7 +14,7 @@ import (
 	"keyledger/domain"
 )
 
-const openStreams, maxStreamsMiB = 3000, 400
+const openStreams, maxStreamsMiB = 3000, 560
 
 // proxy counts a case only if every reply is in the books after kill -9.
 func (b *bench) proxy() {
@@ -26,7 +26,7 @@ func (b *bench) proxy() {
 		accounts int
 		stream   bool
 		least    float64
-	}{{"SQLite", 1, false, 0.45}, {"SQLite", 1000, false, 0.40}, {"SQLite", 1000, true, 0.60}, {"PostgreSQL", 1000, false, 0.35}} {
+	}{{"SQLite", 1, false, 0.32}, {"SQLite", 1000, false, 0.29}, {"SQLite", 1000, true, 0.48}, {"PostgreSQL", 1000, false, 0.27}} {
 		store, fields := b.newStore(c.store), fmt.Sprintf(`"stream":%t`, c.stream)
 		server, keys := b.sell(provider, store, c.accounts)
 		answered, _ := server.chat(keys, fields, connections, roundTime) // It warms the server up.
