@@ -40,6 +40,8 @@ type NewCall struct {
 	Route  Route
 	Model  string
 	Size   price.CallSize
+	// BeforeWaiting, if it is set, is called once the call has to wait. Its error refuses the call.
+	BeforeWaiting func() error
 }
 
 func (c *NewCall) quoted() *account.Call {
@@ -56,7 +58,7 @@ type OpenCall struct {
 	*account.FittedCall
 	Caller Caller
 
-	// doubtful means that an attempt to settle it has failed, and may have landed.
+	// doubtful means that an attempt to admit or to settle it has failed, and may have landed.
 	doubtful bool
 }
 
@@ -68,12 +70,16 @@ func (p *Proxy) TryAdmit(ctx context.Context, call NewCall) (*OpenCall, error) {
 
 func (p *Proxy) admit(ctx context.Context, caller Caller, call *account.Call, behind *account.Refusal) (*OpenCall, error) {
 	open := &OpenCall{Caller: caller}
+	var appending bool
 	err := p.asCaller(ctx, caller, func(t *runner.Turn) (err error) {
+		appending = false
 		if p.unbooked.has(caller.Account) {
 			return errUnbooked
 		}
 		if open.FittedCall, err = t.Account.Fit(call, behind, t.Now); err == nil {
-			return t.Do(&open.Admit)
+			err = t.Do(&open.Admit)
+			appending = err == nil
+			return err
 		}
 		short, forMoney := errors.AsType[*account.Shortfall](err)
 		if !forMoney || short.Crowded {
@@ -84,6 +90,10 @@ func (p *Proxy) admit(ctx context.Context, caller Caller, call *account.Call, be
 		alerted := t.Note(account.NoteRefusedHold{KeyID: call.KeyID, Amount: short.Needed})
 		return cmp.Or(noted, alerted, err)
 	})
+	if err != nil && appending { // Perhaps only the reply to the append failed.
+		open.doubtful = true
+		p.noteUnsent(open)
+	}
 	if err != nil {
 		p.ledger.refused.addCall(call, err)
 		return nil, err

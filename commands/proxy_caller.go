@@ -22,12 +22,15 @@ type Proxy struct {
 	proven   memo.Cache[string, struct{}]
 	waiting  *waitingRoom
 	unbooked unbookedCalls
+	// unsent are calls that were refused although their holds may have been placed.
+	unsent chan *OpenCall
 }
 
 // NewProxy returns the proxy's use cases.
 func NewProxy(ledger *Ledger) *Proxy {
 	return &Proxy{
 		ledger: ledger, proven: memo.New[string, struct{}](maxKnownKeys, provenFor),
+		unsent:  make(chan *OpenCall, maxUnsent),
 		waiting: newWaitingRoom(), unbooked: unbookedCalls{byAccount: map[domain.AccountID]int{}},
 	}
 }

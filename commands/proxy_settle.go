@@ -16,6 +16,9 @@ import (
 // voided id stays used.
 const lateSuffix = "-r2"
 
+// maxUnsent bounds the calls that wait for [Proxy.ReleaseUnsent]. The hold of any other expires.
+const maxUnsent = 4096
+
 var (
 	errHoldEnded = errors.New("the call's hold has ended")
 	errUnbooked  = fmt.Errorf("%w: earlier calls of the account are not in the books yet", ErrBusy)
@@ -68,6 +71,29 @@ func (p *Proxy) settle(ctx context.Context, call *OpenCall, outcome *account.Out
 		return nil, err
 	}
 	return cost, nil
+}
+
+// ReleaseUnsent frees the holds of calls that were refused because the store failed, in case they were placed all
+// the same. They would otherwise keep their money until they expired, and then be booked as lost.
+func (p *Proxy) ReleaseUnsent(ctx context.Context) error {
+	for {
+		select {
+		case call := <-p.unsent:
+			if _, err := p.Settle(ctx, call, nil); err != nil {
+				p.noteUnsent(call)
+				return err
+			}
+		default:
+			return nil
+		}
+	}
+}
+
+func (p *Proxy) noteUnsent(call *OpenCall) {
+	select {
+	case p.unsent <- call:
+	default:
+	}
 }
 
 // unbookedCalls counts each account's calls that have ended and are waiting for the store. Their holds may expire

@@ -101,3 +101,21 @@ func TestEachLostCallIsBookedOnceByAnyNode(t *testing.T) {
 		require.Equal(t, map[account.Unserved]int{"": 1, account.Lost: calls}, p.records())
 	}
 }
+
+func TestACallThatWasNeverSentLeavesNoHoldAndNoRecord(t *testing.T) {
+	p := newProxying(t)
+	fault := faulty.LoseReply
+	p.Log.Inject(onAppends(func() faulty.Fault {
+		defer func() { fault = faulty.Fail }()
+		return fault
+	}))
+	_, err := p.proxy.TryAdmit(t.Context(), p.call)
+	require.Error(t, err)
+	require.Error(t, p.proxy.ReleaseUnsent(t.Context()))
+
+	p.Log.Inject(nil)
+	require.NoError(t, p.proxy.ReleaseUnsent(t.Context()))
+	p.clock.Advance(time.Hour)
+	require.NoError(t, p.SettleDue(t.Context(), p))
+	require.Empty(t, p.records())
+}

@@ -23,6 +23,11 @@ func (p *Proxy) Admit(ctx context.Context, call NewCall, patience time.Duration)
 	if cause == nil {
 		return open, err
 	}
+	if call.BeforeWaiting != nil {
+		if err := call.BeforeWaiting(); err != nil {
+			return nil, err
+		}
+	}
 	me := p.waiting.join(call.Caller, cause)
 	defer p.waiting.leave(me)
 	giveUp := time.After(patience)
@@ -69,7 +74,7 @@ func crowdedBy(err error) *account.Refusal {
 	return nil
 }
 
-// waitingRoom has a node's calls that wait for money, oldest first. The proxy's limits on calls in flight bound it.
+// waitingRoom has a node's calls that wait for money, oldest first. [NewCall.BeforeWaiting] bounds it.
 type waitingRoom struct {
 	mu        sync.RWMutex
 	byAccount map[domain.AccountID][]*waiter

@@ -39,15 +39,15 @@ type FittedCall struct {
 	// Admit is the command that admits it.
 	Admit Admit
 
-	outputCap int64
+	terms callTerms
 	// markup is the account's as the call was admitted.
 	markup markup
 }
 
 // LoweredCap returns the limit on output that must be written in the call, or 0 if its body passes unchanged.
 func (c *FittedCall) LoweredCap() int64 {
-	if c.outputCap < c.quote.Cap() {
-		return c.outputCap
+	if c.terms.outputCap < c.quote.Cap() {
+		return c.terms.outputCap
 	}
 	return 0
 }

@@ -62,7 +62,7 @@ func (c EndCall) decide(a *Account, now domain.Moment) ([]domain.Event, error) {
 
 func (c *FittedCall) record(o *Outcome, ifEstimated string, now domain.Moment) RecordUsage {
 	if !o.Charges() {
-		tokens, listCost := c.quote.Guess(o.Tokens, c.outputCap)
+		tokens, listCost := c.quote.Guess(o.Tokens, c.terms.outputCap)
 		return RecordUsage{
 			KeyID: c.KeyID, Model: c.Model, Tokens: tokens, At: now, HoldID: c.HoldID, ListCost: &listCost,
 			Warnings: []string{warnFailed}, unserved: Failed,
@@ -77,10 +77,10 @@ func (c *FittedCall) record(o *Outcome, ifEstimated string, now domain.Moment) R
 		return record
 	}
 	withinHold := func(listCost domain.Money) bool {
-		return c.markup.sell(listCost).Compare(c.Admit.Hold.Amount) <= 0
+		return c.markup.sell(listCost).Compare(c.terms.hold) <= 0
 	}
 	reported := price.Work{Tier: record.Tier, Tokens: o.Tokens, Details: o.Details}
-	record.Tokens = c.quote.Estimate(reported, o.OutputBytes, c.outputCap, withinHold)
+	record.Tokens = c.quote.Estimate(reported, o.OutputBytes, c.terms.outputCap, withinHold)
 	record.Warnings = append([]string{ifEstimated}, o.Warnings...)
 	return record
 }

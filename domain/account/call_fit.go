@@ -69,7 +69,7 @@ func (a *Account) Fit(call *Call, behind *Refusal, now domain.Moment) (*FittedCa
 	}
 	held := &HeldCall{ID: call.ID}
 	held.Tokens, held.ListCost = call.quote.Guess(price.Tokens{}, terms.outputCap)
-	fitted.outputCap = terms.outputCap
+	fitted.terms = terms
 	fitted.Admit.Hold = &HoldRequest{
 		ID: call.HoldID, Amount: domain.AtMost(terms.hold, *cmp.Or(call.Upstream.MaxHold, &domain.MaxAmount)),
 		TTLSeconds: call.Upstream.TimeoutSeconds + holdMarginSeconds, Call: held, Alone: terms.alone,

@@ -189,15 +189,15 @@ func TestACallHoldsTheMostThatItCanCost(t *testing.T) {
 
 func TestAnEstimateKeepsWhatWasReportedAndStaysWithinTheHold(t *testing.T) {
 	s := newStory(t, Terms{PriceMultiplier: inDollars("2")}, KeyTerms{})
-	estimate := func(maxHold string, reported price.Tokens, outputBytes int64) price.Tokens {
+	estimate := func(reported price.Tokens, outputBytes int64) price.Tokens {
 		call := s.call("gpt-4o", price.CallSize{TextBytes: 400, OutputCap: 1000})
-		call.Upstream.MaxHold = inDollars(maxHold)
+		call.Upstream.MaxHold = inDollars("0.000001") // It caps the hold, and not the charge.
 		broken := &Outcome{Tokens: reported, Answered: true, OutputBytes: outputBytes}
 		return only[*UsageRecorded](s, EndCall{s.run(call), broken}).Tokens
 	}
-	assert.Equal(t, price.Tokens{Input: 100, Output: 50}, estimate("1", price.Tokens{}, 200))
-	assert.Equal(t, price.Tokens{Input: 100, Output: 1000}, estimate("1", price.Tokens{}, 1<<30))
-	assert.Equal(t, price.Tokens{CacheRead: 7, Output: 50}, estimate("1", price.Tokens{CacheRead: 7, Output: 1}, 200))
-	assert.Equal(t, price.Tokens{Input: 100, Output: 25}, estimate("0.001", price.Tokens{}, 200))
-	assert.Equal(t, price.Tokens{Input: 9000}, estimate("0.001", price.Tokens{Input: 9000}, 200))
+	assert.Equal(t, price.Tokens{Input: 100, Output: 50}, estimate(price.Tokens{}, 200))
+	assert.Equal(t, price.Tokens{Input: 100, Output: 1000}, estimate(price.Tokens{}, 1<<30))
+	assert.Equal(t, price.Tokens{CacheRead: 7, Output: 50}, estimate(price.Tokens{CacheRead: 7, Output: 1}, 200))
+	assert.Equal(t, price.Tokens{Input: 4000, Output: 100}, estimate(price.Tokens{Input: 4000}, 1<<30))
+	assert.Equal(t, price.Tokens{Input: 9000}, estimate(price.Tokens{Input: 9000}, 200))
 }

@@ -13,7 +13,9 @@ const (
 	likelyHiddenTokens = 50_000
 	// What a model is taken to read and write at most, when the list does not say.
 	assumedMaxInput, assumedMaxOutput = 1 << 21, 1 << 17
-	maxCopies                         = 100_000
+	// assumedMaxSearches is more than any model's largest input has room for the results of.
+	assumedMaxSearches = 100
+	maxCopies          = 100_000
 )
 
 // CallSize is what a call's body says about how much it can cost.
@@ -46,11 +48,21 @@ type CallSize struct {
 	SearchSize                  SearchSize
 	AudioIn, AudioOut, ImageOut bool
 	Searches                    int64
+	// OpenSearches means that the model may search more often than Searches, as often as it likes.
+	OpenSearches bool
 	// OtherModels may run as well as the call's own. An empty name leaves the choice to the provider.
 	OtherModels []string
 }
 
 func (s *CallSize) prompts() int64 { return min(max(s.Prompts, 1), maxCopies) }
+
+// mostSearches is the most times that the call can search.
+func (s *CallSize) mostSearches() int64 {
+	if s.OpenSearches {
+		return s.Searches + assumedMaxSearches
+	}
+	return s.Searches
+}
 
 // bound is the most input that the call can have.
 func (s *CallSize) bound(q *Quote) int64 {

@@ -8,7 +8,7 @@ import (
 
 // dearest returns the cost of the dearest way in which a model could serve a call with up to this many tokens.
 // In one tier and band each class of tokens has one rate, so no mixture costs more than its dearest class alone.
-func (s *CallSize) dearest(q *Quote, input, output int64) (most domain.Money) {
+func (s *CallSize) dearest(q *Quote, input, output, searches int64) (most domain.Money) {
 	var said Warnings
 	outputs := s.outputsOf(q, output, make([]share, 0, 5))
 	try := func(tier ServiceTier, input int64) {
@@ -17,7 +17,7 @@ func (s *CallSize) dearest(q *Quote, input, output int64) (most domain.Money) {
 				// A call is booked as one, however many prompts it has. With no time, it is priced in its dearest hour.
 				done := Work{Tier: tier, Tokens: in.Tokens, Requests: 1, Details: Details{
 					Media: in.Media, CacheWrite12h: in.part, Reasoning: out.part,
-					Searches: min(s.Searches, maxCopies), SearchSize: s.SearchSize, Fast: s.Fast, Region: s.Region,
+					Searches: min(searches, maxCopies), SearchSize: s.SearchSize, Fast: s.Fast, Region: s.Region,
 				}}
 				done.Tokens.Output = output
 				done.Media.AudioOutput, done.Media.ImageOutput = out.AudioOutput, out.ImageOutput

@@ -107,7 +107,7 @@ func TestNoUsageWithinACallsSizeCostsMoreThanItsHold(t *testing.T) {
 	} {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			q, size := anyQuote(t), anySize(t)
-			hold := size.dearest(q, size.bound(q), size.output(size.OutputCap))
+			hold := size.dearest(q, size.bound(q), size.output(size.OutputCap), size.mostSearches())
 			for range 10 {
 				done := anyUsage(t, &size, q)
 				require.NoError(t, done.Check(done.Tokens))
@@ -154,4 +154,9 @@ func BenchmarkAPlainCallsHold(b *testing.B) {
 	for b.Loop() {
 		List{}.QuoteCall("", "gpt-6.3-astra", &CallSize{TextBytes: 50_000, CacheWrite: true})
 	}
+}
+
+func TestSearchesWithNoLimitAreHeldForManyAndLikelyToBeOne(t *testing.T) {
+	quote := List{}.QuoteCall("", "claude-haiku-4-5", &CallSize{NoOutput: true, Searches: 1, OpenSearches: true})
+	require.Equal(t, []string{"1.01", "0.01"}, []string{quote.Most(0).String(), quote.Likely(0).String()})
 }

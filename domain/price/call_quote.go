@@ -38,7 +38,7 @@ func (l List) QuoteCall(prefix, model string, size *CallSize) CallQuote {
 		other = cmp.Or(other, model)
 		c.add(other, l.QuoteUnder(prefix, other), &asked)
 	}
-	c.whole = c.cost(size.bound, c.Cap())
+	c.whole = c.cost(size.bound, size.mostSearches(), c.Cap())
 	return c
 }
 
@@ -69,19 +69,21 @@ func (c *CallQuote) Most(outputCap int64) domain.Money {
 	if outputCap >= c.Cap() {
 		return c.whole
 	}
-	return c.cost(c.size.bound, outputCap)
+	return c.cost(c.size.bound, c.size.mostSearches(), outputCap)
 }
 
 // Likely is [CallQuote.Most] if the input is what it looks like.
-func (c *CallQuote) Likely(outputCap int64) domain.Money { return c.cost(c.size.likely, outputCap) }
+func (c *CallQuote) Likely(outputCap int64) domain.Money {
+	return c.cost(c.size.likely, c.size.Searches, outputCap)
+}
 
-func (c *CallQuote) cost(input func(*Quote) int64, outputCap int64) (total domain.Money) {
+func (c *CallQuote) cost(input func(*Quote) int64, searches, outputCap int64) (total domain.Money) {
 	for _, q := range c.charged {
 		each := c.size.outputCap(q)
 		if outputCap < c.Cap() { // Unless a cap is written in the call, each model has its own.
 			each = min(each, outputCap)
 		}
-		total = domain.AtMost(total.Add(c.size.dearest(q, input(q), c.size.output(each))), domain.MaxAmount)
+		total = domain.AtMost(total.Add(c.size.dearest(q, input(q), c.size.output(each), searches)), domain.MaxAmount)
 	}
 	return total
 }

@@ -184,3 +184,20 @@ func TestTheLastRefusalShowsUntilItIsMended(t *testing.T) {
 		})
 	}
 }
+
+func TestAWaitingCallHoldsNoPlace(t *testing.T) {
+	t.Parallel()
+	s := open(t, server.SQLite(t), fewPlaces)
+	key := s.prepaid(t, "0.015")
+	wait, resume := stall(t)
+	begin(t, s.URL+chatPath, key, s.Will(Script{Stall: wait}))
+	var waiting []func() int
+	for i := range 2 * places {
+		waiting = append(waiting, s.queue(t.Context(), t, key, "", i+1))
+	}
+	require.Contains(t, s.metrics(t), "\nkeyledger_proxy_calls_in_flight 1\n")
+	resume()
+	for _, status := range waiting {
+		require.Equal(t, http.StatusOK, status())
+	}
+}

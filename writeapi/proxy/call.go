@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -117,20 +116,6 @@ func (c *call) serveMetered(ctx context.Context) (err error) {
 	}
 	httpio.KnowCustomer(c.r, string(c.caller.Account)) // What is served is paid for, and so never delayed.
 	return c.relay(response)
-}
-
-// admit holds the call's money, and lowers its cap if that is what makes it fit.
-func (c *call) admit(ctx context.Context) (err error) {
-	asked := commands.NewCall{Caller: c.caller, Route: c.route, Model: c.asked.Model, Size: c.asked.Size}
-	if c.open, err = c.books.Admit(ctx, asked, c.limits.MoneyWait); err != nil {
-		return err
-	}
-	c.w.Header()["Keyledger-Call-Id"] = []string{c.open.ID}
-	if tokens := c.open.LoweredCap(); tokens > 0 {
-		c.asked.Body = c.asked.WithOutputCap(tokens)
-		c.w.Header().Set("Keyledger-Output-Cap", strconv.FormatInt(tokens, 10))
-	}
-	return nil
 }
 
 func (c *call) read() error {

@@ -50,8 +50,8 @@ type API struct {
 	logger  *slog.Logger
 	metrics metrics
 
-	places, readingTurns, uploadTurns *throttle.Slots
-	reading, freeCalls                *throttle.Rate
+	places, waiting, readingTurns, uploadTurns *throttle.Slots
+	reading, freeCalls                         *throttle.Rate
 
 	// A call outlives its client. It ends with relaying, and the attempts to book it end with booking.
 	relaying, booking context.Context
@@ -62,16 +62,17 @@ var errShutdown = errors.New("the server is shutting down")
 
 // New returns a proxy, which must be closed before its ledger is.
 func New(
-	ledger *commands.Ledger, ids *owned.Store, limits Limits, places *throttle.Slots,
+	ledger *commands.Ledger, ids *owned.Store, limits Limits, shared throttle.Limits,
 	logger *slog.Logger, registry prometheus.Registerer,
 ) *API {
 	limits = limits.OrDefaults()
 	a := &API{
 		books: commands.NewProxy(ledger), ids: ids, limits: limits, logger: logger,
-		places: places, readingTurns: throttle.ReadingTurns(), uploadTurns: throttle.UploadTurns(),
+		places: shared.Places(), waiting: shared.Waiting(),
+		readingTurns: throttle.ReadingTurns(), uploadTurns: throttle.UploadTurns(),
 		reading: throttle.Reading(), freeCalls: throttle.FreeCalls(),
 	}
-	a.metrics = newMetrics(registry, places, a.books)
+	a.metrics = newMetrics(registry, a.places, a.books)
 	a.relaying, a.cut = context.WithCancelCause(context.Background())
 	a.booking, a.giveUp = context.WithCancelCause(context.Background())
 	a.client = relay.NewClient(a.relaying)
@@ -82,6 +83,9 @@ func New(
 func (a *API) Routes() []httpio.Route {
 	return []httpio.Route{{Path: root, Subtree: true, Streams: true, Serve: a.serve, Fail: func(w http.ResponseWriter, err error) { refuse(w, nil, err) }}}
 }
+
+// ReleaseUnsent frees the holds of calls that were refused because the store failed, in case they were placed.
+func (a *API) ReleaseUnsent(ctx context.Context) error { return a.books.ReleaseUnsent(ctx) }
 
 // Cut ends the calls in flight, each of which is then booked as one that broke.
 func (a *API) Cut() {

@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"errors"
 	"time"
 )
 
@@ -10,7 +11,7 @@ const dueEvery = 5 * time.Second
 // settleDue is the one job for what falls due in accounts that nobody is using.
 func (n *Node) settleDue(ctx context.Context) {
 	for failing := false; ; {
-		err := n.ledger.SettleDue(ctx, n.models)
+		err := errors.Join(n.proxy.ReleaseUnsent(ctx), n.ledger.SettleDue(ctx, n.models))
 		if err != nil && !failing && ctx.Err() == nil {
 			n.config.Logger.WarnContext(ctx, "could not settle all that has fallen due, and will keep trying", "error", err)
 		}

@@ -69,7 +69,7 @@ func (n *Node) openLedger(ctx context.Context) ([]httpio.Route, error) {
 
 	var routes []httpio.Route
 	if c.Role.includes(Write) {
-		n.proxy = proxy.New(n.ledger, n.ids, c.Metering, c.Limits.Places(), c.Logger, n.metrics)
+		n.proxy = proxy.New(n.ledger, n.ids, c.Metering, c.Limits, c.Logger, n.metrics)
 		routes = writeapi.Routes(writeapi.Config{
 			Ledger: n.ledger, Unpriced: n.models, Catalog: n.catalog, Tokens: tokens, Access: shared, Proxies: c.Proxies,
 			PartnerSecret: n.Secrets.PartnerSecret, AdminPasswordMD5: n.Secrets.AdminPasswordMD5, NoRegistration: c.NoRegistration,

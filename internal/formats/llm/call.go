@@ -84,6 +84,9 @@ func (e *Endpoint) Read(body []byte, upstream *upstream.Upstream) (Call, error) 
 	if err := domain.CheckName("model", r.Model); err != nil {
 		return Call{}, err
 	}
+	if searchesUnasked(r.Model) {
+		r.Size.Hidden, r.Size.OpenSearches = true, true
+	}
 	r.settleCap()
 	// OpenRouter searches the web for a model whose name ends so.
 	r.Size.Hidden = r.Size.Hidden || strings.HasSuffix(r.Model, ":online")

@@ -160,7 +160,7 @@ func TestACallsSizeIsReadFromItsBody(t *testing.T) {
 		{messages, `"messages":[{"content":[{"source":{"data":"1234","type":"base64","media_type":"image/png"}},{"source":{"data":"1234","type":"text"}}]}]`, price.CallSize{TextBytes: 6, Images: 1}},
 		{messages, `"fallbacks":[{"model":"a"}],"tools":[{"type":"advisor_20260301","model":"b"},{"max_uses":4,"type":"web_search_20250305"}]`, price.CallSize{OtherModels: []string{"a", "b"}, Searches: 4, Hidden: true}},
 		{messages, `"fallbacks":"default"`, price.CallSize{OtherModels: []string{""}}},
-		{generate, `"generation_config":{"max_output_tokens":7,"candidateCount":2},"tools":{"google_search":{}}`, price.CallSize{OutputCap: 7, Choices: 2, Searches: 1, Hidden: true}},
+		{generate, `"generation_config":{"max_output_tokens":7,"candidateCount":2},"tools":{"google_search":{}}`, price.CallSize{OutputCap: 7, Choices: 2, Searches: 1, OpenSearches: true, Hidden: true}},
 	} {
 		call, err := read(t, c.route, c.members)
 		require.NoError(t, err)
@@ -325,4 +325,11 @@ func FuzzRead(f *testing.F) {
 			require.True(t, lowered.Size.NoOutput || (0 < lowered.Size.OutputCap && lowered.Size.OutputCap <= 50))
 		}
 	})
+}
+
+func TestAModelThatSearchesByItselfHasHiddenInput(t *testing.T) {
+	endpoint, _ := llm.ProtocolOf(upstream.OpenAIAPI).Find("POST", "/chat/completions")
+	call, err := endpoint.Read([]byte(`{"model":"gpt-4o-search-preview"}`), &upstream.Upstream{})
+	require.NoError(t, err)
+	require.True(t, call.Size.Hidden && call.Size.OpenSearches)
 }

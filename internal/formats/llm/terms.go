@@ -149,7 +149,12 @@ func (r *reader) searchesBy(tool part) {
 		r.Size.SearchSize = tool.searchSize
 	}
 	r.Size.Searches += min(max(tool.uses, 1), domain.MaxBatch)
-	r.Size.Hidden = true
+	r.Size.Hidden, r.Size.OpenSearches = true, r.Size.OpenSearches || tool.uses == 0
+}
+
+// searchesUnasked reports whether a model is one that searches with no tool in the call.
+func searchesUnasked(model string) bool {
+	return strings.Contains(model, "-search") || strings.Contains(model, "deep-research") || strings.Contains(model, "sonar")
 }
 
 // freeTools are the beginnings of the types of an API's tools that have no fee of their own.

@@ -92,7 +92,16 @@ func (l Limits) CustomerMemory() *Slots {
 }
 
 // OperatorMemory is the bytes for the bodies of callers with a token.
-func (l Limits) OperatorMemory() *Slots { return &Slots{total: l.BodyMemory / 2, refusal: errNoMemory} }
+func (l Limits) OperatorMemory() *Slots {
+	return &Slots{total: l.BodyMemory / 8 * 3, refusal: errNoMemory}
+}
+
+// Waiting is the bytes for the proxy's calls that wait for money: by account, then by upstream. Such a call has
+// neither one of the [Limits.Places] nor [Limits.CustomerMemory], so it keeps no other from running.
+func (l Limits) Waiting() *Slots { return sharedByCustomers(l.BodyMemory/8, 1<<20, ErrCrowded) }
+
+// WaitingCall is what such a call counts as beside its body.
+const WaitingCall = 8 << 10
 
 // Places is the calls in flight through the proxy: by key, then by account, then by upstream.
 func (l Limits) Places() *Slots {
