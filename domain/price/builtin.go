@@ -91,7 +91,7 @@ func (b builtIn) media(dollarsAMillion ...string) builtIn {
 }
 
 func (b builtIn) withMedia(tier ServiceTier, r [mediaClasses]*domain.Money) builtIn {
-	b.Media = append(slices.Clone(b.Media), MediaBand{tier, r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7]})
+	b.Media = append(slices.Clone(b.Media), mediaBandOf(tier, r))
 	return b
 }
 

@@ -60,6 +60,11 @@ func (b MediaBand) all() [mediaClasses]*domain.Money {
 	}
 }
 
+// mediaBandOf takes the rates in the order of [MediaBand.all].
+func mediaBandOf(tier ServiceTier, r [mediaClasses]*domain.Money) MediaBand {
+	return MediaBand{tier, r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7]}
+}
+
 func (t *Terms) mediaIn(tier ServiceTier) MediaBand {
 	if i := slices.IndexFunc(t.Media, func(band MediaBand) bool { return band.Tier == tier }); i >= 0 {
 		return t.Media[i]

@@ -23,8 +23,8 @@ type PricesHeld struct {
 	Dropped []string `json:"dropped,omitzero"`
 }
 
-// Fetched decides what a list from a source changes. It is an import, but for the entries that leap. The
-// prefixes are those that upstreams try before a model's name.
+// Fetched decides what a list from a source changes. It is an import, but for the rates that it lacks and
+// the entries that leap. The prefixes are those that upstreams try before a model's name.
 func (l List) Fetched(
 	source string, entries map[string]Entry, prefixes []string, now time.Time,
 ) ([]domain.Event, error) {
@@ -32,7 +32,12 @@ func (l List) Fetched(
 	if err != nil {
 		return nil, err
 	}
-	held := l.leaping(changes, prefixes)
+	listed := l.names()
+	if len(changes) > 0 && len(l.own) > 0 {
+		listed = newPriceIndex(l.imported, nil) // An own price may be removed, and would then uncover the change.
+	}
+	l.keepRates(changes, listed, prefixes)
+	held := listed.leaping(changes, prefixes)
 	maps.DeleteFunc(changes, func(model string, _ Entry) bool { return held[model].Leaps != nil })
 	events := slices.Concat(l.hold(held), publish(changes))
 
@@ -55,28 +60,34 @@ func (l List) Fetched(
 	return events, nil
 }
 
-// leaping compares each change with what the list charges for its name now, which may be another name's entry.
-func (l List) leaping(changes map[string]Entry, prefixes []string) map[string]Held {
-	held := map[string]Held{}
-	listed := l.names()
-	if len(changes) > 0 && len(l.own) > 0 {
-		listed = newPriceIndex(l.imported, nil) // An own price may be removed, and would then uncover the leap.
-	}
-	for model, entry := range changes {
-		present := listed.quote(model)
-		for _, prefix := range prefixes {
-			if bare, found := strings.CutPrefix(model, prefix); found && present == nil {
-				present = listed.quote(bare)
-			}
+// inForce returns what a name is charged now, which may be another name's entry, or nil.
+func (x *priceIndex) inForce(model string, prefixes []string) *Quote {
+	present := x.quote(model)
+	for _, prefix := range prefixes {
+		if bare, found := strings.CutPrefix(model, prefix); found && present == nil {
+			present = x.quote(bare)
 		}
+	}
+	return present
+}
+
+// withFamily returns an entry as it would be charged under a name, which may be a dated one.
+func (x *priceIndex) withFamily(model string, entry Entry) Entry {
+	if family := x.listed[Undated(model)]; family != nil && family.Name != model {
+		return entry.inherit(family.Entry)
+	}
+	return entry
+}
+
+// leaping compares each change with the entry in force.
+func (x *priceIndex) leaping(changes map[string]Entry, prefixes []string) map[string]Held {
+	held := map[string]Held{}
+	for model, entry := range changes {
+		present := x.inForce(model, prefixes)
 		if present == nil {
 			continue
 		}
-		next := Quote{Name: model, Entry: entry}
-		if family := listed.listed[Undated(model)]; family != nil && family.Name != model {
-			next.Entry = entry.inherit(family.Entry)
-		}
-		if leaps := present.leapsTo(&next); len(leaps) > 0 {
+		if leaps := present.leapsTo(&Quote{Name: model, Entry: x.withFamily(model, entry)}); len(leaps) > 0 {
 			held[model] = Held{entry, leaps}
 		}
 	}

@@ -46,7 +46,7 @@ func withBand(e Entry, tier ServiceTier, above int64, input string) Entry {
 }
 
 func TestAFetchedEntryWaitsIfARateLeaps(t *testing.T) {
-	usual, free := flat("3", "6"), flat("0", "0")
+	usual, repriced, free := flat("3", "6"), flat("3", "7"), flat("0", "0")
 	with := func(more Rates) Entry { return Entry{Price: Price{{Rates: more.over(usual.Price[0].Rates)}}} }
 	offPeak := func(input string) Entry {
 		allDay := &OffPeak{Rates: Rates{Input: mustParse(input)}, Windows: []Window{{}}}
@@ -67,17 +67,21 @@ func TestAFetchedEntryWaitsIfARateLeaps(t *testing.T) {
 		"the price is cleared":       {usual, Entry{}, true},
 		"a dear tier comes":          {usual, withBand(usual, TierPriority, 0, "30"), false},
 		"a free tier comes":          {usual, withBand(usual, TierFlex, 0, "0"), true},
-		"a tier goes":                {withBand(usual, TierPriority, 0, "30"), usual, false},
+		"an absurd tier comes":       {usual, withBand(usual, TierPriority, 0, "30.1"), true},
+		"a nearly free tier comes":   {usual, withBand(usual, TierFlex, 0, "0.29"), true},
+		"fast mode comes":            {usual, Entry(builtIn(usual).times(FastMode, "6")), false},
+		"an absurd region comes":     {usual, Entry(builtIn(usual).times("us", "11")), true},
+		"a tier goes":                {withBand(usual, TierPriority, 0, "30"), repriced, false},
 		"a long context doubles":     {usual, withBand(usual, TierStandard, 1000, "6"), false},
 		"a dear long context comes":  {usual, withBand(usual, TierStandard, 1000, "30"), true},
-		"a dear long context goes":   {withBand(usual, TierStandard, 1000, "30"), usual, true},
+		"a dear long context goes":   {withBand(usual, TierStandard, 1000, "30"), repriced, true},
 		"a free long context comes":  {usual, withBand(usual, TierStandard, 1000, "0"), true},
 		"a tier leaps, and no other": {withBand(usual, TierFlex, 0, "2"), withBand(usual, TierFlex, 0, "7"), true},
 		"a cheap cache comes":        {usual, with(Rates{CacheRead: mustParse("3e-7")}), false},
-		"a cheap cache goes":         {with(Rates{CacheRead: mustParse("3e-7")}), usual, false},
+		"a cheap cache goes":         {with(Rates{CacheRead: mustParse("3e-7")}), repriced, false},
 		"a dear cache comes":         {usual, with(Rates{CacheRead: mustParse("0.3")}), true},
 		"a fee comes":                {usual, with(Rates{Request: mustParse("0.01")}), true},
-		"a fee goes":                 {with(Rates{Request: mustParse("0.01")}), usual, true},
+		"a fee goes":                 {with(Rates{Request: mustParse("0.01")}), repriced, true},
 		"reasoning comes at double":  {usual, with(Rates{Reasoning: mustParse("12e-6")}), false},
 		"reasoning comes free":       {usual, with(Rates{Reasoning: mustParse("0")}), true},
 		"half price off peak comes":  {usual, offPeak("1.5e-6"), false},
@@ -95,6 +99,41 @@ func TestAFetchedEntryWaitsIfARateLeaps(t *testing.T) {
 			require.Equal(t, want.Price, after.Price("m"))
 			require.Equal(t, usual.Price, after.Price("other"))
 		})
+	}
+}
+
+func TestAFetchedEntryKeepsTheRatesThatItLacks(t *testing.T) {
+	bare := sized(0, 0).at("4", "20", "0.3").times("us", "1.2").media("9")
+	full := sized(0, 0).at("4", "20", "0.4", "5", "8", "10").above(1000, "8", "30").media("8", "", "64").
+		flex().regional().search("0.005")
+	list := importing(t, List{}, map[string]Entry{"m": Entry(full)})
+	entries := map[string]Entry{
+		"m": Entry(bare), "m-20260301": flat("4", "20"), "reseller/m": Entry(bare), "gpt-5.6": Entry(bare),
+	}
+	list, _ = fetching(t, list, onDay(1), entries)
+	require.Empty(t, list.Pending())
+	for model := range entries {
+		modes := CallSize{Tier: TierFlex, Region: "eu", CacheWrite12h: true, Searches: 1}
+		require.Empty(t, list.Quote(model).Unrated(&modes), model)
+	}
+	kept := list.Quote("m")
+	require.Equal(t, perMillion("4", "20", "0.3", "5", "8", "10"), kept.Price[0].Rates)
+	require.Equal(t, full.Price[1:], kept.Price[1:])
+	require.Equal(t, append(sized(0, 0).media("9", "", "64").Media, full.Media[1]), kept.Media)
+	require.Equal(t, bare.times("eu", "1.1").Multipliers, kept.Multipliers)
+
+	_, events := fetching(t, list, onDay(1), entries)
+	require.Empty(t, events)
+	require.Equal(t, bare.Price, importing(t, list, entries).Price("m"), "the operator's import replaces all")
+}
+
+func TestAFetchedDatedEntryGoesOnFollowingItsFamily(t *testing.T) {
+	usual := flat("3", "6")
+	list := importing(t, List{}, map[string]Entry{"m": withBand(usual, TierFlex, 0, "2")})
+	cheaper := withBand(usual, TierFlex, 0, "1")
+	for range 2 {
+		list, _ = fetching(t, list, onDay(1), map[string]Entry{"m": cheaper, "m-20260301": usual})
+		require.Equal(t, cheaper.Price, list.Price("m-20260301"))
 	}
 }
 

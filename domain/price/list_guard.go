@@ -11,9 +11,14 @@ import (
 const (
 	// maxMove is how many times higher or lower a fetched list may make a rate by itself.
 	maxMove = 3
+	// maxSpread is how many times above or below the standard rate a new mode's may be. Real ones reach six.
+	maxSpread = 10
 	// maxLeaps is as many of one model's leaps as an operator needs, to judge them.
 	maxLeaps = 5
 )
+
+// multiplierPrefix comes before a multiplier's name in a [RateID].
+const multiplierPrefix = "multipliers."
 
 // RateID names one rate of an entry.
 type RateID struct {
@@ -73,7 +78,7 @@ func (q *Quote) everyRate(other *Quote) map[RateID]domain.Money {
 		}
 	}
 	for name, factor := range q.Multipliers {
-		add(RateID{Rate: "multipliers." + name}, &factor)
+		add(RateID{Rate: multiplierPrefix + name}, &factor)
 	}
 	add(RateID{Rate: "search"}, q.searchRate(SearchMedium))
 	if cmp.Or(q.SearchLow, q.SearchHigh, other.SearchLow, other.SearchHigh) != nil {
@@ -88,14 +93,13 @@ func (q *Quote) ratesOffPeak() Rates {
 }
 
 // leapsTo returns the first few rates that another quote would move by more than maxMove times, or to zero.
-// Most rates may come or go, since a charge that lacks one is refused or warned of.
+// Most rates may come, or go with a change of the base rates, since a charge that lacks one is refused or warned of.
 func (q *Quote) leapsTo(next *Quote) (leaps []Leap) {
 	before, after := q.everyRate(next), next.everyRate(q)
-	above := func(a, b domain.Money) bool { return a.Compare(b.Times(maxMove)) > 0 }
 	for id, from := range before {
 		to, stays := after[id]
 		needed := id == RateID{Rate: "input"} || id == RateID{Rate: "output"}
-		if (stays || needed) && (above(to, from) || above(from, to)) {
+		if (stays || needed) && apart(from, to, maxMove) {
 			leaps = append(leaps, Leap{id, from, to})
 		}
 	}
@@ -105,17 +109,27 @@ func (q *Quote) leapsTo(next *Quote) (leaps []Leap) {
 		}
 		// A cache with no rate was charged as input. Its first rate is often far below that, but never far above.
 		asInput, hadInput := before[RateID{"input", id.Tier, id.Above}]
-		// A new tier can be far from the standard one either way, but is never free. Any caller could ask for it.
+		// A new mode can be some way from the standard rate, but is never free. Any caller could ask for it.
 		standard := before[RateID{Rate: id.Rate}]
+		if strings.HasPrefix(id.Rate, multiplierPrefix) {
+			standard = domain.DecimalOf(1)
+		} else if id.Tier != TierStandard {
+			standard = after[RateID{Rate: id.Rate, Above: id.Above}]
+		}
 		switch {
-		case hadInput && strings.HasPrefix(id.Rate, "cache") && above(to, asInput):
+		case hadInput && strings.HasPrefix(id.Rate, "cache") && to.Compare(asInput.Times(maxMove)) > 0:
 			leaps = append(leaps, Leap{id, asInput, to})
-		case to.Sign() == 0 && standard.Sign() > 0:
+		case standard.Sign() > 0 && apart(standard, to, maxSpread):
 			leaps = append(leaps, Leap{id, standard, to})
 		}
 	}
 	slices.SortFunc(leaps, func(a, b Leap) int { return a.compare(b.RateID) })
 	return slices.Clone(leaps[:min(len(leaps), maxLeaps)])
+}
+
+// apart reports whether either amount is more than so many times the other.
+func apart(a, b domain.Money, times int64) bool {
+	return a.Compare(b.Times(times)) > 0 || b.Compare(a.Times(times)) > 0
 }
 
 // compare puts the rates of an ordinary call first.
