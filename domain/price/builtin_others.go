@@ -24,8 +24,10 @@ func deepSeek(rates ...string) builtIn {
 }
 
 var deepSeekPrices = map[string]builtIn{
+	// These two are from LiteLLM's list, which cites DeepSeek's own page. genai-prices has older rates for them.
 	"deepseek-chat":     sized(131_072, 8_192).at("0.28", "0.42", "0.028"),
 	"deepseek-reasoner": sized(131_072, 65_536).at("0.28", "0.42", "0.028"),
+
 	"deepseek-flash":    deepSeek("0.3", "1.2", "0.006"),
 	"deepseek-v4-flash": deepSeek("0.3", "1.2", "0.006"),
 	"deepseek-v4-pro":   deepSeek("1.32", "3.96", "0.044"),
@@ -54,14 +56,16 @@ var grokPrices = map[string]builtIn{
 	"xai/grok-4.20":                    grok43,
 	"xai/grok-4.20-0309-non-reasoning": grok43,
 	"xai/grok-4.20-0309-reasoning":     grok43,
-	"xai/grok-4.20-multi-agent":        grok43,
-	"xai/grok-4.20-multi-agent-0309":   grok43,
 	"xai/grok-4.3":                     grok43,
 	"xai/grok-4.5":                     grok(500_000, "2", "6", "0.3"),
 	"xai/grok-4.6":                     grok(500_000, "2", "6", "0.5"),
 	"xai/grok-4.7":                     grok(500_000, "2", "6", "0.5"),
 	"xai/grok-build-0.1":               grok(256_000, "1", "2", "0.2"),
 	"xai/grok-code-fast-1":             sized(256_000, 256_000).at("0.2", "1.5", "0.02"),
+
+	// These two are from models.dev, which cites xAI's own page. genai-prices has the beta's $2 and $6.
+	"xai/grok-4.20-multi-agent":      grok43,
+	"xai/grok-4.20-multi-agent-0309": grok43,
 }
 
 var kimi2, kimi3 = sized(262_144, 262_144), sized(1_048_576, 1_048_576)
