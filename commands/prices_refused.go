@@ -6,6 +6,7 @@ import (
 
 	"keyledger/domain"
 	"keyledger/domain/account"
+	"keyledger/domain/price"
 )
 
 // Callers choose the names of the models that are refused. Each account has a share of its own in every list
@@ -15,9 +16,10 @@ const (
 	MaxRefused           = 1000
 )
 
-// RefusedModel is a model that was refused for lack of a price, after the prefix was tried before its name.
+// RefusedModel is a model that was refused for lack of a price or a rate, after the prefix was tried before its name.
 type RefusedModel struct {
-	Prefix, Model string
+	Prefix string
+	price.Lack
 }
 
 // RefusedCalls counts each account's refused calls.
@@ -31,8 +33,8 @@ type refusals struct {
 }
 
 func (r *refusals) add(id domain.AccountID, refused RefusedModel) {
-	if domain.CheckName("model", refused.Model) != nil { // It could never be given a price.
-		return
+	if domain.CheckName("model", refused.Model) != nil || domain.CheckLabel("mode", refused.Mode) != nil {
+		return // It could never be given a price.
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -61,13 +63,15 @@ func (l *Ledger) TakeRefusedCalls() RefusedCalls {
 	return calls
 }
 
-// addCall counts a proxied call that was refused for lack of a price, under each of its models. Those that
-// have a price are not shown, but do bring the next fetch forward: the list may have gained a rate for a mode.
+// addCall counts a proxied call that was refused for lack of a price, under what it lacked.
 func (r *refusals) addCall(call *account.Call, err error) {
-	if refusal, refused := errors.AsType[*account.Refusal](err); !refused || refusal.Code != account.CodeUnpricedModel {
+	refusal, refused := errors.AsType[*account.Unchargeable](err)
+	if !refused {
 		return
 	}
-	for _, model := range append([]string{call.Model}, call.Size.OtherModels...) {
-		r.add(call.KeyID.Account(), RefusedModel{call.Upstream.PricePrefix, model})
+	lack := refusal.Lack
+	if lack.Mode == "" && !call.Size.NoOutput { // A price for input alone would not mend it.
+		lack.Mode = price.OutputMode
 	}
+	r.add(call.KeyID.Account(), RefusedModel{call.Upstream.PricePrefix, lack})
 }

@@ -60,7 +60,7 @@ func (l *Ledger) Verify(ctx context.Context, by domain.Actor, request Request) (
 		return account.Verdict{}, err
 	}
 	if v.verdict.Code == account.CodeUnpricedModel {
-		l.refused.add(job.Account, RefusedModel{Model: request.Model})
+		l.refused.add(job.Account, RefusedModel{Lack: price.Lack{Model: request.Model}})
 	}
 	return v.verdict, nil
 }

@@ -127,9 +127,37 @@ func TestAModeWithNoRateIsNamed(t *testing.T) {
 	} {
 		require.Equal(t, c.mode, list.Quote("bare").Unrated(&c.size))
 		require.Empty(t, list.Quote(c.rated).Unrated(&c.size), c.mode)
+		require.Empty(t, list.Quote("free").Unrated(&c.size), c.mode)
+		mode, lacks := list.StillLacks("", Lack{"bare", c.mode})
+		require.Equal(t, c.mode, mode)
+		require.Equal(t, c.mode != "", lacks, c.mode)
+		_, lacks = list.StillLacks("", Lack{c.rated, c.mode})
+		require.False(t, lacks, c.mode)
 	}
-	require.Equal(t, "web search", list.Quote("free").Unrated(&CallSize{Searches: 1}))
 	require.Equal(t, "the region fast", list.Quote("claude-opus-5-5").Unrated(&CallSize{Region: FastMode}))
+}
+
+func TestASearchHasItsMakersUsualRateWhoeverSellsTheModel(t *testing.T) {
+	resold := Entry{flat("1", "1").Price, Terms{Provider: "reseller"}}
+	for model, want := range map[string]string{
+		"gpt-5.1": "0.01", "GPT-9": "0.01", "chat-latest": "0.01", "azure/eu/gpt-5.1": "0.01",
+		"vertex_ai/claude-opus-9@20270101": "0.01", "us.anthropic.claude-opus-9-v1:0": "0.01",
+		"groq/openai/gpt-oss-120b": "<nil>", "azure/llama": "<nil>",
+	} {
+		imported := importing(t, List{}, map[string]Entry{model: resold})
+		own := owning(t, List{}, map[string]*OwnPrice{model: {Entry: flat("1", "1")}})
+		require.Equal(t, want, fmt.Sprint(imported.Quote(model).searchRate(SearchMedium)), model)
+		require.Equal(t, want, fmt.Sprint(own.Quote(model).searchRate(SearchMedium)), model)
+	}
+}
+
+func TestAFreeModelsSearchesAreFree(t *testing.T) {
+	for _, model := range []string{"local", "gpt-oss-20b"} {
+		free := owning(t, List{}, map[string]*OwnPrice{model: {Entry: flat("0", "0")}}).Quote(model)
+		cost, said := costOn(free, Work{Details: Details{Searches: 2}})
+		require.Equal(t, "0", cost, model)
+		require.Empty(t, said, model)
+	}
 }
 
 func TestAnOwnPriceCoversAnOrdinaryCall(t *testing.T) {

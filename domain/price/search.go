@@ -2,6 +2,7 @@ package price
 
 import (
 	"cmp"
+	"strings"
 
 	"keyledger/domain"
 )
@@ -38,17 +39,29 @@ func (q *Quote) searchRate(size SearchSize) *domain.Money {
 		rate = cmp.Or(q.SearchHigh, rate)
 	case SearchMedium:
 	}
-	if made := makerOf(q.Provider, q.Name); made == openAI || made == anthropic {
-		return cmp.Or(rate, usualSearch)
+	if rate == nil && q.Price.Pricing() != Free && q.hasUsualSearch() {
+		return usualSearch
 	}
 	return rate
 }
 
+// hasUsualSearch reports whether a model is OpenAI's or Anthropic's, whoever sells it and whoever priced it.
+func (q *Quote) hasUsualSearch() bool {
+	name := Undated(undecorated(q.Name[strings.LastIndex(q.Name, "/")+1:]))
+	made := makerOf(q.Provider, q.Name)
+	if made == "" && !strings.HasPrefix(name, "gpt-oss") { // Whoever hosts open weights runs the searches too.
+		made = makerOf(builtInPrices[name].Provider, name)
+	}
+	return made == openAI || made == anthropic || strings.Contains(name, "anthropic.claude-")
+}
+
 func (c costing) searchesCost() domain.Money {
 	rate := c.searchRate(c.done.SearchSize)
-	if rate == nil {
-		c.w.Addf("%s has no rate for web searches, so %d were not charged.", c.Name, c.done.Searches)
-		return domain.Money{}
+	if rate != nil {
+		return rate.Times(c.done.Searches)
 	}
-	return rate.Times(c.done.Searches)
+	if c.Price.Pricing() != Free {
+		c.w.Addf("%s has no rate for web searches, so %d were not charged.", c.Name, c.done.Searches)
+	}
+	return domain.Money{}
 }

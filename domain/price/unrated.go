@@ -3,6 +3,16 @@ package price
 // Lack is a model that has no rate for a mode or, with no mode, no price for a call at all.
 type Lack struct{ Model, Mode string }
 
+// The names of modes, or how they begin. OutputMode is what any call but an embedding needs beside input.
+const (
+	OutputMode   = "output"
+	searchMode   = "web search"
+	speedMode    = "fast mode"
+	tierMode     = "the service tier "
+	regionMode   = "the region "
+	lifetimeMode = "the cache lifetime "
+)
+
 // prices reports whether an ordinary call of this kind would have a cost.
 func (q *Quote) prices(size *CallSize) bool {
 	rates := q.Price.rates(0, TierStandard)
@@ -12,9 +22,6 @@ func (q *Quote) prices(size *CallSize) bool {
 // Unrated names a mode that a call asks for and the model has no rate for, or returns "". A provider would
 // bill for it, and the call's charge would not.
 func (q *Quote) Unrated(size *CallSize) string {
-	if size.Searches > 0 && q.searchRate(size.SearchSize) == nil {
-		return "web search"
-	}
 	if q.Price.Pricing() == Free {
 		return ""
 	}
@@ -24,18 +31,20 @@ func (q *Quote) Unrated(size *CallSize) string {
 		return !listed
 	}
 	switch {
+	case size.Searches > 0 && q.searchRate(size.SearchSize) == nil:
+		return searchMode
 	case !q.hasTier(size.Tier):
-		return "the service tier " + string(size.Tier)
+		return tierMode + string(size.Tier)
 	case size.Fast && lacksMultiplier(FastMode):
-		return "fast mode"
+		return speedMode
 	case size.Region != "" && (size.Region == FastMode || lacksMultiplier(size.Region)):
-		return "the region " + size.Region
+		return regionMode + size.Region
 	case size.CacheWriteHour && rates.CacheWriteHour == nil:
-		return "the cache lifetime 1h"
+		return lifetimeMode + "1h"
 	case size.CacheWrite12h && rates.CacheWrite12h == nil:
-		return "the cache lifetime 12h"
+		return lifetimeMode + "12h"
 	case size.OtherLifetime != "":
-		return "the cache lifetime " + size.OtherLifetime
+		return lifetimeMode + size.OtherLifetime
 	}
 	return ""
 }

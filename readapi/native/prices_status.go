@@ -29,8 +29,9 @@ type (
 		MostRefused   []refusedForm `json:"mostRefused"`
 	}
 	refusedForm struct {
-		Model string `json:"model"`
-		Calls int64  `json:"calls"`
+		Model string   `json:"model"`
+		Modes []string `json:"modes,omitempty"`
+		Calls int64    `json:"calls"`
 	}
 	pendingForm struct {
 		Model   string       `json:"model"`

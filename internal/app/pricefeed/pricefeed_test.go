@@ -42,7 +42,7 @@ func TestWhenTheListIsFullTheAccountsWithTheMostGiveWay(t *testing.T) {
 		db, now := open(), testrig.NewClock().Now()
 		require.NoError(t, db.Migrate(t.Context(), "pricefeed", migrations))
 		require.NoError(t, db.Write(t.Context(), func(tx *sqldb.Tx) error {
-			const insert = `INSERT INTO refused_models VALUES (?, '', ?, 1, ?)`
+			const insert = `INSERT INTO refused_calls VALUES (?, '', ?, '', 1, ?)`
 			require.NoError(t, tx.Exec(insert, "quiet", "real", now.Add(-time.Hour).UnixMicro()))
 			for i := range commands.MaxRefused + 100 {
 				account := fmt.Sprint(i / commands.MaxRefusedPerAccount)
@@ -50,7 +50,7 @@ func TestWhenTheListIsFullTheAccountsWithTheMostGiveWay(t *testing.T) {
 			}
 			require.NoError(t, trimRefused(tx, now))
 			var models []string
-			require.NoError(t, tx.Select(&models, `SELECT model FROM refused_models`))
+			require.NoError(t, tx.Select(&models, `SELECT model FROM refused_calls`))
 			require.Len(t, models, commands.MaxRefused)
 			require.Contains(t, models, "real")
 			return nil

@@ -23,16 +23,16 @@ func (s *Service) saveRefused(ctx context.Context) error {
 	}
 	return s.write(ctx, func(tx *sqldb.Tx) error {
 		if tx.Postgres() { // Nodes would lock the same rows in different orders.
-			if err := tx.Exec(`LOCK TABLE refused_models IN EXCLUSIVE MODE`); err != nil {
+			if err := tx.Exec(`LOCK TABLE refused_calls IN EXCLUSIVE MODE`); err != nil {
 				return err
 			}
 		}
 		for account, models := range refused {
 			for model, calls := range models {
-				err := tx.Exec(`INSERT INTO refused_models VALUES (?, ?, ?, ?, ?)
-					ON CONFLICT (account_id, prefix, model)
-					DO UPDATE SET calls = refused_models.calls + excluded.calls, last_at = excluded.last_at`,
-					account, model.Prefix, model.Model, calls, now.UnixMicro())
+				err := tx.Exec(`INSERT INTO refused_calls VALUES (?, ?, ?, ?, ?, ?)
+					ON CONFLICT (account_id, prefix, model, mode)
+					DO UPDATE SET calls = refused_calls.calls + excluded.calls, last_at = excluded.last_at`,
+					account, model.Prefix, model.Model, model.Mode, calls, now.UnixMicro())
 				if err != nil {
 					return err
 				}
@@ -47,34 +47,40 @@ func (s *Service) saveRefused(ctx context.Context) error {
 
 // trimRefused keeps each account's latest models. If all those are too many, the accounts with the most give way.
 func trimRefused(tx *sqldb.Tx, now time.Time) error {
-	return tx.Exec(`DELETE FROM refused_models WHERE (account_id, prefix, model) NOT IN (
-		SELECT account_id, prefix, model FROM (
+	return tx.Exec(`DELETE FROM refused_calls WHERE (account_id, prefix, model, mode) NOT IN (
+		SELECT account_id, prefix, model, mode FROM (
 			SELECT *, row_number() OVER (PARTITION BY account_id ORDER BY last_at DESC, calls DESC) AS place
-			FROM refused_models WHERE last_at > ?
+			FROM refused_calls WHERE last_at > ?
 		) AS placed WHERE place <= ? ORDER BY place, last_at DESC LIMIT ?)`,
 		now.Add(-forgetAfter).UnixMicro(), commands.MaxRefusedPerAccount, commands.MaxRefused)
 }
 
-// Refused returns the models that were refused lately and still have no price, with the most calls first.
+// Refused returns the models that were refused lately and still lack a price or a rate, with the most calls first.
 func (s *Service) Refused(ctx context.Context) ([]price.Refused, error) {
 	prices, err := s.config.Catalog.Prices.Current(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var rows []struct {
-		Prefix, Model string
-		Calls         int64
+		Prefix, Model, Mode string
+		Calls               int64
 	}
 	err = s.config.DB.Query(ctx, func(tx *sqldb.Tx) error {
 		rows = nil
 		since := s.config.Clock().Add(-forgetAfter).UnixMicro()
-		return tx.Select(&rows, `SELECT prefix, model, calls FROM refused_models WHERE last_at > ?`, since)
+		return tx.Select(&rows, `SELECT prefix, model, mode, calls FROM refused_calls WHERE last_at > ?`, since)
 	})
 	byModel := map[string]price.Refused{}
 	for _, row := range rows {
-		if !prices.Priced(row.Prefix, row.Model) {
-			byModel[row.Model] = price.Refused{Model: row.Model, Calls: byModel[row.Model].Calls + row.Calls}
+		mode, lacks := prices.StillLacks(row.Prefix, price.Lack{Model: row.Model, Mode: row.Mode})
+		if !lacks {
+			continue
 		}
+		sum := byModel[row.Model]
+		if at, listed := slices.BinarySearch(sum.Modes, mode); mode != "" && !listed {
+			sum.Modes = slices.Insert(sum.Modes, at, mode)
+		}
+		byModel[row.Model] = price.Refused{Model: row.Model, Modes: sum.Modes, Calls: sum.Calls + row.Calls}
 	}
 	return slices.SortedFunc(maps.Values(byModel), func(a, b price.Refused) int {
 		return cmp.Or(cmp.Compare(b.Calls, a.Calls), cmp.Compare(a.Model, b.Model))

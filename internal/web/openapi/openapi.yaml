@@ -3824,6 +3824,10 @@ components:
       additionalProperties: false
       properties:
         model: {type: string, description: A customer's own text.}
+        modes:
+          type: array
+          items: {type: string}
+          description: What its price has no rate for, such as `web search`. Absent if it has no price.
         calls: {type: integer, format: int64}
     UnpricedModel:
       type: object

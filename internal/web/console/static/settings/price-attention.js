@@ -43,8 +43,21 @@ function sourceRows(status) {
   ].filter(Boolean);
 }
 
-const refusedRow = ({ model, calls }, i) => row(`refused-${i}`, named(model), t('attention.refusedCalls', { count: calls }),
-  action(t('prices.give'), () => setOwnPrice({ name: model }), { row: `refused-${i}` }));
+// Customers choose the names of modes too, so there can be many.
+const modesShown = 5;
+
+function refusedRow({ model, modes = [], calls }, i) {
+  const id = `refused-${i}`;
+  const names = [...modes.slice(0, modesShown), ...(modes.length > modesShown ? ['…'] : [])].join(', ');
+  const note = modes.length > 0
+    ? [t('attention.refusedModes', { count: calls }), ' ', named(names)]
+    : t('attention.refusedCalls', { count: calls });
+  // The form for a price has no field for a tier, a region or a search.
+  const remedy = modes.every((mode) => mode === 'output')
+    ? action(t('prices.give'), () => setOwnPrice({ name: model }), { row: id })
+    : action(t('prices.import'), importPrices, { row: id });
+  return row(id, named(model), note, remedy);
+}
 
 const attentionCard = (items) => items.length > 0 &&
   card({ title: h('span', { class: 'needs-attention' }, icon('warning'), t('attention.title')) }, rows(items));
