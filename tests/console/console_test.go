@@ -43,6 +43,7 @@ func TestInChromium(t *testing.T) {
 		{"a refused call is shown in place of a promise", tellingTheLastRefusal},
 		{"prices are set, imported and applied", pricing},
 		{"each trouble with prices is mended by one action", mendingPrices},
+		{"a refusal for a mode names it", tellingARefusedMode},
 		{"endpoints, webhooks and tokens are managed", managingSettings},
 		{"a webhook is tested once, rotated and sent its messages again", operatingAWebhook},
 		{"an account's terms and password are changed", editingAnAccount},

@@ -68,3 +68,19 @@ func mendingPrices(t *testing.T, s scene) {
 	p.until(`!document.querySelector('dialog, .concerns')`)
 	s.Usage(t, JSON{"keyId": s.Key(t, nil, nil)["id"], "model": "wild-c"}).Has(t, JSON{"cost": "0.00005"})
 }
+
+func tellingARefusedMode(t *testing.T, s scene) {
+	upstream := JSON{"api": "openai", "url": "http://127.0.0.1:1", "credential": "sk-never-sent"}
+	s.Admin(t, http.MethodPut, "/v1/upstreams/llm", upstream).Expect(t, http.StatusOK)
+	s.Do(t, server.Request{
+		Method: http.MethodPost, Path: "/proxy/llm/responses", Token: s.Key(t, nil, nil).Text("key"),
+		Body: JSON{"model": "gpt-4o", "service_tier": "warp"},
+	}).Expect(t, http.StatusForbidden)
+	shown := func() bool { return s.Get(t, "/v1/prices/status").Text("refusedModels") == "1" }
+	require.Eventually(t, shown, patience, 25*time.Millisecond)
+
+	p := s.signedIn(t, server.Admin, "en-US")
+	p.sees("gpt-4o", "1 call refused, since it has no rate for: the service tier warp")
+	p.click("Import a list")
+	p.sees("Choose a price list")
+}
