@@ -62,12 +62,7 @@ type OpenCall struct {
 	doubtful bool
 }
 
-// TryAdmit fits a call to the money, and holds the most that it can then cost. A refusal is an [*account.Refusal],
-// which is inside an [*account.Shortfall] if it is for money.
-func (p *Proxy) TryAdmit(ctx context.Context, call NewCall) (*OpenCall, error) {
-	return p.admit(ctx, call.Caller, call.quoted(), nil)
-}
-
+// admit is one attempt. behind is as in [account.Account.Fit].
 func (p *Proxy) admit(ctx context.Context, caller Caller, call *account.Call, behind *account.Refusal) (*OpenCall, error) {
 	open := &OpenCall{Caller: caller}
 	var appending bool

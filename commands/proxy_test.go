@@ -37,7 +37,7 @@ func newProxying(t *testing.T) *proxying {
 }
 
 func (p *proxying) admit() *commands.OpenCall {
-	call, err := p.proxy.TryAdmit(p.t.Context(), p.call)
+	call, err := p.proxy.Admit(p.t.Context(), p.call, 0)
 	require.NoError(p.t, err)
 	return call
 }
@@ -74,7 +74,7 @@ func TestANodeAdmitsNoCallOfAnAccountThatItCouldNotBook(t *testing.T) {
 	p.clock.Advance(24 * time.Hour)
 	p.Log.Inject(nil)
 
-	_, err := p.proxy.TryAdmit(t.Context(), p.call)
+	_, err := p.proxy.Admit(t.Context(), p.call, 0)
 	require.ErrorIs(t, err, commands.ErrBusy)
 	cost, err := p.proxy.Settle(t.Context(), call, outcome)
 	require.NoError(t, err)
@@ -109,7 +109,7 @@ func TestACallThatWasNeverSentLeavesNoHoldAndNoRecord(t *testing.T) {
 		defer func() { fault = faulty.Fail }()
 		return fault
 	}))
-	_, err := p.proxy.TryAdmit(t.Context(), p.call)
+	_, err := p.proxy.Admit(t.Context(), p.call, 0)
 	require.Error(t, err)
 	require.Error(t, p.proxy.ReleaseUnsent(t.Context()))
 

@@ -14,13 +14,14 @@ import (
 // lookAgainEvery is how soon the first in line learns of money that came free on another node, or by a payment.
 const lookAgainEvery = 200 * time.Millisecond
 
-// Admit is [Proxy.TryAdmit], and waits for as long as other calls hold the money, but no longer than patience.
-// Calls under one limit are admitted in the order in which they came.
+// Admit fits a call to the money, and holds the most that it can then cost. While other calls hold the money it
+// waits, but no longer than patience. Calls under one limit are admitted in the order in which they came. A refusal
+// is an [*account.Refusal], which is inside an [*account.Shortfall] if it is for money.
 func (p *Proxy) Admit(ctx context.Context, call NewCall, patience time.Duration) (*OpenCall, error) {
 	quoted := call.quoted()
 	open, err := p.admit(ctx, call.Caller, quoted, p.waiting.ahead(call.Caller, nil))
 	cause := crowdedBy(err)
-	if cause == nil {
+	if cause == nil || patience == 0 {
 		return open, err
 	}
 	if call.BeforeWaiting != nil {

@@ -280,7 +280,7 @@ func callsRefused(l *ledger, n int) func() {
 	return l.crowd(n, func(i int) error {
 		caller, err := proxy.Identify(l.ctx, []string{keys[i].Secret.Bearer})
 		if err == nil {
-			_, err = proxy.TryAdmit(l.ctx, commands.NewCall{Caller: caller, Route: route, Model: "gpt-5"})
+			_, err = proxy.Admit(l.ctx, commands.NewCall{Caller: caller, Route: route, Model: "gpt-5"}, 0)
 		}
 		if _, refused := errors.AsType[*account.Shortfall](err); refused {
 			return nil

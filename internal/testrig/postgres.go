@@ -97,7 +97,7 @@ func createTemplate(t testing.TB, template string, migrate func(address string))
 
 // migrationsDigest changes with any migration in the project.
 var migrationsDigest = sync.OnceValues(func() (string, error) {
-	module, err := exec.Command("go", "env", "GOMOD").Output() //nolint:noctx // It belongs to no one test.
+	module, err := exec.Command("go", "env", "GOMOD").Output()
 	if err != nil {
 		return "", err
 	}

@@ -25,7 +25,7 @@ type JSON = server.JSON
 var modelTables = []string{
 	"accounts", "keys", "key_secrets", "meters", "holds", "credit_entries", "usage_days", "unpriced_usage",
 	"orders", "merchant_keys", "levels", "quota_shares", "allocations", "erasures", "hold_sums", "funds_entries",
-	"statement_months", "statement_keys", "statement_usage", "bearer_keys",
+	"statement_months", "statement_keys", "statement_usage", "bearer_keys", "refusals",
 }
 
 // populate puts a row in every table, over a month's end, and returns a standard account with 918270 credit.
@@ -47,6 +47,11 @@ func populate(t *testing.T, s *server.Server) (account JSON) {
 	hold(key, 3600)
 	hold(key, 1)
 	s.Clock.Advance(time.Minute)
+
+	s.Admin(t, http.MethodPut, "/v1/upstreams/llm", JSON{"api": "openai", "url": "http://127.0.0.1:1", "credential": "sk-never-sent"})
+	broke := s.Key(t, nil, JSON{"costLimit": "0"}).Text("key")
+	s.Do(t, server.Request{Method: http.MethodPost, Path: "/proxy/llm/responses", Token: broke, Body: JSON{"model": "gpt-4o"}}).
+		Expect(t, http.StatusPaymentRequired)
 
 	merchant := "merchant-" + server.Unique()
 	s.Merchant(t, merchant, "", "50")

@@ -87,7 +87,7 @@ func (m *market) admit(c *call, bearer string, identifies, patient bool) (*comma
 	wanted := commands.NewCall{Caller: caller, Route: route, Model: c.model, Size: size}
 	switch {
 	case !patient:
-		return proxy.TryAdmit(ctx, wanted)
+		return proxy.Admit(ctx, wanted, 0)
 	case m.scheduler == nil:
 		return proxy.Admit(ctx, wanted, 10*time.Millisecond)
 	}

@@ -99,14 +99,15 @@ func TestAKeyThatIsPastItsShareIsNotAskedForItsBody(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		turns := newReader(t.Context())
 		require.NoError(t, turns.Read(upload(t.Context(), largeCall), "one", "key", taking(2*keyWork)))
-		body, r := bytes.NewReader(make([]byte, largeCall)), upload(t.Context(), largeCall)
-		r.Body = io.NopCloser(body)
+		var asked atomic.Bool
+		r := upload(t.Context(), largeCall)
+		r.Body = noticed{r.Body, func() { asked.Store(true) }}
 		go func() { assert.NoError(t, turns.Read(r, "one", "key", taking(0))) }()
 		synctest.Wait()
-		require.Equal(t, largeCall, body.Len())
+		require.False(t, asked.Load())
 		time.Sleep(2 * workSpan)
 		synctest.Wait()
-		require.Zero(t, body.Len())
+		require.True(t, asked.Load())
 	})
 }
 
