@@ -25,7 +25,7 @@ func TestASoundLedgerVerifiesAndSoDoesItsExportWithNoKey(t *testing.T) {
 	server.Each(t, func(t *testing.T, s *server.Server) {
 		populate(t, s)
 		live := report(t, run(t, s.Storage, "audit", "verify", "--json")).Has(t, JSON{
-			"ok": true, "findings": []JSON{}, "events": len(s.Events(t, "")), "accounts": 4, "admissions": 3, "cost": "1.05",
+			"ok": true, "findings": []JSON{}, "events": len(s.Events(t, "")), "accounts": 5, "admissions": 3, "cost": "1.05",
 			"listCost": "0.8", "unpricedRequests": 1, "voidedRecords": 1, "funds": JSON{"added": "5", "withdrawn": "1", "charged": "0.75", "balance": "3.25"},
 			"credit": JSON{"granted": 918326, "spent": 17, "refunded": 4, "balance": 918313},
 		})

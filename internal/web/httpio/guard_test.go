@@ -128,7 +128,7 @@ func TestUnfinishedBodiesFillOnlyTheirOwnMemory(t *testing.T) {
 		require.EqualValues(t, 2, d.stall("proxied's key 1", 1, size, hangUp))
 		require.Equal(t, crowded, d.send("third", 1, size))
 
-		require.EqualValues(t, 16, d.stall("operator", 1, size, hangUp), "tokens have the other half")
+		require.EqualValues(t, 12, d.stall("operator", 1, size, hangUp), "tokens have three eighths of their own")
 		require.Regexp(t, "^503 ", d.send("operator", 1, size))
 
 		close(hangUp)
