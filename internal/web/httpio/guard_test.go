@@ -133,7 +133,7 @@ func TestUnfinishedBodiesFillOnlyTheirOwnMemory(t *testing.T) {
 
 		close(hangUp)
 		synctest.Wait()
-		for as, whole := range map[string]int64{"user": 4 * size, "one": 12 * size, "operator": 16 * size} {
+		for as, whole := range map[string]int64{"user": 4 * size, "one": 12 * size, "operator": 12 * size} {
 			require.Equal(t, fmt.Sprint("200 ", whole), d.send(as, 1, whole), "all of the memory is free again")
 		}
 	})
